@@ -1,0 +1,1 @@
+"""The paper's analysis on any table: what `omegapath analyze` runs. Internal."""

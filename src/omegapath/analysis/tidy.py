@@ -1,0 +1,71 @@
+"""Turn the method's results into the tidy tables that are stored and drawn."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+
+def cv_table(cv: Any, tau: float) -> pd.DataFrame:
+    """Return a row per penalty: tau, lam, loo, gacv (NaN where undefined) and selected."""
+    return pd.DataFrame(
+        {
+            "tau": tau,
+            "lam": cv.lams,
+            "loo": cv.scores,
+            "gacv": cv.gacv,
+            "selected": cv.lams == cv.best_lam,
+        }
+    )
+
+
+def case_table(influence: Any, y: ArrayLike, tau: float) -> pd.DataFrame:
+    """Return a row per case, in the order of the data.
+
+    `side` is the paper's partition by the residual's sign: "left", "elbow" or "right".
+    """
+    response = np.asarray(y, dtype=float)
+    residuals = influence.fit.residuals
+    return pd.DataFrame(
+        {
+            "tau": tau,
+            "case": np.arange(len(response)),
+            "response": response,
+            "fitted": response - residuals,
+            "residual": residuals,
+            "scaled_residual": residuals / influence.sigma,
+            "side": np.select([residuals < 0, residuals > 0], ["left", "right"], "elbow"),
+            "loo_prediction": influence.loo_predictions,
+            "leverage": influence.leverage,
+            "cooks_distance": influence.cooks_distance,
+            "global_influence": influence.global_influence,
+            "local_influence": influence.local_influence,
+        }
+    )
+
+
+def graph_table(
+    influence: Any,
+    omegas: ArrayLike,
+    *,
+    cases: ArrayLike | None = None,
+    scaling: str = "cook",
+) -> pd.DataFrame:
+    """Return a row per case and weight: case, omega and influence. Takes ridge results too."""
+    weights = np.asarray(omegas, dtype=float)
+    graphs = influence.graph(weights, cases=cases, scaling=scaling)
+    numbers = np.arange(len(graphs)) if cases is None else np.asarray(cases)
+    return pd.DataFrame(
+        {
+            "case": np.repeat(numbers, len(weights)),
+            "omega": np.tile(weights, len(numbers)),
+            "influence": graphs.ravel(),
+        }
+    )
+
+
+def most_influential(cases: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Return the rows of largest Cook's distance. Distances equal to rounding keep case order."""
+    relative = cases["cooks_distance"] / (cases["cooks_distance"].max() or 1)
+    return cases.iloc[np.argsort(-relative.round(9).to_numpy(), kind="stable")[:count]]

@@ -1,0 +1,39 @@
+"""Drawing shared by the paper's figures and the analysis report. Internal.
+
+Everything here reads the tidy tables of `omegapath.analysis.tidy`, never the solver's results.
+"""
+
+from omegapath.plots.panels import cv_curve, influence_graphs, residual_leverage, shaded_scatter
+from omegapath.plots.style import (
+    COLORS,
+    GREY,
+    LINE_STYLES,
+    MARKERS,
+    PAGE_WIDTH,
+    SHADES,
+    literal,
+    png_bytes,
+    save,
+    style,
+    subplots,
+    tau_label,
+)
+
+__all__ = [
+    "COLORS",
+    "GREY",
+    "LINE_STYLES",
+    "MARKERS",
+    "PAGE_WIDTH",
+    "SHADES",
+    "cv_curve",
+    "influence_graphs",
+    "literal",
+    "png_bytes",
+    "residual_leverage",
+    "save",
+    "shaded_scatter",
+    "style",
+    "subplots",
+    "tau_label",
+]
