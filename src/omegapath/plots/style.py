@@ -12,6 +12,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 
 # Okabe and Ito's palette, without the yellow that vanishes on white.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -22,6 +23,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 SHADES = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(0.15, 1, 256)))
 PAGE_WIDTH = 7.0  # inches
 
+_FONT = "DejaVu Sans"  # ships with matplotlib, so it is the same everywhere
 _STYLE = {
     "axes.formatter.limits": (-3, 5),
     "axes.formatter.use_mathtext": True,
@@ -32,7 +34,7 @@ _STYLE = {
     "axes.titlesize": 9.5,
     "figure.labelsize": 9,
     "figure.titlesize": 10,
-    "font.family": "DejaVu Sans",  # ships with matplotlib, so it is the same everywhere
+    "font.family": _FONT,
     "font.size": 9,
     "legend.fontsize": 8,
     "legend.frameon": False,
@@ -93,6 +95,12 @@ def literal(text: object, limit: int = 40) -> str:
     if len(line) > limit:
         line = line[: limit - 1] + "…"
     return line.replace("$", r"\$")
+
+
+def can_draw(text: str) -> bool:
+    """Tell whether the style's font has every character of the text."""
+    font = get_font(findfont(_FONT))
+    return all(font.get_char_index(ord(character)) for character in text)
 
 
 def tau_label(tau: float) -> str:

@@ -27,8 +27,9 @@ def render(template: str | os.PathLike[str], /, **context: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(cell=format_cell, data_uri=_data_uri)
-    environment.tests["numeric_column"] = pd.api.types.is_numeric_dtype
+    environment.filters.update(
+        cell=format_cell, data_uri=_data_uri, is_numeric=pd.api.types.is_numeric_dtype
+    )
     return environment.get_template(path.name).render(**context)
 
 
