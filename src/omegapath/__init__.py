@@ -1,0 +1,17 @@
+"""Exact leave-one-out cross validation and case influence for ridge quantile regression.
+
+Every function solves, or starts from a solution of,
+
+    minimise  Σ wᵢ ρ_τ(yᵢ − β₀ − xᵢᵀβ) + (λ/2)‖β‖²,
+
+with the intercept unpenalised. Where the intercept is an interval, its midpoint is returned.
+Cases are numbered from 0.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+
+# Numba takes half a second to import, which jobs that only draw should not pay. The public names
+# are listed in __init__.pyi, and each is loaded on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,242 @@
+"""Exact cross validation over a grid of penalties."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._batch import select_jobs
+from ._certified import Certified
+from ._deletion import Deletions, jobs_per_batch
+from ._lambda import follow_lambda, starting_penalty
+from ._memory import require_memory
+from ._model import Model, Table, quantile_table
+from ._repair import reweighted
+from ._solver import Optimum, Solver
+from ._tasks import Task, run_tasks
+from .engine.state import Floats, Ints
+
+_MOST_DEFAULT_PENALTIES = 60
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class HeldOutScores(Certified):
+    """Held-out predictions and their mean loss.
+
+    Attributes
+    ----------
+    lams : ndarray of shape (m,)
+        The penalties, in the order given.
+    scores : ndarray of shape (m,)
+        The weighted mean loss of the held-out predictions.
+    best_lam : float
+        The first penalty with the lowest score.
+    predictions : ndarray of shape (m, n)
+        Each case's prediction from the fit that leaves it, or its group, out.
+    n_breakpoints : ndarray of shape (m, n)
+        The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
+        ``method="lambda"`` those above the penalty. A group that was refitted has 0.
+    """
+
+    lams: Floats
+    scores: Floats
+    best_lam: float
+    predictions: Floats
+    n_breakpoints: Ints
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class CrossValidation(HeldOutScores):
+    """`HeldOutScores` for quantile regression.
+
+    Attributes
+    ----------
+    gacv : ndarray of shape (m,)
+        The full-data loss over ``n − |elbow|``, both weighted. NaN where the fit interpolates.
+    """
+
+    gacv: Floats
+
+
+def loo_cv(
+    X: ArrayLike,
+    y: ArrayLike,
+    tau: float = 0.5,
+    lams: ArrayLike | None = None,
+    method: str = "omega",
+    n_jobs: int = 1,
+    *,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    progress: bool = False,
+) -> CrossValidation:
+    """Exact leave-one-out cross validation. Leaving a case out removes its whole weight.
+
+    Parameters
+    ----------
+    X, y, tau, sample_weight, kernel, gamma
+        As in `fit`.
+    lams : array-like, optional
+        The penalties. The default is a decreasing, log-spaced grid set by the data's scale, from
+        a nearly constant fit to a nearly unpenalised one.
+    method : {"omega", "lambda"}
+        Follow each case's ω-path at each penalty, or, more slowly, its λ-path once.
+    n_jobs : int
+        The number of threads; -1 uses every core. The results do not depend on it.
+    progress : bool
+        Show a progress bar.
+    """
+    table = quantile_table(X, y, tau, sample_weight, kernel, gamma)
+    held_out = HeldOut(table, None, lams, method, n_jobs, progress)
+    return CrossValidation(**held_out.fields(), gacv=held_out.gacv)
+
+
+def group_cv(
+    X: ArrayLike,
+    y: ArrayLike,
+    groups: ArrayLike,
+    tau: float = 0.5,
+    lams: ArrayLike | None = None,
+    *,
+    n_jobs: int = 1,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    progress: bool = False,
+) -> CrossValidation:
+    """Exact cross validation that leaves out one group at a time.
+
+    ``groups`` holds a label for each case: a subject, say, or a fold number for K-fold CV. The
+    score is the mean over cases, not over groups. The other arguments are those of `loo_cv`.
+    """
+    table = quantile_table(X, y, tau, sample_weight, kernel, gamma)
+    numbers = _checks.labels("groups", groups, len(table.y))[1]
+    held_out = HeldOut(table, numbers, lams, "omega", n_jobs, progress)
+    return CrossValidation(**held_out.fields(), gacv=held_out.gacv)
+
+
+class HeldOut:
+    """One cross validation, run on construction. Its arrays follow the distinct penalties down."""
+
+    def __init__(
+        self, table: Table, groups: Ints | None, lams: Any, method: Any, n_jobs: Any, progress: bool
+    ) -> None:
+        n, threads = len(table.y), _checks.threads(n_jobs)
+        method = _checks.choice("method", method, ("omega", "lambda"))
+        groups = table.deletable_groups(groups)
+        if lams is not None:
+            lams = _checks.grid("lams", lams)
+            table.checked_penalty(lams.min(), "lams")
+        n_lams = _MOST_DEFAULT_PENALTIES if lams is None else len(lams)
+        require_memory(f"a grid of {n_lams:,} lams for {n:,} cases", 48 * n * n_lams)
+
+        self._model = model = Model(table)
+        self._lams = default_grid(model) if lams is None else lams
+        negated, self._order = np.unique(-self._lams, return_inverse=True)
+        self._distinct = -negated + 0.0
+        self._jobs, self._job_of_row = model.deletions(groups)
+        self._rows_by_job = np.argsort(self._job_of_row, kind="stable")
+        self._n_jobs = len(self._jobs.offsets) - 1
+        bounds = np.arange(self._n_jobs + 1)
+        self._row_offsets = np.searchsorted(self._job_of_row[self._rows_by_job], bounds)
+
+        self._predictions = np.empty((len(negated), n))
+        self._breakpoints = np.zeros((len(negated), n), np.int64)
+        self._gacv = np.empty(len(negated))
+        self._checks: list[tuple[float, int]] = []  # each task's worst violation and repairs
+        tasks = self._omega_tasks() if method == "omega" else self._lambda_tasks()
+        run_tasks(tasks, len(negated) * self._n_jobs, threads, progress)
+
+    @property
+    def gacv(self) -> Floats:
+        return self._gacv[self._order]
+
+    def fields(self) -> dict[str, Any]:
+        """The fields of `HeldOutScores`."""
+        table, predictions = self._model.table, self._predictions[self._order]
+        scores = table.loss(table.y - predictions) @ table.weights / table.weights.sum()
+        # Scores that differ only by rounding tie, whichever method computed them.
+        best = np.argmax(scores <= scores.min() * (1.0 + 1e-12))
+        violations, repairs = zip(*self._checks, strict=True)
+        return {
+            "lams": self._lams,
+            "scores": scores,
+            "best_lam": float(self._lams[best]),
+            "predictions": predictions,
+            "n_breakpoints": self._breakpoints[self._order],
+            "kkt_violation": float(max(violations)),
+            "n_repaired": int(sum(repairs)),
+        }
+
+    def _full_fits(self) -> Iterator[tuple[int, Solver, Optimum]]:
+        """Solve at each penalty in turn, storing what needs no deletion."""
+        model, weights = self._model, self._model.table.weights
+        solver = Solver(model.problem)
+        for index, lam in enumerate(self._distinct):
+            optimum = solver.solve(lam)
+            if model.gram is not None:
+                dual = model.row_duals(optimum.dual, weights)
+                model.check_kernel_expansion(optimum.coef, dual, lam)
+            residuals = model.residuals(optimum.coef)
+            freedom = weights @ (residuals != 0)
+            self._gacv[index] = model.table.loss(residuals) @ weights / (freedom or np.nan)
+            self._predictions[index] = model.table.y - residuals  # stands for weights of zero
+            self._checks.append((optimum.violation, optimum.repaired))
+            yield index, solver, optimum
+
+    def _omega_tasks(self) -> Iterator[Task]:
+        size = jobs_per_batch(self._model.problem, self._jobs)
+        for index, solver, optimum in self._full_fits():
+            deletions = Deletions(solver, optimum, self._distinct[index], self._n_jobs)
+            for first in range(0, self._n_jobs, size):
+                yield partial(
+                    self._delete, index, deletions, first, min(first + size, self._n_jobs)
+                )
+
+    def _delete(self, index: int, deletions: Deletions, first: int, last: int) -> int:
+        batch = deletions.run(select_jobs(self._jobs, np.arange(first, last)), trace=False)
+        rows = self._rows_by_job[self._row_offsets[first] : self._row_offsets[last]]
+        job = self._job_of_row[rows] - first
+        fitted = np.einsum("ij,ij->i", self._model.rows[rows], batch.coef[job])
+        self._predictions[index, rows] = fitted + self._model.y_centre
+        self._breakpoints[index, rows] = batch.breakpoints[job]
+        self._checks.append((batch.violation.max(), batch.n_repaired))
+        return last - first
+
+    def _lambda_tasks(self) -> Iterator[Task]:
+        for _ in self._full_fits():
+            pass
+        start = starting_penalty(self._model.problem)
+        for job in range(self._n_jobs):
+            yield partial(self._follow, job, start)
+
+    def _follow(self, job: int, start: float) -> int:
+        problem = reweighted(self._model.problem, self._jobs, job, 0.0)
+        points = follow_lambda(problem, start, self._distinct, trace=False)
+        rows = self._rows_by_job[self._row_offsets[job] : self._row_offsets[job + 1]]
+        self._predictions[:, rows] = points.coef @ self._model.rows[rows].T + self._model.y_centre
+        self._breakpoints[:, rows] = points.breakpoints[:, None]
+        self._checks.append((points.violation.max(), points.n_repaired))
+        return len(self._distinct)
+
+
+def default_grid(model: Model) -> Floats:
+    """From where all the cases together barely move the fit, to where one case's pull decides."""
+    problem, weights = model.problem, model.case_weights
+    features = problem.X[:, 1:] - np.average(problem.X[:, 1:], axis=0, weights=weights)
+    variances = np.average(features**2, axis=0, weights=weights)
+    if not variances.any():
+        return np.ones(1)
+    table = model.table
+    pull = 0.25 if table.classes is not None else float(-table.lo[0] * table.hi[0])
+    unit = pull / problem.y_size
+    highest = 10.0 * unit * weights.sum() * variances.sum()
+    lowest = 0.1 * unit * np.median(table.weights[table.weights > 0]) * variances.min()
+    lowest = max(lowest, highest * (1e-24 if table.kernel is None else 1e-7))
+    count = np.clip(np.ceil(4 * np.log10(highest / lowest)), 20, _MOST_DEFAULT_PENALTIES)
+    return np.geomspace(highest, lowest, int(count))

@@ -1,0 +1,176 @@
+"""The caller's table as an engine problem, and the way back.
+
+Rows of weight zero are left out and identical rows are merged, so an engine *case* stands for one
+or more *rows*.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._certified import CertificationError
+from ._design import Design, central_row, linear_design, typical_size
+from ._kernels import KERNELS, Kernel, kernel_features
+from ._losses import weighted_quantile
+from ._memory import require_memory
+from .engine.state import EPS, Floats, Ints, Problem
+from .engine.walker import Jobs
+
+_ELBOW_NOISE = 1e-12
+_KERNEL_ACCURACY = 1e-6
+
+
+@dataclass(frozen=True)
+class Table:
+    """Validated arguments. Row ``i`` has the loss ``weights[i]·max(lo[i]·r, hi[i]·r)``."""
+
+    X: Floats
+    y: Floats
+    weights: Floats
+    lo: Floats
+    hi: Floats
+    kernel: Kernel | None
+    classes: np.ndarray | None = None  # the two labels of a classification
+
+    def loss(self, residuals: Floats) -> Floats:
+        """Each row's loss, before weighting."""
+        return np.maximum(self.lo * residuals, self.hi * residuals)
+
+    def checked_penalty(self, lam: Any, name: str = "lam") -> float:
+        lam = _checks.penalty(lam)
+        if self.kernel and lam == 0:
+            raise ValueError(f"{name} must be positive with kernel={self.kernel.name!r}, got 0")
+        return lam
+
+    def deletable_groups(self, groups: Ints | None) -> Ints:
+        """The groups, by default one per row, unless deleting one would leave nothing to fit."""
+        subject = "X must have at least 2 rows" if groups is None else "groups must have 2 or more"
+        groups = np.arange(len(self.y)) if groups is None else groups
+        counted = self.weights > 0
+        if self.classes is None:
+            if np.ptp(groups[counted]) == 0:
+                raise ValueError(f"{subject} with a positive sample_weight, to leave one out")
+        elif any(np.ptp(groups[counted & (self.y == label)]) == 0 for label in (-1, 1)):
+            raise ValueError("y must have at least 2 cases of each class, to leave one out")
+        return groups
+
+
+def quantile_table(
+    X: ArrayLike, y: ArrayLike, tau: Any, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
+) -> Table:
+    tau, X = _checks.quantile(tau), sized_matrix(X, kernel)
+    y, weights = _checks.vector("y", y, len(X)), _checks.weights(sample_weight, len(X))
+    lo, hi = np.full(len(X), tau - 1.0), np.full(len(X), tau)
+    return Table(X, y.copy(), weights, lo, hi, Kernel.checked(kernel, gamma, X))
+
+
+def sized_matrix(X: ArrayLike, kernel: Any) -> Floats:
+    """Validate X, having checked from its shape alone that the solver's arrays will fit."""
+    table: Any = X if hasattr(X, "shape") else _checks.matrix("X", X)
+    n, p = (*table.shape, 1, 1)[:2]
+    linear = _checks.choice("kernel", kernel, KERNELS) == "linear"
+    require_memory(f"X with {n:,} rows and {p:,} columns", 64 * n * (4 + (p if linear else n)))
+    return _checks.matrix("X", table)
+
+
+class Model:
+    """A table in the engine's coordinates."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.case_of, first_rows = _merge_rows(table.X, table.y, table.weights)
+        self.case_weights = self.total_by_case(table.weights)
+        self.gram = table.kernel.matrix(table.X) if table.kernel else None
+        if self.gram is None:
+            self.design = linear_design(table.X[first_rows])
+            self.rows = self.design.rows(table.X)
+        else:
+            features = kernel_features(self.gram)
+            self.design = Design(central_row(features[first_rows]))
+            self.rows = self.design.rows(features)
+        y = table.y[first_rows]
+        self.y_centre = float(np.sort(y)[len(y) // 2])
+        y = y - self.y_centre
+        X = self.rows if len(first_rows) == len(self.rows) else self.rows[first_rows]
+        # Kernel features have no outliers, and mostly tiny entries when the kernel is narrow.
+        sizes = typical_size(X) if self.gram is None else np.abs(X).max(axis=0) + 1e-290
+        lo, hi = (self.case_weights * bound[first_rows] for bound in (table.lo, table.hi))
+        y_size = float(typical_size(y[:, None])[0])
+        self.problem = Problem(X, np.ascontiguousarray(X.T), y, lo, hi, sizes, y_size)
+
+    def total_by_case(self, values: Floats) -> Floats:
+        return np.bincount(self.case_of + 1, weights=values)[1:].astype(float)
+
+    def deletions(self, groups: Ints) -> tuple[Jobs, Ints]:
+        """The jobs that delete each group of rows, and each row's job (-1 if nothing changes)."""
+        n_cases, weights = len(self.case_weights), self.table.weights
+        rows = np.flatnonzero(weights > 0)
+        pairs, pair_of = np.unique(groups[rows] * n_cases + self.case_of[rows], return_inverse=True)
+        group, case = np.divmod(pairs, n_cases)
+        keep = 1.0 - np.bincount(pair_of, weights=weights[rows]) / self.case_weights[case]
+        job_groups, job = np.unique(group, return_inverse=True)
+        if len(job_groups) == len(pairs) > n_cases:  # identical rows need one job between them
+            distinct, job = np.unique(case + 1j * keep, return_inverse=True)
+            case, keep = distinct.real.astype(np.int64), distinct.imag.copy()
+            offsets = np.arange(len(case) + 1)
+        else:
+            offsets = np.searchsorted(job, np.arange(len(job_groups) + 1))
+        job_of_group = np.full(groups.max() + 1, -1)
+        job_of_group[group] = job
+        return Jobs(offsets, case, keep), job_of_group[groups]
+
+    def sample_quantile(self) -> float:
+        """The intercept at λ = ∞, in the engine's coordinates."""
+        problem = self.problem
+        return weighted_quantile(problem.y, self.case_weights, float(self.table.hi[0]))
+
+    def smallest_penalty(self) -> float:
+        """Where a λ-path ends: 0, or for a kernel the point at which its rounding takes over."""
+        if self.gram is None:
+            return 0.0
+        rounding = EPS * np.abs(np.diag(self.gram)).max() * self.case_weights.sum()
+        return float(rounding / (0.01 * _KERNEL_ACCURACY * self.problem.y_size))
+
+    def intercept(self, coef: Floats) -> Floats:
+        return self.design.intercept(coef) + self.y_centre
+
+    def residuals(self, coef: Floats) -> Floats:
+        """Each row's residual, with rounding set to exactly zero."""
+        y = self.table.y - self.y_centre
+        residuals = y - self.rows @ coef
+        size = self.problem.y_size + np.abs(y) + np.abs(self.rows) @ np.abs(coef)
+        return np.where(np.abs(residuals) <= _ELBOW_NOISE * size, 0.0, residuals)
+
+    def row_duals(self, dual: Floats, weights: Floats) -> Floats:
+        """Share each case's dual among its rows, in proportion to their weights."""
+        totals = self.total_by_case(weights)
+        return weights * (dual / np.where(totals > 0, totals, 1.0))[self.case_of]
+
+    def check_kernel_expansion(self, coef: Floats, dual: Floats, lam: float) -> None:
+        """Confirm a fit against the kernel matrix itself, and not only against its factor."""
+        if self.gram is None:
+            return
+        expansion = self.gram @ dual / lam
+        error = np.abs(expansion + self.design.intercept(coef) - self.rows @ coef).max()
+        if not error <= _KERNEL_ACCURACY * (self.problem.y_size + np.abs(self.rows @ coef).max()):
+            raise CertificationError(
+                f"at lam={lam:g}, rounding in the kernel matrix moves the fit by {error:.1e}. "
+                "Try a larger lam, or standardise the columns of X."
+            )
+
+
+def _merge_rows(X: Floats, y: Floats, weights: Floats) -> tuple[Ints, Ints]:
+    """Each row's case (-1 for weight zero), and each case's first row, in the rows' order."""
+    rows = np.flatnonzero(weights > 0)
+    case_of = np.full(len(y), -1)
+    if np.diff(np.sort(y[rows])).all():
+        case_of[rows] = np.arange(len(rows))
+        return case_of, rows
+    records = np.ascontiguousarray(np.column_stack([y[rows], X[rows]])) + 0.0  # -0.0 becomes 0.0
+    keys = records.view(np.dtype((np.void, 8 * records.shape[1]))).ravel()
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    case_of[rows] = np.argsort(np.argsort(first))[inverse]
+    return case_of, rows[np.sort(first)]

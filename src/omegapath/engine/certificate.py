@@ -1,0 +1,129 @@
+"""The KKT check. It reads only the data, the coefficients and the duals, never the factors.
+
+A violation is relative to the size of the terms in its condition, so it is a backward error.
+Kernels look at the first ``count`` cases and at ``extra`` ones; the caller vouches for the rest.
+"""
+
+import math
+
+from .basis import balancing_duals, interpolate_members
+from .jit import entry, inlined, kernel, strict
+from .ratio import move_duals
+from .state import EPS, Basis, Floats, Ints, Origin, Problem, Solution, Work
+from .vectors import absolute_dot, dot, fill, set_scaled
+
+TOLERANCE = 1e-9  # no solution with a larger violation is ever returned
+_REFINE_ABOVE = 1e-14
+# Cases outside the basis sit exactly at their bounds, so their sum is held to a tighter standard.
+_OUTSIDE_SHARE = 1e-3
+
+
+@kernel
+def certify(
+    problem: Problem,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    origin: Origin,
+    lam: float,
+    count: int,
+    extra: Ints,
+) -> float:
+    """Return the worst violation, after one round of refinement if rounding has built up."""
+    violation = math.inf
+    for refine in (False, True):
+        if refine:
+            interpolate_members(problem, basis, work, now.coef)
+            balancing_duals(problem.X, basis, work)
+            move_duals(now, basis, work.dual_slope, 1.0)
+        clip_duals(problem, now, basis)
+        sum_duals(problem, now.dual, work, origin, count, extra)
+        violation = _stationarity(problem, now, basis, work, origin, lam)
+        compute_residuals(problem, now, work, count)
+        for case in range(count):
+            residual = now.residual[case]
+            misplaced = misplacement(problem, case, now.dual[case], residual) / work.force_size[0]
+            violation = worst(violation, min(abs(residual) / work.residual_size[case], misplaced))
+        if violation <= _REFINE_ABOVE:
+            break
+    return violation
+
+
+@inlined
+def worst(violation: float, another: float) -> float:
+    """The larger of two violations; NaN counts as infinite."""
+    return max(violation, another) if another == another else math.inf
+
+
+@inlined
+def misplacement(problem: Problem, case: int, dual: float, residual: float) -> float:
+    """How far a dual is from the bound that the sign of its residual calls for."""
+    return abs(dual - (problem.hi[case] if residual > 0.0 else problem.lo[case]))
+
+
+@inlined
+def clip_duals(problem: Problem, now: Solution, basis: Basis) -> None:
+    for case in basis.members[: basis.size[0]]:
+        now.dual[case] = min(max(now.dual[case], problem.lo[case]), problem.hi[case])
+
+
+@kernel
+def compute_residuals(problem: Problem, now: Solution, work: Work, count: int) -> None:
+    for case in range(count):
+        row, y = problem.X[case], problem.y[case]
+        now.residual[case] = y - dot(row, now.coef)
+        work.residual_size[case] = problem.y_size + abs(y) + absolute_dot(row, now.coef)
+
+
+@strict
+def sum_duals(
+    problem: Problem, dual: Floats, work: Work, origin: Origin, count: int, extra: Ints
+) -> None:
+    """Set ``pull`` and ``mass``. The sum is compensated: its terms cancel almost exactly."""
+    pull, mass, carry = work.pull, work.mass, work.edge
+    set_scaled(pull, 1.0, origin.pull)
+    set_scaled(mass, 1.0, origin.mass)
+    fill(carry, 0.0)
+    for index in range(count + len(extra)):
+        case = index if index < count else extra[index - count]
+        change = dual[case] - origin.dual[case]
+        if change == 0.0 or case < count <= index:
+            continue
+        row, growth = problem.X[case], abs(dual[case]) - abs(origin.dual[case])
+        for j in range(len(row)):
+            term = change * row[j] - carry[j]
+            total = pull[j] + term
+            carry[j] = (total - pull[j]) - term
+            pull[j] = total
+        for j in range(len(row)):
+            mass[j] += growth * (abs(row[j]) + problem.column_size[j])
+
+
+@entry
+def add_up_duals(problem: Problem, dual: Floats, work: Work, origin: Origin, none: Ints) -> None:
+    sum_duals(problem, dual, work, origin, len(dual), none)
+
+
+@kernel
+def _stationarity(
+    problem: Problem, now: Solution, basis: Basis, work: Work, origin: Origin, lam: float
+) -> float:
+    """Set ``force`` to the error in ``Σθ = 0`` and ``Xᵀθ = λβ``; return its relative size."""
+    force, size = work.force, work.force_size
+    # Without a penalty the duals may all be zero, and only their bounds give them a scale.
+    anchor = basis.members[0]
+    floor = _OUTSIDE_SHARE * (problem.hi[anchor] - problem.lo[anchor]) if lam == 0.0 else 1e-290
+    for j in range(len(force)):
+        penalty = lam * now.coef[j] if j > 0 else 0.0
+        force[j] = work.pull[j] - penalty
+        size[j] = abs(penalty) + _OUTSIDE_SHARE * abs(work.mass[j]) + floor * problem.column_size[j]
+    for case in basis.members[: basis.size[0]]:
+        row, weight = problem.X[case], abs(now.dual[case])
+        for j in range(len(row)):
+            size[j] += weight * (abs(row[j]) + problem.column_size[j])
+    violation = 0.0
+    for j in range(len(force)):
+        violation = worst(violation, abs(force[j]) / size[j])
+        if EPS * origin.mass[j] > 0.1 * TOLERANCE * size[j]:
+            return math.inf  # a huge term has left the origin's sum, and its rounding remains
+    return violation

@@ -1,0 +1,142 @@
+"""A primal active-set descent. It makes the full-data fits, and repairs any other solution.
+
+Each step goes downhill while the members' residuals stay at zero, and adds the case at which the
+line search stops. When there is no way down, a member whose dual is out of bounds leaves.
+"""
+
+import math
+
+from .basis import add_member, balancing_duals, free_direction, interpolate_members, remove_member
+from .certificate import certify, compute_residuals, sum_duals
+from .intercept import free_side, interval_width
+from .jit import entry, kernel
+from .line_search import TIE_NOISE, Kinks, collect_kinks, find_minimum, move_residuals
+from .ratio import pin_to_side
+from .state import Basis, Origin, Problem, Solution, Work
+from .vectors import add_scaled, fill, subtract_fit
+
+
+@entry
+def descend(
+    problem: Problem,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    origin: Origin,
+    kinks: Kinks,
+    lam: float,
+    noise: float,
+    budget: int,
+) -> tuple[bool, float, float]:
+    """Take at most ``budget`` steps from any start; gradients below ``noise`` count as zero.
+
+    Returns whether it finished, the KKT violation, and the shift to the intercept's midpoint.
+    """
+    n, none = len(problem.y), basis.members[:0]
+    _assign_sides(problem, now, basis, work)
+    sum_duals(problem, now.dual, work, origin, n, none)  # the members' duals are left out
+    at_rest = False
+    for _ in range(budget):
+        descent = _steepest_direction(problem, now, basis, work, lam, noise)
+        if basis.size[0] == 0 or (descent > 0.0 and not at_rest):
+            at_rest = _step(problem, now, basis, work, kinks, descent, lam)
+        elif _release_worst(problem, now, basis, work, noise):
+            at_rest = False
+        else:
+            violation = certify(problem, now, basis, work, origin, lam, n, none)
+            side = free_side(problem, now, basis, work, origin, n, none)
+            return True, violation, 0.5 * interval_width(now, side, n)
+    return False, math.inf, 0.0
+
+
+@kernel
+def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work) -> None:
+    """Give every case the side of its residual. Ties keep the side they had."""
+    for slot in range(basis.size[0] - 1, -1, -1):
+        if problem.lo[basis.members[slot]] == problem.hi[basis.members[slot]]:
+            remove_member(basis, slot)
+    if basis.size[0] > 0:
+        interpolate_members(problem, basis, work, now.coef)
+    compute_residuals(problem, now, work, len(problem.y))
+    for case in range(len(problem.y)):
+        side = math.copysign(1.0, now.residual[case])
+        forbidden = math.isinf(problem.hi[case] if side > 0.0 else problem.lo[case])
+        if forbidden or abs(now.residual[case]) <= TIE_NOISE * work.residual_size[case]:
+            now.residual[case] = 0.0
+            side = -1.0 if now.side[case] < 0.0 or math.isinf(problem.hi[case]) else 1.0
+        pin_to_side(problem, now, case, side if problem.lo[case] < problem.hi[case] else 0.0)
+    for case in basis.members[: basis.size[0]]:
+        now.side[case] = now.dual[case] = 0.0
+
+
+@kernel
+def _steepest_direction(
+    problem: Problem, now: Solution, basis: Basis, work: Work, lam: float, noise: float
+) -> float:
+    """Set ``force`` to minus the gradient and ``coef_slope`` to the way down; return its rate."""
+    for j in range(len(now.coef)):
+        penalty = lam * now.coef[j] if j > 0 else 0.0
+        work.force[j] = work.pull[j] - penalty
+        work.force_size[j] = work.mass[j] + abs(penalty)
+    if basis.size[0] > 0:
+        return free_direction(problem.X, basis, work, noise)
+    fill(work.coef_slope, 0.0)
+    work.coef_slope[0] = math.copysign(1.0, work.pull[0])
+    return abs(work.pull[0])
+
+
+@kernel
+def _step(
+    problem: Problem,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    kinks: Kinks,
+    descent: float,
+    lam: float,
+) -> bool:
+    """Go to the minimum along ``coef_slope``. Returns whether nothing changed sides."""
+    if basis.size[0] == 0:
+        lam = 0.0  # only the intercept moves, and it is not penalised
+    fill(work.residual_slope, 0.0)
+    subtract_fit(work.residual_slope, problem.XT, work.coef_slope, 0, len(problem.y))
+    found = collect_kinks(problem, now, work, kinks, lam)
+    passed, at = find_minimum(kinks, found, descent, lam * descent)
+    if at == math.inf:
+        return True  # the objective is bounded below, so this slope is rounding
+    add_scaled(now.coef, max(at, 0.0), work.coef_slope)
+    move_residuals(now, work, kinks, at)
+    for case in kinks.case[:passed]:
+        before = now.dual[case]
+        pin_to_side(problem, now, case, -now.side[case])
+        add_scaled(work.pull, now.dual[case] - before, problem.X[case])
+    if passed == found or kinks.at[passed] != at:
+        return passed == 0
+    case = kinks.case[passed]
+    if not add_member(problem, basis, work, case):
+        return True
+    add_scaled(work.pull, -now.dual[case], problem.X[case])
+    now.side[case] = now.residual[case] = kinks.depth[case] = 0.0
+    return False
+
+
+@kernel
+def _release_worst(problem: Problem, now: Solution, basis: Basis, work: Work, noise: float) -> bool:
+    """Solve for the members' duals and remove the one furthest out of bounds, if any is."""
+    balancing_duals(problem.X, basis, work)
+    total, furthest, leaver = work.mass[0], 0.0, -1
+    for slot in range(basis.size[0]):
+        case, dual = basis.members[slot], work.dual_slope[slot]
+        now.dual[case] = dual
+        total += abs(dual)
+        excess = max(dual - problem.hi[case], problem.lo[case] - dual)
+        if excess > furthest:
+            furthest, leaver = excess, slot
+    if furthest <= noise * total:
+        return False
+    case = basis.members[leaver]
+    pin_to_side(problem, now, case, 1.0 if now.dual[case] > problem.hi[case] else -1.0)
+    now.residual[case] = 0.0
+    add_scaled(work.pull, now.dual[case], problem.X[case])
+    remove_member(basis, leaver)
+    return True

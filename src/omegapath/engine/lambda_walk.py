@@ -1,0 +1,182 @@
+"""The λ-path of Li, Liu and Zhu (2007).
+
+While the basis stands, shrinking λ to ``μ·λ`` moves the members' duals in proportion to ``1 - μ``
+and the fit in proportion to ``1/μ - 1``.
+"""
+
+import math
+from typing import NamedTuple
+
+from .basis import add_member, balancing_duals, free_direction, remove_member
+from .certificate import TOLERANCE, certify
+from .intercept import free_side, interval_width
+from .jit import entry, inlined, kernel
+from .ratio import (
+    dual_block,
+    move_duals,
+    move_fit,
+    patience,
+    pin_to_side,
+    residual_block,
+    residual_slack,
+    slope_floor,
+)
+from .state import Basis, Floats, Ints, Origin, Problem, Solution, Work
+from .vectors import fill, set_scaled, subtract_fit
+
+PAUSED, FINISHED, BROKEN = 0, 1, 2
+
+# Rounding builds up over a long path, so its noise levels are above those of a deletion.
+_DUAL_NOISE = 1e-12
+_FORCE_NOISE = 1e-13
+
+
+class Course(NamedTuple):
+    """Where a walk is going, and how far it has come."""
+
+    stops: Floats  # decreasing penalties at which to log the fit; 0 means the last breakpoint
+    force_size: Floats  # the scale of Xᵀθ at the start
+    trace: bool  # log every breakpoint too
+    lam: Floats  # one element
+    counts: Ints  # the stops passed, the breakpoints passed, and the latest steps of length zero
+
+
+class Log(NamedTuple):
+    lam: Floats
+    coef: Floats  # with the midpoint intercept
+    violation: Floats
+    breakpoints: Ints
+
+
+@entry
+def walk_lambda(
+    problem: Problem,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    origin: Origin,
+    course: Course,
+    log: Log,
+    budget: int,
+) -> tuple[int, int]:
+    """Take at most ``budget`` steps. Returns a status and the number of points logged."""
+    n, none, counts, points = len(problem.y), basis.members[:0], course.counts, 0
+    for _ in range(budget):
+        if counts[0] == len(course.stops):
+            return FINISHED, points
+        if points == len(log.lam):
+            break
+        lam, stop = course.lam[0], course.stops[counts[0]]
+        by_index = counts[2] > patience(basis)
+        side = free_side(problem, now, basis, work, origin, n, none) if course.trace else 0.0
+        moving = _slopes(problem, now, basis, work, course)
+
+        shrink, leaver = dual_block(
+            problem, now, basis, work.dual_slope, 1.0 - stop / lam, _DUAL_NOISE, by_index
+        )
+        new_lam = lam * (1.0 - shrink) if leaver >= 0 else stop
+        at_stop, entrant = leaver < 0, -1
+        if moving:
+            limit = shrink / (1.0 - shrink) if leaver >= 0 else lam / stop - 1.0
+            step, entrant = _fit_block(problem, now, basis, work, limit, leaver, side, by_index)
+            if step < limit or entrant >= 0:
+                shrink, new_lam, at_stop, leaver = (
+                    step / (1.0 + step),
+                    lam / (1.0 + step),
+                    False,
+                    -1,
+                )
+            if step < math.inf:
+                move_fit(now, work, step, n)
+        if at_stop and stop == 0.0:
+            return FINISHED, points
+        move_duals(now, basis, work.dual_slope, shrink)
+        course.lam[0] = new_lam
+        advanced = new_lam < lam * (1.0 - 1e-12)
+        counts[1] += advanced and not at_stop
+        counts[2] = 0 if shrink > 0.0 or at_stop else counts[2] + 1
+        if counts[2] > 50 * (n + len(now.coef)) or not _pivot(
+            problem, now, basis, work, entrant, leaver
+        ):
+            return BROKEN, points
+
+        if at_stop or (course.trace and advanced):
+            violation = certify(problem, now, basis, work, origin, new_lam, n, none)
+            if not violation <= TOLERANCE:
+                return BROKEN, points
+            side = free_side(problem, now, basis, work, origin, n, none)
+            set_scaled(log.coef[points], 1.0, now.coef)
+            log.coef[points, 0] += 0.5 * interval_width(now, side, n)
+            log.lam[points], log.violation[points] = new_lam, violation
+            log.breakpoints[points] = counts[1]
+            counts[0] += at_stop
+            points += 1
+    return PAUSED, points
+
+
+@inlined
+def _slopes(problem: Problem, now: Solution, basis: Basis, work: Work, course: Course) -> bool:
+    """Set the slopes as λ shrinks. Returns whether the fit moves."""
+    lam = course.lam[0]
+    set_scaled(work.force, lam, now.coef)
+    work.force[0] = 0.0
+    set_scaled(work.force_size, 1.0, course.force_size)
+    balancing_duals(problem.X, basis, work)
+    if free_direction(problem.X, basis, work, _FORCE_NOISE) == 0.0:
+        return False
+    set_scaled(work.coef_slope, 1.0 / lam, work.coef_slope)
+    fill(work.residual_slope, 0.0)
+    subtract_fit(work.residual_slope, problem.XT, work.coef_slope, 0, len(problem.y))
+    return True
+
+
+@inlined
+def _pivot(
+    problem: Problem, now: Solution, basis: Basis, work: Work, entrant: int, leaver: int
+) -> bool:
+    if entrant >= 0:
+        now.side[entrant] = 0.0
+        return add_member(problem, basis, work, entrant)
+    if leaver >= 0:
+        case = basis.members[leaver]
+        pin_to_side(problem, now, case, math.copysign(1.0, work.dual_slope[leaver]))
+        now.residual[case] = 0.0
+        remove_member(basis, leaver)
+    return basis.size[0] > 0
+
+
+@inlined
+def _fit_block(
+    problem: Problem,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    limit: float,
+    leaver: int,
+    free: float,
+    by_index: bool,
+) -> tuple[float, int]:
+    """The step to the next kink in the fit, and the case that enters there, if one does."""
+    leaving = basis.members[leaver] if leaver >= 0 else -1
+    step, entrant = residual_block(problem, now, work, len(now.side), limit, leaving, by_index)
+    if free != 0.0:
+        slack, floor = residual_slack(problem, now), slope_floor(problem, work.coef_slope)
+        overtaken = _far_end_kink(now, work.residual_slope, free, slack, floor)
+        if overtaken < step:
+            return overtaken, -1
+    return step, entrant
+
+
+@kernel
+def _far_end_kink(now: Solution, slope: Floats, side: float, slack: float, floor: float) -> float:
+    """The step at which another case takes over the far end of the intercept's interval."""
+    width, rate = abs(interval_width(now, side, len(slope))), -math.inf
+    for case in range(len(slope)):
+        if now.side[case] == side and side * now.residual[case] <= width + slack:
+            rate = max(rate, -side * slope[case])
+    step = math.inf
+    for case in range(len(slope)):
+        gain = -side * slope[case] - rate
+        if now.side[case] == side and gain > floor:
+            step = min(step, (side * now.residual[case] - width) / gain)
+    return step

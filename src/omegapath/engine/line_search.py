@@ -1,0 +1,109 @@
+"""An exact line search that passes any number of kinks in one step.
+
+Cases with a zero residual all have their kink at step zero. They are ordered as if each residual
+were an infinitesimal ``depth`` away from zero. Every step then lowers the objective, if only
+infinitesimally, so the descent cannot cycle; the data are never changed.
+"""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .jit import inlined, kernel
+from .ratio import slope_floor
+from .state import Floats, Ints, Problem, Solution, Work
+
+TIE_NOISE = 1e-14  # a residual this small, relative to its terms, is zero
+
+
+class Kinks(NamedTuple):
+    """The kinks along a direction, in no particular order, and each case's tie-breaker."""
+
+    at: Floats  # the step length; negative for the infinitesimal steps, as -1/length
+    jump: Floats  # the rise in the objective's slope
+    case: Ints
+    depth: Floats
+    first_depth: Floats
+
+    @classmethod
+    def allocate(cls, n: int) -> Self:
+        unrelated = 1.0 + np.sin(np.arange(1.0, n + 1)) * 43758.5453 % 1.0
+        return cls(np.empty(n), np.empty(n), np.empty(n, np.int64), unrelated.copy(), unrelated)
+
+
+@kernel
+def collect_kinks(problem: Problem, now: Solution, work: Work, kinks: Kinks, lam: float) -> int:
+    """List the cases that cross zero before the smooth minimum at ``1 / lam``."""
+    floor, found = slope_floor(problem, work.coef_slope), 0
+    for case in range(len(now.side)):
+        rate = -now.side[case] * work.residual_slope[case]
+        gap = max(now.side[case] * now.residual[case], 0.0)
+        kinks.case[found] = case
+        found += (rate > floor) & (rate > lam * (gap + TIE_NOISE * work.residual_size[case]))
+    for index in range(found):
+        case = kinks.case[index]
+        rate, gap = abs(work.residual_slope[case]), now.side[case] * now.residual[case]
+        kinks.at[index] = gap / rate if gap > 0.0 else -rate / kinks.depth[case]
+        kinks.jump[index] = rate * (problem.hi[case] - problem.lo[case])
+    return found
+
+
+@kernel
+def find_minimum(kinks: Kinks, found: int, descent: float, curvature: float) -> tuple[int, float]:
+    """Move the kinks before the minimum to the front, by weighted quickselect.
+
+    Returns their number and the minimum's position, which is the next kink's if it lies there.
+    """
+    low, high = 0, found
+    while low < high:
+        pivot, passed = _partition(kinks, low, high)
+        remaining = descent - passed - curvature * max(kinks.at[pivot], 0.0)
+        if remaining <= 0.0:
+            high = pivot
+        elif remaining <= kinks.jump[pivot] + 1e-12 * descent:
+            return pivot, kinks.at[pivot]
+        else:
+            descent -= passed + kinks.jump[pivot]
+            low = pivot + 1
+    smooth = descent / curvature if curvature > 0.0 else math.inf
+    return low, min(smooth, kinks.at[low]) if low < found else smooth
+
+
+@kernel
+def move_residuals(now: Solution, work: Work, kinks: Kinks, at: float) -> None:
+    """Go to a position on the line, real or infinitesimal, before any case changes sides."""
+    if at < 0.0:
+        for case in range(len(now.side)):
+            if now.side[case] * now.residual[case] <= 0.0:
+                change = now.side[case] * work.residual_slope[case] / -at
+                kinks.depth[case] = abs(kinks.depth[case] + change)
+        return
+    for case in range(len(now.side)):
+        residual = now.residual[case] + at * work.residual_slope[case]
+        moved = abs(residual) > TIE_NOISE * work.residual_size[case]
+        now.residual[case] = residual if moved else 0.0
+        kinks.depth[case] = kinks.first_depth[case] if moved else kinks.depth[case]
+
+
+@kernel
+def _partition(kinks: Kinks, low: int, high: int) -> tuple[int, float]:
+    """Split a range about its middle kink. Returns its new index and the jumps before it."""
+    last = high - 1
+    _swap(kinks, (low + high) // 2, last)
+    at, case = kinks.at[last], kinks.case[last]
+    store, passed = low, 0.0
+    for index in range(low, last):
+        if kinks.at[index] < at or (kinks.at[index] == at and kinks.case[index] < case):
+            passed += kinks.jump[index]
+            _swap(kinks, index, store)
+            store += 1
+    _swap(kinks, store, last)
+    return store, passed
+
+
+@inlined
+def _swap(kinks: Kinks, i: int, j: int) -> None:
+    kinks.at[i], kinks.at[j] = kinks.at[j], kinks.at[i]
+    kinks.jump[i], kinks.jump[j] = kinks.jump[j], kinks.jump[i]
+    kinks.case[i], kinks.case[j] = kinks.case[j], kinks.case[i]

@@ -1,0 +1,96 @@
+"""The arrays that kernels share. ``n`` counts cases; ``width`` is the features plus one."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+EPS = float(np.finfo(np.float64).eps)
+
+
+def _copy(array: Any) -> Any:
+    return array.copy()
+
+
+class Problem(NamedTuple):
+    """The data and the bounds on the duals. A case with ``lo == hi == 0`` is deleted."""
+
+    X: Floats  # (n, width); column 0 holds ones
+    XT: Floats  # the transpose, for passes that vectorise over cases
+    y: Floats
+    lo: Floats
+    hi: Floats
+    column_size: Floats  # typical magnitudes, which make every tolerance relative
+    y_size: float
+
+
+class Solution(NamedTuple):
+    """A point on the way to, or at, an optimum."""
+
+    coef: Floats  # intercept first
+    dual: Floats
+    residual: Floats
+    side: Floats  # +1 with the dual at hi, -1 at lo, 0 if in the basis or deleted
+
+    @classmethod
+    def zeros(cls, n: int, width: int) -> Self:
+        return cls(np.zeros(width), np.zeros(n), np.zeros(n), np.zeros(n))
+
+    def copy(self) -> Self:
+        return type(self)(*map(_copy, self))
+
+
+class Basis(NamedTuple):
+    """Affinely independent zero-residual cases, and a QR factorisation of their edges.
+
+    ``members[0]`` is the anchor, and edge ``i`` runs from it to ``members[i + 1]``. The first
+    ``size - 1`` rows of ``Q`` span the edges; the other rows span the directions in which β is
+    free to move. Column 0 of ``Q`` is zero, so that it skips the intercept.
+    """
+
+    members: Ints
+    size: Ints  # one element
+    Q: Floats  # (width - 1, width)
+    R: Floats  # (width - 1, width - 1), upper triangular
+
+    @classmethod
+    def empty(cls, width: int) -> Self:
+        members, size = np.zeros(width, np.int64), np.zeros(1, np.int64)
+        return cls(members, size, np.eye(width - 1, width, 1), np.zeros((width - 1, width - 1)))
+
+    def copy(self) -> Self:
+        return type(self)(*map(_copy, self))
+
+
+class Work(NamedTuple):
+    """Scratch space, so that kernels never allocate."""
+
+    force: Floats  # a vector Σ θ·x̃ that the basis has to balance
+    force_size: Floats  # the magnitude of its terms, for telling it from rounding
+    coef_slope: Floats
+    dual_slope: Floats  # by position in the basis
+    edge: Floats
+    coords: Floats
+    pull: Floats  # Σ θ·x̃
+    mass: Floats  # Σ |θ|·(|x̃| + column_size)
+    residual_slope: Floats
+    residual_size: Floats
+
+    @classmethod
+    def zeros(cls, n: int, width: int) -> Self:
+        return cls._make((*np.zeros((8, width)), *np.zeros((2, n))))
+
+
+class Origin(NamedTuple):
+    """Duals whose sums are known, so that a nearby solution only adds up its changes."""
+
+    dual: Floats
+    pull: Floats
+    mass: Floats
+
+    @classmethod
+    def zeros(cls, n: int, width: int) -> Self:
+        return cls(np.zeros(n), np.zeros(width), np.zeros(width))

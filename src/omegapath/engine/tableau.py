@@ -1,0 +1,94 @@
+"""Slopes from one shared table, for problems with nearly as many features as cases.
+
+There a private copy of the QR factors costs more than a whole deletion. Instead, row ``i`` of the
+table holds the full-data response to a unit change in case ``i``'s input: its fitted value if it
+is a member, else its dual. The first ``n`` entries are the outputs (minus the dual for a member,
+else the fitted value) and the rest are the coefficients. A change of basis is a *sweep*, which
+swaps one case's input and output; a walk stores its few sweeps and applies them on demand.
+
+Sweeps square the condition number, so a result that is not near-exact is redone with QR updates.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dtrtri
+
+from .jit import inlined, kernel
+from .state import Basis, Floats, Ints, Work
+from .vectors import add_scaled, set_scaled
+
+
+class Tableau(NamedTuple):
+    table: Floats  # (n, n + width); no rows when the walk is to use QR updates
+    swept_row: Floats  # each swept case's row just before its sweep
+    swept_case: Ints
+    swept_sign: Floats  # +1 for a case that entered the basis, -1 for one that left
+    sweeps: Ints  # one element
+    response: Floats  # the current row of the case whose dual is being pushed
+
+
+def build_table(X: Floats, basis: Basis, lam: float) -> Floats:
+    n, edges = len(X), basis.size[0] - 1
+    members = basis.members[: edges + 1]
+    axes = basis.Q.copy()
+    axes[:, 0] = -(axes @ X[members[0]])  # the intercept keeps the anchor's fit still
+    lifts = np.zeros((edges + 1, X.shape[1]))  # row e raises the fit at member e alone
+    if edges:
+        lifts[1:] = np.triu(dtrtri(basis.R[:edges, :edges])[0]) @ axes[:edges]
+    lifts[0] = -lifts.sum(axis=0)
+    lifts[0, 0] += 1.0
+    table = np.empty((n, n + X.shape[1]))
+    coefs = table[:, n:]
+    np.matmul(X @ axes[edges:].T, axes[edges:] / lam, out=coefs)
+    coefs[members] = lifts
+    np.matmul(coefs, X.T, out=table[:, :n])
+    member_rows = table[members, :n]
+    member_rows[:, members] = -lam * (lifts[:, 1:] @ lifts[:, 1:].T)
+    table[members, :n] = member_rows
+    table[:, members] = member_rows.T
+    return table
+
+
+@kernel
+def current_row(tableau: Tableau, case: int, row: Floats) -> None:
+    set_scaled(row, 1.0, tableau.table[case])
+    for index in range(tableau.sweeps[0]):
+        _apply_sweep(tableau, index, case, row)
+
+
+@kernel
+def sweep(tableau: Tableau, case: int, sign: float, pushed: int) -> bool:
+    """Move a case into or out of the basis. Returns False if that cannot be done here."""
+    index = tableau.sweeps[0]
+    if index == len(tableau.swept_case):
+        return False
+    current_row(tableau, case, tableau.swept_row[index])
+    tableau.swept_case[index], tableau.swept_sign[index] = case, sign
+    tableau.sweeps[0] += 1
+    _apply_sweep(tableau, index, pushed, tableau.response)
+    return sign * tableau.swept_row[index, case] > 0.0
+
+
+@kernel
+def read_slopes(row: Floats, sign: float, basis: Basis, work: Work) -> None:
+    """Set the slopes for a unit change, of the given sign, in the input that a row answers."""
+    n = len(work.residual_slope)
+    set_scaled(work.residual_slope, -sign, row)
+    set_scaled(work.coef_slope, sign, row[n:])
+    for slot in range(basis.size[0]):
+        work.dual_slope[slot] = work.residual_slope[basis.members[slot]]
+
+
+@inlined
+def _apply_sweep(tableau: Tableau, index: int, case: int, row: Floats) -> None:
+    swept, sign = tableau.swept_case[index], tableau.swept_sign[index]
+    swept_row = tableau.swept_row[index]
+    pivot = swept_row[swept]
+    if swept == case:
+        set_scaled(row, sign / pivot, swept_row)
+        row[swept] = -1.0 / pivot
+    else:
+        factor = row[swept] / pivot
+        add_scaled(row, -factor, swept_row)
+        row[swept] = sign * factor
