@@ -1,0 +1,39 @@
+# Replicates Tu, Zhu, Lee, Gu and Yu (arXiv:1902.07770). See docs/workflow.md.
+
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.10")
+
+ROOT = Path(workflow.basedir)
+
+
+configfile: ROOT / "config" / "config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/setup.smk"
+include: "workflow/rules/illustrations.smk"
+include: "workflow/rules/gacv.smk"
+include: "workflow/rules/resolution.smk"
+include: "workflow/rules/breakpoints.smk"
+include: "workflow/rules/runtime.smk"
+include: "workflow/rules/influence.smk"
+include: "workflow/rules/king_county.smk"
+include: "workflow/rules/all_sales.smk"
+include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/scorecard.smk"
+
+
+rule all:
+    default_target: True
+    """Every figure and table, the scorecard and the report."""
+    input:
+        rules.figures.input,
+        rules.tables.input,
+        rules.scorecard.output,
+        rules.html_report.output,

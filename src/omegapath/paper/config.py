@@ -1,0 +1,80 @@
+"""Check the workflow's config, with messages that name the key at fault."""
+
+import difflib
+import math
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+# JSON Schema counts 3.0 as an integer, which `range` and NumPy do not.
+_Validator = jsonschema.validators.extend(
+    jsonschema.Draft202012Validator,
+    type_checker=jsonschema.Draft202012Validator.TYPE_CHECKER.redefine(
+        "integer", lambda _, value: type(value) is int
+    ),
+)
+
+
+class ConfigError(ValueError):
+    """The config does not fit its schema."""
+
+
+def read_yaml(path: str | os.PathLike[str]) -> Any:
+    """Return the contents of a UTF-8 YAML file, whatever the locale."""
+    return yaml.safe_load(Path(path).read_bytes())
+
+
+def check_config(config: Mapping[str, Any], schema: str | os.PathLike[str]) -> None:
+    """Raise ConfigError, with a line for each fault, unless the config fits the schema file."""
+    errors = _Validator(read_yaml(schema)).iter_errors(config)
+    faults = [fault for error in errors for fault in _explain(error)]
+    faults = faults or list(_faults_beyond_schema(config, ()))
+    if faults:
+        raise ConfigError("\n".join(faults))
+
+
+def _explain(error: jsonschema.ValidationError) -> Iterator[str]:
+    path = tuple(error.absolute_path)
+    if error.validator == "additionalProperties":
+        known = list(error.schema["properties"])
+        for key in error.instance:
+            if key not in known:
+                close = difflib.get_close_matches(str(key), known, n=1)
+                hint = f"Did you mean '{close[0]}'?" if close else f"Use: {', '.join(known)}."
+                yield f"Unknown config key '{_dotted((*path, key))}'. {hint}"
+    elif error.validator == "type" and _is_numeral(error.instance):
+        yield (
+            f"Config key '{_dotted(path)}': {error.instance!r} was read as text. Put it in a "
+            "config file, unquoted and with no exponent (0.001, not 1e-3)."
+        )
+    else:
+        yield f"Config key '{_dotted(path)}': {error.message}."
+
+
+def _faults_beyond_schema(value: Any, path: tuple[Any, ...]) -> Iterator[str]:
+    """JSON Schema cannot compare two values, and lets NaN through every bound."""
+    if isinstance(value, float) and not math.isfinite(value):
+        yield f"Config key '{_dotted(path)}': {value} is not a finite number."
+    elif isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from _faults_beyond_schema(item, (*path, index))
+    elif isinstance(value, Mapping):
+        if value.keys() == {"min", "max", "size"} and value["min"] >= value["max"]:
+            yield f"Config key '{_dotted(path)}': min must be less than max."
+        for key, item in value.items():
+            yield from _faults_beyond_schema(item, (*path, key))
+
+
+def _is_numeral(value: object) -> bool:
+    try:
+        return isinstance(value, str) and math.isfinite(float(value))
+    except ValueError:
+        return False
+
+
+def _dotted(path: tuple[Any, ...]) -> str:
+    return ".".join(map(str, path))

@@ -1,0 +1,39 @@
+"""Figures 2 and 4, both on the first replicate."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from omegapath import plots
+from omegapath.paper.figures.layout import panels_by_tau, shared_legend
+
+_SIGNS = {-1: "Negative: scenario (d)", 1: "Positive: scenario (b)"}
+
+
+def fig02_loo_vs_gacv(curves: pd.DataFrame) -> Figure:
+    first = curves[curves["replicate"] == 0].sort_values("tau")
+    figure, panels = panels_by_tau(first, columns=2, height=2.3, sharex=True)
+    for ax, rows in panels:
+        plots.cv_curve(ax, rows)
+        ax.set_ylim(bottom=0)
+    shared_legend(figure)
+    return figure
+
+
+def fig04_flipped_residuals(cases: pd.DataFrame) -> Figure:
+    flipped = cases[(cases["replicate"] == 0) & cases["flipped"]]
+    flipped = flipped.sort_values("tau", ascending=False)
+    figure, panels = panels_by_tau(flipped, columns=2, height=2.0, sharex=True, sharey=True)
+    reach = flipped["loo_residual"].abs().max()
+    bins = np.linspace(-reach, reach, 17).tolist()  # an edge at zero keeps the signs apart
+    for ax, rows in panels:
+        for (sign, label), hatch in zip(_SIGNS.items(), ("///", None), strict=True):
+            residuals = rows["loo_residual"][np.sign(rows["loo_residual"]) == sign]
+            color = plots.COLORS[int(sign < 0)]
+            ax.hist(residuals, bins, color=color, edgecolor="white", hatch=hatch, label=label)
+        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        ax.set(xlabel="LOO residual $r_i^{[-i]}$", ylabel="Flipped cases")
+        ax.label_outer()
+    shared_legend(figure)
+    return figure

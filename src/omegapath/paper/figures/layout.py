@@ -1,0 +1,69 @@
+"""Arrangements of panels that several figures use."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from omegapath import plots
+
+_SIDES = {"left": "residual < 0", "elbow": "residual = 0", "right": "residual > 0"}
+
+
+def panels_by_tau(
+    table: pd.DataFrame, *, columns: int = 3, **options: Any
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame]]]:
+    """Return a figure with a titled panel for each quantile, each paired with its rows."""
+    groups = table.groupby("tau", sort=False)
+    columns = min(columns, len(groups))
+    figure, axes = plots.subplots(math.ceil(len(groups) / columns), columns, **options)
+    for ax in axes.flat[len(groups) :]:
+        ax.remove()
+    panels = []
+    for ax, (tau, rows) in zip(axes.flat, groups, strict=False):
+        ax.set_title(plots.tau_label(tau))
+        panels.append((ax, rows))
+    return figure, panels
+
+
+def shared_legend(figure: Figure) -> None:
+    """Put one legend above the panels, naming each labelled line once."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries, loc="outside upper center", ncols=len(entries))
+
+
+def graphs_by_side(
+    axes: list[Axes],
+    cases: pd.DataFrame,
+    graphs: pd.DataFrame,
+    highlight: Mapping[int, str],
+    *,
+    title: str,
+    ylabel: str,
+) -> None:
+    """Draw one fit's graphs on a row of panels: left, elbow (given three panels) and right."""
+    sides = list(_SIDES) if len(axes) == 3 else ["left", "right"]
+    for ax, side in zip(axes, sides, strict=True):
+        members = cases["case"][cases["side"] == side]
+        rows = graphs[graphs["case"].isin(members)]
+        plots.influence_graphs(ax, rows, highlight=highlight, ylabel=ylabel)
+        ax.set_title(f"{title}, {_SIDES[side]} ({len(members)})")
+        ax.label_outer()
+
+
+def rows_by_tau(
+    cases: pd.DataFrame, graphs: pd.DataFrame
+) -> tuple[Figure, Iterator[tuple[list[Axes], pd.DataFrame, pd.DataFrame, str]]]:
+    """Return a figure with three panels a quantile, and each row's axes, tables and title."""
+    taus = cases["tau"].unique()
+    figure, axes = plots.subplots(len(taus), 3, height=2.1, sharex=True, sharey="row")
+    return figure, (
+        (list(row), cases[cases["tau"] == tau], graphs[graphs["tau"] == tau], plots.tau_label(tau))
+        for row, tau in zip(axes, taus, strict=True)
+    )

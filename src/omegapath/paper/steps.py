@@ -1,0 +1,86 @@
+"""Run one workflow job: read its inputs, call its function and write what that returns."""
+
+import importlib
+import os
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+from threadpoolctl import threadpool_limits
+
+from omegapath.paper.sources import module_name
+
+
+def call(job: Any, name: str, /, **params: Any) -> Any:
+    """Call the function `name` of the module whose file is the job's first input.
+
+    Each named input is loaded and passed as the argument of the same name.
+    """
+    step = getattr(importlib.import_module(module_name(job.input[0])), name)
+    arguments = {key: load(paths) for key, paths in job.input.items()}
+    with threadpool_limits(1):  # the last bits of a BLAS sum depend on the thread count
+        return step(**arguments, **params)
+
+
+def load(paths: str | list[str]) -> Any:
+    """Read a file by its suffix. A list of CSV files becomes one table."""
+    if isinstance(paths, list):
+        return pd.concat(map(load, paths), ignore_index=True)
+    if paths.endswith(".npz"):
+        with np.load(paths) as arrays:
+            return dict(arrays)
+    if paths.endswith(".yaml"):
+        return yaml.safe_load(Path(paths).read_bytes())
+    return pd.read_csv(paths, float_precision="round_trip")
+
+
+def store(value: Any, path: Path) -> None:
+    """Write text, a table or a mapping of arrays."""
+    if isinstance(value, str):
+        path.write_text(value, encoding="utf-8")
+    elif isinstance(value, pd.DataFrame):
+        value.to_csv(path, index=False, lineterminator="\n")
+    else:
+        np.savez(path, **value)
+
+
+@contextmanager
+def running(job: Any) -> Iterator[dict[str, Path]]:
+    """Log a Snakemake job, and yield a draft path for each of its named outputs.
+
+    The drafts take the outputs' names only on success, so a kill leaves no partial output.
+    """
+    outputs = {name: Path(path) for name, path in job.output.items()}
+    drafts = {name: path.with_name(f".draft.{path.name}") for name, path in outputs.items()}
+    terminal = sys.stderr
+    with (
+        Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as log,
+        redirect_stdout(log),
+        redirect_stderr(log),
+    ):
+        print(f"Started {job.rule} as process {os.getpid()}.")
+        try:
+            yield drafts
+            for name, draft in drafts.items():
+                draft.replace(outputs[name])
+        except Exception as error:
+            traceback.print_exc()
+            print(f"{job.rule} failed: {error}", file=terminal)
+            raise SystemExit(1) from error
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+        print(f"Finished: {time.process_time():.1f} CPU seconds, {_peak_megabytes():.0f} MB.")
+
+
+def _peak_megabytes() -> float:
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6

@@ -1,0 +1,1 @@
+"""A module a study, a function a workflow rule. Each returns tidy tables."""

@@ -1,0 +1,19 @@
+"""Past the paper: exact leave-one-out and Cook's distances on every sale of 2014."""
+
+import pandas as pd
+
+import omegapath as op
+from omegapath.analysis.tidy import case_table, cv_table
+from omegapath.paper.houses import TAUS, design
+from omegapath.paper.studies.grids import Grid, log_grid
+
+
+def all_sales_influence(sales: pd.DataFrame, lams: Grid) -> dict[str, pd.DataFrame]:
+    """Return the CV curves, and each sale's influence at the penalty that exact LOO chooses."""
+    X, y = design(sales)
+    curves, cases = [], []
+    for tau in TAUS:
+        cv = op.loo_cv(X, y, tau=tau, lams=log_grid(lams))
+        curves.append(cv_table(cv, tau))
+        cases.append(case_table(op.influence(X, y, tau=tau, lam=cv.best_lam), y, tau))
+    return {"curves": pd.concat(curves), "cases": pd.concat(cases)}

@@ -1,0 +1,100 @@
+"""The King County study against the paper's tables, and against fits by Clarabel and HiGHS."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from omegapath.analysis.tidy import most_influential
+from omegapath.paper.config import read_yaml
+from omegapath.paper.houses import king_county_data
+from omegapath.paper.sources import packaged_sales
+from omegapath.paper.studies import king_county
+
+CONFIG = Path(__file__).parents[2] / "config"
+PAPER = read_yaml(CONFIG / "paper.yaml")
+SETTINGS = read_yaml(CONFIG / "config.yaml")["king_county"]
+
+
+@pytest.fixture(scope="module")
+def houses():
+    return king_county_data(packaged_sales())
+
+
+@pytest.fixture(scope="module")
+def single(houses):
+    return king_county.single_predictor(houses["sample"], SETTINGS["single_lam"])["cases"]
+
+
+@pytest.fixture(scope="module")
+def multiple(houses):
+    return king_county.multiple_predictors(houses["sample"], SETTINGS["multiple_lams"])["cases"]
+
+
+@pytest.fixture(scope="module")
+def coefficients(houses, multiple):
+    results = king_county.bootstrap_coefficients(houses["sample"], multiple, PAPER, 1, resamples=10)
+    return results["coefficients"]
+
+
+def test_all_84_printed_coefficients(coefficients):
+    ours, printed = [], []
+    for table in PAPER["king_county"]:
+        rows = coefficients[coefficients["tau"] == table["tau"]]
+        for fit, column in [(rows["deleted_case"].isna(), 0), (rows["deleted_in_paper"], 2)]:
+            assert list(rows["feature"][fit]) == list(table["features"])
+            ours.extend(rows["coefficient"][fit])
+            printed.extend(numbers[column] for numbers in table["features"].values())
+    assert len(ours) == 84
+    assert [f"{value:.2f}" for value in ours] == [f"{value:.2f}" for value in printed]
+
+
+def test_table_8_also_deletes_the_most_influential_house(coefficients, multiple):
+    rows = coefficients.query("tau == 0.95 and most_influential").set_index("feature")
+    assert set(rows["deleted_case"]) == {107}
+    assert list(rows["coefficient"][["basement", "grade"]].round(2)) == [-103.44, -293.54]
+    eleventh = most_influential(multiple.query("tau == 0.95"), 11).iloc[-1]
+    assert (eleventh["case"], round(eleventh["cooks_distance"], 3)) == (139, 0.044)
+
+
+def test_robust_scales(single, multiple):
+    for cases, sigma in [(single, 143.5338), (multiple, 92.7188)]:
+        off_line = cases[cases["residual"] != 0]
+        ours = off_line["residual"] / off_line["scaled_residual"]
+        np.testing.assert_allclose(ours, sigma, atol=5e-4, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("tau", "top_cases", "distance"),
+    [(0.1, [22, 83, 10], 0.1106), (0.5, [195, 85, 159], 0.1406), (0.95, [107, 177, 27], 1.702)],
+)
+def test_most_influential_with_all_predictors(multiple, tau, top_cases, distance):
+    top = most_influential(multiple[multiple["tau"] == tau], 3)
+    assert list(top["case"]) == top_cases
+    assert float(f"{top['cooks_distance'].iloc[0]:.4g}") == distance
+
+
+@pytest.mark.parametrize(
+    ("tau", "line", "top_case", "distance"),
+    [
+        (0.1, (128.93375, 9.26285), 109, 0.7434),
+        (0.5, (222.09243, 10.83244), None, 0.0055),
+        (0.95, (252.76333, 17.38935), 139, 1.9713),
+    ],
+)
+def test_one_predictor(single, tau, line, top_case, distance):
+    top = most_influential(single[single["tau"] == tau], 5)
+    first = top.iloc[0]
+    assert (first["intercept"], first["slope"]) == pytest.approx(line, abs=1e-5)
+    assert round(first["cooks_distance"], 4) == distance
+    if top_case is None:  # many tie, and keep their order
+        assert np.ptp(top["cooks_distance"]) < 1e-12
+        assert top["case"].is_monotonic_increasing
+    else:
+        assert first["case"] == top_case
+
+
+def test_exact_choice_of_penalty(houses):
+    grid = SETTINGS["validation_lams"]
+    losses = king_county.select_penalties(houses["sample"], houses["validation"], grid)["losses"]
+    assert list(losses["lam"][losses["selected"]]) == pytest.approx([14.3845, 0.01, 0.01623777])

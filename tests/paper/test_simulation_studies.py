@@ -1,0 +1,99 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from scipy import stats
+
+import omegapath as op
+from omegapath.paper.simulate import derived_seed, draw, simulate
+from omegapath.paper.studies import breakpoints, gacv, illustrations, resolution, runtime
+
+
+def simulated(n, p, replicates):
+    return simulate(seed=1, n=n, p=p, replicates=replicates)["data"]
+
+
+def test_simulated_parts_are_standard_normal():
+    X, y, coefficients = draw(seed=1, n=2000, p=300, replicate=0)
+    for part in (X[:, 0], X[0], coefficients, y - coefficients[0] - X @ coefficients[1:]):
+        assert stats.kstest(part, "norm").pvalue > 0.001
+
+
+def test_streams_depend_on_the_seed_and_parameters_alone():
+    np.testing.assert_array_equal(simulated(20, 3, 2)["y"], simulated(20, 3, 5)["y"][:2])
+    jobs = [(1, 20, 3, 0), (2, 20, 3, 0), (1, 21, 3, 0), (1, 20, 4, 0), (1, 20, 3, 1)]
+    assert len({draw(*job)[0][0, 0] for job in jobs}) == len(jobs)
+    assert len({derived_seed(*job) for job in jobs}) == len(jobs)
+
+
+@pytest.mark.parametrize("tau", [0.01, 0.5, 0.9])
+def test_true_risk_is_the_mean_loss_on_new_cases(tau):
+    X, y, truth = draw(seed=1, n=400_000, p=3, replicate=0)
+    error = np.array([0.7, -0.5, 0.2, 1.0])
+    estimate = truth + error
+    losses = op.check_loss(y - estimate[0] - X @ estimate[1:], tau)
+    assert gacv.true_risk(error, tau) == pytest.approx(losses.mean(), abs=4 * stats.sem(losses))
+
+
+def test_scenarios_have_the_errors_of_table_1():
+    residuals = np.array([-1.0, 0.0, 1.0, 0.0, 1.0, -1.0, 0.0])
+    loo_residuals = np.array([2.0, 3.0, -4.0, -5.0, 6.0, -7.0, 0.0])
+    cases = gacv.classify(residuals, loo_residuals, tau=0.1)
+    assert list(cases["scenario"]) == ["a", "b", "c", "d", "none", "none", "none"]
+    assert list(cases["flipped"]) == 4 * [True] + 3 * [False]
+    assert list(cases["error"]) == pytest.approx([-2, -0.1 * 3, -4, -0.9 * 5, 0, 0, 0])
+
+
+def test_gacv_makes_no_choice_where_it_is_undefined():
+    grid = {"min": 1e-4, "max": 1e-3, "size": 3}
+    results = gacv.gacv_scores(simulated(10, 30, 1), [0.5], grid)
+    assert results["curves"]["gacv"].isna().all()
+    assert list(results["choices"]["lam"].isna()) == [False, True]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_figure_3_cases_have_equal_distances_by_statsmodels(seed):
+    results = illustrations.illustration_data(seed)
+    points = results["points"]
+    distances = sm.OLS(points["y"], sm.add_constant(points["x"])).fit().get_influence()
+    a, b = results["graphs"].pivot(index="case", columns="omega", values="influence").to_numpy()
+    assert list(distances.cooks_distance[0][-2:]) == pytest.approx([a[0], a[0]])
+    assert b[0] == pytest.approx(a[0])
+    assert (a[1:-1] > b[1:-1]).all()
+
+
+def test_grid_scores_on_the_complete_curve_are_the_omega_paths():
+    data = simulated(20, 20, 1)
+    results = resolution.complete_cv_curves(data, tau=0.5, grid_sizes=[7])
+    grid = results["grids"]
+    direct = op.loo_cv(data["X"][0], data["y"][0], tau=0.5, lams=grid["lam"].to_numpy())
+    np.testing.assert_allclose(grid["loo"], direct.scores, rtol=1e-7)
+    assert results["curve"]["loo"].min() == pytest.approx(grid["exact_loo"].iloc[0])
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "by_the_authors_code"),
+    [
+        (100, 50, [5.6, 10.2, 12.8]),
+        (300, 50, [7.9, 17.0, 18.8]),
+        (50, 300, [0.9, 1.1, 1.3]),
+        (150, 300, [1.2, 1.4, 1.5]),
+    ],
+)
+def test_breakpoints_on_the_captions_range(n, p, by_the_authors_code):
+    """The references are means of 6 other replicates, of 50 cases each, to one decimal."""
+    grid = {"min": 0.01, "max": 100, "size": 10}
+    counts = breakpoints.count_breakpoints(simulated(n, p, 3), [0.1, 0.3, 0.5], grid)["counts"]
+    ours = counts[counts["grid"] == "caption"].groupby("tau")["breakpoints"].mean()
+    assert list(ours) == pytest.approx(by_the_authors_code, rel=0.25)
+
+
+@pytest.mark.parametrize("error", [1e-5, np.nan])
+def test_timing_fails_if_the_methods_disagree(monkeypatch, error):
+    def faulty_loo_cv(X, y, tau, lams, method):
+        return SimpleNamespace(scores=np.ones(len(lams)) + (error if method == "lambda" else 0))
+
+    monkeypatch.setattr(op, "loo_cv", faulty_loo_cv)
+    with pytest.raises(RuntimeError, match="scores disagree"):
+        runtime.time_paths(simulated(15, 3, 2), [0.5], [5])

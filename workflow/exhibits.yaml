@@ -1,0 +1,218 @@
+# Every figure and table of the default run. An exhibit is made by the function of its own name,
+# in the module of omegapath.paper.figures or omegapath.paper.tables that `figure` or `table` gives.
+
+studies:
+  illustrations: Illustrations
+  gacv: GACV and exact LOO CV
+  resolution: Grid resolution
+  breakpoints: Breakpoints
+  runtime: Runtime
+  influence: Influence graphs
+  king_county: King County sample
+  all_sales: All sales of 2014
+
+exhibits:
+  fig01_check_loss:
+    label: Figure 1
+    title: The check loss
+    study: illustrations
+    figure: illustrations
+    caption: >-
+      The loss that quantile regression minimises. Its slope jumps from τ − 1 to τ at zero, and
+      the two arms grow more unequal as τ leaves one half.
+  fig02_loo_vs_gacv:
+    label: Figure 2
+    title: Exact LOO CV against GACV
+    study: gacv
+    figure: gacv
+    caption: >-
+      Both criteria on the first simulated replicate. A marker and a dotted line show the penalty
+      that each one picks. GACV is left blank wherever the fit interpolates every case.
+  fig03_equal_cooks_distance:
+    label: Figure 3
+    title: Equal Cook's distances, different graphs
+    study: illustrations
+    figure: illustrations
+    caption: >-
+      A least squares example, built so that deleting A or B (ω = 0) gives the same Cook's
+      distance. A has a large residual and B a high leverage; at every partial weight, A has moved
+      the fit further.
+  fig04_flipped_residuals:
+    label: Figure 4
+    title: LOO residuals of flipped cases
+    study: gacv
+    figure: gacv
+    caption: >-
+      LOO residuals of the cases whose residual changes sign (−, 0 or +) when they are left out,
+      on Figure 2's data at the config's flipped_log_lam. The scenarios are those of Table 1.
+  fig05_grid_resolution:
+    label: Figure 5
+    title: The complete CV curve and two grids
+    study: resolution
+    figure: resolution
+    caption: >-
+      The floor of the exact LOO curve on the first replicate, computed at every penalty from the
+      n λ-paths. Each grid is log-spaced over the whole range of the full data's λ-breakpoints, so
+      some of its points may lie outside this view.
+  fig06_runtime_tall:
+    label: Figure 6
+    title: Runtime with more cases than predictors
+    study: runtime
+    figure: runtime
+    caption: >-
+      CPU time of exact LOO CV, divided by n, on one thread, for the designs of Table 3. Points
+      are means over the replicates and bars are one standard deviation. The ω-path's time
+      includes its full-data fits.
+  fig07_runtime_wide:
+    label: Figure 7
+    title: Runtime with more predictors than cases
+    study: runtime
+    figure: runtime
+    caption: As Figure 6, for the designs of Table 4, which have more predictors than cases.
+  fig08_ridge_influence:
+    label: Figure 8
+    title: Influence graphs of ridge regression
+    study: influence
+    figure: influence
+    caption: >-
+      The mean squared change in the fitted values as one case's weight falls from 1 to 0. There
+      is a line for each simulated case, and the titles count them.
+  fig09_quantile_influence:
+    label: Figure 9
+    title: Influence graphs of quantile regression
+    study: influence
+    figure: influence
+    caption: >-
+      Figure 8's data and penalty under the check loss. The columns are the left, elbow and right
+      sets. The graphs are piecewise quadratic, and stay at zero for as long as the fit holds still.
+  fig10_single_predictor:
+    label: Figure 10
+    title: One predictor, fits and Cook's distances
+    study: king_county
+    figure: king_county
+    caption: >-
+      Quantile lines for the 200 houses, against the living area of each one's 15 nearest
+      neighbours. Each panel has its own shading scale, and numbers its most influential house
+      (from 0, in the sample's order; ties go to the earlier house).
+  fig11_single_predictor_loo:
+    label: Figure 11
+    title: One predictor, fits without the top houses
+    study: king_county
+    figure: king_county
+    caption: >-
+      Figure 10's lines, and the lines that result from deleting each of the five most influential
+      houses, which are marked. Houses that tie give the same line.
+  fig12_residual_leverage:
+    label: Figure 12
+    title: All predictors, residual against leverage
+    study: king_county
+    figure: king_county
+    caption: >-
+      The 14-predictor fits at the config's multiple_lams, which by default are the authors'
+      penalties. The three most influential houses are numbered. Elbow houses sit at the origin,
+      and every leverage is zero when the elbow set is full.
+  fig13_multiple_predictor_influence:
+    label: Figure 13
+    title: All predictors, influence graphs
+    study: king_county
+    figure: king_county
+    caption: >-
+      Cook's distance as a function of each house's weight, for the fits of Figure 12. The columns
+      are the left, elbow and right sets, and the titles count their houses.
+  fig14_exploration:
+    label: Figure 14
+    title: The sample's variables
+    study: king_county
+    figure: exploration
+    caption: >-
+      The response against each variable of Table 5. Brackets count the houses at each level, and
+      a level with fewer than five is drawn as points. Trends are lowess curves, except that the
+      one for the view joins the five means.
+  fig15_single_predictor_influence:
+    label: Figure 15
+    title: One predictor, influence graphs
+    study: king_county
+    figure: king_county
+    caption: >-
+      As Figure 13, for the lines of Figure 10. Two elbow houses fix a line, so a graph is flat for
+      as long as both stay in the elbow set. Many graphs coincide.
+  all_sales_loo:
+    label: Extra figure
+    title: Exact LOO CV and influence on all sales
+    study: all_sales
+    figure: all_sales
+    caption: >-
+      Not in the paper: its 14-predictor model on all 14,631 sales of 2014. Above, exact LOO CV
+      and GACV, where the former is within 1% of its best. Below, every sale at the penalty that
+      LOO picks; the numbers are ranks in the extra table.
+  table1_gacv_error:
+    label: Table 1
+    title: GACV's error by scenario
+    study: gacv
+    table: gacv
+    caption: >-
+      How GACV misjudges the change in loss from a case's residual r to its LOO residual r′, in the
+      limit of no smoothing (δ → 0). The last columns give the number of cases seen in all
+      replicates at Figure 4's penalty, with their mean error in brackets.
+  table2_breakpoints:
+    label: Table 2
+    title: Breakpoints of the ω-path
+    study: breakpoints
+    table: breakpoints
+    caption: >-
+      Breakpoints strictly between ω = 0 and 1, averaged over cases, penalties and replicates, with
+      standard errors. The paper's caption gives a fixed range of λ, while its text spans the full
+      data's λ-breakpoints, so both grids are shown.
+  table3_runtime_tall:
+    label: Table 3
+    title: Runtime with more cases than predictors
+    study: runtime
+    table: runtime
+    caption: >-
+      Milliseconds of CPU time per case for exact LOO CV over N penalties, with more cases than
+      predictors: the mean over the replicates and, in brackets, the standard deviation.
+  table4_runtime_wide:
+    label: Table 4
+    title: Runtime with more predictors than cases
+    study: runtime
+    table: runtime
+    caption: >-
+      Milliseconds of CPU time per case, as in Table 3, with more predictors than cases.
+  table5_variables:
+    label: Table 5
+    title: The King County variables
+    study: king_county
+    table: king_county
+    caption: >-
+      The 12 candidate variables, how each enters the model, and its levels or range among the
+      200 houses.
+  table6_coefficients_tau10:
+    label: Table 6
+    title: Coefficients at τ = 0.1
+    study: king_county
+    table: king_county
+    caption: >-
+      Unpenalised coefficients at τ = 0.1, with pairs-bootstrap p-values in brackets. † marks a
+      p-value on the other side of 0.05 from the full data's.
+  table7_coefficients_tau50:
+    label: Table 7
+    title: Coefficients at τ = 0.5
+    study: king_county
+    table: king_county
+    caption: Unpenalised coefficients and p-values at τ = 0.5, set out as in Table 6.
+  table8_coefficients_tau95:
+    label: Table 8
+    title: Coefficients at τ = 0.95
+    study: king_county
+    table: king_county
+    caption: >-
+      Unpenalised coefficients and p-values at τ = 0.95, set out as in Table 6. If the house that
+      the paper deletes is not the most influential, each has a column.
+  all_sales_influential:
+    label: Extra table
+    title: The most influential of all sales
+    study: all_sales
+    table: all_sales
+    caption: >-
+      Not in the paper: each criterion's penalty on all 14,631 sales of 2014, and the five sales of
+      largest Cook's distance at LOO's penalty. Residuals are on the scale of √price.

@@ -1,0 +1,29 @@
+rule all_sales:
+    """The figure and the table for all 14,631 sales of 2014."""
+    input:
+        study_files("all_sales"),
+
+
+rule all_sales_influence:
+    """Exact LOO CV, GACV and Cook's distances on every sale."""
+    input:
+        code("studies.all_sales"),
+        KERNELS,
+        sales=rules.king_county_data.output.sales,
+    output:
+        curves="results/all_sales/curves.csv",
+        cases="results/all_sales/cases.csv",
+    log:
+        "logs/all_sales_influence.log",
+    conda:
+        ENVIRONMENT
+    params:
+        lams=config["all_sales"]["lams"],
+    script:
+        "../scripts/compute.py"
+
+
+READS["all_sales_loo"] = rules.all_sales_influence.output
+READS["all_sales_influential"] = dict(
+    rules.all_sales_influence.output.items(), sales=rules.king_county_data.output.sales
+)

@@ -1,0 +1,34 @@
+rule breakpoints:
+    """Table 2."""
+    input:
+        study_files("breakpoints"),
+
+
+rule count_breakpoints:
+    """Follow every omega-path of one design, and count its breakpoints."""
+    input:
+        code("studies.breakpoints"),
+        KERNELS,
+        data=simulated("{n}", "{p}", config["breakpoints"]["replicates"]),
+    output:
+        counts="results/breakpoints/n{n}_p{p}.csv",
+    log:
+        "logs/count_breakpoints/n{n}_p{p}.log",
+    priority: 10
+    conda:
+        ENVIRONMENT
+    params:
+        taus=config["breakpoints"]["taus"],
+        lams=config["breakpoints"]["lams"],
+    script:
+        "../scripts/compute.py"
+
+
+READS["table2_breakpoints"] = dict(
+    counts=per_design(
+        rules.count_breakpoints.output.counts,
+        config["breakpoints"]["tall"],
+        config["breakpoints"]["wide"],
+    ),
+    paper=PAPER,
+)

@@ -1,0 +1,117 @@
+rule king_county:
+    """Figures 10 to 15, and Tables 5 to 8."""
+    input:
+        study_files("king_county"),
+
+
+rule king_county_data:
+    """Check the sales, and draw the paper's 400 houses as R does."""
+    input:
+        code("houses"),
+        SALES_FILE,
+    output:
+        sales="results/king_county/sales.csv",
+        sample="results/king_county/sample.csv",
+        validation="results/king_county/validation.csv",
+    log:
+        "logs/king_county_data.log",
+    conda:
+        ENVIRONMENT
+    params:
+        file=lambda wildcards, input: input[-1],
+    script:
+        "../scripts/compute.py"
+
+
+rule single_predictor:
+    """Influence on the fits to the neighbours' living area."""
+    input:
+        code("studies.king_county"),
+        KERNELS,
+        sample=rules.king_county_data.output.sample,
+    output:
+        cases="results/king_county/single_cases.csv",
+        graphs="results/king_county/single_graphs.csv",
+        segments="results/king_county/single_segments.csv",
+    log:
+        "logs/single_predictor.log",
+    conda:
+        ENVIRONMENT
+    params:
+        lam=config["king_county"]["single_lam"],
+    script:
+        "../scripts/compute.py"
+
+
+rule multiple_predictors:
+    """Influence on the fits to all 14 predictors."""
+    input:
+        code("studies.king_county"),
+        KERNELS,
+        sample=rules.king_county_data.output.sample,
+    output:
+        cases="results/king_county/multiple_cases.csv",
+        graphs="results/king_county/multiple_graphs.csv",
+    log:
+        "logs/multiple_predictors.log",
+    conda:
+        ENVIRONMENT
+    params:
+        lams=config["king_county"]["multiple_lams"],
+    script:
+        "../scripts/compute.py"
+
+
+rule select_penalties:
+    """Choose each quantile's penalty on the validation houses."""
+    input:
+        code("studies.king_county"),
+        KERNELS,
+        sample=rules.king_county_data.output.sample,
+        validation=rules.king_county_data.output.validation,
+    output:
+        losses="results/king_county/validation_losses.csv",
+    log:
+        "logs/select_penalties.log",
+    conda:
+        ENVIRONMENT
+    params:
+        lams=config["king_county"]["validation_lams"],
+    script:
+        "../scripts/compute.py"
+
+
+rule bootstrap_coefficients:
+    """Unpenalised fits with and without the most influential house."""
+    input:
+        code("studies.king_county"),
+        KERNELS,
+        sample=rules.king_county_data.output.sample,
+        cases=rules.multiple_predictors.output.cases,
+        paper=PAPER,
+    output:
+        coefficients="results/king_county/coefficients.csv",
+    log:
+        "logs/bootstrap_coefficients.log",
+    conda:
+        ENVIRONMENT
+    params:
+        seed=config["seed"],
+        resamples=config["king_county"]["resamples"],
+    script:
+        "../scripts/compute.py"
+
+
+READS["fig10_single_predictor"] = dict(cases=rules.single_predictor.output.cases)
+READS["fig11_single_predictor_loo"] = READS["fig10_single_predictor"]
+READS["fig12_residual_leverage"] = dict(cases=rules.multiple_predictors.output.cases)
+READS["fig13_multiple_predictor_influence"] = rules.multiple_predictors.output
+READS["fig14_exploration"] = dict(sample=rules.king_county_data.output.sample)
+READS["fig15_single_predictor_influence"] = dict(
+    cases=rules.single_predictor.output.cases,
+    graphs=rules.single_predictor.output.graphs,
+)
+READS["table5_variables"] = READS["fig14_exploration"]
+READS["table6_coefficients_tau10"] = rules.bootstrap_coefficients.output
+READS["table7_coefficients_tau50"] = rules.bootstrap_coefficients.output
+READS["table8_coefficients_tau95"] = rules.bootstrap_coefficients.output

@@ -1,0 +1,31 @@
+rule resolution:
+    """Figure 5."""
+    input:
+        study_files("resolution"),
+
+
+rule complete_cv_curves:
+    """The complete CV curve from the n lambda-paths, and its values on each grid."""
+    input:
+        code("studies.resolution"),
+        KERNELS,
+        data=simulated(
+            config["resolution"]["n"],
+            config["resolution"]["p"],
+            config["resolution"]["replicates"],
+        ),
+    output:
+        curve="results/resolution/curve.csv",
+        grids="results/resolution/grids.csv",
+    log:
+        "logs/complete_cv_curves.log",
+    conda:
+        ENVIRONMENT
+    params:
+        tau=config["resolution"]["tau"],
+        grid_sizes=config["resolution"]["grid_sizes"],
+    script:
+        "../scripts/compute.py"
+
+
+READS["fig05_grid_resolution"] = rules.complete_cv_curves.output

@@ -1,0 +1,32 @@
+rule compile_kernels:
+    """Compile the solver once, before the jobs that use it start."""
+    input:
+        SOLVER,
+    output:
+        marker=KERNELS,
+    log:
+        "logs/compile_kernels.log",
+    priority: 100
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/compile_kernels.py"
+
+
+rule simulate:
+    """Draw the replicates of one simulation design."""
+    input:
+        code("simulate"),
+    output:
+        data=simulated("{n}", "{p}", "{replicates}"),
+    log:
+        "logs/simulate/n{n}_p{p}_r{replicates}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        seed=config["seed"],
+        n=lambda wildcards: int(wildcards.n),
+        p=lambda wildcards: int(wildcards.p),
+        replicates=lambda wildcards: int(wildcards.replicates),
+    script:
+        "../scripts/compute.py"

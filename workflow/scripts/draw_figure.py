@@ -1,0 +1,9 @@
+"""Call the function named after the figure, and save what it draws."""
+
+# ruff: noqa: F821 (Snakemake defines `snakemake`)
+
+from omegapath import plots
+from omegapath.paper import steps
+
+with steps.running(snakemake) as drafts, plots.style():
+    plots.save(steps.call(snakemake, snakemake.wildcards.figure), *drafts.values())
