@@ -1,4 +1,8 @@
-"""Turn the method's results into the tidy tables that are stored and drawn."""
+"""Turn the method's results into the tidy tables that are stored and drawn.
+
+Figures use this module, so it imports nothing of the solver, not even for annotations: the
+workflow reruns a job whenever a module that it imports has changed.
+"""
 
 from typing import Any
 

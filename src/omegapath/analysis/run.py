@@ -1,0 +1,34 @@
+"""One whole analysis, for the command and the workflow alike."""
+
+import sys
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from omegapath.analysis import output, summary
+from omegapath.analysis.design import load_design
+from omegapath.analysis.settings import Settings
+from omegapath.analysis.study import study
+
+
+def analyze(settings: Settings, folder: Path, jobs: int = 1) -> None:
+    """Write the results into `folder`, with a summary on stdout and notices on stderr."""
+    output.check_destination(folder, Path(settings.table).expanduser())
+    design = load_design(settings)
+    with threadpool_limits(1):  # the same bits on any number of cores
+        quantiles = study(design, settings, jobs=jobs, announce=_tell)
+    files = output.csv_files(design, quantiles)
+    files["report.html"] = summary.html_report(design, settings, quantiles)
+    output.publish(folder, files)
+
+    for notice in design.notices:
+        _tell(f"note: {notice}")
+    for quantile in quantiles:
+        if quantile.warning:
+            _tell(f"warning: {quantile.warning}")
+    print(summary.terminal_summary(design, quantiles))
+    print(f"Wrote {', '.join(files)} to {folder}")
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

@@ -1,0 +1,51 @@
+"""The `omegapath` command. Its options are public; this package is internal."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from omegapath import CertificationError
+from omegapath.cli import analyze, replicate
+
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Say it in one line, without the usage text."""
+        self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # any column name, on any terminal
+
+    parser = _Parser(
+        prog="omegapath",
+        description="Exact leave-one-out CV and case influence for quantile regression.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"omegapath {version('omegapath')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    # No abbreviations: each would be an option that every later release had to keep.
+    analyze.add_options(commands.add_parser("analyze", help=analyze.HELP, allow_abbrev=False))
+    replicate.add_options(commands.add_parser("replicate", help=replicate.HELP, allow_abbrev=False))
+    options, others = parser.parse_known_args(arguments)
+
+    try:
+        if options.command == "replicate":
+            replicate.run(options, others)
+        if others:
+            commands.choices["analyze"].error(f"unrecognized arguments: {' '.join(others)}")
+        return analyze.run(options)
+    except (ValueError, OSError, MemoryError, CertificationError) as error:
+        message = " ".join(str(error).splitlines()) or type(error).__name__
+        print(f"omegapath {options.command}: error: {message}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print(f"omegapath {options.command}: interrupted", file=sys.stderr)
+        return _INTERRUPTED

@@ -1,0 +1,80 @@
+"""`omegapath analyze`: the paper's analysis of the user's own table."""
+
+import argparse
+from pathlib import Path
+
+from omegapath.analysis.settings import DECIMAL_MARKS, KERNELS, Settings
+
+HELP = "tune a quantile regression on your table and find its influential cases"
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.description = f"{HELP.capitalize()}. Writes CSV tables and report.html."
+    parser.add_argument("table", metavar="TABLE", help="a CSV, TSV, Excel or Parquet file")
+    parser.add_argument("--response", metavar="COLUMN", required=True, help="the column to predict")
+    parser.add_argument(
+        "--out", metavar="DIR", required=True, type=Path, help="the folder to write to"
+    )
+    parser.add_argument("--jobs", metavar="N", type=int, default=1, help="threads (default: 1)")
+
+    columns = parser.add_argument_group("columns")
+    for option, meaning in {
+        "--features": "the predictors (default: every other usable column)",
+        "--exclude": "columns to leave out",
+        "--categorical": "columns to code as dummies, whatever they hold",
+    }.items():
+        columns.add_argument(option, metavar="COLUMN", nargs="+", action="extend", help=meaning)
+    for option, meaning in {
+        "--weights": "case weights, 0 or more",
+        "--id": "names for the cases",
+        "--groups": "cross-validate by leaving out whole groups, or folds",
+    }.items():
+        columns.add_argument(option, metavar="COLUMN", help=meaning)
+
+    model = parser.add_argument_group("model")
+    for option, meaning in {
+        "--tau": f"quantiles (default: {' '.join(map(str, Settings.tau))})",
+        "--lam": "the penalty, or several to choose from (default: a grid that suits the data)",
+    }.items():
+        model.add_argument(option, type=float, nargs="+", action="extend", help=meaning)
+    model.add_argument("--kernel", choices=KERNELS, help="default: linear")
+    model.add_argument("--gamma", type=float, help="the kernel's scale (default: 1 / features)")
+    model.add_argument(
+        "--no-standardize",
+        dest="standardize",
+        action="store_false",
+        help="penalise the features in their own units",
+    )
+
+    file = parser.add_argument_group("reading the table (detected unless given)")
+    file.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
+    file.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
+    file.add_argument("--delimiter", metavar="CHAR", help="one character, 'tab' or 'space'")
+    file.add_argument(
+        "--decimal", choices=DECIMAL_MARKS, metavar="{point,comma}", help="the decimal mark"
+    )
+    file.add_argument(
+        "--header-row", metavar="N", type=int, help="the row of names, counting from 1"
+    )
+    file.add_argument(
+        "--missing",
+        metavar="TEXT",
+        nargs="+",
+        action="extend",
+        help="more spellings of a missing value",
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    del given["command"]
+    folder, jobs = given.pop("out").expanduser(), given.pop("jobs")
+    if jobs < 1:
+        raise ValueError(f"--jobs must be at least 1, not {jobs}.")
+    settings = Settings(**given)
+
+    # Imported late, so that help and mistakes in the options come at once.
+    from omegapath.analysis.run import analyze
+
+    analyze(settings, folder, jobs)
+    return 0

@@ -1,0 +1,113 @@
+"""The types that the reader's stages hand to one another."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+MAX_BYTES = 2**30
+MAX_CELLS = 50_000_000
+
+# A fraction that the file stores as a number stays one, as its decimal mark is not in doubt.
+Cell = str | float
+
+# Padding that editors and exports leave: spaces of every width, NUL and byte-order marks.
+_PADDING = " \t\r\n\v\f\0\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+
+
+class TableError(ValueError):
+    """The table cannot be read as asked. The message is one line, for the user."""
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the user has said about the file. None leaves a choice to the reader."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    missing: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows of cells, before the header is known. Row k of the file is `rows[k - 1]`."""
+
+    rows: list[list[Cell]]
+    delimiter: str | None = None
+    notices: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    cells: Sequence[Cell] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, with the number that each row has in the file."""
+
+    columns: list[Column]
+    rows: list[int]
+    index: Column | None
+    delimiter: str | None
+    notices: list[str]
+
+    def matches(self, name: str) -> list[Column]:
+        """Return the columns of this exact name, or else those spelled much like it."""
+        exact = [column for column in self.columns if column.name == clean(name)]
+        return exact or [column for column in self.columns if key(column.name) == key(name)]
+
+    def find(self, name: str, option: str) -> Column:
+        """Return the one column that the user means by `name`, given to `option`."""
+        found = self.matches(name)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise TableError(
+                f"{option}: {len(found)} columns are named {name!r}; rename all but one."
+            )
+        names = {key(column.name): column.name for column in self.columns}
+        close = [other for other in names if len(name) > 2 and key(name) in other]
+        close += difflib.get_close_matches(key(name), names, n=1)
+        if close:
+            raise TableError(f"{option}: no column {name!r}. Did you mean {names[close[0]]!r}?")
+        raise TableError(
+            f"{option}: no column {name!r}. The columns are {listing(names.values(), 12)}. "
+            "If that is not the header, see --header-row, --delimiter and --encoding."
+        )
+
+
+def clean(text: str) -> str:
+    """Return text without its padding, with accents stored in one way."""
+    text = text.strip(_PADDING)
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def key(name: Cell) -> str:
+    """Return what is left of a name without its letter case, spaces and underscores."""
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", clean(str(name))).casefold())
+
+
+def quote(item: object) -> str:
+    """Return a short, one-line form of a user's value, for a message."""
+    return repr(item[:59] + "…" if isinstance(item, str) and len(item) > 60 else item)
+
+
+def listing(items: Iterable[object], limit: int = 8) -> str:
+    """Return the first items, quoted, and a count of the rest."""
+    everything = list(items)
+    shown = ", ".join(map(quote, everything[:limit]))
+    return shown if len(everything) <= limit else f"{shown} and {len(everything) - limit:,} more"
+
+
+def check_size(amount: int, limit: int, unit: str) -> None:
+    if amount > limit:
+        raise TableError(
+            f"The table is too large: {amount:,} {unit}, against a limit of {limit:,}. "
+            "Keep fewer rows or columns."
+        )
