@@ -24,6 +24,11 @@ def cv_table(cv: Any, tau: float) -> pd.DataFrame:
     )
 
 
+def minimiser(cv: pd.DataFrame, column: str) -> float:
+    """Return the largest penalty whose score is the least, to rounding; NaN if none has a score."""
+    return float(cv.loc[cv[column] <= cv[column].min() * (1 + 1e-9), "lam"].max())
+
+
 def case_table(influence: Any, y: ArrayLike, tau: float) -> pd.DataFrame:
     """Return a row per case, in the order of the data.
 

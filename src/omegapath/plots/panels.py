@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.patheffects import withStroke
 
+from omegapath.analysis.tidy import minimiser
 from omegapath.plots.style import COLORS, GREY, LINE_STYLES, MARKERS, SHADES, literal
 
 # Past this many points a vector PDF is slow to open.
 _MAX_VECTOR_POINTS = 2000
+_LINE_HEIGHT = 0.07  # of a label, as a share of the axes
 
 
 def cv_curve(ax: Axes, cv: pd.DataFrame, *, label: str = "Exact LOO CV") -> None:
@@ -24,14 +27,14 @@ def cv_curve(ax: Axes, cv: pd.DataFrame, *, label: str = "Exact LOO CV") -> None
             continue
         color = COLORS[index]
         ax.plot(cv["lam"], cv[column], LINE_STYLES[index], color=color, label=name)
-        # Of equal scores, the largest penalty is the simplest model.
-        best = cv[cv[column] == cv[column].min()].iloc[-1]
+        best = cv[cv["lam"] == minimiser(cv, column)].iloc[0]
         ax.axvline(best["lam"], color=color, linestyle=":", linewidth=0.8)
         ax.plot(best["lam"], best[column], MARKERS[index], color=color, mec="white", ms=6.5)
     if cv["lam"].min() > 0:
         ax.set_xscale("log")
     elif cv["lam"].max() > 0:
         ax.set_xscale("symlog", linthresh=cv["lam"][cv["lam"] > 0].min())
+    ax.minorticks_off()
     ax.set(xlabel=r"Penalty $\lambda$", ylabel="Mean check loss")
 
 
@@ -61,20 +64,43 @@ def shaded_scatter(
         rasterized=len(cases) > _MAX_VECTOR_POINTS,
     )
     ax.figure.colorbar(points, ax=ax, location="bottom", label="Cook's distance", aspect=22)
-    middle = (cases[x].min() + cases[x].max()) / 2
-    for case, text in (labels or {}).items():
-        for _, point in cases[cases["case"] == case].iterrows():
-            inward = -1 if point[x] > middle else 1
-            ax.annotate(
-                literal(text, limit=18),
-                (point[x], point[y]),
-                xytext=(4 * inward, 3),
-                textcoords="offset points",
-                horizontalalignment="right" if inward < 0 else "left",
-                fontsize=7,
-                in_layout=False,
-            )
+    if labels:
+        _label_points(ax, cases.set_index("case")[[x, y]], labels)
     return points
+
+
+def _label_points(ax: Axes, points: pd.DataFrame, labels: Mapping[int, object]) -> None:
+    """Write each label on the inner side of its point, clear of the labels before it."""
+    relative = ((points - points.min()) / (points.max() - points.min())).fillna(0)
+    placed: list[tuple[float, float]] = []
+    for case in filter(points.index.__contains__, labels):
+        across, up = relative.loc[case]
+        rightward, upward = (1 if share <= 0.5 else -1 for share in (across, up))
+        lines = 0
+        while any(
+            abs(across - x) < 0.4
+            and abs(up + upward * lines * _LINE_HEIGHT - y) < _LINE_HEIGHT * 0.99
+            for x, y in placed
+        ):
+            lines += 1
+        placed.append((across, up + upward * lines * _LINE_HEIGHT))
+        ax.annotate(
+            literal(labels[case], limit=18),
+            tuple(points.loc[case]),
+            xytext=(7 * rightward, 9 * upward * lines),
+            textcoords="offset points",
+            horizontalalignment="left" if rightward > 0 else "right",
+            verticalalignment="center",
+            arrowprops={
+                "arrowstyle": "-",
+                "linewidth": 0.4,
+                "shrinkA": 0,
+                "relpos": (rightward < 0, 0.5),
+            },
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+            fontsize=7,
+            in_layout=False,
+        )
 
 
 def residual_leverage(

@@ -79,6 +79,7 @@ def save(figure: Figure, *paths: str | os.PathLike[str]) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with style():
             figure.savefig(path, metadata=_NO_STAMPS[path.suffix])
+            figure.set_layout_engine("none")  # the slow part; one layout serves every format
 
 
 def png_bytes(figure: Figure) -> bytes:
