@@ -27,6 +27,7 @@ include: "workflow/rules/king_county.smk"
 include: "workflow/rules/all_sales.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/scorecard.smk"
+include: "workflow/rules/analyze.smk"
 
 
 rule all:

@@ -92,8 +92,7 @@ exhibits:
     figure: king_county
     caption: >-
       Quantile lines for the 200 houses, against the living area of each one's 15 nearest
-      neighbours. Each panel has its own shading scale, and numbers its most influential house
-      (from 0, in the sample's order; ties go to the earlier house).
+      neighbours. Each panel has its own shading scale.
   fig11_single_predictor_loo:
     label: Figure 11
     title: One predictor, fits without the top houses
@@ -101,7 +100,7 @@ exhibits:
     figure: king_county
     caption: >-
       Figure 10's lines, and the lines that result from deleting each of the five most influential
-      houses, which are marked. Houses that tie give the same line.
+      houses, which are marked. Houses are numbered from 0, and ties go to the earlier house.
   fig12_residual_leverage:
     label: Figure 12
     title: All predictors, residual against leverage
@@ -109,8 +108,8 @@ exhibits:
     figure: king_county
     caption: >-
       The 14-predictor fits at the config's multiple_lams, which by default are the authors'
-      penalties. The three most influential houses are numbered. Elbow houses sit at the origin,
-      and every leverage is zero when the elbow set is full.
+      penalties. The top three houses are numbered. Houses in the elbow set have no residual
+      and no leverage, so all of them sit at the origin.
   fig13_multiple_predictor_influence:
     label: Figure 13
     title: All predictors, influence graphs
@@ -118,7 +117,8 @@ exhibits:
     figure: king_county
     caption: >-
       Cook's distance as a function of each house's weight, for the fits of Figure 12. The columns
-      are the left, elbow and right sets, and the titles count their houses.
+      are the left, elbow and right sets, and the titles count their houses. The most influential
+      houses are drawn bold.
   fig14_exploration:
     label: Figure 14
     title: The sample's variables
@@ -143,8 +143,8 @@ exhibits:
     figure: all_sales
     caption: >-
       Not in the paper: its 14-predictor model on all 14,631 sales of 2014. Above, exact LOO CV
-      and GACV, where the former is within 1% of its best. Below, every sale at the penalty that
-      LOO picks; the numbers are ranks in the extra table.
+      and GACV, where the former is within 1% of its best. Below, each sale's Cook's distance at
+      the penalty that LOO picks; the most influential is labelled with its price.
   table1_gacv_error:
     label: Table 1
     title: GACV's error by scenario
@@ -184,8 +184,8 @@ exhibits:
     study: king_county
     table: king_county
     caption: >-
-      The 12 candidate variables, how each enters the model, and its levels or range among the
-      200 houses.
+      The 12 candidate variables, how each enters the model, and its range or its levels (with
+      counts) among the 200 houses.
   table6_coefficients_tau10:
     label: Table 6
     title: Coefficients at τ = 0.1

@@ -23,7 +23,6 @@ rule all_sales_influence:
         "../scripts/compute.py"
 
 
-READS["all_sales_loo"] = rules.all_sales_influence.output
-READS["all_sales_influential"] = dict(
+READS["all_sales_loo"] = READS["all_sales_influential"] = dict(
     rules.all_sales_influence.output.items(), sales=rules.king_county_data.output.sales
 )

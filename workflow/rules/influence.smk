@@ -8,7 +8,6 @@ rule ridge_graphs:
     """Influence graphs of ridge regression, in closed form."""
     input:
         code("studies.influence"),
-        KERNELS,
         data=simulated(config["influence"]["n"], config["influence"]["p"], 1),
     output:
         cases="results/influence/ridge_cases.csv",

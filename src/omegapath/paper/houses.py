@@ -46,7 +46,7 @@ def design(houses: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
 
 def variables(houses: pd.DataFrame) -> pd.DataFrame:
     """Return the 12 variables of Table 5, before rare levels are merged or dropped."""
-    eras = ["≤1920", *(f"{end - 19}–{end % 100:02}" for end in _ERA_ENDS[1:]), "≥2001"]
+    eras = ["≤1920", *(f"{end - 19}–{end}" for end in _ERA_ENDS[1:]), "≥2001"]
     columns = {
         "basement": _classes(houses["sqft_basement"], [0], ["no", "yes"]),
         "bathrooms": houses["bathrooms"],

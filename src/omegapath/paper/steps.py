@@ -2,7 +2,6 @@
 
 import importlib
 import os
-import resource
 import sys
 import time
 import traceback
@@ -39,7 +38,7 @@ def load(paths: str | list[str]) -> Any:
             return dict(arrays)
     if paths.endswith(".yaml"):
         return yaml.safe_load(Path(paths).read_bytes())
-    return pd.read_csv(paths, float_precision="round_trip")
+    return pd.read_csv(paths)
 
 
 def store(value: Any, path: Path) -> None:
@@ -78,9 +77,4 @@ def running(job: Any) -> Iterator[dict[str, Path]]:
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
-        print(f"Finished: {time.process_time():.1f} CPU seconds, {_peak_megabytes():.0f} MB.")
-
-
-def _peak_megabytes() -> float:
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
+        print(f"Finished in {time.process_time():.1f} CPU seconds.")

@@ -19,7 +19,7 @@ _LABELS = {
     "view": "View",
     "bathrooms": "Bathrooms",
     "grade": "Grade",
-    "grade2": "Grade$^2$",
+    "grade2": "Grade²",
     "sqft_living": r"$\sqrt{\mathrm{sqft\_living}}$",
     "sqft_living15": r"$\sqrt{\mathrm{sqft\_living15}}$",
 }
@@ -38,6 +38,7 @@ def fig14_exploration(sample: pd.DataFrame) -> Figure:
         ax.set(xlabel=label, ylabel="")
     for ax in axes[:, 0]:
         ax.set_ylabel(r"$\sqrt{\mathrm{price}}$")
+    figure.align_xlabels()
     return figure
 
 
@@ -59,7 +60,10 @@ def _violins(ax: Axes, table: pd.DataFrame, name: str) -> None:
     labels = [f"{level}\n({count})" for level, count in counts.items()]
     crowded = len(labels) > 3
     if crowded:
-        labels = [label.replace("–", "–\n") for label in labels]
+        labels = [
+            label.replace("–", "–\n").replace("≤", "to\n").replace("≥", "from\n")
+            for label in labels
+        ]
     ax.set_xticks(range(len(labels)), labels, fontsize=6.5 if crowded else 8)
     ax.set_xlim(-0.5, len(labels) - 0.5)
 

@@ -13,10 +13,10 @@ _SIGNS = {-1: "Negative: scenario (d)", 1: "Positive: scenario (b)"}
 
 def fig02_loo_vs_gacv(curves: pd.DataFrame) -> Figure:
     first = curves[curves["replicate"] == 0].sort_values("tau")
-    figure, panels = panels_by_tau(first, columns=2, height=2.3, sharex=True)
+    figure, panels = panels_by_tau(first, columns=2, height=2.4)
     for ax, rows in panels:
         plots.cv_curve(ax, rows)
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(bottom=-0.03 * ax.get_ylim()[1])  # room for a marker near zero
     shared_legend(figure)
     return figure
 

@@ -53,7 +53,9 @@ def graphs_by_side(
         members = cases["case"][cases["side"] == side]
         rows = graphs[graphs["case"].isin(members)]
         plots.influence_graphs(ax, rows, highlight=highlight, ylabel=ylabel)
-        ax.set_title(f"{title}, {_SIDES[side]} ({len(members)})")
+        ax.set_title(f"{title}, {_SIDES[side]} ({len(members)})", fontsize=9)
+        if members.empty:
+            ax.text(0.5, 0.5, "No such case", color="dimgrey", ha="center", transform=ax.transAxes)
         ax.label_outer()
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import omegapath as op
-from omegapath.analysis.tidy import case_table, cv_table
+from omegapath.analysis.tidy import case_table, cv_table, minimiser
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.studies.grids import Grid, log_grid
 
@@ -13,7 +13,8 @@ def all_sales_influence(sales: pd.DataFrame, lams: Grid) -> dict[str, pd.DataFra
     X, y = design(sales)
     curves, cases = [], []
     for tau in TAUS:
-        cv = op.loo_cv(X, y, tau=tau, lams=log_grid(lams))
-        curves.append(cv_table(cv, tau))
-        cases.append(case_table(op.influence(X, y, tau=tau, lam=cv.best_lam), y, tau))
+        curve = cv_table(op.loo_cv(X, y, tau=tau, lams=log_grid(lams)), tau)
+        influence = op.influence(X, y, tau=tau, lam=minimiser(curve, "loo"))
+        curves.append(curve)
+        cases.append(case_table(influence, y, tau))
     return {"curves": pd.concat(curves), "cases": pd.concat(cases)}

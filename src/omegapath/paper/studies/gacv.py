@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.stats import norm
 
 import omegapath as op
-from omegapath.analysis.tidy import cv_table
+from omegapath.analysis.tidy import cv_table, minimiser
 from omegapath.paper.simulate import Simulation, each_replicate
 from omegapath.paper.studies.grids import Grid, log_grid
 
@@ -21,8 +21,7 @@ def gacv_scores(data: Simulation, taus: list[float], lams: Grid) -> dict[str, pd
             curve = cv_table(op.loo_cv(X, y, tau=tau, lams=log_grid(lams)), tau)
             curves.append(curve.assign(replicate=replicate))
             for criterion in ("loo", "gacv"):
-                # Of equal scores, the largest penalty; none if GACV is undefined throughout.
-                lam = curve["lam"][curve[criterion] == curve[criterion].min()].max()
+                lam = minimiser(curve, criterion)
                 risk = np.nan
                 if not np.isnan(lam):
                     fit = op.fit(X, y, tau=tau, lam=lam)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.analysis.tidy import case_table, most_influential
+from omegapath.analysis.tidy import case_table, minimiser, most_influential
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import Grid, log_grid
@@ -60,12 +60,9 @@ def select_penalties(
     tables = []
     for tau in TAUS:
         fits = (op.fit(X, y, tau=tau, lam=lam) for lam in grid)
-        losses = np.array([op.check_loss(y_new - fit.predict(X_new), tau).mean() for fit in fits])
-        # A fit stays put while its elbow set is full; such ties go to the largest penalty.
-        best = grid[losses <= losses.min() * (1 + 1e-9)].max()
-        tables.append(
-            pd.DataFrame({"tau": tau, "lam": grid, "loss": losses, "selected": grid == best})
-        )
+        losses = [op.check_loss(y_new - fit.predict(X_new), tau).mean() for fit in fits]
+        table = pd.DataFrame({"tau": tau, "lam": grid, "loss": losses})
+        tables.append(table.assign(selected=grid == minimiser(table, "loss")))
     return {"losses": pd.concat(tables)}
 
 

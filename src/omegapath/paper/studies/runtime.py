@@ -39,17 +39,18 @@ def time_paths(
 def _race(
     X: np.ndarray, y: np.ndarray, tau: float, grid_sizes: list[int]
 ) -> Iterator[tuple[str, int, float]]:
+    """Time the ω-path on each grid, and the λ-path, as in the paper, on the finest."""
     lam_range = breakpoint_range(X, y, tau)
-    for size in grid_sizes:
+    finest = max(grid_sizes)
+    scores = {}
+    for method, size in [*(("omega", size) for size in grid_sizes), ("lambda", finest)]:
         lams = np.geomspace(*lam_range, size)
-        scores = {}
-        for method in ("omega", "lambda"):
-            start = time.process_time()
-            scores[method] = op.loo_cv(X, y, tau=tau, lams=lams, method=method).scores
-            yield method, size, time.process_time() - start
-        gap = np.abs(scores["omega"] / scores["lambda"] - 1).max()
-        if not gap <= _TOLERANCE:
-            raise RuntimeError(
-                f"the ω-path's and λ-path's scores disagree by {gap:.2g} (relative) at "
-                f"n = {X.shape[0]}, p = {X.shape[1]}, τ = {tau}, on {size} penalties"
-            )
+        start = time.process_time()
+        scores[method, size] = op.loo_cv(X, y, tau=tau, lams=lams, method=method).scores
+        yield method, size, time.process_time() - start
+    gap = np.abs(scores["omega", finest] / scores["lambda", finest] - 1).max()
+    if not gap <= _TOLERANCE:
+        raise RuntimeError(
+            f"the ω-path's and λ-path's scores disagree by {gap:.2g} (relative) at "
+            f"n = {X.shape[0]}, p = {X.shape[1]}, τ = {tau}, on {finest} penalties"
+        )

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from omegapath.analysis.tidy import most_influential
+from omegapath.analysis.tidy import minimiser, most_influential
 from omegapath.paper.tables.formats import Table, fixed
 
 _SALES_A_QUANTILE = 5
@@ -14,8 +14,8 @@ def all_sales_influential(curves: pd.DataFrame, cases: pd.DataFrame, sales: pd.D
         top = most_influential(cases[cases["tau"] == tau], _SALES_A_QUANTILE)
         choices = {
             "tau": tau,
-            "loo_lam": curve["lam"][curve["selected"]].item(),
-            "gacv_lam": curve["lam"][curve["gacv"] == curve["gacv"].min()].max(),
+            "loo_lam": minimiser(curve, "loo"),
+            "gacv_lam": minimiser(curve, "gacv"),
             "rank": range(1, len(top) + 1),
         }
         influence = top[["case", "residual", "leverage", "cooks_distance"]]
@@ -29,7 +29,7 @@ def all_sales_influential(curves: pd.DataFrame, cases: pd.DataFrame, sales: pd.D
         "Rank": data["rank"],
         "Parcel": data["id"].map("{:010}".format),
         "Sold": data["date"],
-        "Price": data["price"].map("${:,}".format),
+        "Price ($)": data["price"].map("{:,}".format),
         "Sq ft": data["sqft_living"].map("{:,}".format),
         "Grade": data["grade"],
         "Residual": fixed(data["residual"], 0),

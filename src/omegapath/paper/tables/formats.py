@@ -31,7 +31,7 @@ _LATEX = str.maketrans(
         "ω": r"$\omega$",
     }
 )
-_NUMBER = re.compile(r"[−–$]?[\d.,]*( \(.*\))?†?")
+_NUMBER = re.compile(r"[−–]?[\d.,]*( \(.*\))?†?")
 
 
 class Table(NamedTuple):

@@ -10,15 +10,15 @@ from omegapath.paper.tables.formats import Table, bracketed
 SIGNIFICANCE = 0.05
 
 _VARIABLES = {
-    "basement": ("Has a basement", "yes = 1"),
+    "basement": ("Has a basement", "dummy for yes"),
     "bathrooms": ("Bathrooms", "as is"),
-    "bedrooms": ("Bedrooms", "neither 1 nor 2 = 1"),
-    "condition": ("State of repair", "good = 1"),
+    "bedrooms": ("Bedrooms", "dummy for 3 or more"),
+    "condition": ("State of repair", "dummy for good"),
     "grade": ("Construction grade", "as is"),
     "grade2": ("Grade, squared", "as is"),
     "sqft_living": ("Living area, √(sq ft)", "square root"),
     "sqft_living15": ("Living area of 15 neighbours, √(sq ft)", "square root"),
-    "view": ("View score, 0 to 4", "above 0 = 1"),
+    "view": ("View score, 0 to 4", "dummy for above 0"),
     "waterfront": ("On the waterfront", "left out"),
     "yr_built": ("Year built", "five dummies against ≥2001"),
     "zone": ("Zip code 98039 (1), 98004 (2) or other (3)", "left out"),
@@ -30,7 +30,7 @@ def table5_variables(sample: pd.DataFrame) -> Table:
     for name, values in variables(sample).items():
         if values.dtype == "category":
             counts = values.value_counts(sort=False)
-            kind, seen = "categorical", ", ".join(f"{k}: {count}" for k, count in counts.items())
+            kind, seen = "categorical", ", ".join(f"{level} ({n})" for level, n in counts.items())
         else:
             kind, seen = "numeric", f"{values.min():.3g} to {values.max():.3g}"
         rows.append((name, kind, *_VARIABLES[name], seen))

@@ -1,0 +1,70 @@
+import re
+import zipfile
+
+import pandas as pd
+import pytest
+from PIL import Image
+from workflow_runs import ROOT, snakemake
+
+from omegapath.paper.config import read_yaml
+from omegapath.paper.sources import solver_sources, sources
+
+EXHIBITS = read_yaml(ROOT / "workflow/exhibits.yaml")["exhibits"]
+
+
+@pytest.mark.parametrize("stem", [*(f"fig{n:02}_" for n in range(1, 16)), "all_sales_"])
+def test_figure(quick_run, stem):
+    pdf, png = sorted((quick_run / "figures").glob(f"{stem}*"))
+    assert pdf.read_bytes().startswith(b"%PDF")
+    with Image.open(png) as image:
+        assert len(image.convert("L").getcolors()) > 100
+
+
+@pytest.mark.parametrize("stem", [*(f"table{n}_" for n in range(1, 9)), "all_sales_"])
+def test_table(quick_run, stem):
+    csv, markdown, latex = sorted((quick_run / "results/tables").glob(f"{stem}*"))
+    assert len(pd.read_csv(csv)) >= 6
+    lines = [line for line in markdown.read_text("utf-8").splitlines() if line.startswith("|")]
+    assert latex.read_text("ascii").count("\\\\\n") == len(lines) - 1
+    assert not re.search(r"\bnan\b", "".join(lines))
+
+
+def test_scorecard(quick_run):
+    scorecard = pd.read_csv(quick_run / "results/scorecard.csv", keep_default_na=False)
+    assert (scorecard.drop(columns="cause") != "").all(axis=None)
+    assert not scorecard["ours"].str.contains("nan").any()
+    verdicts = scorecard.groupby("topic")["verdict"].agg(list)
+    assert verdicts["Tables 6–8: coefficients"] == ["matches"] * 84
+    assert len(verdicts["Tables 6–8: p-values"]) == 84
+    assert len(verdicts["Tables 6–8: changes of significance"]) == 6 + 3
+    assert verdicts["Selected penalties"] == ["matches", "differs", "differs"]
+    assert verdicts["The deleted houses"] == ["matches", "matches", "differs"]
+    assert verdicts["The sample"] == verdicts["Shape of influence graphs"] == ["matches"] * 3
+
+
+def test_report_is_whole_and_offline(quick_run):
+    page = (quick_run / "results/report.html").read_text("utf-8")
+    assert page.index('id="verdict"') < page.index("<img") < page.index('id="provenance"')
+    assert all(f'id="{name}"' in page for name in EXHIBITS)
+    assert all(
+        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.{9})', page)
+    )
+    assert "departs from the default config in gacv" in page
+    assert "33726fed816d4a8816e1c421b0fb9b00241aec514031cdb923da25379a0f803b" in page
+
+
+def test_snakemakes_own_report_has_categories_and_captions(quick_run, tmp_path):
+    snakemake(quick_run, "--report", tmp_path / "report.zip")
+    with zipfile.ZipFile(tmp_path / "report.zip") as archive:
+        page = archive.read("report/report.html").decode()
+    assert "King County sample" in page
+    assert all(f"{exhibit['label']}." in page for exhibit in EXHIBITS.values())
+
+
+def test_no_figure_or_table_can_compute_a_fit():
+    kinds = ("figure", "table")
+    modules = {
+        f"{kind}s.{entry[kind]}" for entry in EXHIBITS.values() for kind in kinds & entry.keys()
+    }
+    used = sources(*(f"omegapath.paper.{module}" for module in modules))
+    assert not set(used) & set(solver_sources())
