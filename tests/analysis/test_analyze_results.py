@@ -136,7 +136,7 @@ def test_defaults_from_the_installed_command(homes, save, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "23 cases, 5 features" in done.stdout
+    assert "23 cases and 5 features" in done.stdout
     assert "note: Left out 'name'" in done.stderr
     assert "note: Dropped 1 of 24 rows" in done.stderr
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+from collections import defaultdict
 
 import numpy as np
 import openpyxl
@@ -90,7 +91,7 @@ FORMS = {
 @pytest.fixture
 def results(analyze, monkeypatch):
     """Run the command without its figures, which take most of its time."""
-    monkeypatch.setattr(figures, "draw_all", lambda *_, **__: {"graphs": b"", "coverage": b""})
+    monkeypatch.setattr(figures, "draw_all", lambda *_, **__: defaultdict(bytes))
 
     def results(table, *options):
         run = analyze(table, "--id", "name", "--tau", 0.3, "--lam", 0.01, *options)

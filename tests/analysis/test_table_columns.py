@@ -114,6 +114,7 @@ def test_categories(read, levels, dummies):
         ("x", ["31/01/2024", "01/02/2024"] * 2, "dates"),
         ("x", ["31 Jan 2024", "1 Feb 2024"] * 2, "dates"),
         ("Sale date", [45000, 45001] * 2, "dates"),
+        ("x", ["", "", "checked"], "most rows lack"),
         ("x", ["", "NA"], "no values"),
     ],
 )

@@ -1,6 +1,7 @@
 """From the user's table to the arrays that the method takes."""
 
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,11 @@ class Design:
     cases: pd.DataFrame  # row and id
     dropped: pd.DataFrame  # row, id and the columns that are missing
     notices: list[str]
+
+    @property
+    def size(self) -> str:
+        rows, width = self.X.shape
+        return f"{rows:,} cases and {width:,} feature{'s' * (width > 1)}"
 
     def original_units(self, intercept: float, coef: np.ndarray) -> np.ndarray:
         """Return the intercept, then the slopes, for the features as the table has them."""
@@ -63,11 +69,11 @@ def load_design(settings: Settings) -> Design:
 
     X, terms = encode({name: cells[complete] for name, cells in features.items()}, table.notices)
     if settings.kernel == "precomputed":
-        X = _kernel_matrix(X, complete)
+        X, terms = _kernel_matrix(X, complete), list(compress(terms, complete))
     center, scale = np.zeros(X.shape[1]), np.ones(X.shape[1])
     if settings.standardize and settings.kernel != "precomputed":
         center, scale = _moments(X, weights)
-    if constant := [term for term, x in zip(terms, X.T, strict=False) if np.ptp(x) == 0]:
+    if constant := [term for term, x in zip(terms, X.T, strict=True) if np.ptp(x) == 0]:
         table.notices.append(f"Constant, and so of no effect: {listing(constant)}.")
     return Design(
         response=roles["--response"].name,

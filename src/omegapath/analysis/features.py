@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from omegapath.analysis.settings import Settings
 from omegapath.tables import Column, Table, TableError, Values, listing
@@ -107,10 +108,14 @@ def _read_column(
     if numbers is not None:
         return numbers
     labels = values.labels(column)
-    if not is_named and _is_mostly_distinct(labels):
+    if is_named:
+        return labels
+    if _is_mostly_distinct(labels):
         return "it is text that looks like an identifier (see --id)"
-    if not is_named and len(set(labels)) > MAX_LEVELS:
+    if len(set(labels)) > MAX_LEVELS:
         return f"it is text with over {MAX_LEVELS} levels (see --categorical)"
+    if 2 * pd.isna(labels).sum() > len(labels):  # remarks, which would cost most of the rows
+        return "it is text that most rows lack (see --categorical)"
     return labels
 
 

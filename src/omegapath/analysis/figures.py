@@ -20,6 +20,7 @@ def draw_all(
 ) -> dict[str, bytes]:
     """Return each figure that the results allow, by name."""
     figures = {
+        "leverage": _per_quantile(quantiles, _leverage_panel, height=3.3),
         "graphs": _per_quantile(quantiles, _graph_panel, height=2.7),
         "coverage": _coverage(quantiles, effective_cases),
     }
@@ -33,9 +34,6 @@ def draw_all(
         }
         figure.legend(handles=list(lines.values()), loc="outside lower center", ncols=2)
         figures["cv"] = figure
-    # Without a penalty, leverage is only ever 0 or infinite.
-    if penalised := [quantile for quantile in quantiles if quantile.lam > 0]:
-        figures["leverage"] = _per_quantile(penalised, _leverage_panel, height=3.3)
     return {name: plots.png_bytes(figure) for name, figure in figures.items()}
 
 
@@ -63,12 +61,18 @@ def _labels(cases: pd.DataFrame) -> dict[int, str]:
 
 
 def _leverage_panel(ax: Axes, quantile: Quantile) -> None:
-    plots.residual_leverage(ax, quantile.cases, labels=_labels(quantile.top.head(_LABELLED_POINTS)))
+    cases, labels = quantile.cases, _labels(quantile.top.head(_LABELLED_POINTS))
+    if "hat" in cases:
+        plots.residual_leverage(ax, cases.assign(leverage=cases["hat"]), labels=labels)
+        ax.set_xlabel("Least-squares leverage")
+    else:
+        plots.residual_leverage(ax, cases, labels=labels)
 
 
 def _graph_panel(ax: Axes, quantile: Quantile) -> None:
     plots.influence_graphs(ax, quantile.graphs, highlight=_labels(quantile.top))
-    ax.legend(loc="upper right", fontsize=7, labelspacing=0.25)
+    if len(quantile.top):
+        ax.legend(loc="upper right", fontsize=7, labelspacing=0.25)
 
 
 def _coverage(quantiles: list[Quantile], effective_cases: float) -> Figure:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import orth
 
 import omegapath as op
 from omegapath.analysis import tidy
@@ -27,8 +28,8 @@ class Quantile:
     tau: float
     lam: float
     cv: pd.DataFrame
-    cases: pd.DataFrame
-    top: pd.DataFrame  # the most influential of `cases`
+    cases: pd.DataFrame  # with `hat`, the least-squares leverage, if the fit's own says nothing
+    top: pd.DataFrame  # the most influential of `cases`; empty if no deletion moves the fit
     graphs: pd.DataFrame
     coefficients: pd.Series  # by term, in original units
     deletions: pd.DataFrame  # by term, the coefficients without each case of `top`
@@ -76,7 +77,7 @@ def study(
     quantiles = []
     for step, tau in enumerate(taus, start=1):
         if is_long:
-            announce(f"tau = {tau:g} ({step} of {len(taus)}): {rows:,} cases, {width:,} features")
+            announce(f"tau = {tau:g} ({step} of {len(taus)}): {design.size}")
         if design.groups is None:
             cv = op.loo_cv(design.X, design.y, tau=tau, lams=lams, **options)
         else:
@@ -94,9 +95,13 @@ def _tabulate(
     if design.groups is not None:
         cases = cases.assign(group=design.groups, group_prediction=held_out)
     graphed = tidy.most_influential(cases, _GRAPHED_CASES)
-    top = graphed.head(TOP_CASES)
+    top = graphed[graphed["cooks_distance"] > 0].head(TOP_CASES)
 
     if is_linear:
+        if not cases["leverage"].between(0, np.inf, inclusive="neither").any():
+            cases["hat"] = 1 / len(cases) + (orth(design.X - design.X.mean(axis=0)) ** 2).sum(
+                axis=1
+            )
         terms = [INTERCEPT, *design.terms]
         full = design.original_units(influence.fit.intercept, influence.fit.coef)
         without = {

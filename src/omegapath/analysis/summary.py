@@ -29,12 +29,9 @@ _TOP_COLUMNS = {
 
 
 def terminal_summary(design: Design, quantiles: list[Quantile]) -> str:
-    rows, width = design.X.shape
     table = _overview(design, quantiles).map(report.format_cell)
     table.columns = ["tau", "lambda", *table.columns[2:]]
-    return (
-        f"{design.response!r}: {rows:,} cases, {width:,} features\n{table.to_string(index=False)}"
-    )
+    return f"{design.response!r}: {design.size}\n{table.to_string(index=False)}"
 
 
 def html_report(design: Design, settings: Settings, quantiles: list[Quantile]) -> str:
@@ -54,12 +51,12 @@ def html_report(design: Design, settings: Settings, quantiles: list[Quantile]) -
         images=figures.draw_all(
             quantiles, grouped=design.groups is not None, effective_cases=1 / (shares @ shares)
         ),
-        coefficients=_by_term({f"τ = {q.tau:g}": q.coefficients for q in quantiles}, terms),
+        coefficients=_by_term(design, {f"τ = {q.tau:g}": q.coefficients for q in quantiles}, terms),
         tops=[
             q.top[list(_TOP_COLUMNS)].drop(columns=unused).rename(columns=_TOP_COLUMNS)
             for q in quantiles
         ],
-        deletions=[_deletion_table(q, terms) for q in quantiles],
+        deletions=[_deletion_table(design, q, terms) for q in quantiles],
         dropped=design.dropped.head(_SHOWN_DROPPED).drop(columns=unused).rename(columns=str.title),
         facts=_facts(settings, quantiles),
     )
@@ -72,16 +69,19 @@ def _overview(design: Design, quantiles: list[Quantile]) -> pd.DataFrame:
             "λ": q.lam,
             "LOO loss" if design.groups is None else "Grouped CV loss": q.score,
             "Coverage": q.coverage[1],
-            "Most influential": _case_name(q.top.iloc[0]),
-            "Cook's distance": q.top["cooks_distance"].iloc[0],
+            "Most influential": _top_case(q),
+            "Cook's distance": q.cases["cooks_distance"].max(),
         }
         for q in quantiles
     )
 
 
-def _case_name(case: pd.Series) -> str:
-    name = "".join(c if c.isprintable() else " " for c in case["id"][:40])
-    return f"row {case['row']}" + (f" ({name})" if name else "")
+def _top_case(quantile: Quantile) -> str:
+    if quantile.top.empty:
+        return "none"
+    row, name = quantile.top.iloc[0][["row", "id"]]
+    name = "".join(c if c.isprintable() else " " for c in name)
+    return f"row {row} ({name[:30]}{'...' * (len(name) > 30)})" if name else f"row {row}"
 
 
 def _largest_terms(design: Design, quantiles: list[Quantile]) -> np.ndarray:
@@ -93,16 +93,21 @@ def _largest_terms(design: Design, quantiles: list[Quantile]) -> np.ndarray:
     return np.sort([0, *(1 + np.argsort(-effects, kind="stable")[:_SHOWN_TERMS])])
 
 
-def _by_term(columns: dict[str, pd.Series], terms: np.ndarray) -> pd.DataFrame:
+def _by_term(design: Design, columns: dict[str, pd.Series], terms: np.ndarray) -> pd.DataFrame:
+    """Set fits side by side, showing as 0 what moves the fit by no more than rounding."""
     names = next(iter(columns.values())).index
-    values = {title: column.to_numpy() for title, column in columns.items()}
+    reach = np.r_[1, design.scale * np.ptp(design.X, axis=0)][: len(names)]
+    rounding = 1e-12 * np.median(np.abs(design.y))
+    values = {
+        title: np.where(fit.abs() * reach > rounding, fit, 0) for title, fit in columns.items()
+    }
     return pd.DataFrame({"Term": names, **values}).iloc[terms]
 
 
-def _deletion_table(quantile: Quantile, terms: np.ndarray) -> pd.DataFrame:
+def _deletion_table(design: Design, quantile: Quantile, terms: np.ndarray) -> pd.DataFrame:
     rows = quantile.top.set_index("case")["row"]
     without = {f"Without row {rows[case]}": fit for case, fit in quantile.deletions.items()}
-    return _by_term({"All cases": quantile.coefficients, **without}, terms)
+    return _by_term(design, {"All cases": quantile.coefficients, **without}, terms)
 
 
 def _facts(settings: Settings, quantiles: list[Quantile]) -> dict[str, str]:
