@@ -6,7 +6,9 @@ from omegapath import plots
 from omegapath.analysis.tidy import most_influential
 from omegapath.report import format_cell
 
-CV = pd.DataFrame({"lam": [10, 1, 0.1, 0.01], "loo": [3, 1, 1 - 1e-14, 4], "gacv": [3, 2, 1, np.nan]})
+CV = pd.DataFrame(
+    {"lam": [10, 1, 0.1, 0.01], "loo": [3, 1, 1 - 1e-14, 4], "gacv": [3, 2, 1, np.nan]}
+)
 
 
 def cv_figure():

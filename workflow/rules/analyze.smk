@@ -1,0 +1,39 @@
+from importlib.resources import files as package_files
+
+from omegapath.analysis.settings import OUTPUT_FILES
+
+try:
+    check_config(config, ROOT / "workflow" / "schemas" / "datasets.schema.yaml")
+except ConfigError as error:
+    raise WorkflowError(str(error)) from None
+
+DATASETS = config["datasets"]
+REPORTS = expand("results/analyze/{dataset}/report.html", dataset=DATASETS)
+
+
+rule analyze:
+    """Optional: `omegapath analyze` on each of the config's datasets."""
+    input:
+        # With no datasets, have Snakemake say what is missing, and not that all is done.
+        REPORTS or "an entry under the config key 'datasets'",
+
+
+rule analyze_dataset:
+    """Tune, fit and assess quantile regressions on one table."""
+    input:
+        sources("omegapath.analysis.run"),
+        templates(),
+        str(package_files("omegapath.analysis") / "report.html"),
+        KERNELS,
+        table=lambda wildcards: os.path.expanduser(DATASETS[wildcards.dataset]["table"]),
+    output:
+        # With update(), a job that fails leaves the earlier results in place.
+        [update(f"results/analyze/{{dataset}}/{name}") for name in OUTPUT_FILES],
+    log:
+        "logs/analyze/{dataset}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=lambda wildcards: DATASETS[wildcards.dataset],
+    script:
+        "../scripts/analyze.py"

@@ -1,0 +1,38 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The tables of the target `analyze`. Their keys are the options of `omegapath analyze`.
+
+$defs:
+  text: {type: string, minLength: 1}
+  texts: {type: array, items: {$ref: "#/$defs/text"}}
+
+properties:
+  datasets:
+    type: object
+    propertyNames: {type: string, pattern: '^\w[\w.-]*$'}  # each names a folder
+    additionalProperties:
+      type: object
+      required: [table, response]
+      additionalProperties: false
+      properties:
+        table: {$ref: "#/$defs/text"}
+        response: {$ref: "#/$defs/text"}
+        features: {$ref: "#/$defs/texts"}
+        exclude: {$ref: "#/$defs/texts"}
+        categorical: {$ref: "#/$defs/texts"}
+        weights: {$ref: "#/$defs/text"}
+        id: {$ref: "#/$defs/text"}
+        groups: {$ref: "#/$defs/text"}
+        tau:
+          type: array
+          minItems: 1
+          items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+        lam: {type: array, items: {type: number, minimum: 0}}
+        kernel: {enum: [linear, rbf, laplacian, poly, precomputed]}
+        gamma: {type: number, exclusiveMinimum: 0}
+        standardize: {type: boolean}
+        sheet: {$ref: "#/$defs/text"}
+        encoding: {$ref: "#/$defs/text"}
+        delimiter: {$ref: "#/$defs/text"}
+        decimal: {enum: [point, comma, ".", ","]}
+        header_row: {type: integer, minimum: 1}
+        missing: {$ref: "#/$defs/texts"}
