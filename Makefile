@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install replicate test lint lock
+.PHONY: install replicate test test-cluster lint lock
 
 install: $(READY)
 
@@ -20,10 +20,16 @@ replicate: $(READY)
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
 
+# Needs root and Slurm's packages: see docs/cluster.md.
+test-cluster: $(READY)
+	$(BIN)/python -m pytest -m cluster tests/deployment $(ARGS)
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
 
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
