@@ -20,4 +20,4 @@ runtime:
   replicates: 2
 
 all_sales:
-  lams: {min: 0.001, max: 1, size: 4}
+  lams: {min: 0.001, max: 0.1, size: 3}

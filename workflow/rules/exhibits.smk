@@ -25,6 +25,7 @@ rule draw_figure:
         ),
     log:
         "logs/draw_figure/{figure}.log",
+    priority: -1  # figures fill the gaps that the studies' chains of jobs leave
     conda:
         ENVIRONMENT
     params:

@@ -2,8 +2,10 @@
 
 # ruff: noqa: F821 (Snakemake defines `snakemake`)
 
-from omegapath import plots
 from omegapath.paper import steps
 
-with steps.running(snakemake) as drafts, plots.style():
-    plots.save(steps.call(snakemake, snakemake.wildcards.figure), *drafts.values())
+with steps.running(snakemake) as drafts:
+    from omegapath import plots  # inside, so that matplotlib's notices go to the log
+
+    with plots.style():
+        plots.save(steps.call(snakemake, snakemake.wildcards.figure), *drafts.values())

@@ -1,5 +1,6 @@
 """Run one workflow job: read its inputs, call its function and write what that returns."""
 
+import gc
 import importlib
 import os
 import sys
@@ -57,6 +58,8 @@ def running(job: Any) -> Iterator[dict[str, Path]]:
 
     The drafts take the outputs' names only on success, so a kill leaves no partial output.
     """
+    # Most jobs are short, and would spend a fifth of their time collecting garbage in imports.
+    gc.set_threshold(200_000)
     outputs = {name: Path(path) for name, path in job.output.items()}
     drafts = {name: path.with_name(f".draft.{path.name}") for name, path in outputs.items()}
     terminal = sys.stderr
@@ -78,3 +81,4 @@ def running(job: Any) -> Iterator[dict[str, Path]]:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
         print(f"Finished in {time.process_time():.1f} CPU seconds.")
+    gc.freeze()  # spares the collection at exit

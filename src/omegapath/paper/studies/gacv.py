@@ -1,8 +1,9 @@
 """Exact leave-one-out against GACV, and the flipped cases that make them differ."""
 
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
 
 import omegapath as op
 from omegapath.analysis.tidy import cv_table, minimiser
@@ -39,8 +40,8 @@ def true_risk(error: np.ndarray, tau: float) -> float:
 
     The intercept's error comes first. A new case's residual is normal, so this is exact.
     """
-    mean, spread = -error[0], np.sqrt(1 + (error[1:] ** 2).sum())
-    return mean * (tau - norm.cdf(-mean / spread)) + spread * norm.pdf(mean / spread)
+    residual = NormalDist(-error[0], np.sqrt(1 + (error[1:] ** 2).sum()))
+    return residual.mean * (tau - residual.cdf(0)) + residual.variance * residual.pdf(0)
 
 
 def flipped_cases(data: Simulation, taus: list[float], log_lam: float) -> dict[str, pd.DataFrame]:
