@@ -48,7 +48,10 @@ class Deletions:
         problem, solution, basis = self._watch[:3]
         shift = float(optimum.coef[0] - solution.coef[0])
         self._start = Start(solution, basis, problem.lo, problem.hi, shift)
-        self._origin = Origin(solution.dual, *solver.dual_sums())
+        pull, mass = solver.dual_sums()
+        if lam == 0.0:  # the duals may all be zero, and then only their bounds give a scale
+            mass += np.median(problem.hi - problem.lo) * problem.column_size
+        self._origin = Origin(solution.dual, pull, mass)
 
     def run(self, jobs: Jobs, trace: bool) -> Batch:
         """Certified end points, one per job; with ``trace``, every breakpoint too."""

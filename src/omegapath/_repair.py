@@ -1,15 +1,26 @@
 """Deletions by warm refits, for jobs that a walk could not certify or that are large."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ._batch import Batch
-from ._solver import Optimum, Solver
+from ._certified import uncertified
+from ._solver import Solver
 from .engine.certificate import TOLERANCE
-from .engine.state import Floats, Problem
+from .engine.omega_walk import LIMIT_RESOLUTION
+from .engine.state import EPS, Floats, Problem
 from .engine.walker import Jobs
 
 _STRAIGHT = 1e-9  # a stretch of path that bends less than this, relatively, is one segment
 _GOLDEN = 0.381966  # an off-centre probe, which no symmetry can put on the chord
+_MOST_REFITS = 5000
+
+
+class _Point(NamedTuple):
+    omega: float
+    coef: Floats
+    violation: float
 
 
 def reweighted(problem: Problem, jobs: Jobs, job: int, omega: float) -> Problem:
@@ -22,54 +33,63 @@ def reweighted(problem: Problem, jobs: Jobs, job: int, omega: float) -> Problem:
 def refit_job(solver: Solver, lam: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
     """A job's end point."""
     optimum = solver.fork(reweighted(solver.problem, jobs, job, 0.0)).solve(lam)
-    return _single(batch, job, [0.0], [optimum.coef], [optimum.violation])
+    return _single(batch, job, [_Point(0.0, optimum.coef, optimum.violation)])
 
 
 def retrace_job(solver: Solver, lam: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
     """A job's path: its certified start, then refits until each stretch is straight."""
-    points = np.flatnonzero(batch.job == job)
-    good = points[: np.argmin(batch.violation[points] <= TOLERANCE)]
-    omegas, coefs = list(batch.omega[good]), list(batch.coef[good])
-    violations = list(batch.violation[good])
+    logged = np.flatnonzero(batch.job == job)
+    good = logged[: np.argmin(batch.violation[logged] <= TOLERANCE)]
+    path = [_Point(batch.omega[i], batch.coef[i], batch.violation[i]) for i in good]
     problem, solver = solver.problem, solver.fork(solver.problem)
 
-    def refit(omega: float) -> tuple[float, Optimum]:
+    def refit(omega: float) -> _Point:
         solver.problem = reweighted(problem, jobs, job, omega)
-        return omega, solver.solve(lam)
+        optimum = solver.solve(lam)
+        return _Point(omega, optimum.coef, optimum.violation)
 
-    def is_straight(first: int, omega: float, coef: Floats, end: tuple[float, Optimum]) -> bool:
-        share = (omegas[first] - omega) / (omegas[first] - end[0])
-        bend = coef - (1.0 - share) * coefs[first] - share * end[1].coef
-        size = problem.y_size + problem.column_size @ np.abs(coef)
-        return bool(problem.column_size @ np.abs(bend) <= _STRAIGHT * size)
+    def is_straight(start: _Point, middle: _Point, end: _Point) -> bool:
+        """Whether the chord passes through the middle point, or is as good as it to rounding."""
+        share = (start.omega - middle.omega) / (start.omega - end.omega)
+        chord = (1.0 - share) * start.coef + share * end.coef
+        size = problem.y_size + problem.column_size @ np.abs(chord)
+        if problem.column_size @ np.abs(chord - middle.coef) <= _STRAIGHT * size:
+            return True
+        return _is_as_good(reweighted(problem, jobs, job, middle.omega), lam, chord, middle.coef)
 
     ahead = [refit(0.0)]
-    while ahead:
-        if omegas[-1] - ahead[-1][0] > _STRAIGHT:
-            omega, probe = refit(omegas[-1] + _GOLDEN * (ahead[-1][0] - omegas[-1]))
-            if not is_straight(-1, omega, probe.coef, ahead[-1]):
-                ahead.append((omega, probe))
+    for _ in range(_MOST_REFITS + 200 * problem.X.shape[1]):
+        if not ahead:
+            return _single(batch, job, path)
+        if path[-1].omega - ahead[-1].omega > _STRAIGHT:
+            probe = refit(path[-1].omega + _GOLDEN * (ahead[-1].omega - path[-1].omega))
+            if not is_straight(path[-1], probe, ahead[-1]):
+                ahead.append(probe)
                 continue
-        end = ahead.pop()
-        if len(omegas) > len(good) and is_straight(-2, omegas[-1], coefs[-1], end):
-            del omegas[-1], coefs[-1], violations[-1]
-        omegas.append(end[0])
-        coefs.append(end[1].coef)
-        violations.append(end[1].violation)
-    single = _single(batch, job, omegas, coefs, violations)
-    single.breakpoints[0] = np.count_nonzero(np.diff(omegas) < -1e-6) - 1
-    return single
+        if len(path) > len(good) and is_straight(path[-2], path[-1], ahead[-1]):
+            path.pop()
+        path.append(ahead.pop())
+    raise uncertified(lam, np.inf)
 
 
-def _single(
-    batch: Batch, job: int, omegas: list[float], coefs: list[Floats], violations: list[float]
-) -> Batch:
+def _is_as_good(problem: Problem, lam: float, coef: Floats, best: Floats) -> bool:
+    both = np.array([coef, best])
+    residuals = problem.y - both @ problem.X.T
+    losses = np.maximum(problem.lo * residuals, problem.hi * residuals)
+    excess = (losses[0] - losses[1]).sum() + 0.5 * lam * (coef - best)[1:] @ (coef + best)[1:]
+    terms = problem.y_size + np.abs(problem.X) @ np.abs(best)
+    return bool(excess <= 4 * EPS * (problem.hi - problem.lo) @ terms)
+
+
+def _single(batch: Batch, job: int, path: list[_Point]) -> Batch:
+    omega, coef, violation = map(np.array, zip(*path, strict=True))
+    traced = np.array([np.count_nonzero(np.diff(omega) < -LIMIT_RESOLUTION) - 1])
     return Batch(
-        job=np.zeros(len(omegas), np.int64),
-        omega=np.array(omegas),
-        coef=np.array(coefs),
-        violation=np.array(violations),
-        breakpoints=batch.breakpoints[[job]],
+        job=np.zeros(len(path), np.int64),
+        omega=omega,
+        coef=coef,
+        violation=violation,
+        breakpoints=traced if len(path) > 1 else batch.breakpoints[[job]],
         leverage=batch.leverage[[job]],
         first_slope=batch.first_slope[[job]],
     )

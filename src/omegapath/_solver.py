@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.linalg import qr
 
-from ._certified import uncertified
+from ._certified import CertificationError, uncertified
 from ._tasks import check_cancelled
 from .engine.basis import SPAN_NOISE
 from .engine.certificate import TOLERANCE, add_up_duals
@@ -111,6 +111,8 @@ class Solver:
         self.problem = problem._replace(lo=lo, hi=hi)
         try:
             shortest = self._descend(1.0)
+        except CertificationError:
+            raise uncertified(0.0, np.inf) from None
         finally:
             self.problem = problem
         # Leave the solver at a tiny penalty with the same solution: ω-walks need a positive one.

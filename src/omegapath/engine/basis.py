@@ -51,15 +51,17 @@ def interpolate_members(problem: Problem, basis: Basis, work: Work, coef: Floats
     """Make the smallest change to β that puts the members' residuals back at zero."""
     anchor, edges = basis.members[0], basis.size[0] - 1
     anchor_residual = problem.y[anchor] - dot(problem.X[anchor], coef)
-    gaps = work.coords[:edges]
+    gaps, change = work.coords[:edges], work.edge
+    fill(change, 0.0)
     for row in range(edges):
         case = basis.members[row + 1]
         gaps[row] = (problem.y[case] - dot(problem.X[case], coef)) - anchor_residual
     for row in range(edges):
         component = gaps[row] / basis.R[row, row]
         add_scaled(gaps[row + 1 :], -component, basis.R[row][row + 1 : edges])
-        add_scaled(coef, component, basis.Q[row])
-    coef[0] += problem.y[anchor] - dot(problem.X[anchor], coef)
+        add_scaled(change, component, basis.Q[row])
+    change[0] = anchor_residual - dot(problem.X[anchor], change)
+    add_scaled(coef, 1.0, change)
 
 
 @kernel

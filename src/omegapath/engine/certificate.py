@@ -9,7 +9,7 @@ import math
 from .basis import balancing_duals, interpolate_members
 from .jit import entry, inlined, kernel, strict
 from .ratio import move_duals
-from .state import EPS, Basis, Floats, Ints, Origin, Problem, Solution, Work
+from .state import EPS, TINY, Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import absolute_dot, dot, fill, set_scaled
 
 TOLERANCE = 1e-9  # no solution with a larger violation is ever returned
@@ -110,13 +110,13 @@ def _stationarity(
 ) -> float:
     """Set ``force`` to the error in ``Σθ = 0`` and ``Xᵀθ = λβ``; return its relative size."""
     force, size = work.force, work.force_size
-    # Without a penalty the duals may all be zero, and only their bounds give them a scale.
-    anchor = basis.members[0]
-    floor = _OUTSIDE_SHARE * (problem.hi[anchor] - problem.lo[anchor]) if lam == 0.0 else 1e-290
     for j in range(len(force)):
-        penalty = lam * now.coef[j] if j > 0 else 0.0
-        force[j] = work.pull[j] - penalty
-        size[j] = abs(penalty) + _OUTSIDE_SHARE * abs(work.mass[j]) + floor * problem.column_size[j]
+        force[j] = work.pull[j]
+        size[j] = _OUTSIDE_SHARE * abs(work.mass[j]) + TINY
+    for j in range(1, len(force)):
+        force[j] -= lam * now.coef[j]
+        # A coefficient that is all but zero is judged by its effect on the fit.
+        size[j] += lam * (abs(now.coef[j]) + 1e-4 * problem.y_size / problem.column_size[j])
     for case in basis.members[: basis.size[0]]:
         row, weight = problem.X[case], abs(now.dual[case])
         for j in range(len(row)):

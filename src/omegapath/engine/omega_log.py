@@ -8,7 +8,7 @@ from .certificate import certify, clip_duals, misplacement, worst
 from .intercept import free_side, interval_width
 from .jit import entry, kernel
 from .screening import widen_for_step
-from .state import Floats, Ints, Problem
+from .state import TINY, Floats, Ints, Problem
 from .vectors import add_scaled, dot, fill, set_scaled
 from .walker import Jobs, Start, Walker, scale_bounds, uses_tableau
 
@@ -99,7 +99,7 @@ def _dense_violation(
     objective += 0.5 * lam * dot(coef[1:], coef[1:])
     if not gap <= 1e-9 * objective:
         return math.inf
-    mass += 1e-290
+    mass += TINY
     # No case's term of the gap exceeds their sum, but the conditions are checked one by one.
     violation, size = 0.0, problem.y_size + abs(coef[0])
     for case in range(len(dual)):

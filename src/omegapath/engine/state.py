@@ -9,6 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 EPS = float(np.finfo(np.float64).eps)
+TINY = 1e-290  # keeps a scale positive
 
 
 def _copy(array: Any) -> Any:
