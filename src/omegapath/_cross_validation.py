@@ -19,6 +19,7 @@ from ._repair import reweighted
 from ._solver import Optimum, Solver
 from ._tasks import Task, run_tasks
 from .engine.state import Floats, Ints
+from .engine.walker import Jobs
 
 _MOST_DEFAULT_PENALTIES = 60
 
@@ -147,7 +148,7 @@ class HeldOut:
 
         self._predictions = np.empty((len(negated), n))
         self._breakpoints = np.zeros((len(negated), n), np.int64)
-        self._gacv = np.empty(len(negated))
+        self._gacv = np.full(len(negated), np.nan)
         self._checks: list[tuple[float, int]] = []  # each task's worst violation and repairs
         tasks = self._omega_tasks() if method == "omega" else self._lambda_tasks()
         run_tasks(tasks, len(negated) * self._n_jobs, threads, progress)
@@ -176,7 +177,7 @@ class HeldOut:
     def _full_fits(self) -> Iterator[tuple[int, Solver, Optimum]]:
         """Solve at each penalty in turn, storing what needs no deletion."""
         model, weights = self._model, self._model.table.weights
-        solver = Solver(model.problem)
+        solver, unchanged = Solver(model.problem), np.flatnonzero(self._job_of_row < 0)
         for index, lam in enumerate(self._distinct):
             optimum = solver.solve(lam)
             if model.gram is not None:
@@ -185,28 +186,34 @@ class HeldOut:
             residuals = model.residuals(optimum.coef)
             freedom = weights @ (residuals != 0)
             self._gacv[index] = model.table.loss(residuals) @ weights / (freedom or np.nan)
-            self._predictions[index] = model.table.y - residuals  # stands for weights of zero
+            # Deleting a row of weight zero changes nothing. Later penalties may be skipped.
+            self._predictions[index:, unchanged] = (model.table.y - residuals)[unchanged]
             self._checks.append((optimum.violation, optimum.repaired))
             yield index, solver, optimum
 
     def _omega_tasks(self) -> Iterator[Task]:
         size = jobs_per_batch(self._model.problem, self._jobs)
+        runs = [(first, min(first + size, self._n_jobs)) for first in range(0, self._n_jobs, size)]
+        batches = [(*run, select_jobs(self._jobs, np.arange(*run))) for run in runs]
         for index, solver, optimum in self._full_fits():
             deletions = Deletions(solver, optimum, self._distinct[index], self._n_jobs)
-            for first in range(0, self._n_jobs, size):
-                yield partial(
-                    self._delete, index, deletions, first, min(first + size, self._n_jobs)
-                )
+            settled = deletions.always_interpolates(self._jobs)
+            penalties = slice(index, None if settled else index + 1)
+            for batch in batches:
+                yield partial(self._delete, penalties, deletions, *batch)
+            if settled:
+                return
 
-    def _delete(self, index: int, deletions: Deletions, first: int, last: int) -> int:
-        batch = deletions.run(select_jobs(self._jobs, np.arange(first, last)), trace=False)
+    def _delete(
+        self, penalties: slice, deletions: Deletions, first: int, last: int, jobs: Jobs
+    ) -> int:
+        batch = deletions.run(jobs, trace=False)
         rows = self._rows_by_job[self._row_offsets[first] : self._row_offsets[last]]
         job = self._job_of_row[rows] - first
-        fitted = np.einsum("ij,ij->i", self._model.rows[rows], batch.coef[job])
-        self._predictions[index, rows] = fitted + self._model.y_centre
-        self._breakpoints[index, rows] = batch.breakpoints[job]
+        self._predictions[penalties, rows] = self._model.predict(rows, batch.coef[job])
+        self._breakpoints[penalties, rows] = batch.breakpoints[job]
         self._checks.append((batch.violation.max(), batch.n_repaired))
-        return last - first
+        return (last - first) * len(self._distinct[penalties])
 
     def _lambda_tasks(self) -> Iterator[Task]:
         for _ in self._full_fits():

@@ -36,7 +36,7 @@ class Deletions:
 
     def __init__(self, solver: Solver, optimum: Optimum, lam: float, n_jobs: int) -> None:
         self.lam, self.optimum = lam, optimum
-        self._solver = solver.fork(solver.problem)
+        self._solver = solver.snapshot()
         self._walk_lam = solver.lam
         problem, solution, basis = solver.problem, self._solver.now, self._solver.basis
         n, width = problem.X.shape
@@ -53,9 +53,22 @@ class Deletions:
             mass += np.median(problem.hi - problem.lo) * problem.column_size
         self._origin = Origin(solution.dual, pull, mass)
 
+    def always_interpolates(self, jobs: Jobs) -> bool:
+        """Whether the full fit and every deletion pass through all their cases.
+
+        The duals then shrink in step with λ and stay in bounds, so every smaller penalty has the
+        same fits, under the same certificates.
+        """
+        start, n = self._start, len(self._table)
+        if start.basis.size[0] != n or len(jobs.offsets) <= len(jobs.cases) or jobs.keep.any():
+            return False
+        dual, responses = start.solution.dual, self._table[:, :n]
+        deleted = dual - responses * (dual / np.diag(responses))[:, None]
+        return bool(((start.lo < deleted) & (deleted < start.hi)).all())
+
     def run(self, jobs: Jobs, trace: bool) -> Batch:
         """Certified end points, one per job; with ``trace``, every breakpoint too."""
-        walked = np.diff(jobs.offsets) <= _LARGEST_WALKED_GROUP
+        walked = jobs.offsets[1:] - jobs.offsets[:-1] <= _LARGEST_WALKED_GROUP
         if walked.all():
             batch = self._walk_twice(jobs, trace)
         else:
@@ -101,9 +114,8 @@ class Deletions:
             parts.append([part[:points] for part in (log.job, log.omega, log.coef, log.violation)])
             capacity *= 2 if points < capacity // 2 else 1
         if parts:
-            batch.job, batch.omega, batch.coef, batch.violation = map(
-                np.concatenate, zip(*parts, strict=True)
-            )
+            columns = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+            batch.job, batch.omega, batch.coef, batch.violation = columns
         return batch
 
     def _new_walker(self, table: Floats) -> Walker:

@@ -155,7 +155,7 @@ def influence_of_table(
         local_influence=curvature,
         leverage=leverage,
         loo_intercept=model.intercept(ends),
-        loo_predictions=np.einsum("ij,ij->i", model.rows, ends) + model.y_centre,
+        loo_predictions=model.predict(slice(None), ends),
         kkt_violation=max(optimum.violation, violation),
         n_repaired=optimum.repaired + repairs,
         _loo_slopes=model.design.slopes(ends) if table.kernel is None else np.empty(0),

@@ -134,6 +134,10 @@ class Model:
         rounding = EPS * np.abs(np.diag(self.gram)).max() * self.case_weights.sum()
         return float(rounding / (0.01 * _KERNEL_ACCURACY * self.problem.y_size))
 
+    def predict(self, rows: Ints | slice, coefs: Floats) -> Floats:
+        """The fitted values at some rows, each from its own coefficients."""
+        return np.einsum("ij,ij->i", self.rows[rows], coefs) + self.y_centre
+
     def intercept(self, coef: Floats) -> Floats:
         return self.design.intercept(coef) + self.y_centre
 

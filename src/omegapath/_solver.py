@@ -1,5 +1,6 @@
 """Certified solutions of one engine problem, each warm-started from the last."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,7 +10,7 @@ from scipy.linalg import qr
 from ._certified import CertificationError, uncertified
 from ._tasks import check_cancelled
 from .engine.basis import SPAN_NOISE
-from .engine.certificate import TOLERANCE, add_up_duals
+from .engine.certificate import TOLERANCE
 from .engine.descent import descend
 from .engine.line_search import Kinks
 from .engine.omega_log import AT_BOUND
@@ -42,10 +43,17 @@ class Solver:
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
         self._kinks = Kinks.allocate(n)
 
+    def snapshot(self) -> Self:
+        """The present solution, to keep and to fork from. It shares this solver's scratch space."""
+        other = copy(self)
+        other.now, other.basis = self.now.copy(), self.basis.copy()
+        return other
+
     def fork(self, problem: Problem) -> Self:
         """A solver for the same cases under other bounds, starting from this solution."""
-        other = type(self)(problem)
-        other.now, other.basis = self.now.copy(), self.basis.copy()
+        other = self.snapshot()
+        other.problem = problem
+        other.work, other._kinks = Work.zeros(*problem.X.shape), Kinks.allocate(len(problem.y))
         return other
 
     @property
@@ -67,7 +75,6 @@ class Solver:
 
     def dual_sums(self) -> tuple[Floats, Floats]:
         """``Σ θ·x̃`` and its mass, for the present duals."""
-        add_up_duals(self.problem, self.now.dual, self.work, self.origin, self.members[:0])
         return self.work.pull.copy(), self.work.mass.copy()
 
     def solve(self, lam: float) -> Optimum:
@@ -122,6 +129,9 @@ class Solver:
         self.lam /= np.abs(slope).max() or typical_slope
         pinned = np.where(at_hi, problem.hi, np.where(at_lo, problem.lo, dual))
         self.now.dual[:] = np.clip(pinned + self.lam * slope, problem.lo, problem.hi)
+
+        self.work.pull[:] = (self.now.dual * problem.XT).sum(axis=1)  # summed pairwise
+        self.work.mass[:] = np.abs(self.now.dual) @ (np.abs(problem.X) + problem.column_size)
 
         coef = self.now.coef.copy()
         coef[0] += _midpoint_shift(problem, pinned, problem.y - problem.X @ coef)

@@ -39,10 +39,22 @@ def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
     edge, shares, total = work.edge, work.dual_slope[1 : edges + 1], work.force[0]
     for j in range(len(edge)):
         edge[j] = total * anchor[j] - work.force[j]
-    for row in range(edges - 1, -1, -1):
-        known = dot(basis.R[row][row + 1 : edges], shares[row + 1 :])
-        shares[row] = (dot(basis.Q[row], edge) - known) / basis.R[row, row]
-        total += shares[row]
+    for row in range(edges):
+        shares[row] = dot(basis.Q[row], edge)
+    # Two rows a pass: each pass must wait for the last, so fewer passes are faster.
+    for row in range(edges - 1, 0, -2):
+        upper, lower, solved = basis.R[row - 1], basis.R[row], shares[row + 1 :]
+        upper_tail, lower_tail = upper[row + 1 :], lower[row + 1 :]
+        upper_sum, lower_sum = shares[row - 1], shares[row]
+        for j in range(len(solved)):
+            upper_sum -= upper_tail[j] * solved[j]
+            lower_sum -= lower_tail[j] * solved[j]
+        shares[row] = lower_sum * (1.0 / lower[row])
+        shares[row - 1] = (upper_sum - upper[row] * shares[row]) * (1.0 / upper[row - 1])
+    if edges % 2:
+        shares[0] = (shares[0] - dot(shares[1:], basis.R[0][1:])) / basis.R[0, 0]
+    for share in shares:
+        total += share
     work.dual_slope[0] = -total
 
 

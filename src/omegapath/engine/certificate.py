@@ -7,7 +7,7 @@ Kernels look at the first ``count`` cases and at ``extra`` ones; the caller vouc
 import math
 
 from .basis import balancing_duals, interpolate_members
-from .jit import entry, inlined, kernel, strict
+from .jit import inlined, kernel, strict
 from .ratio import move_duals
 from .state import EPS, TINY, Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import absolute_dot, dot, fill, set_scaled
@@ -97,11 +97,6 @@ def sum_duals(
             pull[j] = total
         for j in range(len(row)):
             mass[j] += growth * (abs(row[j]) + problem.column_size[j])
-
-
-@entry
-def add_up_duals(problem: Problem, dual: Floats, work: Work, origin: Origin, none: Ints) -> None:
-    sum_duals(problem, dual, work, origin, len(dual), none)
 
 
 @kernel

@@ -26,24 +26,25 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def _internal(**options: Any) -> Callable[[Function], Function]:
-    decorator = numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True, **options})
-    return cast(Callable[[Function], Function], decorator)
-
-
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that only other kernels call."""
-    return _internal()(function)
+    dispatcher = numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True, **options})(function)
+    # Numba would compile a fresh copy for every constant argument.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, keywords: template(
+        [numba.types.unliteral(argument) for argument in types], keywords
+    )
+    return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
     """Compile a kernel that is too short to be worth a call."""
-    return _internal(forceinline=True)(function)
+    return kernel(function, forceinline=True)
 
 
 def strict(function: Function) -> Function:
     """Compile a kernel whose sums must be done in the order written."""
-    return _internal(fastmath=False)(function)
+    return kernel(function, fastmath=False)
 
 
 def entry(function: Function) -> Function:

@@ -43,7 +43,8 @@ def dual_block(
     for slot in range(basis.size[0]):
         case, rate = basis.members[slot], abs(dual_slope[slot])
         above, below = problem.hi[case] - now.dual[case], now.dual[case] - problem.lo[case]
-        gap = max(above if dual_slope[slot] > 0.0 else below, 0.0)
+        rising = dual_slope[slot] > 0.0  # multiplied in, since a branch on it cannot be predicted
+        gap = max(rising * above + (1 - rising) * below, 0.0)
         slack = noise * (above + below)
         if by_index and gap <= slack and gap + slack < rate * limit:
             if step > 0.0 or case < basis.members[blocker]:
