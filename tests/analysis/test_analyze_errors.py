@@ -103,7 +103,7 @@ def test_the_table_is_never_overwritten(analyze, homes, save):
 
 
 def test_a_failed_run_leaves_earlier_output_whole(analyze, homes, save, monkeypatch):
-    path = save(homes)
+    path = save(homes[["rooms", "price"]])
     folder = analyze(path, "--tau", 0.5, "--lam", 1).folder
 
     def contents():

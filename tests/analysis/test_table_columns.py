@@ -47,6 +47,14 @@ def test_not_numbers(text):
     assert read_number(text) is None
 
 
+@pytest.mark.parametrize(
+    "cells", [["1.234", "0.5"], ["-1.250", "2e3", "NA", "7.25"], ["1", "", "-20"]]
+)
+def test_the_shortcut_for_plain_columns_reads_alike(read, cells):
+    # A spelling of "missing" that matches nothing turns the shortcut off.
+    np.testing.assert_array_equal(read(cells, ";").X, read(cells, ";", missing=["void"]).X)
+
+
 def test_other_columns_settle_the_decimal_mark(read):
     assert read(["1.234", "5"], ";", other=["0,5", "2"]).X[0, 0] == 1234
     assert read(["1.234", "5"], ";", other=["0.5", "2"]).X[0, 0] == 1.234
@@ -140,6 +148,20 @@ def test_named_dates_are_days(read):
 def test_row_names_are_ids(save):
     path = save('"","x","y"\n"Mazda",1,2\n"Fiat",2,5\n')
     assert load_design(Settings(table=path, response="y")).cases["id"].tolist() == ["Mazda", "Fiat"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "name"),
+    [
+        ('"1 Main St, Flat 2,\nLeeds"', "1 Main St, Flat 2,\nLeeds"),
+        ('"Big" one', "Big one"),
+        ("# 7", "# 7"),
+        ("007", "007"),
+    ],
+)
+def test_ids_are_kept_as_written(save, cell, name):
+    path = save(f"name,x,y\na,1,2\nb,2,5\n{cell},3,3\n")
+    assert load_design(Settings(table=path, response="y", id="name")).cases["id"][2] == name
 
 
 def test_doubtful_rows_get_a_notice(save):

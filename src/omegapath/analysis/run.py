@@ -15,14 +15,14 @@ def analyze(settings: Settings, folder: Path, jobs: int = 1) -> None:
     """Write the results into `folder`, with a summary on stdout and notices on stderr."""
     output.check_destination(folder, Path(settings.table).expanduser())
     design = load_design(settings)
+    for notice in design.notices:
+        _tell(f"note: {notice}")
     with threadpool_limits(1):  # the same bits on any number of cores
         quantiles = study(design, settings, jobs=jobs, announce=_tell)
     files = output.csv_files(design, quantiles)
     files["report.html"] = summary.html_report(design, settings, quantiles)
     output.publish(folder, files)
 
-    for notice in design.notices:
-        _tell(f"note: {notice}")
     for quantile in quantiles:
         if quantile.warning:
             _tell(f"warning: {quantile.warning}")

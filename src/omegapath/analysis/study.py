@@ -62,7 +62,7 @@ class Quantile:
 def study(
     design: Design, settings: Settings, *, jobs: int, announce: Callable[[str], None]
 ) -> list[Quantile]:
-    """Return the results for each τ, calling `announce` at each step of a long run."""
+    """Return the results for each τ, calling `announce` after each in a long run."""
     rows, width = design.X.shape
     is_long = rows * (width if settings.kernel == "linear" else rows) >= _LONG_RUN
     options: dict[str, Any] = {
@@ -76,14 +76,14 @@ def study(
     taus = list(dict.fromkeys(settings.tau))
     quantiles = []
     for step, tau in enumerate(taus, start=1):
-        if is_long:
-            announce(f"tau = {tau:g} ({step} of {len(taus)}): {design.size}")
         if design.groups is None:
             cv = op.loo_cv(design.X, design.y, tau=tau, lams=lams, **options)
         else:
             cv = op.group_cv(design.X, design.y, design.groups, tau=tau, lams=lams, **options)
         influence = op.influence(design.X, design.y, tau=tau, lam=cv.best_lam, **options)
         quantiles.append(_tabulate(design, tau, cv, influence, settings.kernel == "linear"))
+        if is_long:
+            announce(f"Finished tau = {tau:g} ({step} of {len(taus)})")
     return quantiles
 
 

@@ -4,6 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 
 from omegapath.tables.encoding import decode
 from omegapath.tables.model import (
@@ -48,8 +50,7 @@ def read_delimited(content: bytes, dialect: Dialect, known_name: str) -> Sheet:
 
 def _evidence(sample: str, delimiter: str, known_name: str) -> tuple[bool, bool, int]:
     """Rank a delimiter: does it set the known name apart, and do the rows split alike?"""
-    lines = io.StringIO(sample, newline=None)
-    rows = [row for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if row]
+    rows = [row for row in _records(sample, delimiter, strict=False) if row]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     alike = max(widths.values(), default=0)
     named = any(len(row) > 1 and key(known_name) in map(key, row) for row in rows[:100])
@@ -59,30 +60,25 @@ def _evidence(sample: str, delimiter: str, known_name: str) -> tuple[bool, bool,
 
 
 def _split(text: str, delimiter: str) -> list[list[Cell]]:
-    # The csv module lets an unclosed quote swallow the rest of the file. A last line of our own,
-    # which it would swallow too, gives that away.
-    lines = io.StringIO(text.rstrip("\r\n") + "\n\0", newline=None)
-    rows: list[list[Cell]] = []
-    fields: list[str] = []
     try:
-        for fields in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
-            rows.append([*map(clean, fields)])
-            _check_quotes(fields, delimiter, len(rows))
+        return [[*map(clean, fields)] for fields in _records(text, delimiter, strict=True)]
     except csv.Error:
-        raise _unclosed_quote(len(rows) + 1) from None
-    if fields != ["\0"]:
-        raise _unclosed_quote(len(rows))
-    return rows[:-1]
+        pass
+    # Loose quoting, as in `"Big" house`, is harmless unless a stray quote swallows later rows.
+    rows: list[list[Cell]] = []
+    with suppress(csv.Error):  # it swallowed more than a field may hold
+        for fields in _records(text + "\n", delimiter, strict=False):
+            if any("\n" in field for field in fields):
+                break
+            rows.append([*map(clean, fields)])
+        else:
+            return rows
+    raise TableError(
+        f'Row {len(rows) + 1} opens a quote (") that it does not close, or has a cell of over '
+        f"{csv.field_size_limit():,} characters."
+    )
 
 
-def _check_quotes(fields: list[str], delimiter: str, row: int) -> None:
-    """Refuse a cell that holds whole rows, as it does between two stray quotes."""
-    if len(fields) < 3 or delimiter == " " or "\n" not in "".join(fields):
-        return
-    for field in fields:
-        if "\n" in field and field.count(delimiter) == field.count("\n") * (len(fields) - 1):
-            raise _unclosed_quote(row)
-
-
-def _unclosed_quote(row: int) -> TableError:
-    return TableError(f'Row {row} opens a quote (") that it does not close. Close or remove it.')
+def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline=None)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)

@@ -7,12 +7,13 @@ import io
 import math
 import re
 import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from omegapath.tables.delimited import read_delimited
 from omegapath.tables.layout import find_header, lay_out
@@ -40,29 +41,35 @@ def read_table(path: Path, known_name: str, dialect: Dialect) -> Table:
     The name is how the header is told from a title, and the right sheet from the others.
     """
     content = _read_bytes(path)
-    try:
-        if content.startswith(_GZIP):
+    if content.startswith(_GZIP):
+        with _reporting_damage(path):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
-            check_size(len(content), MAX_BYTES, "bytes or more")
-        # A CSV header may start with these letters too, but it is text.
-        if content.startswith(_PARQUET) and b"\0" in content:
-            return lay_out(_read_parquet(content), known_name, header_row=1)
-        if content.startswith((_ZIP, _OLD_EXCEL)):
+        check_size(len(content), MAX_BYTES, "bytes or more")
+
+    header_row = dialect.header_row
+    if content.startswith((_ZIP, _OLD_EXCEL)):
+        with _reporting_damage(path):
             sheet = _read_workbook(content, dialect.sheet, known_name)
-        elif dialect.sheet:
-            raise TableError(f"--sheet: {path} is not a workbook.")
-        else:
-            sheet = read_delimited(content, dialect, known_name)
-    except (
-        CalamineError,
-        pa.ArrowException,
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        OSError,
-    ) as error:
-        raise TableError(f"{path} is damaged, locked or not a table: {error}") from None
-    return lay_out(sheet, known_name, dialect.header_row)
+    elif dialect.sheet:
+        raise TableError(f"--sheet: {path} is not a workbook.")
+    # A CSV header may start with these letters too, but it is text.
+    elif content.startswith(_PARQUET) and b"\0" in content:
+        with _reporting_damage(path):
+            sheet, header_row = _read_parquet(content), 1
+    else:
+        sheet = read_delimited(content, dialect, known_name)
+    return lay_out(sheet, known_name, header_row)
+
+
+@contextmanager
+def _reporting_damage(path: Path) -> Iterator[None]:
+    """The libraries that unpack these formats raise errors of almost any type on a broken file."""
+    try:
+        yield
+    except (TableError, MemoryError):
+        raise
+    except Exception as error:
+        raise TableError(f"{path} is damaged, locked or not a table: {error}") from error
 
 
 def _read_bytes(path: Path) -> bytes:

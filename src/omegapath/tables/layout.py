@@ -100,7 +100,8 @@ def _footer_rows(body: _Rows, header: list[Cell]) -> list[int]:
         label = next(cell for cell in row if cell != "")
         if not _is_word(label):
             break
-        remark = _count_filled(row) == 1 < _count_filled(header) or str(label).startswith("# ")
+        comment = str(label).startswith("#") and len(row) < len(header)
+        remark = comment or _count_filled(row) == 1 < _count_filled(header)
         # A label that other rows have too is a category.
         summary = (
             _SUMMARY_LABEL.fullmatch(str(label)) and sum(label in r for r in body.values()) == 1

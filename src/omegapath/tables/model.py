@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 MAX_BYTES = 2**30
 MAX_CELLS = 50_000_000
@@ -57,10 +58,17 @@ class Table:
     delimiter: str | None
     notices: list[str]
 
+    @cached_property
+    def _by_key(self) -> dict[str, list[Column]]:
+        columns: dict[str, list[Column]] = {}
+        for column in self.columns:
+            columns.setdefault(key(column.name), []).append(column)
+        return columns
+
     def matches(self, name: str) -> list[Column]:
         """Return the columns of this exact name, or else those spelled much like it."""
-        exact = [column for column in self.columns if column.name == clean(name)]
-        return exact or [column for column in self.columns if key(column.name) == key(name)]
+        alike = self._by_key.get(key(name), [])
+        return [column for column in alike if column.name == clean(name)] or alike
 
     def find(self, name: str, option: str) -> Column:
         """Return the one column that the user means by `name`, given to `option`."""

@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from omegapath.tables.model import Cell
 
@@ -31,8 +34,8 @@ _NUMBER = re.compile(
     """,
     re.VERBOSE,
 )
-# The common case, in which a point cannot be a thousands separator.
-_PLAIN = re.compile(r"-?[0-9]+(\.(?![0-9]{3}$)[0-9]+)?")
+_MACHINE_WRITTEN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+_SURELY_A_FRACTION = re.compile(r"^-?0\.|\.(?![0-9]{3}$)")  # where 1.234 could be a thousand
 _LOOKALIKES = str.maketrans("−–’", "--'")
 
 
@@ -60,14 +63,21 @@ def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in _MISSING_NUMBER
 
 
+def read_plain_numbers(cells: Sequence[Cell]) -> np.ndarray | None:
+    """Return a column as programs write it, much faster than `read_number` could; else None."""
+    texts = [cell for cell in cells if isinstance(cell, str) and cell not in MISSING_TEXT]
+    if not all(map(_MACHINE_WRITTEN.fullmatch, texts)):
+        return None
+    if "." in "".join(texts) and not any(map(_SURELY_A_FRACTION.search, texts)):
+        return None
+    values = np.array([np.nan if cell in MISSING_TEXT else float(cell) for cell in cells])
+    return None if np.isinf(values).any() else values
+
+
 def read_number(cell: Cell) -> Number | None:
     """Return the number in a cell such as 1.5e3, $1,200.50, (12), 1 234,5 or 7 kg."""
     if isinstance(cell, float):
         return Number(cell, cell)
-    if plain := _PLAIN.fullmatch(cell):
-        value = float(cell)
-        return Number(value, None if plain[1] else value)
-
     text = unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]

@@ -10,7 +10,14 @@ import numpy as np
 import pandas as pd
 
 from omegapath.tables.model import Cell, Column, Dialect, Table, TableError, clean, quote
-from omegapath.tables.numbers import CURRENCY, MISSING_TEXT, Number, is_missing, read_number
+from omegapath.tables.numbers import (
+    CURRENCY,
+    MISSING_TEXT,
+    Number,
+    is_missing,
+    read_number,
+    read_plain_numbers,
+)
 
 _ONE, _ZERO = Number(1.0, 1.0), Number(0.0, 0.0)
 _TRUTH = {"true": _ONE, "false": _ZERO, "yes": _ONE, "no": _ZERO}
@@ -74,6 +81,8 @@ class Values:
 
         A column of numbers with a stray word is an error.
         """
+        if (plain := self._plain_numbers(column)) is not None:
+            return plain
         readings = self._read(column)
         if _is_text(column, readings):
             return None
@@ -81,7 +90,11 @@ class Values:
 
     def required_numbers(self, column: Column) -> np.ndarray:
         """Return the cells as numbers, with NaN where missing. Any word is an error."""
-        return self._convert(column, self._read(column), "")
+        plain = self._plain_numbers(column)
+        return self._convert(column, self._read(column), "") if plain is None else plain
+
+    def _plain_numbers(self, column: Column) -> np.ndarray | None:
+        return None if self._missing or self._decimal == "," else read_plain_numbers(column.cells)
 
     def _convert(self, column: Column, readings: _Readings, advice: str) -> np.ndarray:
         unit, numbers = _in_usual_unit(readings)
