@@ -28,6 +28,8 @@ include: "workflow/rules/all_sales.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/scorecard.smk"
 include: "workflow/rules/analyze.smk"
+include: "workflow/rules/benchmark.smk"
+include: "workflow/rules/extensions.smk"
 
 
 rule all:

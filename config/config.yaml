@@ -51,5 +51,10 @@ king_county:  # Figures 10-15 and Tables 5-8, at τ = 0.1, 0.5 and 0.95
 all_sales:  # not in the paper
   lams: {min: 0.0001, max: 100, size: 25}
 
+extensions:  # the kernel quantile curves of the optional target `extensions`
+  n: 2000  # sales drawn at random
+  gamma: 1  # of the rbf kernel, on standardised log area
+  lams: {min: 0.001, max: 100, size: 31}
+
 # Your own tables, for the optional target `analyze`: see docs/analyze.md.
 datasets: {}

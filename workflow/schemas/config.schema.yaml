@@ -65,6 +65,13 @@ properties:
     additionalProperties: false
     properties:
       lams: {$ref: "#/$defs/grid"}
+  extensions:
+    type: object
+    additionalProperties: false
+    properties:
+      n: {type: integer, minimum: 10, maximum: 14631}
+      gamma: {type: number, exclusiveMinimum: 0}
+      lams: {$ref: "#/$defs/grid"}
   datasets:
     description: Your own tables for the analyze target; see docs/analyze.md.
     type: object

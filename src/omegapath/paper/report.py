@@ -12,6 +12,7 @@ from omegapath.paper.scorecard.verdicts import Verdict
 from omegapath.paper.tables.formats import numeric_columns
 from omegapath.report import render
 
+_NO_EFFECT_ON_VERDICTS = {"king_county_file", "all_sales", "datasets"}
 _TONES = {Verdict.MATCHES: "good", Verdict.WITHIN_ERROR: "fair", Verdict.DIFFERS: "bad"}
 
 
@@ -41,7 +42,11 @@ def html_report(
         tones=_TONES,
         studies=catalogue["studies"],
         exhibits=exhibits,
-        changed=[key for key, value in settings.items() if value != defaults.get(key)],
+        changed=[
+            key
+            for key, value in settings.items()
+            if value != defaults.get(key) and key not in _NO_EFFECT_ON_VERDICTS
+        ],
         settings=yaml.safe_dump(settings, sort_keys=False, default_flow_style=None),
         provenance={
             "Commit": provenance.commit(),

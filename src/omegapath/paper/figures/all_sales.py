@@ -13,7 +13,7 @@ _BASIN = 1.01
 _SIDES = {
     "left": ("Below the fit", "v", plots.COLORS[2]),
     "elbow": ("On the fit", "o", plots.COLORS[6]),
-    "right": ("Above the fit", "^", plots.COLORS[3]),
+    "right": ("Above the fit", "^", plots.COLORS[4]),
 }
 
 
@@ -42,14 +42,15 @@ def _distances(ax: Axes, cases: pd.DataFrame) -> None:
             *points.T, marker, color=color, ms=3, mew=0, alpha=0.7, label=label, rasterized=True
         )
     top = most_influential(cases, 1).iloc[0]
+    ax.plot(top["area"], top["cooks_distance"], "o", mfc="none", mec="black", mew=0.6, ms=6)
     on_the_right = top["area"] > cases["area"].max() / 2
     ax.annotate(
         plots.literal(f"${top['price']:,}"),
         (top["area"], top["cooks_distance"]),
-        xytext=(0, 4),
+        xytext=(0, 5),
         textcoords="offset points",
         horizontalalignment="right" if on_the_right else "left",
         fontsize=7,
     )
     ax.set(xlabel="Living area (1,000 sq ft)", ylabel="Cook's distance")
-    ax.set_ylim(top=1.12 * top["cooks_distance"])
+    ax.set_ylim(top=1.15 * top["cooks_distance"])

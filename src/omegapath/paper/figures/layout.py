@@ -65,6 +65,7 @@ def rows_by_tau(
     """Return a figure with three panels a quantile, and each row's axes, tables and title."""
     taus = cases["tau"].unique()
     figure, axes = plots.subplots(len(taus), 3, height=2.1, sharex=True, sharey="row")
+    figure.align_ylabels()
     return figure, (
         (list(row), cases[cases["tau"] == tau], graphs[graphs["tau"] == tau], plots.tau_label(tau))
         for row, tau in zip(axes, taus, strict=True)

@@ -88,11 +88,13 @@ def breakpoint_claims(table: pd.DataFrame, paper: dict[str, Any]) -> Iterator[Cl
     """Judge Table 2 on both grids. Designs that the paper lacks have nothing to be judged by."""
     for row in table.dropna(subset="paper_mean").sort_values("grid", kind="stable").itertuples():
         setting = f"n = {row.n}, p = {row.p}, τ = {row.tau:g}"
-        causes = []
-        if row.grid == "caption":
-            causes.append("The caption's λ range is not the one that the paper's text describes.")
+        cause = ""
         if (row.n, row.p, row.tau) == (50, 300, 0.3):
-            causes.append("The paper repeats its τ = 0.1 entry here, probably by mistake.")
+            cause = (
+                "At n = 50, the paper prints its τ = 0.1 entry again for τ = 0.3, probably a slip."
+            )
+        elif row.grid == "caption":
+            cause = "The caption's λ range is not the one that the paper's text describes."
         yield Claim(
             f"Table 2: mean ω-breakpoints, {row.grid}'s grid",
             setting,
@@ -104,7 +106,7 @@ def breakpoint_claims(table: pd.DataFrame, paper: dict[str, Any]) -> Iterator[Cl
                 rounds_to(row.mean, row.paper_mean, 3),
                 abs(row.mean - row.paper_mean) <= Z * np.hypot(row.se, row.paper_se),
             ),
-            " ".join(causes),
+            cause,
         )
         low, high = stats.f.interval(CONFIDENCE, row.replicates - 1, paper["replicates"] - 1)
         variance_ratio = row.sd**2 / (row.paper_se**2 * paper["replicates"])
