@@ -59,8 +59,10 @@ def test_other_columns_settle_the_decimal_mark(read):
     assert read(["1.234", "5"], ";", other=["0,5", "2"]).X[0, 0] == 1234
     assert read(["1.234", "5"], ";", other=["0.5", "2"]).X[0, 0] == 1.234
     assert read(["1,234", "5"], "\t", other=["0,5", "2"]).X[0, 0] == 1.234
-    with pytest.raises(ValueError, match="--decimal"):
-        read(["1,234", "5"], "\t")
+    assert read(["$1,234", "$5"], "\t").X[0, 0] == 1234
+    for doubtful in ("1,234", "1.234"):
+        with pytest.raises(ValueError, match="--decimal"):
+            read([doubtful, "5"], "\t")
 
 
 @pytest.mark.parametrize(

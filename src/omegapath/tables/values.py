@@ -29,6 +29,7 @@ _DATE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _DATE_NAME = re.compile(r"(?i:(?<![a-z])(?<!to.)date(?![a-z]))|(?<=[a-z])(?<!To)Date$")
+_POINT_CURRENCIES = ("$", "£", "¥", "₹")
 _SERIAL_OF_1970 = 25_569
 # With fewer values than this, cells like 2WD and 4WD beside AWD are categories.
 _FEWEST_MEASUREMENTS = 5
@@ -148,11 +149,8 @@ class Values:
         doubtful = next((cell for cell, n in numbers.items() if n.point != n.comma), None)
         if doubtful is None:
             return "."
-        marks = self._table_marks
-        # Semicolons hint at a locale in which a point separates thousands.
-        if not marks and "." in str(doubtful) and self._table.delimiter != ";":
-            return "."
         number = numbers[doubtful]
+        marks = self._table_marks or ({"."} if number.unit in _POINT_CURRENCIES else set())
         if len(marks) != 1:
             raise self._error(
                 column,
