@@ -1,8 +1,8 @@
 """Refits by Clarabel, an interior-point solver that shares nothing with omegapath."""
 
-import clarabel
 import numpy as np
-from scipy import sparse
+
+from omegapath.benchmark.rivals import clarabel_slopes, midpoint_intercept
 
 
 def loss_bounds(y, tau, weights=None):
@@ -20,15 +20,6 @@ def objective(X, y, tau, lam, intercept, coef, weights=None):
     return float(np.maximum(lo * residuals, hi * residuals).sum() + 0.5 * lam * coef @ coef)
 
 
-def midpoint_intercept(offsets, lo, hi):
-    """The middle of the minimisers b of the loss of ``offsets - b``."""
-    order = np.argsort(offsets[lo < hi])
-    values, widths = offsets[lo < hi][order], (hi - lo)[lo < hi][order]
-    slopes = np.cumsum(widths) - hi.sum()
-    noise = 1e-12 * widths.sum()
-    return 0.5 * (values[np.argmax(slopes >= -noise)] + values[np.argmax(slopes > noise)])
-
-
 def refit(X, y, tau, lam, weights=None):
     """The intercept (its midpoint) and the coefficients."""
     X, y = np.asarray(X, float), np.asarray(y, float)
@@ -37,28 +28,22 @@ def refit(X, y, tau, lam, weights=None):
     centre = np.median(X[used], axis=0)
     scale = np.maximum(np.abs(X[used] - centre).max(axis=0), 1.0)
     rows, response = (X[used] - centre) / scale, y[used] - np.median(y[used])
-    n, p = rows.shape
-    # The variables are the intercept, the scaled coefficients, and the residuals' two parts.
-    hessian = sparse.diags(np.r_[0.0, lam / scale**2, np.zeros(2 * n)], format="csc")
-    cost = np.r_[np.zeros(p + 1), hi[used], -lo[used]]
-    identity = sparse.eye(n)
-    equations = sparse.hstack([np.ones((n, 1)), sparse.csc_matrix(rows), identity, -identity])
-    signs = sparse.hstack([sparse.csc_matrix((2 * n, p + 1)), -sparse.eye(2 * n)])
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = 1e-14
-    settings.tol_feas = 1e-13
-    settings.static_regularization_constant = 1e-11
-    solution = clarabel.DefaultSolver(
-        hessian,
-        cost,
-        sparse.vstack([equations, signs], format="csc"),
-        np.r_[response, np.zeros(2 * n)],
-        [clarabel.ZeroConeT(n), clarabel.NonnegativeConeT(2 * n)],
-        settings,
-    ).solve()
-    coef = np.nan_to_num(solution.x[1 : p + 1]) / scale
-    return midpoint_intercept(y - X @ coef, lo, hi), coef
+    slopes = clarabel_slopes(rows, response, lo[used], hi[used], lam / scale**2, tolerance=1e-14)
+    coef = np.nan_to_num(slopes) / scale
+    fits = [(midpoint_intercept(y - X @ coef, lo, hi), coef)]
+    if lam > 0:
+        coef = _polished(X[used], y[used], lo[used], hi[used], lam, *fits[0])
+        fits.append((midpoint_intercept(y - X @ coef, lo, hi), coef))
+    return min(fits, key=lambda fit: objective(X, y, tau, lam, *fit, weights))
+
+
+def _polished(X, y, lo, hi, lam, intercept, coef):
+    """Solve for the signs that Clarabel found. On tied data it gets only half the digits."""
+    residuals = y - intercept - X @ coef
+    zero = np.abs(residuals) <= max(1e-5, np.abs(residuals).min())
+    centred, response = X - X[zero][0], y - y[zero][0]
+    free = np.where(residuals > 0, hi, lo)[~zero] @ centred[~zero] / lam
+    return free + np.linalg.lstsq(centred[zero], response[zero] - centred[zero] @ free)[0]
 
 
 def refit_predictions(X, y, tau, lam, weights=None):

@@ -8,9 +8,10 @@ import sys
 from collections import Counter
 
 import numpy as np
-from reference import loss_bounds, midpoint_intercept, objective, refit, with_weight
+from reference import loss_bounds, objective, refit, with_weight
 
 import omegapath as op
+from omegapath.benchmark.rivals import midpoint_intercept
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._batch import select_jobs
+from ._blas import one_blas_thread
 from ._certified import Certified
 from ._deletion import Deletions, jobs_per_batch
 from ._lambda import follow_lambda, starting_penalty
@@ -124,6 +125,7 @@ def group_cv(
 class HeldOut:
     """One cross validation, run on construction. Its arrays follow the distinct penalties down."""
 
+    @one_blas_thread()
     def __init__(
         self, table: Table, groups: Ints | None, lams: Any, method: Any, n_jobs: Any, progress: bool
     ) -> None:
@@ -157,6 +159,7 @@ class HeldOut:
     def gacv(self) -> Floats:
         return self._gacv[self._order]
 
+    @one_blas_thread()
     def fields(self) -> dict[str, Any]:
         """The fields of `HeldOutScores`."""
         table, predictions = self._model.table, self._predictions[self._order]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._blas import one_blas_thread
 from ._certified import Certified
 from ._lambda import follow_lambda, starting_penalty
 from ._model import Model, quantile_table
@@ -39,6 +40,7 @@ class CVCurve(Certified):
         return np.interp(-1.0 / values, -1.0 / self.lams, self.scores)
 
 
+@one_blas_thread()
 def cv_curve(
     X: ArrayLike,
     y: ArrayLike,

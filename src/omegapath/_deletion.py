@@ -42,10 +42,10 @@ class Deletions:
         n, width = problem.X.shape
         solution.residual[np.abs(solution.residual) <= 1e-14 * solver.work.residual_size] = 0.0
         use_tableau = lam > 0.0 and _suits_tableau(n, width) and 8 * n_jobs > n
-        self._table = build_table(problem.X, basis, lam) if use_tableau else _NO_TABLE
         screened = not use_tableau and n > 8 * width + 64 and n_jobs > 1
         self._watch = (sort_by_reach if screened else watch_everything)(problem, solution, basis)
         problem, solution, basis = self._watch[:3]
+        self._table = build_table(problem.X, basis, lam) if use_tableau else _NO_TABLE
         shift = float(optimum.coef[0] - solution.coef[0])
         self._start = Start(solution, basis, problem.lo, problem.hi, shift)
         pull, mass = solver.dual_sums()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._blas import one_blas_thread
 from ._certified import Certified
 from ._kernels import Kernel
 from ._model import Model, Table, quantile_table
@@ -115,6 +116,7 @@ def fit(
     return fit_table(quantile_table(X, y, tau, sample_weight, kernel, gamma), lam)
 
 
+@one_blas_thread()
 def fit_table(table: Table, lam: float) -> Fit:
     lam = table.checked_penalty(lam)
     model = Model(table)

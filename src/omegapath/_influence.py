@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._batch import Batch, select_jobs
+from ._blas import one_blas_thread
 from ._certified import Certified
 from ._deletion import Deletions, jobs_per_batch
 from ._fit import Fit, describe, require_linear
@@ -125,6 +126,7 @@ def influence(
     return influence_of_table(table, lam, sigma, n_jobs, progress)
 
 
+@one_blas_thread()
 def influence_of_table(
     table: Table, lam: Any, sigma: Any, n_jobs: Any, progress: bool
 ) -> Influence:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._blas import one_blas_thread
 from ._certified import Certified
 from ._deletion import Deletions
 from ._fit import Fit, describe
@@ -92,6 +93,7 @@ def case_path(
     return case_path_of_table(quantile_table(X, y, tau, sample_weight, kernel, gamma), case, lam)
 
 
+@one_blas_thread()
 def case_path_of_table(table: Table, case: int, lam: float) -> CasePath:
     case, lam = _checks.case_number("case", case, len(table.y)), table.checked_penalty(lam)
     table.deletable_groups(None)
@@ -115,6 +117,7 @@ def case_path_of_table(table: Table, case: int, lam: float) -> CasePath:
     )
 
 
+@one_blas_thread()
 def lambda_path(
     X: ArrayLike,
     y: ArrayLike,
@@ -151,6 +154,7 @@ def _interpolate(knots: Floats, coefs: Floats, position: float) -> Floats:
     return (1.0 - share) * coefs[after - 1] + share * coefs[after]
 
 
+@one_blas_thread()
 def _certified_fit(
     model: Model, problem: Problem, coef: Floats, lam: float, weights: Floats | None
 ) -> Fit:

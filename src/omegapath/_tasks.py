@@ -24,9 +24,6 @@ def run_tasks(tasks: Iterable[Task], total: int, threads: int, progress: bool) -
     with ExitStack() as stack:
         finished: Iterator[int] = (task() for task in tasks)
         if threads > 1:
-            from threadpoolctl import threadpool_limits
-
-            stack.enter_context(threadpool_limits(1, user_api="blas"))
             event = Event()
             pool = ThreadPoolExecutor(threads, initializer=_cancelled.set, initargs=(event,))
             stack.callback(pool.shutdown, cancel_futures=True)

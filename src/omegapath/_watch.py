@@ -22,32 +22,40 @@ class Watch(NamedTuple):
 
 
 def watch_everything(problem: Problem, solution: Solution, basis: Basis) -> Watch:
+    """No screening. The members come first, as a tableau needs."""
     n = len(problem.y)
+    order = np.concatenate([basis.members[: basis.size[0]], np.flatnonzero(solution.side)])
     screen = Screen(np.empty(0), np.empty((0, 0)), solution.coef, n, np.array([n]))
-    return Watch(problem, solution, basis, screen, np.arange(n))
+    return _reordered(problem, solution, basis, screen, order)
 
 
 def sort_by_reach(problem: Problem, solution: Solution, basis: Basis) -> Watch:
     n, width = problem.X.shape
     whitening = _whitening(problem.X)
-    inverse = solve_triangular(whitening, np.eye(width))
-    whitened = problem.X @ inverse
+    whitened = problem.X @ solve_triangular(whitening, np.eye(width))
     gaps = np.abs(solution.residual) + _CROSSING_NOISE * problem.y_size
     reach = gaps / np.sqrt(np.einsum("ij,ij->i", whitened, whitened))
-    members = basis.members[: basis.size[0]]
-    reach[members] = 0.0
+    reach[basis.members[: basis.size[0]]] = 0.0
     order = np.argsort(reach)
-    position = np.empty(n, np.int64)
-    position[order] = np.arange(n)
-
-    X = problem.X.take(order, axis=0)
-    y, lo, hi = problem.y[order], problem.lo[order], problem.hi[order]
-    problem = problem._replace(X=X, XT=problem.XT.take(order, axis=1), y=y, lo=lo, hi=hi)
-    solution = Solution(solution.coef, *(array[order] for array in solution[1:]))
-    basis = basis._replace(members=position[basis.members])
-    count = min(n, 32 * (2 + len(members) // 32))
+    count = int(min(n, 32 * (2 + basis.size[0] // 32)))
     screen = Screen(reach[order], whitening, solution.coef, count, np.array([count]))
-    return Watch(problem, solution, basis, screen, position)
+    return _reordered(problem, solution, basis, screen, order)
+
+
+def _reordered(
+    problem: Problem, solution: Solution, basis: Basis, screen: Screen, order: Ints
+) -> Watch:
+    position = np.empty(len(order), np.int64)
+    position[order] = np.arange(len(order))
+    X, XT = problem.X.take(order, axis=0), problem.XT.take(order, axis=1)
+    y, lo, hi = problem.y[order], problem.lo[order], problem.hi[order]
+    return Watch(
+        Problem(X, XT, y, lo, hi, problem.column_size, problem.y_size),
+        Solution(solution.coef, *(array[order] for array in solution[1:])),
+        basis._replace(members=position[basis.members]),
+        screen,
+        position,
+    )
 
 
 def _whitening(X: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -66,6 +67,8 @@ def _cached(dispatcher: Any) -> AbstractContextManager[Any]:
     folder = _cache_folder()
     if folder is None:
         return nullcontext()
+    if not any(folder.rglob(f"*.{dispatcher.__name__}-*.nbi")):
+        _announce_compilation()
     config: Any = numba.config
     with numba.core.compiler_lock.global_compiler_lock:
         users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
@@ -74,6 +77,12 @@ def _cached(dispatcher: Any) -> AbstractContextManager[Any]:
         finally:
             config.CACHE_DIR = users_choice
     return FileLock(folder / f"{dispatcher.__name__}.lock")
+
+
+@cache
+def _announce_compilation() -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print("omegapath: compiling the solver, once; this takes up to a minute", file=sys.stderr)
 
 
 @cache

@@ -12,7 +12,7 @@ Sweeps square the condition number, so a result that is not near-exact is redone
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.blas import dtrsm
 
 from .jit import inlined, kernel
 from .state import Basis, Floats, Ints, Work
@@ -29,24 +29,26 @@ class Tableau(NamedTuple):
 
 
 def build_table(X: Floats, basis: Basis, lam: float) -> Floats:
-    n, edges = len(X), basis.size[0] - 1
-    members = basis.members[: edges + 1]
+    """The table for a problem whose first cases are the members, in order."""
+    (n, width), size = X.shape, basis.size[0]
     axes = basis.Q.copy()
-    axes[:, 0] = -(axes @ X[members[0]])  # the intercept keeps the anchor's fit still
-    lifts = np.zeros((edges + 1, X.shape[1]))  # row e raises the fit at member e alone
-    if edges:
-        lifts[1:] = np.triu(dtrtri(basis.R[:edges, :edges])[0]) @ axes[:edges]
-    lifts[0] = -lifts.sum(axis=0)
+    axes[:, 0] = -(axes @ X[0])  # the intercept keeps the anchor's fit still
+    table = np.empty((n, n + width))
+    lifts = table[:size, n:]  # row e raises the fit at member e alone
+    if size > 1:
+        triangle, spanning = basis.R[: size - 1, : size - 1], axes[: size - 1]
+        lifts[1:] = dtrsm(1.0, triangle.T, spanning.T, side=1, lower=1).T  # R⁻¹ @ spanning
+    lifts[0] = -lifts[1:].sum(axis=0)
     lifts[0, 0] += 1.0
-    table = np.empty((n, n + X.shape[1]))
-    coefs = table[:, n:]
-    np.matmul(X @ axes[edges:].T, axes[edges:] / lam, out=coefs)
-    coefs[members] = lifts
-    np.matmul(coefs, X.T, out=table[:, :n])
-    member_rows = table[members, :n]
-    member_rows[:, members] = -lam * (lifts[:, 1:] @ lifts[:, 1:].T)
-    table[members, :n] = member_rows
-    table[:, members] = member_rows.T
+    np.matmul(lifts[:, 1:], lifts[:, 1:].T, out=table[:size, :size])
+    table[:size, :size] *= -lam
+    if size < n:
+        free = axes[size - 1 :] / np.sqrt(lam)
+        coords = X[size:] @ free.T
+        np.matmul(coords, coords.T, out=table[size:, size:n])
+        np.matmul(coords, free, out=table[size:, n:])
+        np.matmul(lifts, X[size:].T, out=table[:size, size:n])
+        table[size:, :size] = table[:size, size:n].T
     return table
 
 
