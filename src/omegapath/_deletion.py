@@ -97,7 +97,8 @@ class Deletions:
         # A deletion takes up to some tens of steps, each of which may have to look at every case.
         step_work = (n + width) * 30 if len(table) else (n + 4 * width) * width
         stride = 1 + int(WORK_PER_CALL / step_work / 4 * n_jobs / max(len(jobs.cases), 1))
-        capacity, done, parts = max(n_jobs, 256 if trace else 1), 0, []
+        capacity, done = max(n_jobs, 256 if trace else 1), 0
+        parts: list[list[np.ndarray]] = []
         while done < n_jobs:
             log = _new_log(batch, capacity, width, len(table), trace)
             full = False
