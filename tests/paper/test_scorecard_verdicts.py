@@ -32,6 +32,11 @@ def test_mean_over_replicates(mean, below, expected):
     assert mean_claim("", "", "", "", pd.Series(mean + NOISE), below=below).verdict == expected
 
 
+def test_undefined_quantity_settles_nothing():
+    claim = mean_claim("", "", "", "", pd.Series([5, np.nan]))
+    assert (claim.verdict, "too few" in claim.ours) == (WITHIN_ERROR, True)
+
+
 @pytest.mark.parametrize(("worse", "better", "expected"), [(2, 1.1, MATCHES), (1.1, 2, DIFFERS)])
 def test_gacv(worse, better, expected):
     curves = pd.DataFrame(

@@ -1,12 +1,17 @@
 import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from reference import refit_predictions, with_weight
+from statsmodels.robust import mad
 from workflow_runs import ROOT, snakemake
 
 from omegapath.paper.config import read_yaml
+from omegapath.paper.houses import design
+from omegapath.paper.sales import read_sales
 from omegapath.paper.sources import solver_sources, sources
 
 EXHIBITS = read_yaml(ROOT / "workflow/exhibits.yaml")["exhibits"]
@@ -27,6 +32,21 @@ def test_table(quick_run, stem):
     lines = [line for line in markdown.read_text("utf-8").splitlines() if line.startswith("|")]
     assert latex.read_text("ascii").count("\\\\\n") == len(lines) - 1
     assert not re.search(r"\bnan\b", "".join(lines))
+
+
+def test_most_influential_of_all_sales_against_refits(quick_run):
+    table = pd.read_csv(quick_run / "results/tables/all_sales_influential.csv")
+    top = table.query("tau == 0.95 and rank == 1").iloc[0]
+    sales = read_sales()
+    X, y = map(np.asarray, design(sales))
+    sigma = mad(y - refit_predictions(X, y, 0.5, 0.0), center=np.median)
+    full, without = (
+        refit_predictions(X, y, 0.95, top["loo_lam"], with_weight(len(y), top["case"], omega))
+        for omega in (1.0, 0.0)
+    )
+    distance = ((full - without) ** 2).sum() / (15 * sigma**2)
+    assert top["cooks_distance"] == pytest.approx(distance, rel=1e-4)
+    assert top["id"] == sales["id"][top["case"]]
 
 
 def test_scorecard(quick_run):

@@ -53,4 +53,5 @@ def _distances(ax: Axes, cases: pd.DataFrame) -> None:
         fontsize=7,
     )
     ax.set(xlabel="Living area (1,000 sq ft)", ylabel="Cook's distance")
+    ax.ticklabel_format(axis="y", style="plain")
     ax.set_ylim(top=1.15 * top["cooks_distance"])

@@ -22,14 +22,15 @@ def fig02_loo_vs_gacv(curves: pd.DataFrame) -> Figure:
 
 
 def fig04_flipped_residuals(cases: pd.DataFrame) -> Figure:
-    flipped = cases[(cases["replicate"] == 0) & cases["flipped"]]
-    flipped = flipped.sort_values("tau", ascending=False)
-    figure, panels = panels_by_tau(flipped, columns=2, height=2.0, sharex=True, sharey=True)
-    reach = flipped["loo_residual"].abs().max()
+    first = cases[cases["replicate"] == 0].sort_values("tau", ascending=False)
+    # Zero for the cases that do not flip, so that a quantile with none still gets its panel.
+    first = first.assign(flipped=first["loo_residual"].where(first["flipped"], 0))
+    figure, panels = panels_by_tau(first, columns=2, height=2.0, sharex=True, sharey=True)
+    reach = first["flipped"].abs().max() or 1
     bins = np.linspace(-reach, reach, 17).tolist()  # an edge at zero keeps the signs apart
     for ax, rows in panels:
         for (sign, label), hatch in zip(_SIGNS.items(), ("///", None), strict=True):
-            residuals = rows["loo_residual"][np.sign(rows["loo_residual"]) == sign]
+            residuals = rows["flipped"][np.sign(rows["flipped"]) == sign]
             color = plots.COLORS[int(sign < 0)]
             ax.hist(residuals, bins, color=color, edgecolor="white", hatch=hatch, label=label)
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))

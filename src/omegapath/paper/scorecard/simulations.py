@@ -52,8 +52,8 @@ def flipped_claims(cases: pd.DataFrame) -> Iterator[Claim]:
     mildest, harshest = taus[0], taus[-1]
     if mildest == harshest or harshest > 0.5:  # the paper speaks of the lower tail only
         return
-    groups = [flipped["replicate"], flipped["tau"]]
-    skewness = flipped["loo_residual"].groupby(groups).skew().unstack()
+    groups = [cases["replicate"], cases["tau"]]
+    skewness = cases["loo_residual"].where(cases["flipped"]).groupby(groups).skew().unstack()
     yield mean_claim(
         "Flipped cases",
         f"Their LOO residuals are more left-skewed at τ = {harshest:g} than at {mildest:g}",
@@ -61,7 +61,8 @@ def flipped_claims(cases: pd.DataFrame) -> Iterator[Claim]:
         "The fall in the sample skewness",
         skewness[mildest] - skewness[harshest],
     )
-    negative = (flipped["scenario"] == "d").groupby(groups).mean().unstack()
+    in_d = (cases["scenario"] == "d").astype(float).where(cases["flipped"])
+    negative = in_d.groupby(groups).mean().unstack()
     yield mean_claim(
         "Flipped cases",
         f"Scenario (d) is commoner than (b) at τ = {harshest:g}",

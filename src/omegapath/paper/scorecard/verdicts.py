@@ -51,19 +51,17 @@ def mean_claim(
     below: float | None = None,
 ) -> Claim:
     """Judge a claim that a quantity's mean over replicates is positive, or is below a bound."""
+    side = "above 0" if below is None else f"below {below:g}"
+    criterion = (
+        f"{quantity}. Matches if the mean's {CONFIDENCE:.0%} interval lies {side}; "
+        "within error if it lies on both sides."
+    )
     values = values.dropna()
+    if len(values) < 2:  # the interval is the whole line
+        ours = "Defined in too few replicates to judge"
+        return Claim(topic, claim, paper, ours, criterion, Verdict.WITHIN_ERROR)
     mean = values.mean()
     margin = stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * values.sem()
     lead = mean if below is None else below - mean
-    side = "above 0" if below is None else f"below {below:g}"
-    return Claim(
-        topic,
-        claim,
-        paper,
-        ours=f"{mean:.3g} ± {margin:.2g} over {len(values)} replicates",
-        criterion=(
-            f"{quantity}. Matches if the mean's {CONFIDENCE:.0%} interval lies {side}; "
-            "within error if it lies on both sides."
-        ),
-        verdict=judge(lead > margin, lead >= -margin),
-    )
+    ours = f"{mean:.3g} ± {margin:.2g} over {len(values)} replicates"
+    return Claim(topic, claim, paper, ours, criterion, judge(lead > margin, lead >= -margin))

@@ -61,27 +61,26 @@ def markdown(display: pd.DataFrame, heading: str, caption: str) -> str:
 
 
 def latex(display: pd.DataFrame, caption: str, label: str) -> str:
-    """Return a float that needs the packages booktabs and adjustbox."""
+    """Return a float that needs the packages booktabs and graphicx."""
     alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(display))
     header, *rows = (
         " & ".join(str(cell).translate(_LATEX) for cell in row) + r" \\"
         for row in [display.columns, *display.itertuples(index=False)]
     )
     lines = [
-        r"% Needs \usepackage{booktabs,adjustbox}.",
+        r"% Needs \usepackage{booktabs,graphicx}.",
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{caption.translate(_LATEX)}}}",
         rf"\label{{tab:{label}}}",
-        r"\begin{adjustbox}{max width=\linewidth}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         header,
         r"\midrule",
         *rows,
         r"\bottomrule",
-        r"\end{tabular}",
-        r"\end{adjustbox}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
