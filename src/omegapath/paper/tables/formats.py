@@ -31,6 +31,7 @@ _LATEX = str.maketrans(
         "ω": r"$\omega$",
     }
 )
+_LONGEST_UNWRAPPED = 30  # characters
 _NUMBER = re.compile(r"[−–]?[\d.,]*( \(.*\))?†?")
 
 
@@ -62,7 +63,11 @@ def markdown(display: pd.DataFrame, heading: str, caption: str) -> str:
 
 def latex(display: pd.DataFrame, caption: str, label: str) -> str:
     """Return a float that needs the packages booktabs and graphicx."""
-    alignment = "".join("r" if numeric else "l" for numeric in numeric_columns(display))
+    long_text = display.astype(str).map(len).max() > _LONGEST_UNWRAPPED
+    alignment = "".join(
+        "r" if numeric else r"p{0.3\linewidth}" if wraps else "l"
+        for numeric, wraps in zip(numeric_columns(display), long_text, strict=True)
+    )
     header, *rows = (
         " & ".join(str(cell).translate(_LATEX) for cell in row) + r" \\"
         for row in [display.columns, *display.itertuples(index=False)]
@@ -73,6 +78,7 @@ def latex(display: pd.DataFrame, caption: str, label: str) -> str:
         r"\centering",
         rf"\caption{{{caption.translate(_LATEX)}}}",
         rf"\label{{tab:{label}}}",
+        r"\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
