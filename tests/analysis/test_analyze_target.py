@@ -52,4 +52,4 @@ def test_a_misspelt_key_is_named(tmp_path):
 
 def test_the_config_has_a_key_for_every_setting():
     schema = yaml.safe_load(SCHEMA.read_text())["properties"]["datasets"]["additionalProperties"]
-    assert list(schema["properties"]) == [field.name for field in dataclasses.fields(Settings)]
+    assert set(schema["properties"]) == {field.name for field in dataclasses.fields(Settings)}

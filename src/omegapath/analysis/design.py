@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.features import encode, read_features
-from omegapath.analysis.settings import DECIMAL_MARKS, Settings
-from omegapath.tables import Column, Dialect, Table, TableError, Values, listing, read_table
+from omegapath.analysis.settings import Settings
+from omegapath.tables.files import read_table
+from omegapath.tables.model import Column, Table, TableError, listing
+from omegapath.tables.values import Values
 
 
 @dataclass(frozen=True)
@@ -41,16 +43,8 @@ class Design:
 
 def load_design(settings: Settings) -> Design:
     """Read the table, drop its incomplete rows, and code and scale its features."""
-    dialect = Dialect(
-        sheet=settings.sheet,
-        encoding=settings.encoding,
-        delimiter=settings.delimiter,
-        decimal=DECIMAL_MARKS[settings.decimal] if settings.decimal else None,
-        header_row=settings.header_row,
-        missing=settings.missing,
-    )
-    table = read_table(Path(settings.table).expanduser(), settings.response, dialect)
-    values = Values(table, dialect)
+    table = read_table(Path(settings.table).expanduser(), settings.response, settings)
+    values = Values(table, settings)
     roles = _find_roles(table, settings)
     needed = {
         option: _read_role(table, values, column, option)

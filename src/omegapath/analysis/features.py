@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
-from omegapath.tables import Column, Table, TableError, Values, listing
+from omegapath.tables.model import Column, Table, TableError, listing
+from omegapath.tables.values import Values
 
 MAX_LEVELS = 200  # of a text column that the user did not name
 MAX_FEATURES = 20_000

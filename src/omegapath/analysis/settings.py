@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from omegapath.tables.model import Dialect
+
 OUTPUT_FILES = ("cv.csv", "coefficients.csv", "cases.csv", "dropped.csv", "report.html")
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
-DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Dialect):
     table: str
     response: str
     features: Sequence[str] = ()
@@ -25,13 +26,6 @@ class Settings:
     kernel: str = "linear"
     gamma: float | None = None
     standardize: bool = True
-
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    header_row: int | None = None
-    missing: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for tau in self.tau:

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from omegapath.analysis.settings import DECIMAL_MARKS, KERNELS, Settings
+from omegapath.analysis.settings import KERNELS, Settings
+from omegapath.tables.model import DECIMAL_MARKS
 
 HELP = "tune a quantile regression on your table and find its influential cases"
 

@@ -9,6 +9,7 @@ from functools import cached_property
 
 MAX_BYTES = 2**30
 MAX_CELLS = 50_000_000
+DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 # A fraction that the file stores as a number stays one, as its decimal mark is not in doubt.
 Cell = str | float

@@ -9,7 +9,16 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from omegapath.tables.model import Cell, Column, Dialect, Table, TableError, clean, quote
+from omegapath.tables.model import (
+    DECIMAL_MARKS,
+    Cell,
+    Column,
+    Dialect,
+    Table,
+    TableError,
+    clean,
+    quote,
+)
 from omegapath.tables.numbers import (
     CURRENCY,
     MISSING_TEXT,
@@ -42,7 +51,7 @@ class Values:
 
     def __init__(self, table: Table, dialect: Dialect) -> None:
         self._table = table
-        self._decimal = dialect.decimal
+        self._decimal = DECIMAL_MARKS[dialect.decimal] if dialect.decimal else None
         self._missing = {clean(text).casefold() for text in dialect.missing}
         self._missing_numbers = {
             number.point for number in map(read_number, self._missing) if number
