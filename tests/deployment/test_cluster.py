@@ -76,9 +76,12 @@ def test_an_existing_slurm_is_left_alone(tmp_path, monkeypatch):
     assert slurm.CONFIG.read_text() == "ClusterName=theirs"
 
 
-def test_the_profile_names_only_rules_that_exist():
-    """Snakemake ignores the others, so a renamed rule would lose its resources in silence."""
+def test_the_profile_has_resources_for_exactly_the_rules_that_run():
+    """Snakemake ignores unknown names, so a renamed rule would lose its resources in silence."""
     profile = yaml.safe_load((ROOT / PROFILE / "config.yaml").read_text())
-    source = "".join(file.read_text("utf-8") for file in ROOT.glob("workflow/rules/*.smk"))
-    named = {*profile["groups"], *profile["set-threads"], *profile["set-resources"]}
-    assert named <= set(re.findall(r"^rule (\w+):", source, re.MULTILINE))
+    source = "\n".join(file.read_text("utf-8") for file in ROOT.glob("workflow/rules/*.smk"))
+    rules = re.findall(r"^rule (\w+):\n((?: .*\n)+)", source, re.MULTILINE)
+    jobs = {name for name, body in rules if "    output:" in body}
+    jobs |= set(re.findall(r"^use rule \w+ as (\w+)", source, re.MULTILINE))
+    assert set(profile["set-resources"]) == jobs
+    assert {*profile["groups"], *profile["set-threads"]} <= jobs

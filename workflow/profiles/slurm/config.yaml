@@ -28,25 +28,57 @@ group-components:
   studies: 100
   exhibits: 100
 
-# Memory is in MB and runtime in minutes. A retry asks for twice as much.
-default-resources:
-  mem_mb: attempt * 1500
-  runtime: attempt * 5
-
+# The other rules use one thread.
 set-threads:
   analyze_dataset: 2
 
+# Memory is in MB and runtime in minutes; a retry asks for twice as much. Every rule is listed,
+# because --default-resources, which is how an account is given, would replace any defaults here.
 set-resources:
+  illustration_data: &solver  # with room to compile again, on another kind of CPU
+    mem_mb: attempt * 1500
+    runtime: attempt * 5
+  compile_kernels: *solver
+  all_sales_influence: *solver
+  bootstrap_coefficients: *solver
+  flipped_cases: *solver
+  multiple_predictors: *solver
+  quantile_graphs: *solver
+  ridge_graphs: *solver
+  select_penalties: *solver
+  single_predictor: *solver
+  trace_svm_influence: *solver
+  tune_kernel_quantiles: *solver
+
+  king_county_data: &light
+    mem_mb: attempt * 1000
+    runtime: attempt * 2
+  simulate: *light
+  draw_figure: *light
+  write_table: *light
+  scorecard: *light
+  html_report: *light
+  extension_figure: *light
+  benchmark_figure: *light
+  benchmark_table: *light
+
+  # These grow with the replicates and the sample size, and so with their simulated input.
   gacv_scores:
+    <<: *solver
     runtime: attempt * (5 + int(2 * input.size_mb))
   complete_cv_curves:
+    <<: *solver
     runtime: attempt * (5 + int(input.size_mb))
-  all_sales_influence:
-    runtime: attempt * 10
   count_breakpoints:
+    <<: *solver
     runtime: attempt * (5 + int(int(wildcards.n) * input.size_mb / 200))
   time_paths:
+    <<: *solver
     runtime: attempt * (5 + int(int(wildcards.n) * input.size_mb / 50))
+
   analyze_dataset:
     mem_mb: attempt * (2000 + int(100 * input.size_mb))
     runtime: attempt * (30 + int(2 * input.size_mb))
+  measure:
+    mem_mb: attempt * 4000
+    runtime: attempt * 60
