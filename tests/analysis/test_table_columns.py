@@ -71,6 +71,7 @@ def test_other_columns_settle_the_decimal_mark(read):
         (["1", "2", "oops", "1"], "'x', row 4: 'oops' is not a finite number"),
         (["0", "1", "1", "0", "1", "a", "b", "c"], "row 7: 'a'"),
         (["<5"] * 8 + ["7", "9"], "row 2: '<5'"),
+        (["0", "1", "0", "1", "1a", "2a", "3a"], "is not in the unit"),
         (["1", "inf", "3"], "row 3: 'inf'"),
         (["1", "1e999", "3"], "row 3: '1e999' is not a finite"),
         (["1.5", "2.5", "3,5"], "row 4: '3,5' does not fit the decimal mark"),
@@ -102,6 +103,7 @@ def test_missing_values(read):
     ("levels", "dummies"),
     [
         (["None", "Attached", "NA"], ["None"]),
+        (["None", "Yes"], ["Yes"]),
         (["1st", "2nd", "3rd", "3rd"], ["2nd", "3rd"]),
         (["4WD", "2WD", "AWD"], ["4WD", "AWD"]),
         (["Golf", "Polo", "911"], ["Golf", "Polo"]),

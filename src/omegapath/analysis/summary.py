@@ -112,9 +112,7 @@ def _deletion_table(design: Design, quantile: Quantile, terms: np.ndarray) -> pd
 
 def _facts(settings: Settings, quantiles: list[Quantile]) -> dict[str, str]:
     chosen = {
-        name.replace("_", "-"): ", ".join(map(str, value))
-        if isinstance(value, list | tuple)
-        else str(value)
+        name.replace("_", "-"): ", ".join(map(str, np.atleast_1d(value)))
         for name, value in asdict(settings).items()
         if value not in (None, (), [])
     }

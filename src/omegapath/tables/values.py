@@ -37,6 +37,7 @@ _DATE = re.compile(
         (?:[T\ ]\d\d?:?\d\d.*)?""",
     re.VERBOSE | re.IGNORECASE,
 )
+# The word "date", as in "sale date" or "SaleDate" but not in "update" or "sales to date".
 _DATE_NAME = re.compile(r"(?i:(?<![a-z])(?<!to.)date(?![a-z]))|(?<=[a-z])(?<!To)Date$")
 _POINT_CURRENCIES = ("$", "£", "¥", "₹")
 _SERIAL_OF_1970 = 25_569
@@ -53,10 +54,8 @@ class Values:
         self._table = table
         self._decimal = DECIMAL_MARKS[dialect.decimal] if dialect.decimal else None
         self._missing = {clean(text).casefold() for text in dialect.missing}
-        self._missing_numbers = {
-            number.point for number in map(read_number, self._missing) if number
-        }
-        self._missing_numbers -= {None}
+        codes = filter(None, map(read_number, self._missing))  # -99 also stands for -99.0
+        self._missing_numbers = {code.point for code in codes} - {None}
 
     def is_empty(self, column: Column) -> bool:
         return not any(map(self._is_present, column.cells))
@@ -147,7 +146,8 @@ class Values:
 
     def _read(self, column: Column) -> _Readings:
         cells = list(filter(self._is_present, dict.fromkeys(column.cells)))
-        if all(str(cell).casefold() in _TRUTH for cell in cells):
+        # Both must occur: beside yes alone, a dash or "none" is the other category.
+        if {_TRUTH.get(str(cell).casefold()) for cell in cells} == {_ONE, _ZERO}:
             return {cell: _TRUTH[str(cell).casefold()] for cell in cells}
         return {cell: read_number(cell) for cell in cells}
 
@@ -205,7 +205,8 @@ def _is_text(column: Column, readings: _Readings) -> bool:
     unit, numbers = _in_usual_unit(readings)
     if len(numbers) == len(readings):
         return False
-    if unit.isalpha() and not CURRENCY.fullmatch(unit) and len(numbers) < _FEWEST_MEASUREMENTS:
+    always_lettered = all(number.unit.isalpha() for number in readings.values() if number)
+    if always_lettered and not CURRENCY.fullmatch(unit) and len(numbers) < _FEWEST_MEASUREMENTS:
         return True
     is_number = [cell in numbers for cell in column.cells if cell in readings]
     return 2 * len(numbers) < len(readings) and 2 * sum(is_number) < len(is_number)
