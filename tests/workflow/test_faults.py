@@ -60,7 +60,7 @@ def test_killed_run_resumes_to_the_same_bytes(quick_run, tmp_path):
     made = [file for top in ("results", "figures") for file in (folder / top).rglob("*.*")]
     names = [os.path.relpath(file, folder) for file in made]
     _, different, missing = filecmp.cmpfiles(folder, quick_run, names, shallow=False)
-    assert len(names) > 25
+    assert {TARGETS[-1], "figures/fig05_grid_resolution.pdf"} < set(names)
     assert different == missing == []
 
 
