@@ -4,6 +4,8 @@ A job is tried with the tableau where that pays, then with QR updates, and is re
 only if that fails too.
 """
 
+import time
+
 import numpy as np
 
 from ._batch import Batch, select_jobs
@@ -21,6 +23,7 @@ from .engine.walker import Jobs, Start, Walker
 _TABLEAU_TOLERANCE = 1e-10
 _LARGEST_TABLEAU = 6000
 _LARGEST_WALKED_GROUP = 24  # beyond this many cases, a warm refit is quicker
+_SECONDS_PER_CALL = 0.05
 _NO_TABLE = np.empty((0, 0))
 
 
@@ -37,11 +40,11 @@ class Deletions:
     def __init__(self, solver: Solver, optimum: Optimum, lam: float, n_jobs: int) -> None:
         self.lam, self.optimum = lam, optimum
         self._solver = solver.snapshot()
-        self._walk_lam = solver.lam
+        self.at_limit = solver.lam != lam
         problem, solution, basis = solver.problem, self._solver.now, self._solver.basis
         n, width = problem.X.shape
         solution.residual[np.abs(solution.residual) <= 1e-14 * solver.work.residual_size] = 0.0
-        use_tableau = lam > 0.0 and _suits_tableau(n, width) and 8 * n_jobs > n
+        use_tableau = not self.at_limit and _suits_tableau(n, width) and 8 * n_jobs > n
         screened = not use_tableau and n > 8 * width + 64 and n_jobs > 1
         self._watch = (sort_by_reach if screened else watch_everything)(problem, solution, basis)
         problem, solution, basis = self._watch[:3]
@@ -49,7 +52,7 @@ class Deletions:
         shift = float(optimum.coef[0] - solution.coef[0])
         self._start = Start(solution, basis, problem.lo, problem.hi, shift)
         pull, mass = solver.dual_sums()
-        if lam == 0.0:  # the duals may all be zero, and then only their bounds give a scale
+        if self.at_limit:  # the duals may all be zero, and then only their bounds give a scale
             mass += np.median(problem.hi - problem.lo) * problem.column_size
         self._origin = Origin(solution.dual, pull, mass)
 
@@ -92,21 +95,13 @@ class Deletions:
     def _walk(self, jobs: Jobs, trace: bool, table: Floats) -> Batch:
         walker, start = self._new_walker(table), self._start
         jobs = jobs._replace(cases=self._watch.position[jobs.cases])
-        n_jobs, (n, width) = len(jobs.offsets) - 1, walker.problem.X.shape
+        n_jobs, width = len(jobs.offsets) - 1, len(start.solution.coef)
         batch = Batch.unsolved(n_jobs, width)
-        # A deletion takes up to some tens of steps, each of which may have to look at every case.
-        step_work = (n + width) * 30 if len(table) else (n + 4 * width) * width
-        stride = 1 + int(WORK_PER_CALL / step_work / 4 * n_jobs / max(len(jobs.cases), 1))
         capacity, done = max(n_jobs, 256 if trace else 1), 0
         parts: list[list[np.ndarray]] = []
         while done < n_jobs:
             log = _new_log(batch, capacity, width, len(table), trace)
-            full = False
-            while done < n_jobs and not full:
-                check_cancelled()
-                last = min(done + stride, n_jobs)
-                done = walk_jobs(walker, start, jobs, log, done, last)
-                full = done < last
+            done = _fill_log(walker, start, jobs, log, done)
             points = log.points[0]
             if len(table) and points:
                 fitted = log.coef[:points] @ walker.problem.XT
@@ -141,9 +136,29 @@ class Deletions:
             self._origin,
             screen._replace(watched=screen.watched.copy()),
             tableau,
-            self._walk_lam,
-            self.lam == 0.0,
+            self._solver.lam,
+            self.at_limit,
         )
+
+
+def _fill_log(walker: Walker, start: Start, jobs: Jobs, log: Log, done: int) -> int:
+    """Run jobs until they end or the log is full. Returns the first job that is still to do.
+
+    Calls are long enough that threads rarely queue for the GIL, and short enough to hear Ctrl-C.
+    """
+    n_jobs, (n, width) = len(jobs.offsets) - 1, walker.problem.X.shape
+    # At worst, every step of a deletion has to look at every case.
+    step_work = (n + width) * 30 if len(walker.tableau.table) else (n + 4 * width) * width
+    stride = 1 + int(WORK_PER_CALL / (4 * step_work) * n_jobs / len(jobs.cases))
+    while done < n_jobs:
+        check_cancelled()
+        last, began = min(done + stride, n_jobs), time.perf_counter()
+        done = walk_jobs(walker, start, jobs, log, done, last)
+        if done < last:
+            break
+        speed_up = _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
+        stride = 1 + int(stride * min(speed_up, 8.0))
+    return done
 
 
 def _suits_tableau(n: int, width: int) -> bool:

@@ -147,8 +147,11 @@ def influence_of_table(
     )
     ends = paths.end[path_of_row]
     leverage, curvature = paths.leverage[path_of_row], paths.curvature[path_of_row] / divisor
-    if lam == 0.0:  # the fit either stands still or jumps
-        leverage, curvature = np.where([leverage > 0, curvature > 0], np.inf, 0.0)
+    # The fit moves at a speed of 1/λ, and the walks may have used a stand-in for a tiny λ.
+    speed_up = solver.lam / lam if lam else np.inf
+    with np.errstate(over="ignore"):
+        leverage[leverage > 0] *= speed_up
+        curvature[curvature > 0] *= np.square(speed_up)
     return Influence(
         fit=fit,
         sigma=sigma,

@@ -103,7 +103,7 @@ def case_path_of_table(table: Table, case: int, lam: float) -> CasePath:
     merged = model.case_of[[case]].clip(min=0)  # a row of weight zero keeps all of any case
     jobs = Jobs(np.arange(2), merged, 1.0 - table.weights[[case]] / model.case_weights[merged])
     batch = Deletions(solver, optimum, lam, 1).run(jobs, trace=True)
-    resolution = RESOLUTION if lam else LIMIT_RESOLUTION
+    resolution = RESOLUTION if solver.lam == lam else LIMIT_RESOLUTION
     distinct = (np.diff(batch.omega, prepend=1.0) < -resolution) & (batch.omega > resolution)
     return CasePath(
         omegas=np.concatenate([[1.0], batch.omega[distinct], [0.0]]),

@@ -22,7 +22,8 @@ WORK_PER_CALL = 2e8
 _CLEAN = 1e-11
 # The noise level of each attempt. A second pass at the first level sheds accumulated rounding.
 _NOISE_LEVELS = (4e-15, 4e-15, 4e-15, 1e-13, 1e-12, 1e-11, 1e-10)
-_INFINITESIMAL = 1e-8
+_INFINITESIMAL = 1e-8  # how far the penalty that stands in for λ → 0 moves the duals
+_NEGLIGIBLE = 0.01  # a penalty this far below that one has the limit's solution
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,10 @@ class Optimum:
 
 
 class Solver:
-    """Holds a solution and its basis. ``lam`` is the penalty at which they are optimal."""
+    """Holds a solution and its basis. ``lam`` is the penalty at which they are optimal.
+
+    For the limit λ → 0 that is a stand-in, a little larger than the penalty asked for.
+    """
 
     def __init__(self, problem: Problem) -> None:
         n, width = problem.X.shape
@@ -42,6 +46,9 @@ class Solver:
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
         self._kinks = Kinks.allocate(n)
+        smallest = problem.column_size[1:].min() if width > 1 else 0.0
+        weight = (problem.hi - problem.lo).max()
+        self._faint_penalty = _INFINITESIMAL * weight * smallest**2 / problem.y_size
 
     def snapshot(self) -> Self:
         """The present solution, to keep and to fork from. It shares this solver's scratch space."""
@@ -78,8 +85,12 @@ class Solver:
         return self.work.pull.copy(), self.work.mass.copy()
 
     def solve(self, lam: float) -> Optimum:
-        optimum = self._descend(lam)
-        return self._shortest(optimum) if lam == 0.0 else optimum
+        """The optimum at a penalty. One that rounding would hide is solved as the limit λ → 0."""
+        if lam <= self._faint_penalty:
+            optimum = self._shortest(self._descend(0.0), lam)
+            if lam <= _NEGLIGIBLE * self.lam:
+                return optimum
+        return self._descend(lam)
 
     def _descend(self, lam: float) -> Optimum:
         self.lam = lam
@@ -105,38 +116,42 @@ class Solver:
                 break
         return violation, shift
 
-    def _shortest(self, unpenalised: Optimum) -> Optimum:
-        """Among the optima at λ = 0, the one of least ‖β‖, which is the limit as λ → 0.
+    def _shortest(self, unpenalised: Optimum, lam: float) -> Optimum:
+        """Among the optima at λ = 0, the one of least ‖β‖, which is optimal for all small λ.
 
         The duals say which residuals must be zero and which must keep their sign. Minimising ‖β‖²
         under those constraints is the engine's own problem, with bounds of 0 and ±∞.
         """
         problem, dual = self.problem, unpenalised.dual
-        near = AT_BOUND * (problem.hi - problem.lo)
-        at_lo, at_hi = dual <= problem.lo + near, dual >= problem.hi - near
+        widths = np.minimum(problem.hi - problem.lo, min(problem.hi.sum(), -problem.lo.sum()))
+        at_lo, at_hi = (
+            dual <= problem.lo + AT_BOUND * widths,
+            dual >= problem.hi - AT_BOUND * widths,
+        )
         lo, hi = np.where(at_lo, 0.0, -np.inf), np.where(at_hi, 0.0, np.inf)
         self.problem = problem._replace(lo=lo, hi=hi)
         try:
             shortest = self._descend(1.0)
         except CertificationError:
-            raise uncertified(0.0, np.inf) from None
+            raise uncertified(lam, np.inf) from None
         finally:
             self.problem = problem
-        # Leave the solver at a tiny penalty with the same solution: ω-walks need a positive one.
-        slope = shortest.dual
-        typical_slope = problem.y_size / problem.column_size.max() ** 2
-        self.lam = _INFINITESIMAL * np.median(problem.hi - problem.lo)
-        self.lam /= np.abs(slope).max() or typical_slope
         pinned = np.where(at_hi, problem.hi, np.where(at_lo, problem.lo, dual))
-        self.now.dual[:] = np.clip(pinned + self.lam * slope, problem.lo, problem.hi)
 
+        def duals_at(penalty: float) -> Floats:
+            return np.clip(pinned + penalty * shortest.dual, problem.lo, problem.hi)
+
+        # Leave the solver at a tiny penalty with the same solution: ω-walks need a positive one.
+        speed = np.abs(shortest.dual).max() or problem.y_size / problem.column_size.max() ** 2
+        self.lam = float(_INFINITESIMAL * np.median(widths[widths > 0]) / speed)
+        self.now.dual[:] = duals_at(self.lam)
         self.work.pull[:] = (self.now.dual * problem.XT).sum(axis=1)  # summed pairwise
         self.work.mass[:] = np.abs(self.now.dual) @ (np.abs(problem.X) + problem.column_size)
 
         coef = self.now.coef.copy()
         coef[0] += _midpoint_shift(problem, pinned, problem.y - problem.X @ coef)
         violation = max(unpenalised.violation, shortest.violation)
-        return Optimum(coef, dual, violation, unpenalised.repaired or shortest.repaired)
+        return Optimum(coef, duals_at(lam), violation, unpenalised.repaired or shortest.repaired)
 
     def _factorise(self, candidates: Ints) -> None:
         """Build a fresh basis from as many of the candidates as are independent."""

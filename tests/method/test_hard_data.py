@@ -71,6 +71,20 @@ def test_unpenalised_fits_have_the_least_norm():
     assert op.fit([0, 0, 1, 1], [0, 3, 5, 8], 0.5, 0).coef == pytest.approx([2])
 
 
+@pytest.mark.parametrize("lam", [1e-11, 1e-14, 1e-40])
+def test_a_penalty_below_rounding_still_breaks_ties(lam):
+    X, y, _ = TABLES["binary features, count response"]
+    limit = op.loo_cv(X, y, lams=[1e-4]).predictions[0]  # already on the path's last segment
+    assert_allclose(op.loo_cv(X, y, lams=[lam]).predictions[0], limit, atol=1e-9)
+    assert_allclose(op.influence(X, y, lam=lam).loo_predictions, limit, atol=1e-9)
+
+
+@pytest.mark.parametrize("lam", [0, 1])
+def test_a_quantile_next_to_zero_gives_the_lower_envelope(lam):
+    X, y, _ = TABLES["repeated x"]
+    assert op.influence(X, y, 1e-13, lam).fit.residuals.min() == 0
+
+
 def test_a_dummy_loses_its_coefficient_with_its_only_case():
     X, y, _ = TABLES["dummy for one case"]
     influence = op.influence(X, y, 0.5, 0)

@@ -1,11 +1,12 @@
 """Numba options, and a disk cache that survives edits, crowds and read-only installs."""
 
+import gc
 import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -55,11 +56,23 @@ def entry(function: Function) -> Function:
     @wraps(function)
     def call(*arguments: Any) -> Any:
         if not dispatcher.overloads:
-            with _cached(dispatcher):
+            with _cached(dispatcher), _garbage_left():
                 dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
         return dispatcher(*arguments)
 
     return cast(Function, call)
+
+
+@contextmanager
+def _garbage_left() -> Iterator[None]:
+    """Pause the collector, which would take a quarter of Numba's time to start and to compile."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _cached(dispatcher: Any) -> AbstractContextManager[Any]:
