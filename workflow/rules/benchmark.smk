@@ -16,7 +16,7 @@ rule measure:
         "logs/benchmark/measure.log",
     conda:
         ENVIRONMENT
-    threads: workflow.cores
+    threads: lambda wildcards: workflow.cores
     script:
         "../scripts/compute.py"
 
