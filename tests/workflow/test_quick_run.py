@@ -50,8 +50,8 @@ def test_most_influential_of_all_sales_against_refits(quick_run):
 
 
 def test_scorecard(quick_run):
-    scorecard = pd.read_csv(quick_run / "results/scorecard.csv", keep_default_na=False)
-    assert (scorecard.drop(columns="cause") != "").all(axis=None)
+    scorecard = pd.read_csv(quick_run / "results/scorecard.csv")
+    assert scorecard.drop(columns="cause").notna().all(axis=None)
     assert not scorecard["ours"].str.contains("nan").any()
     verdicts = scorecard.groupby("topic")["verdict"].agg(list)
     assert verdicts["Tables 6–8: coefficients"] == ["matches"] * 84

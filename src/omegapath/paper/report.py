@@ -12,7 +12,6 @@ from omegapath.paper.scorecard.verdicts import Verdict
 from omegapath.paper.tables.formats import numeric_columns
 from omegapath.report import render
 
-_NO_EFFECT_ON_VERDICTS = {"king_county_file", "all_sales", "datasets"}
 _TONES = {Verdict.MATCHES: "good", Verdict.WITHIN_ERROR: "fair", Verdict.DIFFERS: "bad"}
 
 
@@ -33,6 +32,7 @@ def html_report(
         {"name": name, **entry, **_content(files[name])}
         for name, entry in catalogue["exhibits"].items()
     ]
+    judged = ["seed", *scorecard["study"].unique()]  # a study's config key has its name
     checksum = hashlib.sha256(Path(data_file).read_bytes()).hexdigest()
     page = render(
         Path(__file__).with_name("report.html"),
@@ -42,11 +42,7 @@ def html_report(
         tones=_TONES,
         studies=catalogue["studies"],
         exhibits=exhibits,
-        changed=[
-            key
-            for key, value in settings.items()
-            if value != defaults.get(key) and key not in _NO_EFFECT_ON_VERDICTS
-        ],
+        changed=[key for key in judged if settings[key] != defaults[key]],
         settings=yaml.safe_dump(settings, sort_keys=False, default_flow_style=None),
         provenance={
             "Commit": provenance.commit(),

@@ -30,7 +30,11 @@ def fig06_runtime_tall(timings: pd.DataFrame) -> Figure:
                 elinewidth=0.7,
                 label=rf"$\{method}$-path, $N_\lambda = {size}$",
             )
-        ax.set(xlabel="Sample size $n$", ylabel="CPU time per case (ms)", xticks=rows["n"].unique())
+        ax.set(
+            xlabel=f"Sample size $n$ ($p = {rows['p'].iloc[0]}$)",
+            ylabel="CPU time per case (ms)",
+            xticks=rows["n"].unique(),
+        )
         ax.margins(x=0.08)
         ax.label_outer()
     figure.axes[0].set_ylim(bottom=0)

@@ -62,6 +62,7 @@ def _estimate_claims(
         f"{ours['p_value']:.3f} ({ours['p_low']:.3f} to {ours['p_high']:.3f})",
         f"Matches if equal to 2 decimals; within error if inside {_P_VALUE_ERROR}.",
         judge(rounds_to(ours["p_value"], p_value, 2), rounds_to(nearest, p_value, 2)),
+        "The bootstrap is random, so about 1 in 100 p-values falls outside by chance.",
     )
 
 
@@ -90,8 +91,8 @@ def _significance_claims(
     yield Claim(
         topic,
         f"Table {printed['table']}, features not in bold that change",
-        "None",
-        ", ".join(others) or "None",
+        "No feature",
+        ", ".join(others) or "No feature",
         criterion,
         judge(others.empty, borderline[others].all()),
     )
@@ -150,18 +151,17 @@ def influence_claims(cases: pd.DataFrame, model: str) -> Iterator[Claim]:
 
 def sample_claims(sample: pd.DataFrame, paper: dict[str, Any]) -> Iterator[Claim]:
     levels = variables(sample)
-    for claim, key, members, cause in [
-        ("Waterfront houses", "waterfront", levels["waterfront"] == "yes", ""),
-        ("Houses in poor condition", "poor_condition", levels["condition"] == "poor", ""),
-        (
-            "Houses in Table 5's top bedroom class, 6 or more",
-            "many_bedrooms",
+    counts = {
+        "waterfront": ("Waterfront houses", levels["waterfront"] == "yes"),
+        "poor_condition": ("Houses in poor condition", levels["condition"] == "poor"),
+        "many_bedrooms": (
+            "Houses with 6 or more bedrooms, Table 5's class (the text says more than 6)",
             levels["bedrooms"] == "≥6",
-            "The paper's text says more than 6 where its Table 5 says 6 or more; "
-            f"{(sample['bedrooms'] > 6).sum()} have more than 6.",
         ),
-    ]:
+    }
+    for key, (claim, members) in counts.items():
         printed, count = paper["sample"][key], members.sum()
         criterion = "Matches if the counts are equal."
-        verdict = judge(count == printed)
-        yield Claim("The sample", claim, str(printed), str(count), criterion, verdict, cause)
+        yield Claim(
+            "The sample", claim, str(printed), str(count), criterion, judge(count == printed)
+        )

@@ -38,7 +38,8 @@ def ratio_claims(timings: pd.DataFrame, paper: dict[str, Any]) -> Iterator[Claim
                 f"Matches if within a factor of {_FACTOR}; within error if the {CONFIDENCE:.0%} "
                 "interval reaches that band. The λ-path has 50 penalties, as in the paper.",
                 judge(excess <= 0, excess <= Z * np.sqrt(variance)),
-                "The ratio depends on the implementation, and both paths here are new ones.",
+                "The ratio depends on the implementation, and both paths here are new ones. "
+                "A smaller ratio favours the ω-path.",
             )
 
 

@@ -119,6 +119,7 @@ def breakpoint_claims(table: pd.DataFrame, paper: dict[str, Any]) -> Iterator[Cl
             "Matches if equal to 3 decimals; within error if the ratio of the implied variances "
             f"is inside the F distribution's {CONFIDENCE:.0%} interval.",
             judge(rounds_to(row.se, row.paper_se, 3), low <= variance_ratio <= high),
+            "The printed figures look more like standard deviations than standard errors.",
         )
 
 

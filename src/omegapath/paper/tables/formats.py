@@ -32,7 +32,7 @@ _LATEX = str.maketrans(
     }
 )
 _LONGEST_UNWRAPPED = 30  # characters
-_NUMBER = re.compile(r"[−–]?[\d.,]*( \(.*\))?†?")
+_NUMBER = re.compile(r"[−–]?[\d.,-]*( \(.*\))?†?")
 
 
 class Table(NamedTuple):
@@ -93,5 +93,5 @@ def latex(display: pd.DataFrame, caption: str, label: str) -> str:
 
 
 def numeric_columns(display: pd.DataFrame) -> list[bool]:
-    """Say of each column whether it holds formatted numbers, which align right."""
+    """Say of each column whether it holds formatted numbers or dates, which align right."""
     return [all(_NUMBER.fullmatch(str(cell)) for cell in display[name]) for name in display]
