@@ -32,9 +32,9 @@ include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/extensions.smk"
 
 
+# Every figure and table, the scorecard and the report.
 rule all:
     default_target: True
-    """Every figure and table, the scorecard and the report."""
     input:
         rules.figures.input,
         rules.tables.input,
