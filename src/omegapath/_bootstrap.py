@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._certified import Certified
 from ._fit import Fit, fit_table
-from ._model import quantile_table
+from ._table import quantile_table
 from .engine.state import Floats
 
 

@@ -9,8 +9,9 @@ from . import _checks
 from ._blas import one_blas_thread
 from ._certified import Certified
 from ._lambda import follow_lambda, starting_penalty
-from ._model import Model, quantile_table
+from ._model import Model
 from ._repair import reweighted
+from ._table import quantile_table
 from .engine.state import Floats
 
 

@@ -10,8 +10,9 @@ from . import _checks
 from ._blas import one_blas_thread
 from ._certified import Certified
 from ._kernels import Kernel
-from ._model import Model, Table, quantile_table
+from ._model import Model
 from ._solver import Optimum, Solver
+from ._table import Table, quantile_table
 from .engine.state import Floats, Ints
 
 _PREDICTION_CELLS = 2**24  # kernel entries held at once

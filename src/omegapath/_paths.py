@@ -12,8 +12,9 @@ from ._deletion import Deletions
 from ._fit import Fit, describe
 from ._lambda import follow_lambda, starting_penalty
 from ._memory import require_memory
-from ._model import Model, Table, quantile_table
+from ._model import Model
 from ._solver import Solver
+from ._table import Table, quantile_table
 from .engine.omega_walk import LIMIT_RESOLUTION, RESOLUTION
 from .engine.state import Floats, Problem
 from .engine.walker import Jobs

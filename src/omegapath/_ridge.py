@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._design import linear_design
 from ._influence import graph_arguments
-from ._model import sized_matrix
+from ._table import sized_matrix
 from .engine.state import Floats
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from .engine.screening import Screen
-from .engine.state import Basis, Floats, Ints, Problem, Solution
+from .engine.state import EPS, Basis, Floats, Ints, Problem, Solution
 
 _CROSSING_NOISE = 1e-13  # an unwatched tie may cross zero by this much, relatively
+_NO_ROWS = np.empty((0, 0))
 
 
 class Watch(NamedTuple):
@@ -25,7 +26,7 @@ def watch_everything(problem: Problem, solution: Solution, basis: Basis) -> Watc
     """No screening. The members come first, as a tableau needs."""
     n = len(problem.y)
     order = np.concatenate([basis.members[: basis.size[0]], np.flatnonzero(solution.side)])
-    screen = Screen(np.empty(0), np.empty((0, 0)), solution.coef, n, np.array([n]))
+    screen = Screen(np.empty(0), _NO_ROWS, _NO_ROWS, solution.coef, n, np.array([n]))
     return _reordered(problem, solution, basis, screen, order)
 
 
@@ -36,9 +37,12 @@ def sort_by_reach(problem: Problem, solution: Solution, basis: Basis) -> Watch:
     gaps = np.abs(solution.residual) + _CROSSING_NOISE * problem.y_size
     reach = gaps / np.sqrt(np.einsum("ij,ij->i", whitened, whitened))
     reach[basis.members[: basis.size[0]]] = 0.0
+    parked = _surplus_ties(solution, reach, 32 + 4 * width)
+    reach[parked] = np.inf
     order = np.argsort(reach)
     count = int(min(n, 32 * (2 + basis.size[0] // 32)))
-    screen = Screen(reach[order], whitening, solution.coef, count, np.array([count]))
+    gauge = _tie_gauge(problem, parked) if len(parked) else _NO_ROWS
+    screen = Screen(reach[order], whitening, gauge, solution.coef, count, np.array([count]))
     return _reordered(problem, solution, basis, screen, order)
 
 
@@ -56,6 +60,21 @@ def _reordered(
         screen,
         position,
     )
+
+
+def _surplus_ties(solution: Solution, reach: Floats, kept: int) -> Ints:
+    """The ties beyond the first few on each side, whose duals can absorb most deletions."""
+    sides = (np.flatnonzero((solution.residual == 0) & (solution.side == side)) for side in (-1, 1))
+    return np.concatenate([ties[np.argsort(reach[ties])[kept:]] for ties in sides])
+
+
+def _tie_gauge(problem: Problem, ties: Ints) -> Floats:
+    """A matrix G such that ``‖G·Δcoef‖ ≤ 1`` keeps these residuals within rounding of zero."""
+    left, spread, right = np.linalg.svd(problem.X[ties] / problem.column_size, full_matrices=False)
+    rank = np.count_nonzero(spread > 4 * EPS * spread[0])
+    longest = np.linalg.norm(left[:, :rank], axis=1).max()
+    scale = longest / (10 * _CROSSING_NOISE * problem.y_size)
+    return np.ascontiguousarray(scale * spread[:rank, None] * right[:rank] * problem.column_size)
 
 
 def _whitening(X: Floats) -> Floats:

@@ -14,12 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._cross_validation import HeldOut, HeldOutScores
+from ._cross_validation import HeldOutScores
 from ._fit import ClassifierFit, fit_table
+from ._held_out import HeldOut
 from ._influence import Influence, influence_of_table
 from ._kernels import Kernel
-from ._model import Table, sized_matrix
 from ._paths import CasePath, case_path_of_table
+from ._table import Table, sized_matrix
 from .engine.state import Floats
 
 __all__ = ["ClassifierCV", "ClassifierFit", "case_path", "fit", "influence", "loo_cv"]

@@ -60,6 +60,18 @@ def test_king_county_in_raw_units():
         assert_optimal(X, y, tau, lam, with_weight(len(y), case), *deleted)
 
 
+@pytest.mark.parametrize("tau", [0.3, 0.5])
+def test_hundreds_of_ties_on_one_part_of_a_moving_fit(tau):
+    X, y = simulate(1200, 4)
+    active = X[:, 0] > 0
+    X, y = np.c_[active, X[:, 1:3] * active[:, None], X[:, 3]], np.where(active, y, 0)
+    X[np.flatnonzero(~active)[:3], 1] = 1  # deleting one of these may move a tie
+    screened, unscreened = (op.loo_cv(X, y, tau, [0, 1, 300], way) for way in ("omega", "lambda"))
+    assert len(op.fit(X, y, tau).elbow) > 500
+    assert_allclose(screened.predictions, unscreened.predictions, atol=1e-8)
+    assert screened.n_repaired == 0
+
+
 def test_unpenalised_fits_have_the_least_norm():
     X, y = simulate(8, 20)
     shortest = np.linalg.pinv(X - X.mean(axis=0)) @ (y - y.mean())
@@ -102,3 +114,8 @@ def test_one_case_and_no_features(kernel):
 
 def test_a_sample_of_the_stress_run():
     assert stress.main(count=150) == 0
+
+
+@pytest.mark.parametrize("seed", [1360, 3765])
+def test_stress_problems_at_the_edge_of_precision(seed):
+    assert stress.faults(seed)[0] == []

@@ -112,8 +112,12 @@ def _stationarity(
         force[j] -= lam * now.coef[j]
         # A coefficient that is all but zero is judged by its effect on the fit.
         size[j] += lam * (abs(now.coef[j]) + 1e-4 * problem.y_size / problem.column_size[j])
-    for case in basis.members[: basis.size[0]]:
-        row, weight = problem.X[case], abs(now.dual[case])
+    # The members' duals are solved for together, so each has the rounding of the largest.
+    members, largest = basis.members[: basis.size[0]], 0.0
+    for case in members:
+        largest = max(largest, abs(now.dual[case]))
+    for case in members:
+        row, weight = problem.X[case], abs(now.dual[case]) + 0.01 * largest
         for j in range(len(row)):
             size[j] += weight * (abs(row[j]) + problem.column_size[j])
     violation = 0.0

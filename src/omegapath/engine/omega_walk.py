@@ -1,6 +1,7 @@
 """The ω-path: lower a case's weight from 1 to 0 while every other case stays optimal."""
 
 import math
+from typing import NamedTuple
 
 from .jit import entry, inlined, kernel
 from .omega_log import Log, log_certified, log_point
@@ -34,9 +35,12 @@ from .walker import (
 RESOLUTION, LIMIT_RESOLUTION = 1e-12, 1e-6
 
 
-@inlined
-def resolution(limit: bool) -> float:
-    return LIMIT_RESOLUTION if limit else RESOLUTION
+class _Event(NamedTuple):
+    step: float  # how far the pushed dual went, or in a jump the intercept
+    fit_moved: bool
+    entrant: int  # the case that enters the basis, or -1
+    leaver: int  # the slot of the member that leaves it, or -1
+    exit_side: float
 
 
 @entry
@@ -65,12 +69,12 @@ def _lower_weight(
     walker: Walker, start: Start, log: Log, job: int, pushed: Ints, keep: float
 ) -> bool:
     """Shrink the bounds of the one case in ``pushed``. Returns False if the walk breaks down."""
-    problem, now, basis, work = walker.problem, walker.now, walker.basis, walker.work
-    case = pushed[0]
+    problem, now, basis, case = walker.problem, walker.now, walker.basis, pushed[0]
     side = now.side[case] if now.side[case] != 0.0 else math.copysign(1.0, now.dual[case])
     full_bound = start.hi[case] if side > 0.0 else start.lo[case]
     target, span = keep * full_bound, (1.0 - keep) * abs(full_bound)
     remaining = max(side * (now.dual[case] - target), 0.0)
+
     # Nothing moves until the shrinking bound meets the dual.
     omega = min(remaining / span, 1.0) if remaining > 0.0 else 0.0
     counted = _count_breakpoint(walker.limit, log, job, omega, 1.0)
@@ -83,51 +87,64 @@ def _lower_weight(
         return False
     now.side[case] = side if keep > 0.0 else 0.0
 
-    last_side, stalled, at_start = side, 0, omega > 1.0 - resolution(walker.limit)
+    # From here the bound pushes the dual. While the basis is empty, the intercept jumps instead.
+    exit_side, stalled = side, 0
+    slope_wanted = log.trace and omega > 1.0 - LIMIT_RESOLUTION
     for _ in range(50 * (len(problem.y) + len(now.coef))):
         jumping = basis.size[0] == 0
         if remaining == 0.0 and not jumping:
             return True
         by_index = stalled > patience(basis)
-        if jumping:
-            jump_slopes(work, last_side, walker.screen.watched[0])
-            step, leaver, moving = math.inf, -1, True
-        else:
-            moving = push_slopes(walker, case, -side)
-            step, leaver = dual_block(
-                problem, now, basis, work.dual_slope, remaining, GAP_NOISE, by_index
-            )
-        entrant = -1
-        if moving:
-            step, entrant = _watched_block(walker, step, leaver, by_index)
-        if not step < math.inf:
+        event = _take_step(walker, case, exit_side if jumping else side, remaining, by_index)
+        if not event.step < math.inf:
             return False
+        stalled = stalled + 1 if event.step == 0.0 else 0
+        if event.step > 0.0 and not jumping:
+            if slope_wanted and event.fit_moved and counted == 1.0:  # the first segment
+                set_scaled(log.first_slope[job], -span, walker.work.coef_slope)
+                log.leverage[job] = -side * dot(problem.X[case], walker.work.coef_slope)
+                slope_wanted = False
+            remaining -= event.step
+            now.dual[case], omega = target + side * remaining, min(remaining / span, omega)
+            counted = _count_breakpoint(walker.limit, log, job, omega, counted)
 
-        stalled = stalled + 1 if step == 0.0 else 0
-        if step > 0.0:
-            if moving:
-                move_fit(now, work, step, walker.screen.watched[0])
-            if not jumping:
-                move_duals(now, basis, work.dual_slope, step)
-                remaining -= step
-                now.dual[case], omega = target + side * remaining, min(remaining / span, omega)
-                counted = _count_breakpoint(walker.limit, log, job, omega, counted)
-                if log.trace and at_start and moving:
-                    set_scaled(log.first_slope[job], -span, work.coef_slope)
-                    log.leverage[job] = -side * dot(problem.X[case], work.coef_slope)
-                at_start = at_start and omega > 1.0 - resolution(walker.limit) and not moving
-        if entrant >= 0 and not enter(walker, entrant, case):
+        # A certificate needs a basis, so the point is logged after an entry and before an exit.
+        exit_side = event.exit_side
+        if event.entrant >= 0 and not enter(walker, event.entrant, case):
             return False
-        last_side = math.copysign(1.0, work.dual_slope[leaver])
-        if log.trace and step > 0.0:
+        if log.trace and event.step > 0.0:
             scale_bounds(problem, start, case, keep, omega)
             log_certified(walker, log, job, omega, pushed, False)
             scale_bounds(problem, start, case, keep, 0.0)
-        if entrant < 0 <= leaver:
-            pin_to_side(problem, now, basis.members[leaver], last_side)
-            if not leave(walker, leaver, case):
+        if event.leaver >= 0:
+            pin_to_side(problem, now, basis.members[event.leaver], exit_side)
+            if not leave(walker, event.leaver, case):
                 return False
     return False
+
+
+@inlined
+def _take_step(walker: Walker, case: int, side: float, remaining: float, by_index: bool) -> _Event:
+    """Move the fit and the members' duals up to the next event."""
+    now, basis, work = walker.now, walker.basis, walker.work
+    if basis.size[0] == 0:
+        jump_slopes(work, side, walker.screen.watched[0])
+        step, leaver, moving = math.inf, -1, True
+    else:
+        moving = push_slopes(walker, case, -side)
+        step, leaver = dual_block(
+            walker.problem, now, basis, work.dual_slope, remaining, GAP_NOISE, by_index
+        )
+    entrant = -1
+    if moving:
+        step, entrant = _watched_block(walker, step, leaver, by_index)
+    if 0.0 < step < math.inf:
+        move_duals(now, basis, work.dual_slope, step)
+        if moving:
+            move_fit(now, work, step, walker.screen.watched[0])
+    if entrant >= 0 or leaver < 0:
+        return _Event(step, moving, entrant, -1, 0.0)
+    return _Event(step, moving, -1, leaver, math.copysign(1.0, work.dual_slope[leaver]))
 
 
 @inlined
@@ -154,7 +171,9 @@ def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) ->
 
 @inlined
 def _count_breakpoint(limit: bool, log: Log, job: int, omega: float, previous: float) -> float:
-    if not resolution(limit) < omega < previous - resolution(limit):
+    """Count a breakpoint unless it is an end or a repeat. Returns the latest one's ω."""
+    resolution = LIMIT_RESOLUTION if limit else RESOLUTION
+    if not resolution < omega < previous - resolution:
         return previous
     log.breakpoints[job] += 1
     return omega

@@ -3,12 +3,15 @@
 For any invertible ``W``, a residual changes by at most ``‖W⁻ᵀx̃‖·‖W·Δcoef‖``. Cases are sorted
 by their ``reach``, ``|r| / ‖W⁻ᵀx̃‖``: while ``‖W·Δcoef‖`` is below the reach of the first
 unwatched case, every unwatched residual has kept its sign.
+
+Ties have no reach, and there can be thousands. All but a sample are *parked* at the end, under a
+bound that measures only the part of the move that lies in their span.
 """
 
 import math
 from typing import NamedTuple
 
-from .jit import kernel
+from .jit import inlined, kernel
 from .state import Floats, Ints, Problem, Solution, Work
 from .vectors import dot, fill, set_scaled, subtract_fit
 
@@ -16,6 +19,7 @@ from .vectors import dot, fill, set_scaled, subtract_fit
 class Screen(NamedTuple):
     reach: Floats  # increasing
     whitening: Floats  # W
+    tie_gauge: Floats  # the parked ties hold while ‖tie_gauge·Δcoef‖ ≤ 1; it may have no rows
     start_coef: Floats
     first_watched: int  # how many cases a walk watches at its start
     watched: Ints  # one element: how many it watches now
@@ -32,10 +36,10 @@ def widen_for_step(
     shift = work.edge
     for j in range(len(shift)):
         shift[j] = now.coef[j] - screen.start_coef[j] + step * work.coef_slope[j]
-    squared = 0.0
-    for row in range(len(shift)):
-        squared += dot(screen.whitening[row], shift) ** 2
-    if math.sqrt(squared) <= screen.reach[count]:
+    if (
+        _length(screen.whitening, shift) <= screen.reach[count]
+        and _length(screen.tie_gauge, shift) <= 1.0
+    ):
         return False
     wider = min(n, count + 32 * (1 + count // 96))
     set_scaled(now.residual[count:wider], 1.0, problem.y[count:wider])
@@ -44,3 +48,11 @@ def widen_for_step(
     subtract_fit(work.residual_slope, problem.XT, work.coef_slope, count, wider)
     screen.watched[0] = wider
     return True
+
+
+@inlined
+def _length(matrix: Floats, vector: Floats) -> float:
+    squared = 0.0
+    for row in range(len(matrix)):
+        squared += dot(matrix[row], vector) ** 2
+    return math.sqrt(squared)

@@ -9,7 +9,7 @@ swaps one case's input and output; a walk stores its few sweeps and applies them
 Sweeps square the condition number, so a result that is not near-exact is redone with QR updates.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg.blas import dtrsm
@@ -26,6 +26,12 @@ class Tableau(NamedTuple):
     swept_sign: Floats  # +1 for a case that entered the basis, -1 for one that left
     sweeps: Ints  # one element
     response: Floats  # the current row of the case whose dual is being pushed
+
+    @classmethod
+    def allocate(cls, table: Floats, most_sweeps: int) -> Self:
+        rows, cases = np.empty((most_sweeps, table.shape[1])), np.empty(most_sweeps, np.int64)
+        signs, sweeps = np.empty(most_sweeps), np.zeros(1, np.int64)
+        return cls(table, rows, cases, signs, sweeps, np.empty(table.shape[1]))
 
 
 def build_table(X: Floats, basis: Basis, lam: float) -> Floats:
