@@ -44,6 +44,11 @@ def inlined(function: Function) -> Function:
     return kernel(function, forceinline=True)
 
 
+def pasted(function: Function) -> Function:
+    """Paste a kernel into its only caller, which spares compiling all that it calls once more."""
+    return kernel(function, inline="always")
+
+
 def strict(function: Function) -> Function:
     """Compile a kernel whose sums must be done in the order written."""
     return kernel(function, fastmath=False)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .jit import entry, inlined, kernel
+from .jit import entry, inlined, kernel, pasted
 from .omega_log import Log, log_certified, log_point
 from .ratio import (
     GAP_NOISE,
@@ -64,7 +64,7 @@ def walk_jobs(walker: Walker, start: Start, jobs: Jobs, log: Log, first: int, la
     return last
 
 
-@kernel
+@pasted
 def _lower_weight(
     walker: Walker, start: Start, log: Log, job: int, pushed: Ints, keep: float
 ) -> bool:
@@ -123,7 +123,7 @@ def _lower_weight(
     return False
 
 
-@inlined
+@pasted
 def _take_step(walker: Walker, case: int, side: float, remaining: float, by_index: bool) -> _Event:
     """Move the fit and the members' duals up to the next event."""
     now, basis, work = walker.now, walker.basis, walker.work
@@ -157,7 +157,7 @@ def _take_out_of_basis(walker: Walker, case: int) -> bool:
     return True
 
 
-@inlined
+@pasted
 def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) -> tuple[float, int]:
     """The ratio test on residuals, over as many cases as the step it finds could reach."""
     problem, now, work = walker.problem, walker.now, walker.work
