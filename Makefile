@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install replicate test test-cluster lint lock
+.PHONY: install replicate test test-cluster stress benchmark lint lock
 
 install: $(READY)
 
@@ -23,6 +23,12 @@ test: $(READY)
 # Needs root and Slurm's packages: see docs/cluster.md.
 test-cluster: $(READY)
 	$(BIN)/python -m pytest -m cluster tests/deployment $(ARGS)
+
+stress: $(READY)
+	$(BIN)/python tests/stress.py $(ARGS)
+
+benchmark: $(READY)
+	$(BIN)/python -m omegapath.benchmark $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
