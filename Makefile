@@ -28,7 +28,7 @@ stress: $(READY)
 	$(BIN)/python tests/stress.py $(ARGS)
 
 benchmark: $(READY)
-	$(BIN)/python -m omegapath.benchmark $(ARGS)
+	$(BIN)/python -m omegapath.benchmark
 
 lint: $(READY)
 	$(BIN)/ruff check .
