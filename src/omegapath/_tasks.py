@@ -1,5 +1,6 @@
 """Running independent pieces of work on threads, with an optional progress bar."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -32,7 +33,9 @@ def run_tasks(tasks: Iterable[Task], total: int, threads: int, progress: bool) -
         if progress:
             from tqdm.auto import tqdm
 
-            bar = stack.enter_context(tqdm(total=total, unit="fit", unit_scale=True))
+            seconds = 0.1 if sys.stderr.isatty() else 3.0  # a log file keeps every update
+            bar = tqdm(total=total, unit="fit", unit_scale=True, mininterval=seconds)
+            stack.enter_context(bar)
         for count in finished:
             if progress:
                 bar.update(count)
