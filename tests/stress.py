@@ -80,6 +80,9 @@ def faults(seed):
         ),
     ]:
         reference = refit(X, y, tau, lam, used)
+        if (np.abs(X) @ np.abs(reference[1])).max() > 1e14 * scale:
+            # Clarabel has fitted the rounding in collinear columns. A faint penalty stops that.
+            reference = refit(X, y, tau, 1e-10, used)
         ours, theirs = (
             objective(X, y, tau, lam, *fit, used) for fit in ((intercept, coef), reference)
         )

@@ -35,8 +35,8 @@ class Design:
         return coef[..., 1:].copy() if self.rotation is None else coef[..., 1:] @ self.rotation.T
 
     def intercept(self, coef: Floats) -> Floats:
-        centre = self.centre if self.rotation is None else self.centre @ self.rotation
-        return coef[..., 0] - coef[..., 1:] @ centre
+        """From the slopes as they are returned, so that it makes up for their rounding."""
+        return coef[..., 0] - self.slopes(coef) @ self.centre
 
 
 def linear_design(X: Floats) -> Design:
