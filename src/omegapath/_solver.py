@@ -142,7 +142,9 @@ class Solver:
             return np.clip(pinned + penalty * shortest.dual, problem.lo, problem.hi)
 
         # Leave the solver at a tiny penalty with the same solution: ω-walks need a positive one.
-        speed = np.abs(shortest.dual).max() or problem.y_size / problem.column_size.max() ** 2
+        # A deletion can give β a typical size even if it is zero here, so allow for that speed too.
+        largest_feature = np.abs(problem.X[:, 1:]).max(initial=0.0) or 1.0
+        speed = max(np.abs(shortest.dual).max(), problem.y_size / largest_feature**2)
         self.lam = float(_INFINITESIMAL * np.median(widths[widths > 0]) / speed)
         self.now.dual[:] = duals_at(self.lam)
         self.work.pull[:] = (self.now.dual * problem.XT).sum(axis=1)  # summed pairwise

@@ -116,6 +116,6 @@ def test_a_sample_of_the_stress_run():
     assert stress.main(count=150) == 0
 
 
-@pytest.mark.parametrize("seed", [1360, 3765, 11167, 15661])
+@pytest.mark.parametrize("seed", [1360, 3765, 11167, 15661, 23808, 29243])
 def test_stress_problems_at_the_edge_of_precision(seed):
     assert stress.faults(seed)[0] == []

@@ -13,7 +13,7 @@ from .jit import entry, kernel, pasted
 from .line_search import TIE_NOISE, Kinks, collect_kinks, find_minimum, move_residuals
 from .ratio import pin_to_side
 from .state import Basis, Origin, Problem, Solution, Work
-from .vectors import add_scaled, fill, subtract_fit
+from .vectors import add_scaled, fill, set_scaled, subtract_fit
 
 
 @entry
@@ -28,12 +28,12 @@ def descend(
     noise: float,
     budget: int,
 ) -> tuple[bool, float, float]:
-    """Take at most ``budget`` steps from any start; gradients below ``noise`` count as zero.
+    """Take at most ``budget`` steps from any start; what is below ``noise`` counts as zero.
 
     Returns whether it finished, the KKT violation, and the shift to the intercept's midpoint.
     """
     n, none = len(problem.y), basis.members[:0]
-    _assign_sides(problem, now, basis, work)
+    _assign_sides(problem, now, basis, work, noise)
     sum_duals(problem, now.dual, work, origin, n, none)  # the members' duals are left out
     at_rest = False
     for _ in range(budget):
@@ -50,7 +50,7 @@ def descend(
 
 
 @kernel
-def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work) -> None:
+def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work, noise: float) -> None:
     """Give every case the side of its residual. Ties keep the side they had."""
     for slot in range(basis.size[0] - 1, -1, -1):
         if problem.lo[basis.members[slot]] == problem.hi[basis.members[slot]]:
@@ -58,6 +58,8 @@ def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work) -> 
     if basis.size[0] > 0:
         interpolate_members(problem, basis, work, now.coef)
     compute_residuals(problem, now, work, len(problem.y))
+    # Residuals right at the level of a tie can make the descent dither, so that level rises too.
+    set_scaled(work.residual_size, max(noise / TIE_NOISE, 1.0), work.residual_size)
     for case in range(len(problem.y)):
         side = math.copysign(1.0, now.residual[case])
         forbidden = math.isinf(problem.hi[case] if side > 0.0 else problem.lo[case])
