@@ -35,11 +35,12 @@ def benchmark(data: pd.DataFrame) -> Figure:
     ax, positions = axes[0, 0], np.arange(len(rows))
     ax.barh(positions, rows["ratio"] - 1, left=1, color=plots.COLORS[5], label="Measured")
     ax.plot(rows["target"], positions, "|", color="black", ms=11, mew=1.5, label="Target")
-    for position, ratio in zip(positions, rows["ratio"], strict=True):
+    ends = rows[["ratio", "target"]].max(axis=1)
+    for position, ratio, end in zip(positions, rows["ratio"], ends, strict=True):
         label = f"{float(f'{ratio:.2g}'):,g}×"
-        ax.annotate(label, (ratio, position), (4, 0), textcoords="offset points", va="center")
+        ax.annotate(label, (end, position), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(positions, rows["work"] + ": " + rows["yardstick"])
-    ax.set(xscale="log", xlim=(0.8, 4 * rows["ratio"].max()), ymargin=0.01)
+    ax.set(xscale="log", xlim=(0.8, 6 * rows["ratio"].max()), ymargin=0.01)
     ax.set_xlabel("Their time / time of exact LOO by ω-paths")
     figure.legend(loc="outside upper right", ncols=2)
     return figure

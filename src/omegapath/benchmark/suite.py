@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ Result = TypeVar("Result")
 
 _SEED = 1
 _REFITTED_CASES = 3
+_SECONDS_PER_RACE = 4.0
 # The rivals run at their default tolerances, and that is all that these allow for.
 _AGREEMENT = {"PIQP": 1e-3, "Clarabel": 1e-3, "SVC": 0.05, "λ-path": 1e-8}
 
@@ -56,10 +57,10 @@ def measure() -> dict[str, pd.DataFrame]:
 def _paper_sizes() -> Iterator[Row]:
     for n, p, target in [(100, 50, 40), (300, 50, 150), (50, 300, 40), (150, 300, 60)]:
         work, (X, y) = f"n = {n}, p = {p}", _data(n, p)
-        seconds, cv = _timed(partial(op.loo_cv, X, y, TAU, LAMS))
-        for name, refit, goal in [("PIQP", by_piqp, target), ("Clarabel", by_clarabel, math.nan)]:
-            yield _against_refits(work, seconds, cv.predictions, name, partial(refit, X, y), goal)
-        theirs, other = _timed(partial(op.loo_cv, X, y, TAU, LAMS, "lambda"))
+        ours = partial(op.loo_cv, X, y, TAU, LAMS)
+        yield _against_refits(work, ours, "PIQP", partial(by_piqp, X, y), target)
+        yield _against_refits(work, ours, "Clarabel", partial(by_clarabel, X, y), math.nan)
+        (seconds, cv), (theirs, other) = _in_turns(ours, partial(ours, method="lambda"))
         difference = _agreed("λ-path", cv.predictions, other.predictions)
         yield Row(work, "our λ-path", seconds, theirs, difference=difference)
 
@@ -98,16 +99,14 @@ def _extensions() -> Iterator[Row]:
     X, y = _data(500, 5)
     curved = np.sin(y)
     for kernel in ("rbf", "laplacian"):
-        seconds, cv = _timed(partial(op.loo_cv, X, curved, TAU, LAMS, kernel=kernel))
+        ours = partial(op.loo_cv, X, curved, TAU, LAMS, kernel=kernel)
         refit = partial(by_piqp, X, curved, kernel=kernel)
-        work = f"{kernel} kernel, n = 500, p = 5"
-        yield _against_refits(work, seconds, cv.predictions, "PIQP", refit, 30)
+        yield _against_refits(f"{kernel} kernel, n = 500, p = 5", ours, "PIQP", refit, 30)
     labels = np.sign(y - np.median(y))
     for kernel in ("linear", "rbf"):
-        seconds, machine = _timed(partial(op.svm.loo_cv, X, labels, LAMS, kernel=kernel))
+        machine = partial(op.svm.loo_cv, X, labels, LAMS, kernel=kernel)
         refit = partial(by_svc, X, labels, kernel=kernel)
-        work = f"{kernel} SVM, n = 500, p = 5"
-        yield _against_refits(work, seconds, machine.predictions, "SVC", refit, 30)
+        yield _against_refits(f"{kernel} SVM, n = 500, p = 5", machine, "SVC", refit, 30)
     for p in (1, 5):
         X, y = _data(2000, p)
         seconds = _timed(partial(op.loo_cv, X, np.sin(y), TAU, LAMS, kernel="rbf"))[0]
@@ -131,17 +130,21 @@ def _fresh_processes() -> Iterator[Row]:
 
 
 def _against_refits(
-    work: str,
-    seconds: float,
-    predictions: Floats,
-    rival: str,
-    refit: Callable[[int], Floats],
-    target: float,
+    work: str, ours: Callable[[], Any], rival: str, refit: Callable[[int], Floats], target: float
 ) -> Row:
-    theirs, refitted = _timed(lambda: np.array([refit(case) for case in range(_REFITTED_CASES)]))
-    difference = _agreed(rival, predictions[:, :_REFITTED_CASES].T, refitted)
-    theirs *= predictions.shape[1] / _REFITTED_CASES
+    cases = range(_REFITTED_CASES)
+    (seconds, cv), (theirs, refitted) = _in_turns(ours, lambda: np.array(list(map(refit, cases))))
+    difference = _agreed(rival, cv.predictions[:, cases].T, refitted)
+    theirs *= cv.predictions.shape[1] / len(cases)
     return Row(work, f"{rival} refits (extrapolated)", seconds, theirs, "s", target, difference)
+
+
+def _in_turns(*functions: Callable[[], Any]) -> list[tuple[float, Any]]:
+    """Each function's best time and its result. They take turns, as a machine's speed drifts."""
+    rounds, deadline = [], time.perf_counter() + _SECONDS_PER_RACE
+    while time.perf_counter() < deadline:
+        rounds.append([_timed(function, budget=0.05) for function in functions])
+    return [min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True)]
 
 
 def _agreed(rival: str, ours: Floats, theirs: Floats) -> float:
