@@ -24,7 +24,6 @@ Result = TypeVar("Result")
 
 _SEED = 1
 _REFITTED_CASES = 3
-_SECONDS_PER_RACE = 4.0
 # The rivals run at their default tolerances, and that is all that these allow for.
 _AGREEMENT = {"PIQP": 1e-3, "Clarabel": 1e-3, "SVC": 0.05, "λ-path": 1e-8}
 
@@ -67,18 +66,18 @@ def _paper_sizes() -> Iterator[Row]:
 
 def _many_cases() -> Iterator[Row]:
     work, (X, y) = "n = 20,000, p = 15", _data(20_000, 15)
-    seconds, cv = _timed(partial(op.loo_cv, X, y, TAU, LAMS))
+    ours = partial(op.loo_cv, X, y, TAU, LAMS)
+    smaller = partial(op.loo_cv, X[:2000], y[:2000], TAU, LAMS)
+    (seconds, cv), (small, _), (two, threaded) = _in_turns(
+        ours, smaller, partial(ours, n_jobs=2), clock=time.perf_counter, seconds=20.0
+    )
     theirs, refitted = _timed(partial(by_clarabel, X, y, 0))  # one case short of the full data
     difference = _agreed("Clarabel", cv.predictions[:, 0], refitted)
     yield Row(work, "20 single Clarabel fits", seconds, theirs, "s", 1, difference)
-    smaller = _timed(partial(op.loo_cv, X[:2000], y[:2000], TAU, LAMS))[0]
-    yield Row(work, "20 × our time at n = 2,000", seconds, 20 * smaller, target=1)
-
-    one = _timed(partial(op.loo_cv, X, y, TAU, LAMS), time.perf_counter, budget=10)[0]
-    two, both = _timed(partial(op.loo_cv, X, y, TAU, LAMS, n_jobs=2), time.perf_counter, budget=6)
-    if not np.array_equal(both.predictions, cv.predictions):
+    yield Row(work, "20 × our time at n = 2,000", seconds, 20 * small, target=1)
+    if not np.array_equal(threaded.predictions, cv.predictions):
         raise RuntimeError("two threads gave other predictions than one")
-    yield Row(f"{work}, two threads", "one thread (wall time)", two, one, "s", 1.7, 0.0)
+    yield Row(f"{work}, two threads", "one thread", two, seconds, "s", 1.7, 0.0)
 
 
 def _ties() -> Iterator[Row]:
@@ -139,11 +138,15 @@ def _against_refits(
     return Row(work, f"{rival} refits (extrapolated)", seconds, theirs, "s", target, difference)
 
 
-def _in_turns(*functions: Callable[[], Any]) -> list[tuple[float, Any]]:
+def _in_turns(
+    *functions: Callable[[], Any],
+    clock: Callable[[], float] = time.process_time,
+    seconds: float = 4.0,
+) -> list[tuple[float, Any]]:
     """Each function's best time and its result. They take turns, as a machine's speed drifts."""
-    rounds, deadline = [], time.perf_counter() + _SECONDS_PER_RACE
+    rounds, deadline = [], time.perf_counter() + seconds
     while time.perf_counter() < deadline:
-        rounds.append([_timed(function, budget=0.05) for function in functions])
+        rounds.append([_timed(function, clock, budget=0.05) for function in functions])
     return [min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True)]
 
 
