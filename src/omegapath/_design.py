@@ -7,12 +7,13 @@ of very different sizes, but not with large columns that nearly cancel.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack, qr
+from scipy.linalg import blas, lapack, qr
 
 from .engine.state import EPS, Floats
 
-_WELL_CONDITIONED = 1e-6  # reciprocal condition number of the scaled Gram matrix
+_WELL_CONDITIONED = 1e-6  # reciprocal condition number of a Gram matrix
 _RANK_NOISE = 16 * EPS  # relative to a column before centring, since that sets its rounding
+_ABOVE_ROUNDING = 1e-9
 _OUTLYING = 100.0
 
 
@@ -40,17 +41,19 @@ class Design:
 
 
 def linear_design(X: Floats) -> Design:
-    centre = central_row(X)
+    (n, p), centre = X.shape, central_row(X)
     centred = X - centre
+    if 1 < n <= p and (axes := _cholesky_axes(centred, centre)) is not None:
+        return Design(centre, axes)
+
     sizes = typical_size(centred)
     # Shrinking outlying rows leaves the row space alone, and stops them hiding the others.
     shrink = 1.0 / np.abs(centred / (_OUTLYING * sizes)).max(axis=1, initial=1.0)[:, None]
     centred *= shrink
-    rounding = np.linalg.norm(centred, axis=0) + np.abs(centre) * np.sqrt(len(X))
+    rounding = np.linalg.norm(centred, axis=0) + np.abs(centre) * np.sqrt(n)
     rounding[rounding == 0] = 1.0
     scaled = centred / rounding
 
-    n, p = X.shape
     if n > p:
         if _has_full_rank(scaled.T):
             return Design(centre)
@@ -81,11 +84,26 @@ def _has_full_rank(rows: Floats) -> bool:
         return True
     gram = rows @ rows.T
     lengths = np.sqrt(np.diag(gram))
-    if lengths.min() < 1e-9:
+    if lengths.min() < _ABOVE_ROUNDING:
         return False
-    gram /= np.outer(lengths, lengths)
+    return _well_conditioned_factor(gram / np.outer(lengths, lengths)) is not None
+
+
+def _cholesky_axes(centred: Floats, centre: Floats) -> Floats | None:
+    """A quick orthonormal basis of the rows' span, if they are well conditioned as they stand."""
+    edges = centred[centred.any(axis=1)]
+    gram = edges @ edges.T
+    if len(edges) < len(centred) - 1 or gram.trace() <= _ABOVE_ROUNDING**2 * (centre @ centre):
+        return None
+    factor = _well_conditioned_factor(gram)
+    return None if factor is None else blas.dtrsm(1.0, factor, edges.T, side=1)
+
+
+def _well_conditioned_factor(gram: Floats) -> Floats | None:
     factor, failed = lapack.dpotrf(gram)
-    return not failed and lapack.dpocon(factor, np.abs(gram).sum(0).max())[0] > _WELL_CONDITIONED
+    if failed or not lapack.dpocon(factor, np.abs(gram).sum(axis=0).max())[0] > _WELL_CONDITIONED:
+        return None
+    return factor
 
 
 def _row_space(scaled: Floats) -> Floats:
