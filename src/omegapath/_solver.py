@@ -10,7 +10,7 @@ from scipy.linalg import qr
 from ._certified import CertificationError, uncertified
 from ._tasks import check_cancelled
 from .engine.basis import SPAN_NOISE
-from .engine.certificate import TOLERANCE
+from .engine.certificate import TOLERANCE, recheck
 from .engine.descent import descend
 from .engine.line_search import Kinks
 from .engine.omega_log import AT_BOUND
@@ -102,7 +102,23 @@ class Solver:
                 coef = self.now.coef.copy()
                 coef[0] += shift
                 return Optimum(coef, self.now.dual.copy(), violation, attempt > 0)
+        if np.isfinite(violation) and shift == 0.0:
+            violation = self._rebalance(lam)
+            if violation <= TOLERANCE:
+                return Optimum(self.now.coef.copy(), self.now.dual.copy(), violation, True)
         raise uncertified(lam, violation)
+
+    def _rebalance(self, lam: float) -> float:
+        """Refit the members' duals with each condition weighted by its size; return the violation.
+
+        The basis balances the forces in plain units, where one huge column drowns the others.
+        """
+        members, size = self.members, self.work.force_size
+        rows = self.problem.X[members] / size
+        lengths = np.linalg.norm(rows, axis=1)
+        change = np.linalg.lstsq(rows.T / lengths, -self.work.force / size, rcond=None)[0]
+        self.now.dual[members] += change / lengths
+        return recheck(self.problem, self.now, self.basis, self.work, self.origin, lam)
 
     def _attempt(self, lam: float, noise: float) -> tuple[float, float]:
         n, width = self.problem.X.shape

@@ -49,6 +49,15 @@ def test_every_route_reaches_the_optimum(name, tau):
             assert_allclose(cv.predictions[row], influence.loo_predictions, rtol=1e-6, atol=1e-6)
 
 
+def test_huge_outliers_in_a_feature_and_the_response_of_five_cases():
+    X, y = (values[3:8].round(3) for values in simulate(40, 4, 0))
+    X[4, 0] = y[1] = 1e9
+    influence = op.influence(X, y, 0.75, 1)
+    for case in range(5):
+        deleted = influence.loo_intercept[case], influence.loo_coef[case]
+        assert_optimal(X, y, 0.75, 1, with_weight(5, case), *deleted)
+
+
 def test_king_county_in_raw_units():
     sales = read_sales()
     X = sales.select_dtypes("number").drop(columns=["id", "price"], errors="ignore").to_numpy(float)

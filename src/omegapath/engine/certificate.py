@@ -7,7 +7,7 @@ Kernels look at the first ``count`` cases and at ``extra`` ones; the caller vouc
 import math
 
 from .basis import balancing_duals, interpolate_members
-from .jit import inlined, kernel, strict
+from .jit import entry, inlined, kernel, pasted, strict
 from .ratio import move_duals
 from .state import EPS, TINY, Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import absolute_dot, dot, fill, set_scaled
@@ -36,16 +36,39 @@ def certify(
             interpolate_members(problem, basis, work, now.coef)
             balancing_duals(problem.X, basis, work)
             move_duals(now, basis, work.dual_slope, 1.0)
-        clip_duals(problem, now, basis)
-        sum_duals(problem, now.dual, work, origin, count, extra)
-        violation = _stationarity(problem, now, basis, work, origin, lam)
-        compute_residuals(problem, now, work, count)
-        for case in range(count):
-            residual = now.residual[case]
-            misplaced = misplacement(problem, case, now.dual[case], residual) / work.force_size[0]
-            violation = worst(violation, min(abs(residual) / work.residual_size[case], misplaced))
+        violation = _violation(problem, now, basis, work, origin, lam, count, extra)
         if violation <= _REFINE_ABOVE:
             break
+    return violation
+
+
+@entry
+def recheck(
+    problem: Problem, now: Solution, basis: Basis, work: Work, origin: Origin, lam: float
+) -> float:
+    """The worst violation over all cases, of a solution as it stands."""
+    return _violation(problem, now, basis, work, origin, lam, len(problem.y), basis.members[:0])
+
+
+@pasted
+def _violation(
+    problem: Problem,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    origin: Origin,
+    lam: float,
+    count: int,
+    extra: Ints,
+) -> float:
+    clip_duals(problem, now, basis)
+    sum_duals(problem, now.dual, work, origin, count, extra)
+    violation = _stationarity(problem, now, basis, work, origin, lam)
+    compute_residuals(problem, now, work, count)
+    for case in range(count):
+        residual = now.residual[case]
+        misplaced = misplacement(problem, case, now.dual[case], residual) / work.force_size[0]
+        violation = worst(violation, min(abs(residual) / work.residual_size[case], misplaced))
     return violation
 
 

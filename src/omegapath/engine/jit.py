@@ -45,7 +45,7 @@ def inlined(function: Function) -> Function:
 
 
 def pasted(function: Function) -> Function:
-    """Paste a kernel into its only caller, which spares compiling all that it calls once more."""
+    """Paste a kernel into its few callers, to spare compiling all that it calls once more."""
     return kernel(function, inline="always")
 
 
