@@ -92,8 +92,10 @@ def _has_full_rank(rows: Floats) -> bool:
 def _cholesky_axes(centred: Floats, centre: Floats) -> Floats | None:
     """A quick orthonormal basis of the rows' span, if they are well conditioned as they stand."""
     edges = centred[centred.any(axis=1)]
+    if len(edges) < len(centred) - 1:
+        return None
     gram = edges @ edges.T
-    if len(edges) < len(centred) - 1 or gram.trace() <= _ABOVE_ROUNDING**2 * (centre @ centre):
+    if gram.trace() <= _ABOVE_ROUNDING**2 * (centre @ centre):
         return None
     factor = _well_conditioned_factor(gram)
     return None if factor is None else blas.dtrsm(1.0, factor, edges.T, side=1)

@@ -102,6 +102,7 @@ class Solver:
                 coef = self.now.coef.copy()
                 coef[0] += shift
                 return Optimum(coef, self.now.dual.copy(), violation, attempt > 0)
+        # A shift to the midpoint rests on the present duals, so only refit them if there is none.
         if np.isfinite(violation) and shift == 0.0:
             violation = self._rebalance(lam)
             if violation <= TOLERANCE:
