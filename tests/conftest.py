@@ -1,5 +1,7 @@
 import os
 
+pytest_plugins = ["analysis_fixtures"]
+
 # The workers keep every core busy, and spinning BLAS threads would only slow them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

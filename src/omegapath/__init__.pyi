@@ -1,14 +1,15 @@
 from . import svm
-from ._bootstrap import Bootstrap, bootstrap
-from ._certified import CertificationError
-from ._compile import compile_kernels
-from ._cross_validation import CrossValidation, group_cv, loo_cv
-from ._curve import CVCurve, cv_curve
-from ._fit import Fit, fit
-from ._influence import Influence, influence
-from ._losses import check_loss
-from ._paths import CasePath, LambdaPath, case_path, lambda_path
-from ._ridge import RidgeInfluence, ridge_influence
+from .method.bootstrap import Bootstrap, bootstrap
+from .method.case_path import CasePath, case_path
+from .method.compile_kernels import compile_kernels
+from .method.cross_validation import CrossValidation, group_cv, loo_cv
+from .method.cv_curve import CVCurve, cv_curve
+from .method.fit import Fit, fit
+from .method.influence import Influence, influence
+from .method.lambda_path import LambdaPath, lambda_path
+from .method.ridge_influence import RidgeInfluence, ridge_influence
+from .problem.losses import check_loss
+from .solver.certified import CertificationError
 
 __version__: str
 

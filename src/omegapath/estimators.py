@@ -11,6 +11,7 @@ from sklearn.utils import Tags, check_scalar
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 import omegapath as op
+from omegapath.storage.pickling import packed, unpacked
 
 __all__ = ["RidgeQuantileRegressor", "RidgeQuantileRegressorCV"]
 
@@ -46,6 +47,12 @@ class _QuantileRegressor(RegressorMixin, BaseEstimator):
         self._solution = op.fit(X, y, lam=alpha, **model)
         self.intercept_ = self._solution.intercept
         return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return packed(super().__getstate__())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(unpacked(type(self), state))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

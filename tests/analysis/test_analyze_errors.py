@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from omegapath.analysis import features
-from omegapath.tables import delimited, files
+from omegapath.reader import delimited, files
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def held_out_predictions(X, y, lam, weights, groups):
 
 @pytest.fixture
 def sample(homes):
-    """The table with a response near 1 and uneven weights, and its design matrix and response."""
+    """The table with a response near 1 and uneven weights, and its dataset matrix and response."""
     weights = np.random.default_rng(0).uniform(0.5, 2, len(homes))
     table = homes.assign(price=homes["price"] / 1e5, weight=weights)
     dummies = pd.get_dummies(table["city"], drop_first=True)

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from omegapath.analysis.tidy import most_influential
 from omegapath.paper.config import read_yaml
 from omegapath.paper.houses import king_county_data
 from omegapath.paper.sources import packaged_sales
 from omegapath.paper.studies import king_county
+from omegapath.tidy import most_influential
 
 CONFIG = Path(__file__).parents[2] / "config"
 PAPER = read_yaml(CONFIG / "paper.yaml")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
-from omegapath.tables.model import Column, Table, TableError, listing
-from omegapath.tables.values import Values
+from omegapath.reader.table import Column, Table, TableError, listing
+from omegapath.reader.values import Values
 
 MAX_LEVELS = 200  # of a text column that the user did not name
 MAX_FEATURES = 20_000
@@ -48,7 +48,7 @@ def read_features(
 
 
 def encode(features: dict[str, np.ndarray], notices: list[str]) -> tuple[np.ndarray, list[str]]:
-    """Return the design matrix and its terms, with a dummy for each level but the first."""
+    """Return the dataset matrix and its terms, with a dummy for each level but the first."""
     levels = {
         name: sorted(set(cells), key=_level_order)
         for name, cells in features.items()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from omegapath.analysis.design import Design
+from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.settings import OUTPUT_FILES
 from omegapath.analysis.study import Quantile
 
@@ -18,14 +18,14 @@ _CASE_COLUMNS = [
 _FORMULA = re.compile(r"^(?![-+]\d+(\.\d+)?\Z)(?=[-+=@\t\r])")
 
 
-def csv_files(design: Design, quantiles: list[Quantile]) -> dict[str, str]:
+def csv_files(dataset: Dataset, quantiles: list[Quantile]) -> dict[str, str]:
     """Return the text of each CSV file, with unrounded numbers."""
-    group_columns = [] if design.groups is None else ["group", "group_prediction"]
+    group_columns = [] if dataset.groups is None else ["group", "group_prediction"]
     tables = {
         "cv.csv": pd.concat(q.cv for q in quantiles),
         "coefficients.csv": pd.concat(map(_coefficient_table, quantiles)),
         "cases.csv": pd.concat(q.cases[_CASE_COLUMNS + group_columns] for q in quantiles),
-        "dropped.csv": design.dropped,
+        "dropped.csv": dataset.dropped,
     }
     return {name: _as_csv(table) for name, table in tables.items()}
 

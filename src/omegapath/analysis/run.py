@@ -6,7 +6,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from omegapath.analysis import output, summary
-from omegapath.analysis.design import load_design
+from omegapath.analysis.dataset import load_dataset
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import study
 
@@ -14,19 +14,19 @@ from omegapath.analysis.study import study
 def analyze(settings: Settings, folder: Path, jobs: int = 1) -> None:
     """Write the results into `folder`, with a summary on stdout and notices on stderr."""
     output.check_destination(folder, Path(settings.table).expanduser())
-    design = load_design(settings)
-    for notice in design.notices:
+    dataset = load_dataset(settings)
+    for notice in dataset.notices:
         _tell(f"note: {notice}")
     with threadpool_limits(1):  # the same bits on any number of cores
-        quantiles = study(design, settings, jobs=jobs, announce=_tell)
-    files = output.csv_files(design, quantiles)
-    files["report.html"] = summary.html_report(design, settings, quantiles)
+        quantiles = study(dataset, settings, jobs=jobs, announce=_tell)
+    files = output.csv_files(dataset, quantiles)
+    files["report.html"] = summary.html_report(dataset, settings, quantiles)
     output.publish(folder, files)
 
     for quantile in quantiles:
         if quantile.warning:
             _tell(f"warning: {quantile.warning}")
-    print(summary.terminal_summary(design, quantiles))
+    print(summary.terminal_summary(dataset, quantiles))
     print(f"Wrote {', '.join(files)} to {folder}")
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from omegapath.tables.model import Dialect
+from omegapath.reader.table import Dialect
 
 OUTPUT_FILES = ("cv.csv", "coefficients.csv", "cases.csv", "dropped.csv", "report.html")
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")

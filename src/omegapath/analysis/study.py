@@ -9,15 +9,15 @@ import pandas as pd
 from scipy.linalg import orth
 
 import omegapath as op
-from omegapath.analysis import tidy
-from omegapath.analysis.design import Design
+from omegapath import tidy
+from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.settings import Settings
 
 INTERCEPT = "(intercept)"
 TOP_CASES = 5
 _GRAPHED_CASES = 60
 _OMEGAS = np.linspace(0, 1, 101)
-# Design cells, or kernel entries, from which a quantile takes long enough to show progress.
+# Dataset cells, or kernel entries, from which a quantile takes long enough to show progress.
 _LONG_RUN = 50_000
 
 
@@ -60,13 +60,13 @@ class Quantile:
 
 
 def study(
-    design: Design, settings: Settings, *, jobs: int, announce: Callable[[str], None]
+    dataset: Dataset, settings: Settings, *, jobs: int, announce: Callable[[str], None]
 ) -> list[Quantile]:
     """Return the results for each τ, calling `announce` after each in a long run."""
-    rows, width = design.X.shape
+    rows, width = dataset.X.shape
     is_long = rows * (width if settings.kernel == "linear" else rows) >= _LONG_RUN
     options: dict[str, Any] = {
-        "sample_weight": design.weights,
+        "sample_weight": dataset.weights,
         "kernel": settings.kernel,
         "gamma": settings.gamma,
         "n_jobs": jobs,
@@ -76,36 +76,36 @@ def study(
     taus = list(dict.fromkeys(settings.tau))
     quantiles = []
     for step, tau in enumerate(taus, start=1):
-        if design.groups is None:
-            cv = op.loo_cv(design.X, design.y, tau=tau, lams=lams, **options)
+        if dataset.groups is None:
+            cv = op.loo_cv(dataset.X, dataset.y, tau=tau, lams=lams, **options)
         else:
-            cv = op.group_cv(design.X, design.y, design.groups, tau=tau, lams=lams, **options)
-        influence = op.influence(design.X, design.y, tau=tau, lam=cv.best_lam, **options)
-        quantiles.append(_tabulate(design, tau, cv, influence, settings.kernel == "linear"))
+            cv = op.group_cv(dataset.X, dataset.y, dataset.groups, tau=tau, lams=lams, **options)
+        influence = op.influence(dataset.X, dataset.y, tau=tau, lam=cv.best_lam, **options)
+        quantiles.append(_tabulate(dataset, tau, cv, influence, settings.kernel == "linear"))
         if is_long:
             announce(f"Finished tau = {tau:g} ({step} of {len(taus)})")
     return quantiles
 
 
 def _tabulate(
-    design: Design, tau: float, cv: op.CrossValidation, influence: op.Influence, is_linear: bool
+    dataset: Dataset, tau: float, cv: op.CrossValidation, influence: op.Influence, is_linear: bool
 ) -> Quantile:
     held_out = cv.predictions[np.argmax(cv.lams == cv.best_lam)]
-    cases = tidy.case_table(influence, design.y, tau).join(design.cases).assign(lam=cv.best_lam)
-    if design.groups is not None:
-        cases = cases.assign(group=design.groups, group_prediction=held_out)
+    cases = tidy.case_table(influence, dataset.y, tau).join(dataset.cases).assign(lam=cv.best_lam)
+    if dataset.groups is not None:
+        cases = cases.assign(group=dataset.groups, group_prediction=held_out)
     graphed = tidy.most_influential(cases, _GRAPHED_CASES)
     top = graphed[graphed["cooks_distance"] > 0].head(TOP_CASES)
 
     if is_linear:
         if not cases["leverage"].between(0, np.inf, inclusive="neither").any():
-            cases["hat"] = 1 / len(cases) + (orth(design.X - design.X.mean(axis=0)) ** 2).sum(
+            cases["hat"] = 1 / len(cases) + (orth(dataset.X - dataset.X.mean(axis=0)) ** 2).sum(
                 axis=1
             )
-        terms = [INTERCEPT, *design.terms]
-        full = design.original_units(influence.fit.intercept, influence.fit.coef)
+        terms = [INTERCEPT, *dataset.terms]
+        full = dataset.original_units(influence.fit.intercept, influence.fit.coef)
         without = {
-            case: design.original_units(influence.loo_intercept[case], influence.loo_coef[case])
+            case: dataset.original_units(influence.loo_intercept[case], influence.loo_coef[case])
             for case in top["case"]
         }
     else:
@@ -119,14 +119,14 @@ def _tabulate(
         graphs=tidy.graph_table(influence, _OMEGAS, cases=graphed["case"].to_numpy()),
         coefficients=pd.Series(full, index=terms),
         deletions=pd.DataFrame(without, index=terms),
-        coverage=_coverage(design, held_out),
+        coverage=_coverage(dataset, held_out),
         kkt_violation=max(cv.kkt_violation, influence.kkt_violation),
     )
 
 
-def _coverage(design: Design, held_out: np.ndarray) -> tuple[float, float]:
+def _coverage(dataset: Dataset, held_out: np.ndarray) -> tuple[float, float]:
     """With ties, a right quantile has τ between these two shares, and equal to neither."""
-    rounding = 1e-9 * (np.abs(design.y - np.median(design.y)).mean() + 1e-4 * np.abs(design.y))
-    below = np.average(design.y < held_out - rounding, weights=design.weights)
-    at_or_below = np.average(design.y <= held_out + rounding, weights=design.weights)
+    rounding = 1e-9 * (np.abs(dataset.y - np.median(dataset.y)).mean() + 1e-4 * np.abs(dataset.y))
+    below = np.average(dataset.y < held_out - rounding, weights=dataset.weights)
+    at_or_below = np.average(dataset.y <= held_out + rounding, weights=dataset.weights)
     return float(below), float(at_or_below)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from omegapath import report
 from omegapath.analysis import figures
-from omegapath.analysis.design import Design
+from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile
 
@@ -28,46 +28,48 @@ _TOP_COLUMNS = {
 }
 
 
-def terminal_summary(design: Design, quantiles: list[Quantile]) -> str:
-    table = _overview(design, quantiles).map(report.format_cell)
+def terminal_summary(dataset: Dataset, quantiles: list[Quantile]) -> str:
+    table = _overview(dataset, quantiles).map(report.format_cell)
     table.columns = ["tau", "lambda", *table.columns[2:]]
-    return f"{design.response!r}: {design.size}\n{table.to_string(index=False)}"
+    return f"{dataset.response!r}: {dataset.size}\n{table.to_string(index=False)}"
 
 
-def html_report(design: Design, settings: Settings, quantiles: list[Quantile]) -> str:
-    weights = np.ones(len(design.y)) if design.weights is None else design.weights
+def html_report(dataset: Dataset, settings: Settings, quantiles: list[Quantile]) -> str:
+    weights = np.ones(len(dataset.y)) if dataset.weights is None else dataset.weights
     shares = weights / weights.sum()
-    has_ids = design.cases["id"].ne("").any()
+    has_ids = dataset.cases["id"].ne("").any()
     unused = [] if has_ids else ["id"]
-    terms = _largest_terms(design, quantiles)
+    terms = _largest_terms(dataset, quantiles)
     return report.render(
         _TEMPLATE,
-        title=f"Quantile regression of {design.response}",
-        design=design,
+        title=f"Quantile regression of {dataset.response}",
+        dataset=dataset,
         settings=settings,
         file_name=Path(settings.table).name,
         quantiles=quantiles,
-        overview=_overview(design, quantiles),
+        overview=_overview(dataset, quantiles),
         images=figures.draw_all(
-            quantiles, grouped=design.groups is not None, effective_cases=1 / (shares @ shares)
+            quantiles, grouped=dataset.groups is not None, effective_cases=1 / (shares @ shares)
         ),
-        coefficients=_by_term(design, {f"τ = {q.tau:g}": q.coefficients for q in quantiles}, terms),
+        coefficients=_by_term(
+            dataset, {f"τ = {q.tau:g}": q.coefficients for q in quantiles}, terms
+        ),
         tops=[
             q.top[list(_TOP_COLUMNS)].drop(columns=unused).rename(columns=_TOP_COLUMNS)
             for q in quantiles
         ],
-        deletions=[_deletion_table(design, q, terms) for q in quantiles],
-        dropped=design.dropped.head(_SHOWN_DROPPED).drop(columns=unused).rename(columns=str.title),
+        deletions=[_deletion_table(dataset, q, terms) for q in quantiles],
+        dropped=dataset.dropped.head(_SHOWN_DROPPED).drop(columns=unused).rename(columns=str.title),
         facts=_facts(settings, quantiles),
     )
 
 
-def _overview(design: Design, quantiles: list[Quantile]) -> pd.DataFrame:
+def _overview(dataset: Dataset, quantiles: list[Quantile]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "τ": q.tau,
             "λ": q.lam,
-            "LOO loss" if design.groups is None else "Grouped CV loss": q.score,
+            "LOO loss" if dataset.groups is None else "Grouped CV loss": q.score,
             "Coverage": q.coverage[1],
             "Most influential": _top_case(q),
             "Cook's distance": q.cases["cooks_distance"].max(),
@@ -84,30 +86,30 @@ def _top_case(quantile: Quantile) -> str:
     return f"row {row} ({name[:30]}{'...' * (len(name) > 30)})" if name else f"row {row}"
 
 
-def _largest_terms(design: Design, quantiles: list[Quantile]) -> np.ndarray:
+def _largest_terms(dataset: Dataset, quantiles: list[Quantile]) -> np.ndarray:
     """Return the positions of the intercept and of the terms that move the fit most."""
     slopes = np.abs([quantile.coefficients.to_numpy()[1:] for quantile in quantiles]).max(axis=0)
     if len(slopes) <= _SHOWN_TERMS:
         return np.arange(len(slopes) + 1)
-    effects = slopes * design.scale * design.X.std(axis=0)
+    effects = slopes * dataset.scale * dataset.X.std(axis=0)
     return np.sort([0, *(1 + np.argsort(-effects, kind="stable")[:_SHOWN_TERMS])])
 
 
-def _by_term(design: Design, columns: dict[str, pd.Series], terms: np.ndarray) -> pd.DataFrame:
+def _by_term(dataset: Dataset, columns: dict[str, pd.Series], terms: np.ndarray) -> pd.DataFrame:
     """Set fits side by side, showing as 0 what moves the fit by no more than rounding."""
     names = next(iter(columns.values())).index
-    reach = np.r_[1, design.scale * np.ptp(design.X, axis=0)][: len(names)]
-    rounding = 1e-12 * np.median(np.abs(design.y))
+    reach = np.r_[1, dataset.scale * np.ptp(dataset.X, axis=0)][: len(names)]
+    rounding = 1e-12 * np.median(np.abs(dataset.y))
     values = {
         title: np.where(fit.abs() * reach > rounding, fit, 0) for title, fit in columns.items()
     }
     return pd.DataFrame({"Term": names, **values}).iloc[terms]
 
 
-def _deletion_table(design: Design, quantile: Quantile, terms: np.ndarray) -> pd.DataFrame:
+def _deletion_table(dataset: Dataset, quantile: Quantile, terms: np.ndarray) -> pd.DataFrame:
     rows = quantile.top.set_index("case")["row"]
     without = {f"Without row {rows[case]}": fit for case, fit in quantile.deletions.items()}
-    return _by_term(design, {"All cases": quantile.coefficients, **without}, terms)
+    return _by_term(dataset, {"All cases": quantile.coefficients, **without}, terms)
 
 
 def _facts(settings: Settings, quantiles: list[Quantile]) -> dict[str, str]:

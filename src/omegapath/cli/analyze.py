@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from omegapath.analysis.settings import KERNELS, Settings
-from omegapath.tables.model import DECIMAL_MARKS
+from omegapath.reader.table import DECIMAL_MARKS
 
 HELP = "tune a quantile regression on your table and find its influential cases"
 

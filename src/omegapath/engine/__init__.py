@@ -1,4 +1,4 @@
-"""Compiled kernels for one problem. Internal: nothing here is a stable interface.
+"""Compiled routines for one problem. Internal: nothing here is a stable interface.
 
 With rows ``x̃ = (1, x)`` and residuals ``r = y - x̃·coef``, the problem is
 

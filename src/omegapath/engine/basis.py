@@ -2,7 +2,7 @@
 
 import math
 
-from .jit import inlined, kernel
+from .jit import compiled, inlined
 from .state import Basis, Floats, Problem, Work
 from .vectors import absolute_dot, add_scaled, dot, fill, rotate, set_scaled
 
@@ -10,7 +10,7 @@ from .vectors import absolute_dot, add_scaled, dot, fill, rotate, set_scaled
 SPAN_NOISE = 1e-14
 
 
-@kernel
+@compiled
 def free_direction(X: Floats, basis: Basis, work: Work, noise: float) -> float:
     """Set ``coef_slope`` to the part of ``force`` that the basis cannot balance.
 
@@ -32,7 +32,7 @@ def free_direction(X: Floats, basis: Basis, work: Work, noise: float) -> float:
     return length
 
 
-@kernel
+@compiled
 def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
     """Set ``dual_slope`` to the change in the members' duals that best cancels ``force``."""
     anchor, edges = X[basis.members[0]], basis.size[0] - 1
@@ -58,7 +58,7 @@ def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
     work.dual_slope[0] = -total
 
 
-@kernel
+@compiled
 def interpolate_members(problem: Problem, basis: Basis, work: Work, coef: Floats) -> None:
     """Make the smallest change to β that puts the members' residuals back at zero."""
     anchor, edges = basis.members[0], basis.size[0] - 1
@@ -76,7 +76,7 @@ def interpolate_members(problem: Problem, basis: Basis, work: Work, coef: Floats
     add_scaled(coef, 1.0, change)
 
 
-@kernel
+@compiled
 def add_member(problem: Problem, basis: Basis, work: Work, case: int) -> bool:
     """Append a case. Returns False, changing nothing, if it lies in the members' span."""
     edges = basis.size[0] - 1
@@ -100,7 +100,7 @@ def add_member(problem: Problem, basis: Basis, work: Work, case: int) -> bool:
     return True
 
 
-@kernel
+@compiled
 def remove_member(basis: Basis, slot: int) -> None:
     """Remove the member at a position; the later ones move up."""
     Q, R, edges = basis.Q, basis.R, basis.size[0] - 1
@@ -123,7 +123,7 @@ def remove_member(basis: Basis, slot: int) -> None:
         rotate(Q[row], Q[row + 1], cosine, sine)
 
 
-@kernel
+@compiled
 def copy_basis(target: Basis, source: Basis) -> None:
     """Copy the members, and the factors if the target has room for them."""
     size = source.size[0]
@@ -142,7 +142,7 @@ def _significant_dot(axis: Floats, vector: Floats, vector_size: Floats, noise: f
     return component if abs(component) > noise * absolute_dot(axis, vector_size) else 0.0
 
 
-@kernel
+@compiled
 def _reflect_onto_first(axes: Floats, components: Floats, length: float, scratch: Floats) -> float:
     """Turn the axes so that a vector lies along the first. Returns its component there."""
     # Leading with the largest component keeps columns of very different scales accurate.

@@ -1,13 +1,13 @@
 """The KKT check. It reads only the data, the coefficients and the duals, never the factors.
 
 A violation is relative to the size of the terms in its condition, so it is a backward error.
-Kernels look at the first ``count`` cases and at ``extra`` ones; the caller vouches for the rest.
+Routines look at the first ``count`` cases and at ``extra`` ones; the caller vouches for the rest.
 """
 
 import math
 
 from .basis import balancing_duals, interpolate_members
-from .jit import entry, inlined, kernel, pasted, strict
+from .jit import compiled, entry, inlined, pasted, strict
 from .ratio import move_duals
 from .state import EPS, TINY, Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import absolute_dot, dot, fill, set_scaled
@@ -18,7 +18,7 @@ _REFINE_ABOVE = 1e-14
 _OUTSIDE_SHARE = 1e-3
 
 
-@kernel
+@compiled
 def certify(
     problem: Problem,
     now: Solution,
@@ -90,7 +90,7 @@ def clip_duals(problem: Problem, now: Solution, basis: Basis) -> None:
         now.dual[case] = min(max(now.dual[case], problem.lo[case]), problem.hi[case])
 
 
-@kernel
+@compiled
 def compute_residuals(problem: Problem, now: Solution, work: Work, count: int) -> None:
     for case in range(count):
         row, y = problem.X[case], problem.y[case]
@@ -122,7 +122,7 @@ def sum_duals(
             mass[j] += growth * (abs(row[j]) + problem.column_size[j])
 
 
-@kernel
+@compiled
 def _stationarity(
     problem: Problem, now: Solution, basis: Basis, work: Work, origin: Origin, lam: float
 ) -> float:

@@ -9,7 +9,7 @@ import math
 from .basis import add_member, balancing_duals, free_direction, interpolate_members, remove_member
 from .certificate import certify, compute_residuals, sum_duals
 from .intercept import free_side, interval_width
-from .jit import entry, kernel, pasted
+from .jit import compiled, entry, pasted
 from .line_search import TIE_NOISE, Kinks, collect_kinks, find_minimum, move_residuals
 from .ratio import pin_to_side
 from .state import Basis, Origin, Problem, Solution, Work
@@ -49,7 +49,7 @@ def descend(
     return False, math.inf, 0.0
 
 
-@kernel
+@compiled
 def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work, noise: float) -> None:
     """Give every case the side of its residual. Ties keep the side they had."""
     for slot in range(basis.size[0] - 1, -1, -1):
@@ -71,7 +71,7 @@ def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work, noi
         now.side[case] = now.dual[case] = 0.0
 
 
-@kernel
+@compiled
 def _steepest_direction(
     problem: Problem, now: Solution, basis: Basis, work: Work, lam: float, noise: float
 ) -> float:
@@ -122,7 +122,7 @@ def _step(
     return False
 
 
-@kernel
+@compiled
 def _release_worst(problem: Problem, now: Solution, basis: Basis, work: Work, noise: float) -> bool:
     """Solve for the members' duals and remove the one furthest out of bounds, if any is."""
     balancing_duals(problem.X, basis, work)

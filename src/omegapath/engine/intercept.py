@@ -1,13 +1,13 @@
-"""The interval of optimal intercepts. Kernels keep to one end; callers get the midpoint."""
+"""The interval of optimal intercepts. Routines keep to one end; callers get the midpoint."""
 
 import math
 
 from .certificate import sum_duals
-from .jit import kernel
+from .jit import compiled
 from .state import EPS, Basis, Ints, Origin, Problem, Solution, Work
 
 
-@kernel
+@compiled
 def free_side(
     problem: Problem,
     now: Solution,
@@ -34,7 +34,7 @@ def free_side(
     return -1.0 if abs(fall_cost + work.pull[0]) <= rounding else 0.0
 
 
-@kernel
+@compiled
 def interval_width(now: Solution, side: float, count: int) -> float:
     """The signed distance to the first case that the intercept meets on its free side."""
     if side == 0.0:

@@ -1,119 +1,84 @@
-"""Numba options, and a disk cache that survives edits, crowds and read-only installs."""
+"""How the engine's routines are compiled.
 
-import gc
-import hashlib
-import os
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from functools import cache, wraps
+Some settings use private parts of Numba. Each is skipped where it is missing, which costs only
+speed. With ``NUMBA_DISABLE_JIT=1`` the routines run as plain Python.
+"""
+
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
-from platformdirs import user_cache_path
+import numpy as np
+
+from omegapath.runtime.compile_cache import load_or_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SOURCES = Path(__file__).parent
+_INTERPRETED = bool(getattr(numba.config, "DISABLE_JIT", False))
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
     "fastmath": {"reassoc", "contract", "nsz"},
-    # Kernels never allocate, so they can do without reference counting on every slice.
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
 }
 
 
-def kernel(function: Function, **options: Any) -> Function:
-    """Compile a function that only other kernels call."""
-    dispatcher = numba.njit(**{**_OPTIONS, "no_cpython_wrapper": True, **options})(function)
-    # Numba would compile a fresh copy for every constant argument.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda types, keywords: template(
-        [numba.types.unliteral(argument) for argument in types], keywords
-    )
+def _known(**options: bool) -> dict[str, bool]:
+    """Those of some undocumented options that this Numba has."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+# The routines never allocate, so they can do without reference counting on every slice.
+_OPTIONS |= _known(_nrt=False, no_cfunc_wrapper=True)
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile a routine that only other routines call."""
+    dispatcher = numba.njit(**{**_OPTIONS, **_known(no_cpython_wrapper=True), **options})(function)
+    template = getattr(dispatcher, "get_call_template", None)
+    if template and hasattr(numba.types, "unliteral"):
+        # Numba would compile a fresh copy for every constant argument.
+        dispatcher.get_call_template = lambda types, keywords: template(
+            [numba.types.unliteral(argument) for argument in types], keywords
+        )
     return cast(Function, dispatcher)
 
 
 def inlined(function: Function) -> Function:
-    """Compile a kernel that is too short to be worth a call."""
-    return kernel(function, forceinline=True)
+    """Compile a routine that is too short to be worth a call."""
+    return compiled(function, **_known(forceinline=True))
 
 
 def pasted(function: Function) -> Function:
-    """Paste a kernel into its few callers, to spare compiling all that it calls once more."""
-    return kernel(function, inline="always")
+    """Paste a routine into its few callers, to spare compiling all that it calls once more."""
+    return compiled(function, inline="always")
 
 
 def strict(function: Function) -> Function:
-    """Compile a kernel whose sums must be done in the order written."""
-    return kernel(function, fastmath=False)
+    """Compile a routine whose sums must be done in the order written."""
+    return compiled(function, fastmath=False)
 
 
 def entry(function: Function) -> Function:
-    """Compile a kernel that Python calls, through the disk cache."""
+    """Compile a routine that Python calls, through the disk cache."""
+    if _INTERPRETED:
+        return np.errstate(all="ignore")(function)  # compiled arithmetic is silent too
     dispatcher = numba.njit(**_OPTIONS)(function)
+    ready = False
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        if not dispatcher.overloads:
-            with _cached(dispatcher), _garbage_left():
-                dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        nonlocal ready
+        if not ready:
+            load_or_compile(dispatcher, arguments, _SOURCES)
+            ready = True
         return dispatcher(*arguments)
 
     return cast(Function, call)
-
-
-@contextmanager
-def _garbage_left() -> Iterator[None]:
-    """Pause the collector, which would take a quarter of Numba's time to start and to compile."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-def _cached(dispatcher: Any) -> AbstractContextManager[Any]:
-    """Point a dispatcher at our cache; return the lock to hold while it reads or fills it."""
-    folder = _cache_folder()
-    if folder is None:
-        return nullcontext()
-    if not any(folder.rglob(f"*.{dispatcher.__name__}-*.nbi")):
-        _announce_compilation()
-    config: Any = numba.config
-    with numba.core.compiler_lock.global_compiler_lock:
-        users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
-            dispatcher.enable_caching()
-        finally:
-            config.CACHE_DIR = users_choice
-    return FileLock(folder / f"{dispatcher.__name__}.lock")
-
-
-@cache
-def _announce_compilation() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("omegapath: compiling the solver, once; this takes up to a minute", file=sys.stderr)
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after the kernels' source, as Numba misses edits to callees."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    chosen = [os.environ.get(name) for name in ("OMEGAPATH_CACHE_DIR", "NUMBA_CACHE_DIR")]
-    for root in filter(None, [*chosen, user_cache_path("omegapath")]):
-        folder = Path(root) / digest.hexdigest()[:16]
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None

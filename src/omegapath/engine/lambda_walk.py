@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .basis import add_member, balancing_duals, free_direction, remove_member
 from .certificate import TOLERANCE, certify
 from .intercept import free_side, interval_width
-from .jit import entry, inlined, kernel
+from .jit import compiled, entry, inlined
 from .ratio import (
     dual_block,
     move_duals,
@@ -167,7 +167,7 @@ def _fit_block(
     return step, entrant
 
 
-@kernel
+@compiled
 def _far_end_kink(now: Solution, slope: Floats, side: float, slack: float, floor: float) -> float:
     """The step at which another case takes over the far end of the intercept's interval."""
     width, rate = abs(interval_width(now, side, len(slope))), -math.inf

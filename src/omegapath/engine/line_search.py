@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .jit import inlined, kernel
+from .jit import compiled, inlined
 from .ratio import slope_floor
 from .state import Floats, Ints, Problem, Solution, Work
 
@@ -32,7 +32,7 @@ class Kinks(NamedTuple):
         return cls(np.empty(n), np.empty(n), np.empty(n, np.int64), unrelated.copy(), unrelated)
 
 
-@kernel
+@compiled
 def collect_kinks(problem: Problem, now: Solution, work: Work, kinks: Kinks, lam: float) -> int:
     """List the cases that cross zero before the smooth minimum at ``1 / lam``."""
     floor, found = slope_floor(problem, work.coef_slope), 0
@@ -49,7 +49,7 @@ def collect_kinks(problem: Problem, now: Solution, work: Work, kinks: Kinks, lam
     return found
 
 
-@kernel
+@compiled
 def find_minimum(kinks: Kinks, found: int, descent: float, curvature: float) -> tuple[int, float]:
     """Move the kinks before the minimum to the front, by weighted quickselect.
 
@@ -70,7 +70,7 @@ def find_minimum(kinks: Kinks, found: int, descent: float, curvature: float) -> 
     return low, min(smooth, kinks.at[low]) if low < found else smooth
 
 
-@kernel
+@compiled
 def move_residuals(now: Solution, work: Work, kinks: Kinks, at: float) -> None:
     """Go to a position on the line, real or infinitesimal, before any case changes sides."""
     if at < 0.0:
@@ -86,7 +86,7 @@ def move_residuals(now: Solution, work: Work, kinks: Kinks, at: float) -> None:
         kinks.depth[case] = kinks.first_depth[case] if moved else kinks.depth[case]
 
 
-@kernel
+@compiled
 def _partition(kinks: Kinks, low: int, high: int) -> tuple[int, float]:
     """Split a range about its middle kink. Returns its new index and the jumps before it."""
     last = high - 1

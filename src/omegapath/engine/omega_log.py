@@ -6,11 +6,11 @@ from typing import NamedTuple
 from .basis import balancing_duals, free_direction
 from .certificate import certify, clip_duals, misplacement, worst
 from .intercept import free_side, interval_width
-from .jit import entry, kernel
+from .jit import compiled, entry
+from .omega_state import Jobs, Start, Walker, scale_bounds, uses_tableau
 from .screening import widen_for_step
 from .state import TINY, Floats, Ints, Problem
 from .vectors import add_scaled, dot, fill, set_scaled
-from .walker import Jobs, Start, Walker, scale_bounds, uses_tableau
 
 AT_BOUND = 1e-10  # at λ = 0, a dual this near a bound, relative to its range, is on it
 
@@ -30,7 +30,7 @@ class Log(NamedTuple):
     first_slope: Floats  # d coef / d ω just below ω = 1
 
 
-@kernel
+@compiled
 def log_point(walker: Walker, log: Log, job: int, omega: float, shift: float, error: float) -> None:
     point = log.points[0]
     log.points[0] += 1
@@ -41,7 +41,7 @@ def log_point(walker: Walker, log: Log, job: int, omega: float, shift: float, er
         set_scaled(log.dual[point], 1.0, walker.now.dual)
 
 
-@kernel
+@compiled
 def log_certified(walker: Walker, log: Log, job: int, omega: float, cases: Ints, end: bool) -> None:
     """Certify and log the current point; at the end of a path, centre its intercept too."""
     problem, now, basis, work = walker.problem, walker.now, walker.basis, walker.work
@@ -85,7 +85,7 @@ def certify_points(
             scale_bounds(problem, start, jobs.cases[index], 1.0, 1.0)
 
 
-@kernel
+@compiled
 def _dense_violation(
     problem: Problem, coef: Floats, dual: Floats, fitted: Floats, pull: Floats, lam: float
 ) -> float:
@@ -114,7 +114,7 @@ def _dense_violation(
     return violation
 
 
-@kernel
+@compiled
 def _is_limit(walker: Walker) -> bool:
     """Whether an optimum at λ = 0 stays one as λ grows, which makes it the shortest."""
     problem, basis, slope = walker.problem, walker.basis, walker.work.dual_slope
@@ -129,7 +129,7 @@ def _is_limit(walker: Walker) -> bool:
     return True
 
 
-@kernel
+@compiled
 def _load_coef_as_force(walker: Walker) -> None:
     """Set ``force`` to the pull of the penalty, for λ = 1."""
     set_scaled(walker.work.force, -1.0, walker.now.coef)

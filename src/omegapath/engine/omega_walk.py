@@ -3,8 +3,20 @@
 import math
 from typing import NamedTuple
 
-from .jit import entry, inlined, kernel, pasted
+from .jit import compiled, entry, inlined, pasted
 from .omega_log import Log, log_certified, log_point
+from .omega_state import (
+    Jobs,
+    Start,
+    Walker,
+    enter,
+    jump_slopes,
+    leave,
+    push_slopes,
+    restart,
+    scale_bounds,
+    uses_tableau,
+)
 from .ratio import (
     GAP_NOISE,
     dual_block,
@@ -18,18 +30,6 @@ from .screening import widen_for_step
 from .state import Ints
 from .tableau import current_row
 from .vectors import dot, set_scaled
-from .walker import (
-    Jobs,
-    Start,
-    Walker,
-    enter,
-    jump_slopes,
-    leave,
-    push_slopes,
-    restart,
-    scale_bounds,
-    uses_tableau,
-)
 
 # Breakpoints nearer than this count as one. In the limit λ → 0, a jump is a very steep ramp.
 RESOLUTION, LIMIT_RESOLUTION = 1e-12, 1e-6
@@ -150,7 +150,7 @@ def _take_step(walker: Walker, case: int, side: float, remaining: float, by_inde
 @inlined
 def _take_out_of_basis(walker: Walker, case: int) -> bool:
     if uses_tableau(walker.tableau):
-        current_row(walker.tableau, case, walker.tableau.response)
+        current_row(walker.tableau, case, walker.tableau.pushed_row)
     for slot in range(walker.basis.size[0]):
         if walker.basis.members[slot] == case:
             return leave(walker, slot, case)
@@ -179,7 +179,7 @@ def _count_breakpoint(limit: bool, log: Log, job: int, omega: float, previous: f
     return omega
 
 
-@kernel
+@compiled
 def _log_flat_start(walker: Walker, start: Start, log: Log, job: int, omega: float) -> None:
     """Log the full-data fit from ω = 1 down to ``omega``, then the end of its interval."""
     log_point(walker, log, job, 1.0, start.shift, 0.0)

@@ -4,7 +4,7 @@ Each gap gets a little slack. Among cases that tie, the fastest then blocks firs
 steadiest pivot; ``by_index`` takes the lowest-numbered instead, which cannot cycle.
 """
 
-from .jit import inlined, kernel
+from .jit import compiled, inlined
 from .state import Basis, Floats, Problem, Solution, Work
 from .vectors import absolute_dot, add_scaled
 
@@ -28,7 +28,7 @@ def patience(basis: Basis) -> int:
     return 2 * len(basis.members) + 20
 
 
-@kernel
+@compiled
 def dual_block(
     problem: Problem,
     now: Solution,
@@ -78,7 +78,7 @@ def residual_block(
     return _first_zero(side[:count], residual, slope, limit, slack, floor)
 
 
-@kernel
+@compiled
 def _first_zero(
     side: Floats, residual: Floats, slope: Floats, limit: float, slack: float, floor: float
 ) -> tuple[float, int]:

@@ -11,7 +11,7 @@ bound that measures only the part of the move that lies in their span.
 import math
 from typing import NamedTuple
 
-from .jit import inlined, kernel
+from .jit import compiled, inlined
 from .state import Floats, Ints, Problem, Solution, Work
 from .vectors import dot, fill, set_scaled, subtract_fit
 
@@ -25,7 +25,7 @@ class Screen(NamedTuple):
     watched: Ints  # one element: how many it watches now
 
 
-@kernel
+@compiled
 def widen_for_step(
     problem: Problem, now: Solution, work: Work, screen: Screen, step: float
 ) -> bool:

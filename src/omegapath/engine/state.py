@@ -1,4 +1,4 @@
-"""The arrays that kernels share. ``n`` counts cases; ``width`` is the features plus one."""
+"""The arrays that routines share. ``n`` counts cases; ``width`` is the features plus one."""
 
 from typing import Any, NamedTuple, Self
 
@@ -67,7 +67,7 @@ class Basis(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Scratch space, so that kernels never allocate."""
+    """Scratch space, so that routines never allocate."""
 
     force: Floats  # a vector Σ θ·x̃ that the basis has to balance
     force_size: Floats  # the magnitude of its terms, for telling it from rounding

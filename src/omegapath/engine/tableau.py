@@ -1,7 +1,7 @@
-"""Slopes from one shared table, for problems with nearly as many features as cases.
+"""Slopes from one shared tableau, for problems with nearly as many features as cases.
 
 There a private copy of the QR factors costs more than a whole deletion. Instead, row ``i`` of the
-table holds the full-data response to a unit change in case ``i``'s input: its fitted value if it
+tableau holds the full-data response to a unit change in case ``i``'s input: its fitted value if it
 is a member, else its dual. The first ``n`` entries are the outputs (minus the dual for a member,
 else the fitted value) and the rest are the coefficients. A change of basis is a *sweep*, which
 swaps one case's input and output; a walk stores its few sweeps and applies them on demand.
@@ -14,58 +14,58 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.linalg.blas import dtrsm
 
-from .jit import inlined, kernel
+from .jit import compiled, inlined
 from .state import Basis, Floats, Ints, Work
 from .vectors import add_scaled, set_scaled
 
 
 class Tableau(NamedTuple):
-    table: Floats  # (n, n + width); no rows when the walk is to use QR updates
+    responses: Floats  # (n, n + width); no rows when the walk is to use QR updates
     swept_row: Floats  # each swept case's row just before its sweep
     swept_case: Ints
     swept_sign: Floats  # +1 for a case that entered the basis, -1 for one that left
     sweeps: Ints  # one element
-    response: Floats  # the current row of the case whose dual is being pushed
+    pushed_row: Floats  # the current row of the case whose dual is being pushed
 
     @classmethod
-    def allocate(cls, table: Floats, most_sweeps: int) -> Self:
-        rows, cases = np.empty((most_sweeps, table.shape[1])), np.empty(most_sweeps, np.int64)
+    def allocate(cls, responses: Floats, most_sweeps: int) -> Self:
+        rows, cases = np.empty((most_sweeps, responses.shape[1])), np.empty(most_sweeps, np.int64)
         signs, sweeps = np.empty(most_sweeps), np.zeros(1, np.int64)
-        return cls(table, rows, cases, signs, sweeps, np.empty(table.shape[1]))
+        return cls(responses, rows, cases, signs, sweeps, np.empty(responses.shape[1]))
 
 
-def build_table(X: Floats, basis: Basis, lam: float) -> Floats:
-    """The table for a problem whose first cases are the members, in order."""
+def build_responses(X: Floats, basis: Basis, lam: float) -> Floats:
+    """The responses for a problem whose first cases are the members, in order."""
     (n, width), size = X.shape, basis.size[0]
     axes = basis.Q.copy()
     axes[:, 0] = -(axes @ X[0])  # the intercept keeps the anchor's fit still
-    table = np.empty((n, n + width))
-    lifts = table[:size, n:]  # row e raises the fit at member e alone
+    responses = np.empty((n, n + width))
+    lifts = responses[:size, n:]  # row e raises the fit at member e alone
     if size > 1:
         triangle, spanning = basis.R[: size - 1, : size - 1], axes[: size - 1]
         lifts[1:] = dtrsm(1.0, triangle.T, spanning.T, side=1, lower=1).T  # R⁻¹ @ spanning
     lifts[0] = -lifts[1:].sum(axis=0)
     lifts[0, 0] += 1.0
-    np.matmul(lifts[:, 1:], lifts[:, 1:].T, out=table[:size, :size])
-    table[:size, :size] *= -lam
+    np.matmul(lifts[:, 1:], lifts[:, 1:].T, out=responses[:size, :size])
+    responses[:size, :size] *= -lam
     if size < n:
         free = axes[size - 1 :] / np.sqrt(lam)
         coords = X[size:] @ free.T
-        np.matmul(coords, coords.T, out=table[size:, size:n])
-        np.matmul(coords, free, out=table[size:, n:])
-        np.matmul(lifts, X[size:].T, out=table[:size, size:n])
-        table[size:, :size] = table[:size, size:n].T
-    return table
+        np.matmul(coords, coords.T, out=responses[size:, size:n])
+        np.matmul(coords, free, out=responses[size:, n:])
+        np.matmul(lifts, X[size:].T, out=responses[:size, size:n])
+        responses[size:, :size] = responses[:size, size:n].T
+    return responses
 
 
-@kernel
+@compiled
 def current_row(tableau: Tableau, case: int, row: Floats) -> None:
-    set_scaled(row, 1.0, tableau.table[case])
+    set_scaled(row, 1.0, tableau.responses[case])
     for index in range(tableau.sweeps[0]):
         _apply_sweep(tableau, index, case, row)
 
 
-@kernel
+@compiled
 def sweep(tableau: Tableau, case: int, sign: float, pushed: int) -> bool:
     """Move a case into or out of the basis. Returns False if that cannot be done here."""
     index = tableau.sweeps[0]
@@ -74,11 +74,11 @@ def sweep(tableau: Tableau, case: int, sign: float, pushed: int) -> bool:
     current_row(tableau, case, tableau.swept_row[index])
     tableau.swept_case[index], tableau.swept_sign[index] = case, sign
     tableau.sweeps[0] += 1
-    _apply_sweep(tableau, index, pushed, tableau.response)
+    _apply_sweep(tableau, index, pushed, tableau.pushed_row)
     return sign * tableau.swept_row[index, case] > 0.0
 
 
-@kernel
+@compiled
 def read_slopes(row: Floats, sign: float, basis: Basis, work: Work) -> None:
     """Set the slopes for a unit change, of the given sign, in the input that a row answers."""
     n = len(work.residual_slope)

@@ -1,6 +1,6 @@
 """Loops over contiguous vectors, written so that they vectorise."""
 
-from .jit import inlined, kernel
+from .jit import compiled, inlined
 from .state import Floats
 
 
@@ -45,7 +45,7 @@ def rotate(a: Floats, b: Floats, cosine: float, sine: float) -> None:
         a[i], b[i] = cosine * a[i] + sine * b[i], cosine * b[i] - sine * a[i]
 
 
-@kernel
+@compiled
 def subtract_fit(target: Floats, XT: Floats, coef: Floats, start: int, stop: int) -> None:
     """``target[start:stop] -= X[start:stop] @ coef``, four columns a pass to save stores."""
     out = target[start:stop]

@@ -6,12 +6,13 @@ from importlib import metadata
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_METHOD_LAYERS = ("method", "problem", "solver", "engine", "runtime", "storage")
 
 
 def solver_sources() -> list[str]:
     """Return the files of the method and its engine."""
-    files = [*_PACKAGE.glob("_*.py"), *_PACKAGE.glob("engine/**/*.py")]
-    return sorted(str(file) for file in files if file.name != "__main__.py")
+    files = [file for layer in _METHOD_LAYERS for file in _PACKAGE.glob(f"{layer}/*.py")]
+    return sorted(map(str, [_PACKAGE / "__init__.py", *files]))
 
 
 def sources(*modules: str) -> list[str]:

@@ -1,6 +1,6 @@
 """Drawing shared by the paper's figures and the analysis report. Internal.
 
-Everything here reads the tidy tables of `omegapath.analysis.tidy`, never the solver's results.
+Everything here reads the tidy tables of `omegapath.tidy`, never the solver's results.
 """
 
 from omegapath.plots.panels import cv_curve, influence_graphs, residual_leverage, shaded_scatter

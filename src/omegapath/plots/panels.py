@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patheffects import withStroke
 
-from omegapath.analysis.tidy import minimiser
 from omegapath.plots.style import COLORS, GREY, LINE_STYLES, MARKERS, SHADES, literal
+from omegapath.tidy import minimiser
 
 # Past this many points a vector PDF is slow to open.
 _MAX_VECTOR_POINTS = 2000

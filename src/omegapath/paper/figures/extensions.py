@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from omegapath import plots
-from omegapath.analysis.tidy import most_influential
 from omegapath.paper.figures.layout import shared_legend
+from omegapath.tidy import most_influential
 
 
 def kernel_quantiles(houses: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame) -> Figure:

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from omegapath import plots
-from omegapath.analysis.tidy import most_influential
 from omegapath.paper.figures.layout import graphs_by_side, panels_by_tau, rows_by_tau
+from omegapath.tidy import most_influential
 
 _DASHES = ((5, 1.5), (3, 1.5), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (2, 3))
 

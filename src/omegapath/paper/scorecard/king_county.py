@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from omegapath.analysis.tidy import most_influential
 from omegapath.paper.houses import variables
 from omegapath.paper.scorecard.verdicts import CONFIDENCE, Claim, Z, judge, rounds_to
 from omegapath.paper.tables.king_county import SIGNIFICANCE
+from omegapath.tidy import most_influential
 
 _TOP_HOUSES = 5  # as many as the paper's Fig 11 deletes
 _P_VALUE_ERROR = (

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.analysis.tidy import case_table, graph_table
 from omegapath.paper.simulate import Simulation
 from omegapath.paper.studies.grids import OMEGAS
+from omegapath.tidy import case_table, graph_table
 
 
 def ridge_graphs(data: Simulation, lam: float) -> dict[str, pd.DataFrame]:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.analysis.tidy import case_table, minimiser, most_influential
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import Grid, log_grid
 from omegapath.paper.studies.influence import graphs_by_tau
+from omegapath.tidy import case_table, minimiser, most_influential
 
 
 def single_predictor(sample: pd.DataFrame, lam: float) -> dict[str, pd.DataFrame]:

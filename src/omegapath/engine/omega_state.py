@@ -1,0 +1,131 @@
+"""The state of an ω-walk, and its linear algebra: by QR updates, or by sweeps of a tableau."""
+
+from typing import NamedTuple
+
+from .basis import (
+    SPAN_NOISE,
+    add_member,
+    balancing_duals,
+    copy_basis,
+    free_direction,
+    remove_member,
+)
+from .jit import compiled, inlined
+from .screening import Screen
+from .state import Basis, Floats, Ints, Origin, Problem, Solution, Work
+from .tableau import Tableau, read_slopes, sweep
+from .vectors import fill, set_scaled, subtract_fit
+
+
+class Jobs(NamedTuple):
+    """Job ``j`` scales the bounds of ``cases[offsets[j]:offsets[j + 1]]`` down to ``keep``."""
+
+    offsets: Ints
+    cases: Ints
+    keep: Floats
+
+
+class Start(NamedTuple):
+    """The full-data solution, which every job shares and none changes."""
+
+    solution: Solution
+    basis: Basis
+    lo: Floats
+    hi: Floats
+    shift: float  # from its intercept to the midpoint
+
+
+class Walker(NamedTuple):
+    problem: Problem  # with bounds of its own
+    now: Solution
+    basis: Basis
+    work: Work
+    origin: Origin
+    screen: Screen
+    tableau: Tableau
+    lam: float
+    limit: bool  # lam stands in for an infinitesimal, and end points are taken to λ = 0
+
+
+@inlined
+def uses_tableau(tableau: Tableau) -> bool:
+    return len(tableau.responses) > 0
+
+
+@inlined
+def scale_bounds(problem: Problem, start: Start, case: int, keep: float, omega: float) -> None:
+    share = omega + (1.0 - omega) * keep
+    problem.lo[case], problem.hi[case] = share * start.lo[case], share * start.hi[case]
+
+
+@compiled
+def restart(walker: Walker, start: Start, changed: Ints) -> None:
+    """Undo a job, in time proportional to what it touched."""
+    now, source, count = walker.now, start.solution, walker.screen.watched[0]
+    set_scaled(now.coef, 1.0, source.coef)
+    set_scaled(now.dual[:count], 1.0, source.dual)
+    set_scaled(now.side[:count], 1.0, source.side)
+    set_scaled(now.residual[:count], 1.0, source.residual)
+    for case in changed:
+        now.dual[case], now.side[case] = source.dual[case], source.side[case]
+        scale_bounds(walker.problem, start, case, 1.0, 1.0)
+    walker.screen.watched[0] = walker.screen.first_watched
+    walker.tableau.sweeps[0] = 0
+    copy_basis(walker.basis, start.basis)
+
+
+@inlined
+def push_slopes(walker: Walker, case: int, sign: float) -> bool:
+    """Set the slopes for a unit change in a case's dual. Returns whether the fit moves."""
+    problem, basis, work = walker.problem, walker.basis, walker.work
+    room = basis.size[0] < len(basis.members)  # a full basis pins the fit
+    if uses_tableau(walker.tableau):
+        read_slopes(walker.tableau.pushed_row, sign, basis, work)
+        return room
+    row = problem.X[case]
+    for j in range(len(row)):
+        work.force[j] = sign * row[j]
+        work.force_size[j] = abs(row[j]) + problem.column_size[j]
+    balancing_duals(problem.X, basis, work)
+    if not room or free_direction(problem.X, basis, work, SPAN_NOISE) == 0.0:
+        return False
+    set_scaled(work.coef_slope, 1.0 / walker.lam, work.coef_slope)
+    count = walker.screen.watched[0]
+    fill(work.residual_slope[:count], 0.0)
+    subtract_fit(work.residual_slope, problem.XT, work.coef_slope, 0, count)
+    return True
+
+
+@inlined
+def jump_slopes(work: Work, side: float, count: int) -> None:
+    """Set the slopes for an empty basis: the intercept alone moves, away from the last member."""
+    fill(work.coef_slope, 0.0)
+    work.coef_slope[0] = -side
+    fill(work.residual_slope[:count], side)
+
+
+@inlined
+def enter(walker: Walker, case: int, pushed: int) -> bool:
+    basis = walker.basis
+    walker.now.side[case] = 0.0
+    if not uses_tableau(walker.tableau):
+        return add_member(walker.problem, basis, walker.work, case)
+    done = sweep(walker.tableau, case, 1.0, pushed)
+    if basis.size[0] == 0:  # a tableau needs a member, so the last one leaves only now
+        done = done and sweep(walker.tableau, basis.members[0], -1.0, pushed)
+    basis.members[basis.size[0]] = case
+    basis.size[0] += 1
+    return done
+
+
+@inlined
+def leave(walker: Walker, slot: int, pushed: int) -> bool:
+    basis = walker.basis
+    case = basis.members[slot]
+    walker.now.residual[case] = 0.0
+    if not uses_tableau(walker.tableau):
+        remove_member(basis, slot)
+        return True
+    basis.size[0] -= 1
+    basis.members[slot] = basis.members[basis.size[0]]
+    return basis.size[0] == 0 or sweep(walker.tableau, case, -1.0, pushed)

@@ -1,0 +1,19 @@
+"""Compiling the engine ahead of use."""
+
+import numpy as np
+
+from omegapath.method.cross_validation import loo_cv
+from omegapath.method.influence import influence
+
+
+def compile_kernels() -> None:
+    """Compile the solver into its disk cache, so that later processes start at once.
+
+    Calling this is optional: each function compiles what it needs on first use. The cache is in
+    ``$OMEGAPATH_CACHE_DIR``, ``$NUMBA_CACHE_DIR`` or the user's cache folder, whichever is first
+    set and writable.
+    """
+    values = np.random.default_rng(0).standard_normal((24, 21))
+    X, y = values[:, 1:], values[:, 0]
+    influence(X, y).graph([0.5])
+    loo_cv(X, y, lams=[1.0], method="lambda")

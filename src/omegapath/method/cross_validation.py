@@ -1,0 +1,109 @@
+"""Exact cross validation over a grid of penalties."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from omegapath.engine.state import Floats, Ints
+from omegapath.method.held_out import HeldOut
+from omegapath.problem import checks
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.solver.certified import Certified
+from omegapath.storage.pickling import result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class HeldOutScores(Certified):
+    """Held-out predictions and their mean loss.
+
+    Attributes
+    ----------
+    lams : ndarray of shape (m,)
+        The penalties, in the order given.
+    scores : ndarray of shape (m,)
+        The weighted mean loss of the held-out predictions.
+    best_lam : float
+        The first penalty with the lowest score.
+    predictions : ndarray of shape (m, n)
+        Each case's prediction from the fit that leaves it, or its group, out.
+    n_breakpoints : ndarray of shape (m, n)
+        The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
+        ``method="lambda"`` those above the penalty. A group that was refitted has 0.
+    """
+
+    lams: Floats
+    scores: Floats
+    best_lam: float
+    predictions: Floats
+    n_breakpoints: Ints
+
+
+@result()
+class CrossValidation(HeldOutScores):
+    """`HeldOutScores` for quantile regression.
+
+    Attributes
+    ----------
+    gacv : ndarray of shape (m,)
+        The full-data loss over ``n − |elbow|``, both weighted. NaN where the fit interpolates.
+    """
+
+    gacv: Floats
+
+
+def loo_cv(
+    X: ArrayLike,
+    y: ArrayLike,
+    tau: float = 0.5,
+    lams: ArrayLike | None = None,
+    method: str = "omega",
+    n_jobs: int = 1,
+    *,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    progress: bool = False,
+) -> CrossValidation:
+    """Exact leave-one-out cross validation. Leaving a case out removes its whole weight.
+
+    Parameters
+    ----------
+    X, y, tau, sample_weight, kernel, gamma
+        As in `fit`.
+    lams : array-like, optional
+        The penalties. The default is a decreasing, log-spaced grid set by the data's scale, from
+        a nearly constant fit to a nearly unpenalised one.
+    method : {"omega", "lambda"}
+        Follow each case's ω-path at each penalty, or, more slowly, its λ-path once.
+    n_jobs : int
+        The number of threads; -1 uses every core. The results do not depend on it.
+    progress : bool
+        Show a progress bar.
+    """
+    inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
+    held_out = HeldOut(inputs, None, lams, method, n_jobs, progress)
+    return CrossValidation(**held_out.fields(), gacv=held_out.gacv)
+
+
+def group_cv(
+    X: ArrayLike,
+    y: ArrayLike,
+    groups: ArrayLike,
+    tau: float = 0.5,
+    lams: ArrayLike | None = None,
+    *,
+    n_jobs: int = 1,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    progress: bool = False,
+) -> CrossValidation:
+    """Exact cross validation that leaves out one group at a time.
+
+    ``groups`` holds a label for each case: a subject, say, or a fold number for K-fold CV. The
+    score is the mean over cases, not over groups. The other arguments are those of `loo_cv`.
+    """
+    inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
+    numbers = checks.labels("groups", groups, len(inputs.y))[1]
+    held_out = HeldOut(inputs, numbers, lams, "omega", n_jobs, progress)
+    return CrossValidation(**held_out.fields(), gacv=held_out.gacv)

@@ -1,0 +1,155 @@
+"""A single fit."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.state import Floats, Ints
+from omegapath.problem import checks
+from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.kernels import Kernel
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.blas import one_blas_thread
+from omegapath.solver.certified import Certified
+from omegapath.solver.solve import solve
+from omegapath.solver.state import Optimum, SolverState
+from omegapath.storage.pickling import result
+
+_PREDICTION_CELLS = 2**24  # kernel entries held at once
+
+
+@result()
+class Fit(Certified):
+    """An exact solution.
+
+    Attributes
+    ----------
+    lam : float
+    intercept : float
+        The midpoint, where the optimal intercepts form an interval.
+    dual : ndarray of shape (n,)
+        θ, with ``Σθ = 0`` and ``Xᵀθ = λβ``. On tied data it is one of several.
+    residuals : ndarray of shape (n,)
+    elbow : ndarray of int
+        The cases of positive weight whose residual is zero, in increasing order.
+    objective : float
+    """
+
+    lam: float
+    intercept: float
+    dual: Floats
+    residuals: Floats
+    elbow: Ints
+    objective: float
+    _slopes: Floats
+    _kernel: Kernel | None
+
+    @property
+    def coef(self) -> Floats:
+        """β, of shape (p,). Only the linear kernel has one."""
+        require_linear(self._kernel, "coef")
+        return self._slopes
+
+    def predict(self, X_new: ArrayLike) -> Floats:
+        """The fitted function at new rows.
+
+        For a precomputed kernel, pass the kernel between the new and the training cases.
+        """
+        X = checks.matrix("X_new", X_new)
+        expected = self._kernel.n_columns if self._kernel else len(self._slopes)
+        if np.ndim(X_new) == 1 and expected != 1:
+            X = X.T  # a single row
+        if X.shape[1] != expected:
+            raise ValueError(f"X_new has {X.shape[1]} columns, but the fit needs {expected}")
+        if self._kernel is None:
+            return self.intercept + X @ self._slopes
+        blocks = np.array_split(X, 1 + len(X) * len(self.dual) // _PREDICTION_CELLS)
+        expansion = np.concatenate([self._kernel.matrix(block) @ self.dual for block in blocks])
+        return self.intercept + expansion / self.lam
+
+
+@result("omegapath.svm")
+class ClassifierFit(Fit):
+    """A support vector machine. ``predict`` gives decision values, and the response is ±1.
+
+    Attributes
+    ----------
+    classes : ndarray of shape (2,)
+        The labels in increasing order. Positive decision values stand for the second.
+    """
+
+    classes: np.ndarray
+
+    def classify(self, X_new: ArrayLike) -> np.ndarray:
+        """The predicted label of each new row."""
+        return self.classes[(self.predict(X_new) > 0).astype(int)]
+
+
+def fit(
+    X: ArrayLike,
+    y: ArrayLike,
+    tau: float = 0.5,
+    lam: float = 1.0,
+    sample_weight: ArrayLike | None = None,
+    *,
+    kernel: str = "linear",
+    gamma: float | None = None,
+) -> Fit:
+    """Minimise ``Σ wᵢ ρ_τ(yᵢ − β₀ − xᵢᵀβ) + (λ/2)‖β‖²`` exactly.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p)
+        The features, with no column for the intercept. They are not standardised.
+    y : array-like of shape (n,)
+    tau : float
+        The quantile, strictly between 0 and 1.
+    lam : float
+        The penalty λ. 0 means the limit λ → 0: the unpenalised fit of least ``‖β‖``.
+    sample_weight : array-like of shape (n,), optional
+        Weights that are not negative. A weight of 2 is the same as a repeated row.
+    kernel : {"linear", "rbf", "laplacian", "poly", "precomputed"}
+        As in scikit-learn's ``pairwise_kernels``; "poly" is ``(γ·x·x' + 1)³``. With
+        "precomputed", X is the kernel matrix. Only "linear" allows ``lam=0``.
+    gamma : float, optional
+        The kernel's γ; ``1 / p`` by default.
+    """
+    return fit_inputs(quantile_inputs(X, y, tau, sample_weight, kernel, gamma), lam)
+
+
+@one_blas_thread()
+def fit_inputs(inputs: Inputs, lam: float) -> Fit:
+    lam = inputs.checked_penalty(lam)
+    reduction = Reduction(inputs)
+    return describe(reduction, solve(SolverState(reduction.problem), lam), lam)
+
+
+def describe(
+    reduction: Reduction, optimum: Optimum, lam: float, weights: Floats | None = None
+) -> Fit:
+    """An optimum in the caller's terms, under the inputs' weights or the ones given."""
+    inputs, coef = reduction.inputs, optimum.coef
+    weights = inputs.weights if weights is None else weights
+    dual, residuals = reduction.row_duals(optimum.dual, weights), reduction.residuals(coef)
+    reduction.check_kernel_expansion(coef, dual, lam)
+    fields: dict[str, Any] = {
+        "lam": lam,
+        "intercept": float(reduction.intercept(coef)),
+        "dual": dual,
+        "residuals": residuals,
+        "elbow": np.flatnonzero((residuals == 0) & (weights > 0)),
+        "objective": float(inputs.loss(residuals) @ weights + 0.5 * lam * coef[1:] @ coef[1:]),
+        "kkt_violation": optimum.violation,
+        "n_repaired": int(optimum.repaired),
+        "_slopes": reduction.coordinates.slopes(coef),
+        "_kernel": inputs.kernel,
+    }
+    return (
+        Fit(**fields) if inputs.classes is None else ClassifierFit(**fields, classes=inputs.classes)
+    )
+
+
+def require_linear(kernel: Kernel | None, attribute: str) -> None:
+    if kernel is not None:
+        raise AttributeError(f"{attribute} exists only for kernel='linear', not {kernel.name!r}")

@@ -1,0 +1,168 @@
+"""Case influence: Cook's distances, leverage and influence graphs, from the ω-paths."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.state import Floats, Ints
+from omegapath.method.fit import Fit, describe, require_linear
+from omegapath.method.influence_graphs import Graphs, trace_all
+from omegapath.problem import checks
+from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.losses import robust_scale
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.blas import one_blas_thread
+from omegapath.runtime.memory import require_memory
+from omegapath.solver.certified import Certified
+from omegapath.solver.solve import solve
+from omegapath.solver.state import SolverState
+from omegapath.storage.pickling import result
+
+
+@result()
+class Influence(Certified):
+    """How much each case moves the fit. Arrays have one entry, or row, per case.
+
+    Attributes
+    ----------
+    fit : Fit
+        The full-data fit f̂.
+    sigma : float
+        The scale σ̂ of the distances. It is never 0.
+    cooks_distance : ndarray
+        ``D(0)``, where ``D(ω) = Σⱼ wⱼ (f̂(xⱼ) − f̂_ω(xⱼ))² / ((p + 1)·σ̂²)``.
+    global_influence : ndarray
+        The area under ``D(ω)`` from 0 to 1.
+    local_influence : ndarray
+        The curvature ``D''(ω)`` just below ω = 1.
+    leverage : ndarray
+        The generalised leverage: the rate at which a case's fitted value follows its own dual,
+        just below ω = 1. It is 0 in the elbow set. At ``lam=0`` it is 0 or infinite.
+    loo_intercept, loo_predictions : ndarray
+        The intercept of the fit without each case, and that fit's value at the case.
+    """
+
+    fit: Fit
+    sigma: float
+    cooks_distance: Floats
+    global_influence: Floats
+    local_influence: Floats
+    leverage: Floats
+    loo_intercept: Floats
+    loo_predictions: Floats
+    _loo_slopes: Floats
+    _graphs: Graphs
+    _path_of_row: Ints
+    _divisors: dict[str, float]
+
+    @property
+    def loo_coef(self) -> Floats:
+        """β without each case, of shape (n, p). Only the linear kernel has it."""
+        require_linear(self.fit._kernel, "loo_coef")
+        return self._loo_slopes
+
+    def graph(
+        self, omegas: ArrayLike, cases: ArrayLike | None = None, scaling: str = "cook"
+    ) -> Floats:
+        """The exact influence graphs ``D(ω)``, of shape (len(cases), len(omegas)).
+
+        ``cases`` defaults to all. ``scaling="mean"`` divides by ``Σ w``, which is n without
+        weights, in place of ``(p + 1)·σ̂²``.
+        """
+        omegas, cases, divisor = graph_arguments(
+            omegas, cases, scaling, len(self.leverage), self._divisors
+        )
+        values = self._graphs.at(self._path_of_row[cases], omegas)
+        values /= divisor
+        return values
+
+
+def influence(
+    X: ArrayLike,
+    y: ArrayLike,
+    tau: float = 0.5,
+    lam: float = 1.0,
+    *,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    sigma: float | None = None,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> Influence:
+    """The exact influence of every case on a quantile regression.
+
+    Parameters
+    ----------
+    X, y, tau, lam, sample_weight, kernel, gamma
+        As in `fit`.
+    sigma : float, optional
+        The scale σ̂. The default is 1.4826 × the median absolute deviation of the residuals of
+        the unpenalised median regression (with a kernel, of the one penalised by ``lam``). If that
+        is 0, the standard deviation of y is used, and if that is 0 too, 1.
+    n_jobs, progress
+        As in `loo_cv`.
+    """
+    inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
+    return influence_of_inputs(inputs, lam, sigma, n_jobs, progress)
+
+
+@one_blas_thread()
+def influence_of_inputs(
+    inputs: Inputs, lam: Any, sigma: Any, n_jobs: Any, progress: bool
+) -> Influence:
+    lam, threads = inputs.checked_penalty(lam), checks.threads(n_jobs)
+    sigma = None if sigma is None else checks.positive("sigma", sigma)
+    groups = inputs.deletable_groups(None)
+    reduction = Reduction(inputs)
+    state = SolverState(reduction.problem)
+    optimum = solve(state, lam)
+    fit = describe(reduction, optimum, lam)
+    sigma = sigma or _median_regression_scale(reduction, state, lam)
+    # A kernel has no p; Li, Liu and Zhu count the elbow cases as its degrees of freedom.
+    freedom = inputs.X.shape[1] + 1 if inputs.kernel is None else len(state.members)
+    divisor = freedom * sigma**2
+
+    paths, path_of_row, violation, repairs = trace_all(
+        reduction, state, optimum, lam, groups, threads, progress
+    )
+    ends = paths.end[path_of_row]
+    leverage, curvature = paths.leverage[path_of_row], paths.curvature[path_of_row] / divisor
+    # The fit moves at a speed of 1/λ, and the walks may have used a stand-in for a tiny λ.
+    speed_up = state.lam / lam if lam else np.inf
+    with np.errstate(over="ignore"):
+        leverage[leverage > 0] *= speed_up
+        curvature[curvature > 0] *= np.square(speed_up)
+    return Influence(
+        fit=fit,
+        sigma=sigma,
+        cooks_distance=paths.squared[np.cumsum(paths.n_knots) - 1][path_of_row] / divisor,
+        global_influence=paths.area[path_of_row] / divisor,
+        local_influence=curvature,
+        leverage=leverage,
+        loo_intercept=reduction.intercept(ends),
+        loo_predictions=reduction.predict(slice(None), ends),
+        kkt_violation=max(optimum.violation, violation),
+        n_repaired=optimum.repaired + repairs,
+        _loo_slopes=reduction.coordinates.slopes(ends) if inputs.kernel is None else np.empty(0),
+        _graphs=Graphs(*paths[:4]),
+        _path_of_row=path_of_row,
+        _divisors={"cook": divisor, "mean": float(inputs.weights.sum())},
+    )
+
+
+def graph_arguments(
+    omegas: ArrayLike, cases: ArrayLike | None, scaling: str, n: int, divisors: dict[str, float]
+) -> tuple[Floats, Ints, float]:
+    omegas, cases = checks.grid("omegas", omegas, highest=1.0), checks.case_numbers(cases, n)
+    size = len(cases) * len(omegas)
+    require_memory(f"a graph of {len(cases):,} cases at {len(omegas):,} omegas", 8 * size)
+    return omegas, cases, divisors[checks.choice("scaling", scaling, divisors)]
+
+
+def _median_regression_scale(reduction: Reduction, state: SolverState, lam: float) -> float:
+    half, inputs = 0.5 * reduction.case_weights, reduction.inputs
+    median = state.fork(reduction.problem._replace(lo=-half, hi=half))
+    optimum = solve(median, 0.0 if inputs.kernel is None else lam)
+    return robust_scale(reduction.residuals(optimum.coef), inputs.y, inputs.weights)

@@ -1,0 +1,107 @@
+"""Every case's ω-path, reduced to what its influence graph needs."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from omegapath.engine.graphs import evaluate_graphs
+from omegapath.engine.state import Floats, Ints
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.threads import run_tasks
+from omegapath.solver.batch import Batch, select_jobs
+from omegapath.solver.deletions import Deletions, jobs_per_batch
+from omegapath.solver.state import Optimum, SolverState
+from omegapath.storage.pickling import part
+
+
+@part("graphs")
+@dataclass(frozen=True)
+class Graphs:
+    """The influence graphs of a run of ω-paths, by their knots, as in ``engine.graphs``."""
+
+    omega: Floats
+    squared: Floats
+    cross: Floats
+    n_knots: Ints  # one entry per path
+
+    def at(self, paths: Ints, omegas: Floats) -> Floats:
+        last = np.cumsum(self.n_knots)[paths] - 1
+        first, values = last - self.n_knots[paths] + 1, np.empty((len(paths), len(omegas)))
+        # Arrays loaded from a memory map are read-only, which Numba counts as another type.
+        knots = self.omega, self.squared, self.cross
+        omega, squared, cross = (np.require(array, requirements="W") for array in knots)
+        evaluate_graphs(first, last, omega, squared, cross, omegas, values)
+        return values
+
+
+class PathSummaries(NamedTuple):
+    """What is kept of a run of ω-paths. Distances are ``Σ wⱼ (change in fit at xⱼ)²``."""
+
+    omega: Floats  # one entry per knot, as in ``engine.graphs``
+    squared: Floats
+    cross: Floats
+    n_knots: Ints  # one entry per path
+    area: Floats
+    curvature: Floats
+    leverage: Floats
+    end: Floats
+
+
+def trace_all(
+    reduction: Reduction,
+    state: SolverState,
+    optimum: Optimum,
+    lam: float,
+    groups: Ints,
+    threads: int,
+    progress: bool,
+) -> tuple[PathSummaries, Ints, float, int]:
+    """Every row's path, with the worst violation and the number of repairs."""
+    jobs, path_of_row = reduction.deletions(groups)
+    n_jobs, problem = len(jobs.offsets) - 1, reduction.problem
+    deletions, size = Deletions(state, optimum, lam, n_jobs), jobs_per_batch(problem, jobs)
+    # Any root of XᵀWX turns a change in coefficients into a distance, with no pass over the cases.
+    root = np.sqrt(reduction.case_weights)[:, None] * problem.X
+    root = np.asarray(np.linalg.qr(root, mode="r")) if len(root) > 2 * root.shape[1] else root
+    results: dict[int, tuple[PathSummaries, float, int]] = {}
+
+    def trace(first: int) -> int:
+        chosen = np.arange(first, min(first + size, n_jobs))
+        batch = deletions.run(select_jobs(jobs, chosen), trace=True)
+        results[first] = _summarise(batch, optimum, root), batch.violation.max(), batch.n_repaired
+        return len(chosen)
+
+    firsts = range(0, n_jobs, size)
+    run_tasks((partial(trace, first) for first in firsts), n_jobs, threads, progress)
+    parts, violations, repairs = zip(*(results.pop(first) for first in firsts), strict=True)
+    # Rows of weight zero have path -1: a last one, which stays at the full-data fit.
+    still = Batch.unsolved(1, len(optimum.coef))
+    still.coef[0] = optimum.coef
+    columns = zip(*parts, _summarise(still, optimum, root), strict=True)
+    return (
+        PathSummaries(*map(np.concatenate, columns)),
+        path_of_row,
+        float(max(violations)),
+        sum(repairs),
+    )
+
+
+def _summarise(batch: Batch, optimum: Optimum, root: Floats) -> PathSummaries:
+    shifts = (batch.coef - optimum.coef) @ root.T
+    squared, cross = np.einsum("ij,ij->i", shifts, shifts), np.zeros(len(shifts))
+    cross[:-1] = np.einsum("ij,ij->i", shifts[:-1], shifts[1:])
+    lengths = np.where(np.diff(batch.job) == 0, -np.diff(batch.omega), 0.0)
+    areas = lengths * (squared[:-1] + cross[:-1] + squared[1:]) / 3.0
+    n_jobs, speeds = len(batch.leverage), batch.first_slope @ root.T
+    return PathSummaries(
+        omega=batch.omega,
+        squared=squared,
+        cross=cross,
+        n_knots=np.bincount(batch.job),
+        area=np.bincount(batch.job[:-1], weights=areas, minlength=n_jobs).astype(float),
+        curvature=2.0 * np.einsum("ij,ij->i", speeds, speeds),
+        leverage=batch.leverage.clip(min=0.0),
+        end=batch.coef[batch.ends],
+    )

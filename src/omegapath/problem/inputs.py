@@ -1,0 +1,67 @@
+"""A problem as the caller gave it, validated."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.state import Floats, Ints
+from omegapath.problem import checks
+from omegapath.problem.kernels import KERNELS, Kernel
+from omegapath.runtime.memory import require_memory
+from omegapath.storage.pickling import part
+
+
+@part("inputs")
+@dataclass(frozen=True)
+class Inputs:
+    """Validated arguments. Row ``i`` has the loss ``weights[i]·max(lo[i]·r, hi[i]·r)``."""
+
+    X: Floats
+    y: Floats
+    weights: Floats
+    lo: Floats
+    hi: Floats
+    kernel: Kernel | None
+    classes: np.ndarray | None = None  # the two labels of a classification
+
+    def loss(self, residuals: Floats) -> Floats:
+        """Each row's loss, before weighting."""
+        return np.maximum(self.lo * residuals, self.hi * residuals)
+
+    def checked_penalty(self, lam: Any, name: str = "lam") -> float:
+        lam = checks.penalty(lam)
+        if self.kernel and lam == 0:
+            raise ValueError(f"{name} must be positive with kernel={self.kernel.name!r}, got 0")
+        return lam
+
+    def deletable_groups(self, groups: Ints | None) -> Ints:
+        """The groups, by default one per row, unless deleting one would leave nothing to fit."""
+        subject = "X must have at least 2 rows" if groups is None else "groups must have 2 or more"
+        groups = np.arange(len(self.y)) if groups is None else groups
+        counted = self.weights > 0
+        if self.classes is None:
+            if np.ptp(groups[counted]) == 0:
+                raise ValueError(f"{subject} with a positive sample_weight, to leave one out")
+        elif any(np.ptp(groups[counted & (self.y == label)]) == 0 for label in (-1, 1)):
+            raise ValueError("y must have at least 2 cases of each class, to leave one out")
+        return groups
+
+
+def quantile_inputs(
+    X: ArrayLike, y: ArrayLike, tau: Any, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
+) -> Inputs:
+    tau, X = checks.quantile(tau), sized_matrix(X, kernel)
+    y, weights = checks.vector("y", y, len(X)), checks.weights(sample_weight, len(X))
+    lo, hi = np.full(len(X), tau - 1.0), np.full(len(X), tau)
+    return Inputs(X, y.copy(), weights, lo, hi, Kernel.checked(kernel, gamma, X))
+
+
+def sized_matrix(X: ArrayLike, kernel: Any) -> Floats:
+    """Validate X, having checked from its shape alone that the solver's arrays will fit."""
+    inputs: Any = X if hasattr(X, "shape") else checks.matrix("X", X)
+    n, p = (*inputs.shape, 1, 1)[:2]
+    linear = checks.choice("kernel", kernel, KERNELS) == "linear"
+    require_memory(f"X with {n:,} rows and {p:,} columns", 64 * n * (4 + (p if linear else n)))
+    return checks.matrix("X", inputs)

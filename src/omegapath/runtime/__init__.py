@@ -1,0 +1,1 @@
+"""Threads, BLAS limits, memory and the compile cache."""

@@ -1,0 +1,1 @@
+"""Python drivers of the engine: certified solves, deletions and repairs."""

@@ -1,0 +1,45 @@
+"""What every result says about its own accuracy."""
+
+from dataclasses import dataclass
+
+
+class CertificationError(RuntimeError):
+    """A solution could not be shown to satisfy the optimality conditions."""
+
+    __module__ = "omegapath"
+
+
+class Summarised:
+    """A result that prints its numbers and not its arrays."""
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{name}={value:.6g}" if isinstance(value, float | int) else f"{name}=..."
+            for name, value in sorted(vars(self).items())
+            if not name.startswith("_")
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Certified(Summarised):
+    """A result whose solutions have all been checked against the KKT conditions.
+
+    Attributes
+    ----------
+    kkt_violation : float
+        The worst relative violation among them; at most 1e-9.
+    n_repaired : int
+        How many failed the check at first, and were solved again.
+    """
+
+    kkt_violation: float
+    n_repaired: int
+
+
+def uncertified(lam: float, violation: float) -> CertificationError:
+    return CertificationError(
+        f"no solution at lam={lam:g} could be certified (KKT violation {violation:.1e}): the "
+        "problem is too ill-conditioned for double precision. Try standardising the columns of "
+        "X, dropping nearly collinear ones, or a larger lam."
+    )

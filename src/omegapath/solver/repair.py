@@ -1,0 +1,96 @@
+"""Deletions by warm refits, for jobs that a walk could not certify or that are large."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from omegapath.engine.certificate import TOLERANCE
+from omegapath.engine.omega_state import Jobs
+from omegapath.engine.omega_walk import LIMIT_RESOLUTION
+from omegapath.engine.state import EPS, Floats, Problem
+from omegapath.solver.batch import Batch
+from omegapath.solver.certified import uncertified
+from omegapath.solver.solve import solve
+from omegapath.solver.state import SolverState
+
+_STRAIGHT = 1e-9  # a stretch of path that bends less than this, relatively, is one segment
+_GOLDEN = 0.381966  # an off-centre probe, which no symmetry can put on the chord
+_MOST_REFITS = 5000
+
+
+class _Point(NamedTuple):
+    omega: float
+    coef: Floats
+    violation: float
+
+
+def reweighted(problem: Problem, jobs: Jobs, job: int, omega: float) -> Problem:
+    members = slice(jobs.offsets[job], jobs.offsets[job + 1])
+    share = np.ones(len(problem.y))
+    share[jobs.cases[members]] = omega + (1.0 - omega) * jobs.keep[members]
+    return problem._replace(lo=share * problem.lo, hi=share * problem.hi)
+
+
+def refit_job(state: SolverState, lam: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
+    """A job's end point."""
+    optimum = solve(state.fork(reweighted(state.problem, jobs, job, 0.0)), lam)
+    return _single(batch, job, [_Point(0.0, optimum.coef, optimum.violation)])
+
+
+def retrace_job(state: SolverState, lam: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
+    """A job's path: its certified start, then refits until each stretch is straight."""
+    logged = np.flatnonzero(batch.job == job)
+    good = logged[: np.argmin(batch.violation[logged] <= TOLERANCE)]
+    path = [_Point(batch.omega[i], batch.coef[i], batch.violation[i]) for i in good]
+    problem, state = state.problem, state.fork(state.problem)
+
+    def refit(omega: float) -> _Point:
+        state.problem = reweighted(problem, jobs, job, omega)
+        optimum = solve(state, lam)
+        return _Point(omega, optimum.coef, optimum.violation)
+
+    def is_straight(start: _Point, middle: _Point, end: _Point) -> bool:
+        """Whether the chord passes through the middle point, or is as good as it to rounding."""
+        share = (start.omega - middle.omega) / (start.omega - end.omega)
+        chord = (1.0 - share) * start.coef + share * end.coef
+        size = problem.y_size + problem.column_size @ np.abs(chord)
+        if problem.column_size @ np.abs(chord - middle.coef) <= _STRAIGHT * size:
+            return True
+        return _is_as_good(reweighted(problem, jobs, job, middle.omega), lam, chord, middle.coef)
+
+    ahead = [refit(0.0)]
+    for _ in range(_MOST_REFITS + 200 * problem.X.shape[1]):
+        if not ahead:
+            return _single(batch, job, path)
+        if path[-1].omega - ahead[-1].omega > _STRAIGHT:
+            probe = refit(path[-1].omega + _GOLDEN * (ahead[-1].omega - path[-1].omega))
+            if not is_straight(path[-1], probe, ahead[-1]):
+                ahead.append(probe)
+                continue
+        if len(path) > len(good) and is_straight(path[-2], path[-1], ahead[-1]):
+            path.pop()
+        path.append(ahead.pop())
+    raise uncertified(lam, np.inf)
+
+
+def _is_as_good(problem: Problem, lam: float, coef: Floats, best: Floats) -> bool:
+    both = np.array([coef, best])
+    residuals = problem.y - both @ problem.X.T
+    losses = np.maximum(problem.lo * residuals, problem.hi * residuals)
+    excess = (losses[0] - losses[1]).sum() + 0.5 * lam * (coef - best)[1:] @ (coef + best)[1:]
+    terms = problem.y_size + np.abs(problem.X) @ np.abs(best)
+    return bool(excess <= 4 * EPS * (problem.hi - problem.lo) @ terms)
+
+
+def _single(batch: Batch, job: int, path: list[_Point]) -> Batch:
+    omega, coef, violation = map(np.array, zip(*path, strict=True))
+    traced = np.array([np.count_nonzero(np.diff(omega) < -LIMIT_RESOLUTION) - 1])
+    return Batch(
+        job=np.zeros(len(path), np.int64),
+        omega=omega,
+        coef=coef,
+        violation=violation,
+        breakpoints=traced if len(path) > 1 else batch.breakpoints[[job]],
+        leverage=batch.leverage[[job]],
+        first_slope=batch.first_slope[[job]],
+    )

@@ -1,0 +1,76 @@
+"""A solution with its basis, from which the next solve starts."""
+
+from copy import copy
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from omegapath.engine.line_search import Kinks
+from omegapath.engine.state import Basis, Floats, Ints, Origin, Problem, Solution, Work
+from omegapath.solver.factorise import basis_from
+
+# Compiled routines return to Python after about this many multiplications, so that Ctrl-C is heard.
+WORK_PER_CALL = 2e8
+
+
+@dataclass(frozen=True)
+class Optimum:
+    coef: Floats  # with the midpoint intercept
+    dual: Floats
+    violation: float
+    repaired: bool
+
+
+class SolverState:
+    """A problem, a solution and its basis. ``lam`` is the penalty at which they are optimal.
+
+    For the limit λ → 0 that is a stand-in, a little larger than the penalty asked for.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        n, width = problem.X.shape
+        self.problem, self.lam = problem, np.nan
+        self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
+        self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
+        self.kinks = Kinks.allocate(n)
+
+    def snapshot(self) -> Self:
+        """The present solution, to keep and to fork from. It shares this state's scratch space."""
+        other = copy(self)
+        other.now, other.basis = self.now.copy(), self.basis.copy()
+        return other
+
+    def fork(self, problem: Problem) -> Self:
+        """A state for the same cases under other bounds, starting from this solution."""
+        other = self.snapshot()
+        other.problem = problem
+        other.work, other.kinks = Work.zeros(*problem.X.shape), Kinks.allocate(len(problem.y))
+        return other
+
+    @property
+    def members(self) -> Ints:
+        return self.basis.members[: self.basis.size[0]]
+
+    @property
+    def arrays(self) -> tuple[Problem, Solution, Basis, Work, Origin]:
+        """The leading arguments of the engine's routines."""
+        return self.problem, self.now, self.basis, self.work, self.origin
+
+    @property
+    def steps_per_call(self) -> int:
+        n, width = self.problem.X.shape
+        return int(WORK_PER_CALL / ((n + 4 * width) * (width + 30))) + 5
+
+    def start_at(self, coef: Floats) -> None:
+        """Start from given coefficients, with a basis chosen among their zero residuals."""
+        problem = self.problem
+        self.now.coef[:] = coef
+        size = problem.y_size + np.abs(problem.X) @ np.abs(coef)
+        closeness = np.abs(problem.y - problem.X @ coef) / size
+        candidates = np.flatnonzero((closeness < 1e-11) & (problem.lo < problem.hi))
+        self.basis = basis_from(problem, candidates)
+
+    def dual_sums(self) -> tuple[Floats, Floats]:
+        """``Σ θ·x̃`` and its mass, for the present duals."""
+        return self.work.pull.copy(), self.work.mass.copy()

@@ -1,0 +1,85 @@
+"""The pickled form of results and estimators.
+
+A pickle names only public classes, so that the package's layout can change. Its state is a dict
+with a ``format_version``, in which each private object is a plain dict with a ``part`` name.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar, dataclass_transform
+
+from omegapath.storage import version_1
+
+FORMAT_VERSION = 2
+
+Class = TypeVar("Class", bound=type)
+
+_PARTS: dict[str, type] = {}
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False)
+def result(module: str = "omegapath") -> Callable[[Class], Class]:
+    """Make a frozen dataclass that is pickled as a member of a public module."""
+
+    def decorate(cls: Any) -> Any:
+        cls = dataclass(cls, frozen=True, kw_only=True, eq=False, repr=False)
+        cls.__module__ = module
+        cls.__getstate__, cls.__setstate__ = _get_state, _set_state
+        return cls
+
+    return decorate
+
+
+def part(name: str) -> Callable[[Class], Class]:
+    """Let results hold a private dataclass. The name and its fields' names are part of the format.
+
+    A field with ``init=False`` is not stored.
+    """
+
+    def register(cls: Class) -> Class:
+        _PARTS[name] = cls
+        return cls
+
+    return register
+
+
+def packed(attributes: dict[str, Any]) -> dict[str, Any]:
+    state = {name: _flattened(value) for name, value in attributes.items()}
+    return state | {"format_version": FORMAT_VERSION}
+
+
+def unpacked(cls: type, state: dict[str, Any]) -> dict[str, Any]:
+    """An object's attributes, from its pickled state in this format or an earlier one."""
+    state = dict(state)
+    version = state.pop("format_version", 1)
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"this {cls.__name__} was saved in format {version}, and this omegapath reads formats "
+            f"up to {FORMAT_VERSION}; upgrade omegapath to open it"
+        )
+    if version == 1:
+        state = version_1.upgraded(state)
+    return {name: _rebuilt(value) for name, value in state.items()}
+
+
+def _get_state(self: object) -> dict[str, Any]:
+    return packed(vars(self))
+
+
+def _set_state(self: object, state: dict[str, Any]) -> None:
+    vars(self).update(unpacked(type(self), state))
+
+
+def _flattened(value: Any) -> Any:
+    for name, cls in _PARTS.items():
+        if type(value) is cls:
+            stored = (field.name for field in fields(cls) if field.init)
+            return {"part": name} | {key: _flattened(getattr(value, key)) for key in stored}
+    return value
+
+
+def _rebuilt(value: Any) -> Any:
+    if not isinstance(value, dict) or "part" not in value:
+        return value
+    arguments = {key: _rebuilt(item) for key, item in value.items() if key != "part"}
+    return _PARTS[value["part"]](**arguments)

@@ -1,0 +1,47 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from omegapath import plots
+from omegapath.report import format_cell
+from omegapath.tidy import most_influential
+
+CV = pd.DataFrame(
+    {"lam": [10, 1, 0.1, 0.01], "loo": [3, 1, 1 - 1e-14, 4], "gacv": [3, 2, 1, np.nan]}
+)
+
+
+def cv_figure():
+    with plots.style():
+        figure, [[ax]] = plots.subplots()
+        plots.cv_curve(ax, CV)
+    return figure, ax
+
+
+def test_cv_curve_marks_each_minimiser_and_leaves_a_gap():
+    _, ax = cv_figure()
+    markers = [line.get_xydata().tolist() for line in ax.lines if len(line.get_xdata()) == 1]
+    assert markers == [[[1, 1]], [[0.1, 1]]]
+    (gacv,) = (line for line in ax.lines if line.get_label() == "GACV")
+    np.testing.assert_array_equal(gacv.get_ydata(), [np.nan, 1, 2, 3])
+
+
+def test_saved_figures_have_the_same_bytes_on_any_date(tmp_path, monkeypatch):
+    for folder, date in [("a", "0"), ("b", "1000000000")]:
+        monkeypatch.setenv("SOURCE_DATE_EPOCH", date)
+        plots.save(cv_figure()[0], tmp_path / folder / "f.pdf", tmp_path / folder / "f.png")
+    for name in ("f.pdf", "f.png"):
+        assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
+
+
+def test_distances_equal_to_rounding_keep_case_order():
+    cases = pd.DataFrame({"case": range(4), "cooks_distance": [0.1, 0.3, 0.1 + 0.2, 0.7]})
+    assert most_influential(cases, 3)["case"].tolist() == [3, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0.123456, "0.1235"), (123456.7, "123457"), (-0.0, "0"), (np.nan, "–"), (np.inf, "∞")],
+)
+def test_report_cells(value, text):
+    assert format_cell(value) == text

@@ -1,0 +1,76 @@
+"""Certificates catch faults, repairs mend them, and long calls can be stopped."""
+
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from reference import simulate
+
+import omegapath as op
+from omegapath.solver import deletions, descent
+from omegapath.solver.case_order import CaseOrder
+
+
+@pytest.fixture
+def misled_walks(monkeypatch):
+    """Give the ω-walks false residuals, so that they miss cases that should enter."""
+
+    def misleading(sort):
+        def watch(*arguments):
+            true = sort(*arguments)
+            false = true.solution._replace(residual=100 * true.solution.residual)
+            return CaseOrder(true.problem, false, *true[2:])
+
+        return watch
+
+    def apply():
+        for name in ("members_first", "sort_by_reach"):
+            monkeypatch.setattr(deletions, name, misleading(getattr(deletions, name)))
+
+    return apply
+
+
+@pytest.mark.parametrize("shape", [(25, 3), (24, 16), (110, 2)], ids=str)
+def test_wrong_walks_are_caught_and_repaired(shape, misled_walks):
+    X, y = simulate(*shape)
+    cv, influence = op.loo_cv(X, y, 0.3, [3.0]), op.influence(X, y, 0.3, 3.0)
+    misled_walks()
+    repaired_cv, repaired = op.loo_cv(X, y, 0.3, [3.0]), op.influence(X, y, 0.3, 3.0)
+    assert repaired_cv.n_repaired > 0 == cv.n_repaired
+    assert repaired.n_repaired > 0 == influence.n_repaired
+    assert_allclose(repaired_cv.predictions, cv.predictions, atol=1e-9)
+    omegas = np.linspace(0, 1, 38)
+    assert_allclose(repaired.graph(omegas), influence.graph(omegas), atol=1e-6)
+
+
+def test_what_cannot_be_certified_is_refused(monkeypatch):
+    monkeypatch.setattr(descent, "_NOISE_LEVELS", (0.1,) * 3)  # the descent stops far too early
+    with pytest.raises(op.CertificationError, match="Try standardising"):
+        op.fit(*simulate(50, 5))
+
+
+def test_a_kernel_matrix_lost_to_rounding_is_refused():
+    X, y = simulate(30, 2)
+    with pytest.raises(op.CertificationError, match="standardise"):
+        op.fit(1e4 + X, y, lam=1e-3, kernel="poly")
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_ctrl_c_stops_a_call_that_would_take_an_hour(n_jobs):
+    code = (
+        "import signal, numpy as np, omegapath as op\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "X = np.random.default_rng(0).normal(size=(20_000, 41))\n"
+        f"op.loo_cv(X[:, 1:], X.sum(1), lams=np.arange(1, 999), n_jobs={n_jobs}, progress=True)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
+        try:
+            while b"k/" not in (shown := process.stderr.read1()):  # thousands of fits are done
+                assert shown
+            process.send_signal(signal.SIGINT)
+            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
