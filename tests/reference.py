@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omegapath.benchmark.rivals import clarabel_slopes, midpoint_intercept
+from omegapath.paper.refit import clarabel_slopes, midpoint_intercept
 
 
 def loss_bounds(y, tau, weights=None):

@@ -11,7 +11,7 @@ import numpy as np
 from reference import loss_bounds, objective, refit, with_weight
 
 import omegapath as op
-from omegapath.benchmark.rivals import midpoint_intercept
+from omegapath.paper.refit import midpoint_intercept
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 

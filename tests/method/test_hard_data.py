@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from reference import loss_bounds, objective, refit, simulate, with_weight
 
 import omegapath as op
-from omegapath.benchmark.rivals import midpoint_intercept
+from omegapath.paper.refit import midpoint_intercept
 from omegapath.paper.sales import read_sales
 
 TABLES = hard_tables()

@@ -4,8 +4,9 @@ import numpy as np
 from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.svm import SVC
 
-from omegapath.benchmark.rivals import clarabel_slopes, midpoint_intercept, piqp_duals
+from omegapath.benchmark.rivals import piqp_duals
 from omegapath.engine.state import Floats
+from omegapath.paper.refit import clarabel_slopes, midpoint_intercept
 
 TAU = 0.5
 LAMS = np.geomspace(0.01, 100, 20)

@@ -1,0 +1,47 @@
+"""Refits by Clarabel, an interior-point solver that shares nothing with the engine.
+
+The replication checks the paper's theory against them, the tests trust them and the benchmark
+times them.
+"""
+
+import clarabel
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+
+
+def clarabel_slopes(
+    X: Floats, y: Floats, lo: Floats, hi: Floats, penalties: Floats, tolerance: float | None = None
+) -> Floats:
+    """β from the primal program, with a penalty for each column and default tolerances."""
+    n, p = X.shape
+    # The variables are the intercept, β, and the residuals' positive and negative parts.
+    hessian = sparse.diags(np.r_[0.0, penalties, np.zeros(2 * n)], format="csc")
+    identity = sparse.eye(n)
+    equations = sparse.hstack([np.ones((n, 1)), sparse.csc_matrix(X), identity, -identity])
+    signs = sparse.hstack([sparse.csc_matrix((2 * n, p + 1)), -sparse.eye(2 * n)])
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    if tolerance is not None:
+        settings.tol_gap_abs = settings.tol_gap_rel = tolerance
+        settings.tol_feas = 10 * tolerance
+        settings.static_regularization_constant = 1000 * tolerance
+    solver = clarabel.DefaultSolver(
+        hessian,
+        np.r_[np.zeros(p + 1), hi, -lo],
+        sparse.vstack([equations, signs], format="csc"),
+        np.r_[y, np.zeros(2 * n)],
+        [clarabel.ZeroConeT(n), clarabel.NonnegativeConeT(2 * n)],
+        settings,
+    )
+    return np.array(solver.solve().x[1 : p + 1])
+
+
+def midpoint_intercept(offsets: Floats, lo: Floats, hi: Floats) -> float:
+    """The middle of the values b that minimise the loss of ``offsets - b``."""
+    order = np.argsort(offsets[lo < hi])
+    values, widths = offsets[lo < hi][order], (hi - lo)[lo < hi][order]
+    slopes, noise = np.cumsum(widths) - hi.sum(), 1e-12 * widths.sum()
+    return float(values[np.argmax(slopes >= -noise)] + values[np.argmax(slopes > noise)]) / 2
