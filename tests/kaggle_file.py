@@ -6,11 +6,10 @@ from omegapath.paper.sources import packaged_sales
 
 
 def kaggle_text():
-    sales = pd.read_parquet(packaged_sales())
+    sales = pd.read_csv(packaged_sales()).assign(sqft_lot15=15000)  # stands for the unused columns
     sales["id"] = sales["id"].map('"{:010}"'.format)
-    sales["date"] = sales["date"].map('"{:%Y%m%d}T000000"'.format)
+    sales["date"] = sales["date"].map('"{}T000000"'.format)
     sales["zipcode"] = sales["zipcode"].map('"{}"'.format)
-    sales["waterfront"] = sales["waterfront"].astype(int)
     # Kaggle's file has prices of a million or more as 1.225e+006.
     sales["price"] = [
         f"{price / 1e6}e+006" if price >= 1e6 else str(price) for price in sales["price"]

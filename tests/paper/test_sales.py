@@ -1,4 +1,4 @@
-import hashlib
+import gzip
 
 import pandas as pd
 import pytest
@@ -6,7 +6,7 @@ from kaggle_file import kaggle_text
 
 from omegapath.paper.houses import design, king_county_data
 from omegapath.paper.r_sampler import r_sample
-from omegapath.paper.sales import read_sales
+from omegapath.paper.sales import read_sales, write_extract
 from omegapath.paper.sources import packaged_sales
 
 
@@ -15,9 +15,24 @@ def kaggle():
     return kaggle_text()
 
 
-def test_packaged_file_is_the_known_one():
-    digest = hashlib.sha256(packaged_sales().read_bytes()).hexdigest()
-    assert digest == "33726fed816d4a8816e1c421b0fb9b00241aec514031cdb923da25379a0f803b"
+def test_packaged_file_is_rebuilt_from_kaggles(kaggle, tmp_path):
+    (tmp_path / "kc_house_data.csv").write_text(kaggle)
+    write_extract(tmp_path / "kc_house_data.csv", tmp_path / "extract.csv.gz")
+    files = [tmp_path / "extract.csv.gz", packaged_sales()]
+    rebuilt, packaged = (gzip.decompress(file.read_bytes()) for file in files)
+    assert rebuilt == packaged
+
+
+def test_parquet_copy_gives_the_same_sales(tmp_path):
+    sales = pd.read_csv(packaged_sales(), parse_dates=["date"], dtype={"waterfront": bool})
+    sales.to_parquet(tmp_path / "sales.parquet")
+    pd.testing.assert_frame_equal(read_sales(tmp_path / "sales.parquet"), read_sales())
+
+
+def test_truncated_archive_is_refused(tmp_path):
+    (tmp_path / "sales.csv.gz").write_bytes(packaged_sales().read_bytes()[:5000])
+    with pytest.raises(ValueError, match=r"is not the published.*ended before"):
+        read_sales(tmp_path / "sales.csv.gz")
 
 
 @pytest.mark.parametrize(
@@ -55,6 +70,10 @@ def test_kaggle_file_gives_the_same_sales(kaggle, tmp_path, resave):
     pd.testing.assert_frame_equal(read_sales(file), read_sales(), check_exact=True)
 
 
+def first_half(text):
+    return text[: text.index("\n", len(text) // 2)]
+
+
 def sort_rows(text):
     header, *rows = text.splitlines(keepends=True)
     return header + "".join(sorted(rows))
@@ -63,7 +82,7 @@ def sort_rows(text):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda text: text[: len(text) // 2], r"has 10,\d+ rows, not 21,613, so it is truncated"),
+        (first_half, r"has 10,\d+ rows, not 21,613, so it is truncated"),
         (lambda text: text[: text.rindex('"')], "ends inside a quoted cell, so it is truncated"),
         (lambda text: text[:-12], "in data row 21613 is empty or truncated"),
         (lambda text: text + text.splitlines()[1], "rows were added"),

@@ -1,3 +1,4 @@
+import hashlib
 import re
 import zipfile
 
@@ -12,7 +13,7 @@ from workflow_runs import ROOT, snakemake
 from omegapath.paper.config import read_yaml
 from omegapath.paper.houses import design
 from omegapath.paper.sales import read_sales
-from omegapath.paper.sources import solver_sources, sources
+from omegapath.paper.sources import packaged_sales, solver_sources, sources
 
 EXHIBITS = read_yaml(ROOT / "workflow/exhibits.yaml")["exhibits"]
 
@@ -70,7 +71,7 @@ def test_report_is_whole_and_offline(quick_run):
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.{9})', page)
     )
     assert "departs from the default config in gacv" in page
-    assert "33726fed816d4a8816e1c421b0fb9b00241aec514031cdb923da25379a0f803b" in page
+    assert hashlib.sha256(packaged_sales().read_bytes()).hexdigest() in page
 
 
 def test_snakemakes_own_report_has_categories_and_captions(quick_run, tmp_path):
