@@ -4,9 +4,12 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
+from omegapath.paper.sources import workflow_folder
+
 min_version("9.10")
 
-ROOT = Path(workflow.basedir)
+# This file's folder, also when another workflow imports it as a module.
+ROOT = workflow_folder(workflow.current_basedir)
 
 
 configfile: ROOT / "config" / "config.yaml"

@@ -15,7 +15,12 @@ from omegapath.paper.houses import design
 from omegapath.paper.sales import read_sales
 from omegapath.paper.sources import packaged_sales, solver_sources, sources
 
-EXHIBITS = read_yaml(ROOT / "workflow/exhibits.yaml")["exhibits"]
+CATALOGUE = read_yaml(ROOT / "workflow/exhibits.yaml")
+EXHIBITS = {
+    name: entry
+    for name, entry in CATALOGUE["exhibits"].items()
+    if entry["study"] in CATALOGUE["studies"]
+}
 
 
 @pytest.mark.parametrize("stem", [*(f"fig{n:02}_" for n in range(1, 16)), "all_sales_"])
@@ -83,9 +88,6 @@ def test_snakemakes_own_report_has_categories_and_captions(quick_run, tmp_path):
 
 
 def test_no_figure_or_table_can_compute_a_fit():
-    kinds = ("figure", "table")
-    modules = {
-        f"{kind}s.{entry[kind]}" for entry in EXHIBITS.values() for kind in kinds & entry.keys()
-    }
-    used = sources(*(f"omegapath.paper.{module}" for module in modules))
+    functions = [entry.get("figure") or entry["table"] for entry in CATALOGUE["exhibits"].values()]
+    used = sources(*(function.partition(":")[0] for function in functions))
     assert not set(used) & set(solver_sources())

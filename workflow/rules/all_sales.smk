@@ -7,7 +7,7 @@ rule all_sales:
 rule all_sales_influence:
     """Exact LOO CV, GACV and Cook's distances on every sale."""
     input:
-        code("studies.all_sales"),
+        code("omegapath.paper.studies.all_sales"),
         KERNELS,
         sales=rules.king_county_data.output.sales,
     output:
@@ -18,11 +18,7 @@ rule all_sales_influence:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.all_sales:all_sales_influence",
         lams=config["all_sales"]["lams"],
     script:
         "../scripts/compute.py"
-
-
-READS["all_sales_loo"] = READS["all_sales_influential"] = dict(
-    rules.all_sales_influence.output.items(), sales=rules.king_county_data.output.sales
-)

@@ -2,13 +2,13 @@ rule benchmark:
     """The speed benchmark's table and plot. It needs the `benchmark` extra."""
     input:
         "results/tables/benchmark.md",
-        expand("figures/benchmark.{format}", format=["pdf", "png"]),
+        study_files("benchmark"),
 
 
 rule measure:
     """Time the solver against refits. It claims every core, so that nothing runs beside it."""
     input:
-        sources("omegapath.benchmark.suite", "omegapath.paper.steps"),
+        code("omegapath.benchmark.suite"),
         KERNELS,
     output:
         data="results/tables/benchmark.csv",
@@ -17,6 +17,8 @@ rule measure:
     conda:
         ENVIRONMENT
     threads: lambda wildcards: workflow.cores
+    params:
+        function="omegapath.benchmark.suite:measure",
     script:
         "../scripts/compute.py"
 
@@ -24,7 +26,7 @@ rule measure:
 rule benchmark_table:
     """Format the measurements."""
     input:
-        sources("omegapath.benchmark.exhibits", "omegapath.paper.steps"),
+        code("omegapath.benchmark.exhibits"),
         data=rules.measure.output.data,
     output:
         markdown="results/tables/benchmark.md",
@@ -32,23 +34,7 @@ rule benchmark_table:
         "logs/benchmark/table.log",
     conda:
         ENVIRONMENT
+    params:
+        function="omegapath.benchmark.exhibits:benchmark_table",
     script:
         "../scripts/compute.py"
-
-
-rule benchmark_figure:
-    """Plot the measurements."""
-    input:
-        sources("omegapath.benchmark.exhibits", "omegapath.paper.steps"),
-        data=rules.measure.output.data,
-    output:
-        pdf="figures/{figure}.pdf",
-        png="figures/{figure}.png",
-    log:
-        "logs/draw_figure/{figure}.log",
-    wildcard_constraints:
-        figure="benchmark",
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/draw_figure.py"

@@ -7,7 +7,7 @@ rule breakpoints:
 rule count_breakpoints:
     """Follow every omega-path of one design, and count its breakpoints."""
     input:
-        code("studies.breakpoints"),
+        code("omegapath.paper.studies.breakpoints"),
         KERNELS,
         data=simulated("{n}", "{p}", config["breakpoints"]["replicates"]),
     output:
@@ -18,17 +18,8 @@ rule count_breakpoints:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.breakpoints:count_breakpoints",
         taus=config["breakpoints"]["taus"],
         lams=config["breakpoints"]["lams"],
     script:
         "../scripts/compute.py"
-
-
-READS["table2_breakpoints"] = dict(
-    counts=per_design(
-        rules.count_breakpoints.output.counts,
-        config["breakpoints"]["tall"],
-        config["breakpoints"]["wide"],
-    ),
-    paper=PAPER,
-)

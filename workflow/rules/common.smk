@@ -3,9 +3,17 @@ import shlex
 import sys
 
 from snakemake.settings.types import DeploymentMethod
+from snakemake.utils import update_config
 
 from omegapath.paper.config import ConfigError, check_config, read_yaml
 from omegapath.paper.sources import packaged_sales, solver_sources, sources, templates
+
+# A `module` that is given a config skips `configfile:`, and may pass on keys of its own.
+if ROOT != Path(workflow.basedir):
+    given, config = config, read_yaml(ROOT / "config" / "config.yaml")
+    if foreign := sorted(given.keys() - config.keys()):
+        logger.info(f"omegapath does not use the config keys {', '.join(foreign)}.")
+    update_config(config, {key: given[key] for key in given.keys() & config.keys()})
 
 try:
     check_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
@@ -26,13 +34,13 @@ ENVIRONMENT = lambda wildcards: "omegapath" if USE_CONDA else None
 SOLVER = solver_sources()
 KERNELS = "results/kernels.txt"
 PAPER = str(ROOT / "config" / "paper.yaml")
-SALES_FILE = os.path.expanduser(config["king_county_file"] or packaged_sales())
+SALES_FILE = os.path.abspath(
+    os.path.expanduser(config["king_county_file"] or packaged_sales())
+)
 CATALOGUE = read_yaml(ROOT / "workflow" / "exhibits.yaml")
-EXHIBITS = CATALOGUE["exhibits"]
-FIGURES = [name for name, exhibit in EXHIBITS.items() if "figure" in exhibit]
-TABLES = [name for name in EXHIBITS if name not in FIGURES]
-# What each figure and table reads, by argument name. Each study's rule file adds its own.
-READS = {}
+EXHIBITS, STUDIES = CATALOGUE["exhibits"], CATALOGUE["studies"]
+OPTIONAL_STUDIES = CATALOGUE["optional_studies"]
+ALL_STUDIES = STUDIES | OPTIONAL_STUDIES
 
 if not os.path.isfile(SALES_FILE):
     raise WorkflowError(
@@ -44,13 +52,11 @@ wildcard_constraints:
     n=r"\d+",
     p=r"\d+",
     replicates=r"\d+",
-    figure="|".join(FIGURES),
-    table="|".join(TABLES),
 
 
 def code(module):
-    """The inputs that stand for a module of omegapath.paper: its file, then what it runs on."""
-    return sources(f"omegapath.paper.{module}", "omegapath.paper.steps")
+    """The source files that a module runs on. As inputs, they make an edit rerun the job."""
+    return sources(module, "omegapath.paper.steps")
 
 
 def simulated(n, p, replicates):
@@ -59,13 +65,21 @@ def simulated(n, p, replicates):
 
 def per_design(pattern, *designs):
     """The file of each sample size in config entries such as {p: 50, n: [100, 300]}."""
-    return [file for design in designs for file in expand(pattern, **design)]
+    files = [file for design in designs for file in expand(pattern, **design)]
+    return list(dict.fromkeys(files))
 
 
-def exhibit_files(names):
+def exhibits(kind, studies):
+    """The names of these studies' exhibits of one kind, "figure" or "table"."""
+    return [
+        name
+        for name, exhibit in EXHIBITS.items()
+        if kind in exhibit and exhibit["study"] in studies
+    ]
+
+
+def exhibit_files(figures=(), tables=()):
     """Every published format of these figures and tables."""
-    figures = [name for name in names if name in FIGURES]
-    tables = [name for name in names if name in TABLES]
     return [
         *expand("figures/{name}.{format}", name=figures, format=["pdf", "png"]),
         *expand(
@@ -75,17 +89,36 @@ def exhibit_files(names):
 
 
 def study_files(study):
-    return exhibit_files(
-        [name for name in EXHIBITS if EXHIBITS[name]["study"] == study]
-    )
+    return exhibit_files(exhibits("figure", {study}), exhibits("table", {study}))
 
 
 def exhibit_of(wildcards):
-    return EXHIBITS[wildcards[0]]
+    return EXHIBITS[wildcards.exhibit]
+
+
+def exhibit_code(wildcards):
+    exhibit = exhibit_of(wildcards)
+    function = exhibit.get("figure") or exhibit["table"]
+    return code(function.partition(":")[0])
+
+
+def exhibit_reads(wildcards):
+    """The files under an exhibit's `reads`, whose forms exhibits.yaml explains."""
+    return {
+        argument: (
+            entry.format(root=ROOT)
+            if isinstance(entry, str)
+            else per_design(
+                entry["files"],
+                *(lookup(dpath=key, within=config) for key in entry["designs"]),
+            )
+        )
+        for argument, entry in exhibit_of(wildcards)["reads"].items()
+    }
 
 
 def report_category(wildcards):
-    return CATALOGUE["studies"][exhibit_of(wildcards)["study"]]
+    return ALL_STUDIES[exhibit_of(wildcards)["study"]]
 
 
 def report_labels(wildcards):
@@ -93,5 +126,4 @@ def report_labels(wildcards):
     return {"exhibit": exhibit["label"], "content": exhibit["title"]}
 
 
-def exhibit_inputs(wildcards):
-    return dict(READS[wildcards[0]].items())
+FIGURES, TABLES = exhibits("figure", STUDIES), exhibits("table", STUDIES)

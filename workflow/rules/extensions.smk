@@ -1,17 +1,13 @@
 rule extensions:
     """Kernel quantile curves and SVM influence graphs, which are not in the paper."""
     input:
-        expand(
-            "figures/{figure}.{format}",
-            figure=["kernel_quantiles", "svm_influence"],
-            format=["pdf", "png"],
-        ),
+        study_files("extensions"),
 
 
 rule tune_kernel_quantiles:
     """Tune kernel quantile curves of price against living area, by exact LOO CV and by GACV."""
     input:
-        code("studies.extensions"),
+        code("omegapath.paper.studies.extensions"),
         KERNELS,
         sales=rules.king_county_data.output.sales,
     output:
@@ -24,6 +20,7 @@ rule tune_kernel_quantiles:
         ENVIRONMENT
     params:
         **config["extensions"],
+        function="omegapath.paper.studies.extensions:tune_kernel_quantiles",
         seed=config["seed"],
     script:
         "../scripts/compute.py"
@@ -32,7 +29,7 @@ rule tune_kernel_quantiles:
 rule trace_svm_influence:
     """Influence graphs of a LOO-tuned linear SVM on the breast cancer data."""
     input:
-        code("studies.extensions"),
+        code("omegapath.paper.studies.extensions"),
         KERNELS,
     output:
         cases="results/extensions/svm_cases.csv",
@@ -41,17 +38,7 @@ rule trace_svm_influence:
         "logs/trace_svm_influence.log",
     conda:
         ENVIRONMENT
+    params:
+        function="omegapath.paper.studies.extensions:trace_svm_influence",
     script:
         "../scripts/compute.py"
-
-
-READS["kernel_quantiles"] = rules.tune_kernel_quantiles.output
-READS["svm_influence"] = rules.trace_svm_influence.output
-
-
-use rule benchmark_figure as extension_figure with:
-    input:
-        code("figures.extensions"),
-        unpack(exhibit_inputs),
-    wildcard_constraints:
-        figure="kernel_quantiles|svm_influence",

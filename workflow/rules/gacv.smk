@@ -7,7 +7,7 @@ rule gacv:
 rule gacv_scores:
     """Exact LOO CV and GACV over a grid of penalties."""
     input:
-        code("studies.gacv"),
+        code("omegapath.paper.studies.gacv"),
         KERNELS,
         data=simulated(
             config["gacv"]["n"], config["gacv"]["p"], config["gacv"]["replicates"]
@@ -20,6 +20,7 @@ rule gacv_scores:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.gacv:gacv_scores",
         taus=config["gacv"]["taus"],
         lams=config["gacv"]["lams"],
     script:
@@ -29,7 +30,7 @@ rule gacv_scores:
 rule flipped_cases:
     """The cases whose residual changes sign when they are left out."""
     input:
-        code("studies.gacv"),
+        code("omegapath.paper.studies.gacv"),
         KERNELS,
         data=simulated(
             config["gacv"]["n"], config["gacv"]["p"], config["gacv"]["replicates"]
@@ -41,12 +42,8 @@ rule flipped_cases:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.gacv:flipped_cases",
         taus=config["gacv"]["taus"],
         log_lam=config["gacv"]["flipped_log_lam"],
     script:
         "../scripts/compute.py"
-
-
-READS["fig02_loo_vs_gacv"] = dict(curves=rules.gacv_scores.output.curves)
-READS["fig04_flipped_residuals"] = rules.flipped_cases.output
-READS["table1_gacv_error"] = rules.flipped_cases.output

@@ -7,7 +7,7 @@ rule illustrations:
 rule illustration_data:
     """The check loss, and two cases with equal Cook's distances."""
     input:
-        code("studies.illustrations"),
+        code("omegapath.paper.studies.illustrations"),
     output:
         losses="results/illustrations/losses.csv",
         points="results/illustrations/points.csv",
@@ -17,13 +17,7 @@ rule illustration_data:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.illustrations:illustration_data",
         seed=config["seed"],
     script:
         "../scripts/compute.py"
-
-
-READS["fig01_check_loss"] = dict(losses=rules.illustration_data.output.losses)
-READS["fig03_equal_cooks_distance"] = dict(
-    points=rules.illustration_data.output.points,
-    graphs=rules.illustration_data.output.graphs,
-)

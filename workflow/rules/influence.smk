@@ -7,7 +7,7 @@ rule influence:
 rule ridge_graphs:
     """Influence graphs of ridge regression, in closed form."""
     input:
-        code("studies.influence"),
+        code("omegapath.paper.studies.influence"),
         data=simulated(config["influence"]["n"], config["influence"]["p"], 1),
     output:
         cases="results/influence/ridge_cases.csv",
@@ -17,6 +17,7 @@ rule ridge_graphs:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.influence:ridge_graphs",
         lam=config["influence"]["lam"],
     script:
         "../scripts/compute.py"
@@ -25,7 +26,7 @@ rule ridge_graphs:
 rule quantile_graphs:
     """Influence graphs of quantile regression, from the omega-paths."""
     input:
-        code("studies.influence"),
+        code("omegapath.paper.studies.influence"),
         KERNELS,
         data=simulated(config["influence"]["n"], config["influence"]["p"], 1),
     output:
@@ -36,11 +37,8 @@ rule quantile_graphs:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.influence:quantile_graphs",
         taus=config["influence"]["taus"],
         lam=config["influence"]["lam"],
     script:
         "../scripts/compute.py"
-
-
-READS["fig08_ridge_influence"] = rules.ridge_graphs.output
-READS["fig09_quantile_influence"] = rules.quantile_graphs.output

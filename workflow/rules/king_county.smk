@@ -7,7 +7,7 @@ rule king_county:
 rule king_county_data:
     """Check the sales, and draw the paper's 400 houses as R does."""
     input:
-        code("houses"),
+        code("omegapath.paper.houses"),
         SALES_FILE,
     output:
         sales="results/king_county/sales.csv",
@@ -18,7 +18,8 @@ rule king_county_data:
     conda:
         ENVIRONMENT
     params:
-        file=lambda wildcards, input: input[-1],
+        function="omegapath.paper.houses:king_county_data",
+        file=lambda wildcards, input: SALES_FILE,
     script:
         "../scripts/compute.py"
 
@@ -26,7 +27,7 @@ rule king_county_data:
 rule single_predictor:
     """Influence on the fits to the neighbours' living area."""
     input:
-        code("studies.king_county"),
+        code("omegapath.paper.studies.king_county"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
     output:
@@ -38,6 +39,7 @@ rule single_predictor:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.king_county:single_predictor",
         lam=config["king_county"]["single_lam"],
     script:
         "../scripts/compute.py"
@@ -46,7 +48,7 @@ rule single_predictor:
 rule multiple_predictors:
     """Influence on the fits to all 14 predictors."""
     input:
-        code("studies.king_county"),
+        code("omegapath.paper.studies.king_county"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
     output:
@@ -57,6 +59,7 @@ rule multiple_predictors:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.king_county:multiple_predictors",
         lams=config["king_county"]["multiple_lams"],
     script:
         "../scripts/compute.py"
@@ -65,7 +68,7 @@ rule multiple_predictors:
 rule select_penalties:
     """Choose each quantile's penalty on the validation houses."""
     input:
-        code("studies.king_county"),
+        code("omegapath.paper.studies.king_county"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
         validation=rules.king_county_data.output.validation,
@@ -76,6 +79,7 @@ rule select_penalties:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.king_county:select_penalties",
         lams=config["king_county"]["validation_lams"],
     script:
         "../scripts/compute.py"
@@ -84,7 +88,7 @@ rule select_penalties:
 rule bootstrap_coefficients:
     """Unpenalised fits with and without the most influential house."""
     input:
-        code("studies.king_county"),
+        code("omegapath.paper.studies.king_county"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
         cases=rules.multiple_predictors.output.cases,
@@ -96,22 +100,8 @@ rule bootstrap_coefficients:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.king_county:bootstrap_coefficients",
         seed=config["seed"],
         resamples=config["king_county"]["resamples"],
     script:
         "../scripts/compute.py"
-
-
-READS["fig10_single_predictor"] = dict(cases=rules.single_predictor.output.cases)
-READS["fig11_single_predictor_loo"] = READS["fig10_single_predictor"]
-READS["fig12_residual_leverage"] = dict(cases=rules.multiple_predictors.output.cases)
-READS["fig13_multiple_predictor_influence"] = rules.multiple_predictors.output
-READS["fig14_exploration"] = dict(sample=rules.king_county_data.output.sample)
-READS["fig15_single_predictor_influence"] = dict(
-    cases=rules.single_predictor.output.cases,
-    graphs=rules.single_predictor.output.graphs,
-)
-READS["table5_variables"] = READS["fig14_exploration"]
-READS["table6_coefficients_tau10"] = rules.bootstrap_coefficients.output
-READS["table7_coefficients_tau50"] = rules.bootstrap_coefficients.output
-READS["table8_coefficients_tau95"] = rules.bootstrap_coefficients.output

@@ -7,7 +7,7 @@ rule resolution:
 rule complete_cv_curves:
     """The complete CV curve from the n lambda-paths, and its values on each grid."""
     input:
-        code("studies.resolution"),
+        code("omegapath.paper.studies.resolution"),
         KERNELS,
         data=simulated(
             config["resolution"]["n"],
@@ -22,10 +22,8 @@ rule complete_cv_curves:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.resolution:complete_cv_curves",
         tau=config["resolution"]["tau"],
         grid_sizes=config["resolution"]["grid_sizes"],
     script:
         "../scripts/compute.py"
-
-
-READS["fig05_grid_resolution"] = rules.complete_cv_curves.output

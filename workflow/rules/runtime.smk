@@ -7,7 +7,7 @@ rule runtime:
 rule time_paths:
     """Time both paths on one design. These jobs are the longest, so they go first."""
     input:
-        code("studies.runtime"),
+        code("omegapath.paper.studies.runtime"),
         KERNELS,
         data=simulated("{n}", "{p}", config["runtime"]["replicates"]),
     output:
@@ -18,17 +18,15 @@ rule time_paths:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.studies.runtime:time_paths",
         taus=config["runtime"]["taus"],
         grid_sizes=config["runtime"]["grid_sizes"],
     script:
         "../scripts/compute.py"
 
 
-TALL_TIMINGS = per_design(rules.time_paths.output.timings, config["runtime"]["tall"])
-WIDE_TIMINGS = per_design(rules.time_paths.output.timings, config["runtime"]["wide"])
-TIMINGS = sorted({*TALL_TIMINGS, *WIDE_TIMINGS})
-
-READS["fig06_runtime_tall"] = dict(timings=TALL_TIMINGS)
-READS["fig07_runtime_wide"] = dict(timings=WIDE_TIMINGS)
-READS["table3_runtime_tall"] = dict(timings=TALL_TIMINGS)
-READS["table4_runtime_wide"] = dict(timings=WIDE_TIMINGS)
+TIMINGS = per_design(
+    "results/runtime/n{n}_p{p}.csv",
+    config["runtime"]["tall"],
+    config["runtime"]["wide"],
+)

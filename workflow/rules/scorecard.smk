@@ -1,7 +1,7 @@
 rule scorecard:
     """Judge each of the paper's claims."""
     input:
-        code("scorecard"),
+        code("omegapath.paper.scorecard"),
         paper=PAPER,
         gacv_curves=rules.gacv_scores.output.curves,
         gacv_choices=rules.gacv_scores.output.choices,
@@ -27,6 +27,8 @@ rule scorecard:
         "logs/scorecard.log",
     conda:
         ENVIRONMENT
+    params:
+        function="omegapath.paper.scorecard:scorecard",
     script:
         "../scripts/compute.py"
 
@@ -40,9 +42,9 @@ SHOWN = {
 rule html_report:
     """One offline page: the verdict, every figure and table, and the run's provenance."""
     input:
-        code("report"),
-        templates(),
         list(SHOWN.values()),
+        code("omegapath.paper.report"),
+        templates(),
         SALES_FILE,
         scorecard=rules.scorecard.output.scorecard,
         timings=TIMINGS,
@@ -55,7 +57,8 @@ rule html_report:
     conda:
         ENVIRONMENT
     params:
-        files=SHOWN,
+        function="omegapath.paper.report:html_report",
+        files=lambda wildcards, input: dict(zip(SHOWN, input)),
         settings=config,
         data_file=lambda wildcards, input: SALES_FILE,
     script:

@@ -16,7 +16,7 @@ rule compile_kernels:
 rule simulate:
     """Draw the replicates of one simulation design."""
     input:
-        code("simulate"),
+        code("omegapath.paper.simulate"),
     output:
         data=simulated("{n}", "{p}", "{replicates}"),
     log:
@@ -24,6 +24,7 @@ rule simulate:
     conda:
         ENVIRONMENT
     params:
+        function="omegapath.paper.simulate:simulate",
         seed=config["seed"],
         n=lambda wildcards: int(wildcards.n),
         p=lambda wildcards: int(wildcards.p),

@@ -1,4 +1,4 @@
-"""Call the function named after the figure, and save what it draws."""
+"""Call the function that exhibits.yaml gives for a figure, and save what it draws."""
 
 # ruff: noqa: F821 (Snakemake defines `snakemake`)
 
@@ -8,4 +8,5 @@ with steps.running(snakemake) as drafts:
     from omegapath import plots  # inside, so that matplotlib's notices go to the log
 
     with plots.style():
-        plots.save(steps.call(snakemake, snakemake.wildcards.figure), *drafts.values())
+        figure = steps.call(snakemake, snakemake.params.exhibit["figure"])
+        plots.save(figure, *drafts.values())

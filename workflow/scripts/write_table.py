@@ -1,13 +1,13 @@
-"""Call the function named after the table, and write its result in every format."""
+"""Call the function that exhibits.yaml gives for a table, and write its result in every format."""
 
 # ruff: noqa: F821 (Snakemake defines `snakemake`)
 
 from omegapath.paper import steps
 from omegapath.paper.tables import formats
 
-name, exhibit = snakemake.wildcards.table, snakemake.params.exhibit
+name, exhibit = snakemake.wildcards.exhibit, snakemake.params.exhibit
 with steps.running(snakemake) as drafts:
-    data, display = steps.call(snakemake, name)
+    data, display = steps.call(snakemake, exhibit["table"])
     steps.store(data, drafts["csv"])
     steps.store(display, drafts["display"])
     steps.store(formats.markdown(display, exhibit["label"], exhibit["caption"]), drafts["markdown"])

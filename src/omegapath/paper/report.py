@@ -29,8 +29,8 @@ def html_report(
     verdicts = pd.Categorical(scorecard["verdict"], [verdict.value for verdict in Verdict])
     tally = pd.get_dummies(verdicts).groupby(scorecard["topic"], sort=False).sum()
     exhibits = [
-        {"name": name, **entry, **_content(files[name])}
-        for name, entry in catalogue["exhibits"].items()
+        {"name": name, **catalogue["exhibits"][name], **_content(file)}
+        for name, file in files.items()
     ]
     judged = ["seed", *scorecard["study"].unique()]  # a study's config key has its name
     checksum = hashlib.sha256(Path(data_file).read_bytes()).hexdigest()

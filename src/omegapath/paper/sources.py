@@ -22,14 +22,14 @@ def sources(*modules: str) -> list[str]:
         seen |= pending
         pending = {name for module in pending for name in _imports(module)} - seen
     solver = solver_sources() if _PACKAGE.name in seen else []
-    files = [str(_file(module)) for module in [*modules, *sorted(seen)]]
+    files = [str(source_file(module)) for module in [*modules, *sorted(seen)]]
     return list(dict.fromkeys([*files, *solver]))
 
 
-def module_name(file: str) -> str:
-    """Return the name by which one of those files is imported."""
-    parts = Path(file).resolve().relative_to(_PACKAGE.parent).with_suffix("").parts
-    return ".".join(parts).removesuffix(".__init__")
+def workflow_folder(snakefile_folder: object) -> Path:
+    """Return the Snakefile's folder or, if that is a URL, this installation's copy of it."""
+    candidates = [Path(str(snakefile_folder)), _PACKAGE / "replication", _PACKAGE.parents[1]]
+    return next(folder for folder in candidates if (folder / "Snakefile").is_file())
 
 
 def templates() -> list[str]:
@@ -43,7 +43,8 @@ def packaged_sales() -> Path:
     return _PACKAGE / "paper" / "data" / "king_county.csv.gz"
 
 
-def _file(module: str) -> Path:
+def source_file(module: str) -> Path:
+    """Return the file of an omegapath module."""
     base = _PACKAGE.parent.joinpath(*module.split("."))
     return base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
 
@@ -51,17 +52,17 @@ def _file(module: str) -> Path:
 @cache
 def _imports(module: str) -> frozenset[str]:
     names: set[str] = set()
-    for node in ast.walk(ast.parse(_file(module).read_bytes())):
+    for node in ast.walk(ast.parse(source_file(module).read_bytes())):
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             parent = _absolute(node, module)
             # `from omegapath import plots` uses that module and nothing else of the package.
             members = (f"{parent}.{alias.name}" for alias in node.names)
-            names.update(name if _file(name).exists() else parent for name in members)
+            names.update(name if source_file(name).exists() else parent for name in members)
     return frozenset(name for name in names if name.partition(".")[0] == _PACKAGE.name)
 
 
 def _absolute(node: ast.ImportFrom, importer: str) -> str:
-    package = _file(importer).relative_to(_PACKAGE.parent).parts[: -node.level]
+    package = source_file(importer).relative_to(_PACKAGE.parent).parts[: -node.level]
     return ".".join(filter(None, [*package, node.module]))

@@ -1,8 +1,8 @@
 """Run one workflow job: read its inputs, call its function and write what that returns."""
 
 import gc
-import importlib
 import os
+import pkgutil
 import sys
 import time
 import traceback
@@ -16,15 +16,18 @@ import pandas as pd
 import yaml
 from threadpoolctl import threadpool_limits
 
-from omegapath.paper.sources import module_name
+from omegapath.paper.sources import source_file
 
 
-def call(job: Any, name: str, /, **params: Any) -> Any:
-    """Call the function `name` of the module whose file is the job's first input.
+def call(job: Any, function: str, /, **params: Any) -> Any:
+    """Call a function, given as "module:name", on the job's named inputs and these params.
 
     Each named input is loaded and passed as the argument of the same name.
     """
-    step = getattr(importlib.import_module(module_name(job.input[0])), name)
+    module = function.partition(":")[0]
+    if str(source_file(module)) not in job.input:
+        raise ValueError(f'its inputs lack code("{module}"), so an edit there would not rerun it')
+    step = pkgutil.resolve_name(function)
     arguments = {key: load(paths) for key, paths in job.input.items()}
     with threadpool_limits(1):  # the last bits of a BLAS sum depend on the thread count
         return step(**arguments, **params)

@@ -9,7 +9,7 @@ from omegapath.paper.figures.layout import panels_by_tau, shared_legend
 _LOOKS = {"omega": (plots.COLORS[0], "o"), "lambda": (plots.COLORS[1], "s")}
 
 
-def fig06_runtime_tall(timings: pd.DataFrame) -> Figure:
+def runtime_figure(timings: pd.DataFrame) -> Figure:
     milliseconds = timings.assign(time=1000 * timings["seconds_per_case"])
     sizes = sorted(timings["grid_size"].unique(), reverse=True)
     figure, panels = panels_by_tau(milliseconds, height=2.8, sharey=True)
@@ -40,6 +40,3 @@ def fig06_runtime_tall(timings: pd.DataFrame) -> Figure:
     figure.axes[0].set_ylim(bottom=0)
     shared_legend(figure)
     return figure
-
-
-fig07_runtime_wide = fig06_runtime_tall

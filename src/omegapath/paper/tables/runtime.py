@@ -7,7 +7,7 @@ from omegapath.paper.tables.formats import Table, bracketed
 _METHODS = {"lambda": "λ-path", "omega": "ω-path"}
 
 
-def table3_runtime_tall(timings: pd.DataFrame) -> Table:
+def runtime_table(timings: pd.DataFrame) -> Table:
     design = ["n", "p", "tau"]
     data = timings.groupby([*design, "method", "grid_size"], as_index=False).agg(
         mean_seconds_per_case=("seconds_per_case", "mean"),
@@ -22,6 +22,3 @@ def table3_runtime_tall(timings: pd.DataFrame) -> Table:
         for (method, size), rows in data.set_index(design).groupby(["method", "grid_size"])
     }
     return Table(data, pd.DataFrame(columns).reset_index().rename(columns={"tau": "τ"}))
-
-
-table4_runtime_wide = table3_runtime_tall
