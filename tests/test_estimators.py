@@ -3,15 +3,30 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn import config_context
 from sklearn.linear_model import QuantileRegressor
-from sklearn.metrics import make_scorer, mean_pinball_loss
+from sklearn.metrics import d2_pinball_score, make_scorer, mean_pinball_loss
 from sklearn.metrics.pairwise import rbf_kernel
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, LeaveOneOut, TimeSeriesSplit
+from sklearn.model_selection import (
+    GridSearchCV,
+    GroupKFold,
+    KFold,
+    LeaveOneOut,
+    RepeatedKFold,
+    ShuffleSplit,
+    TimeSeriesSplit,
+    cross_validate,
+)
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from omegapath.estimators import RidgeQuantileRegressor, RidgeQuantileRegressorCV
+import omegapath as op
+from omegapath.estimators import (
+    QuantileIntervalRegressor,
+    RidgeQuantileRegressor,
+    RidgeQuantileRegressorCV,
+)
 
 ALPHAS = [0.03, 1, 30]
 PINBALL = make_scorer(mean_pinball_loss, alpha=0.3, greater_is_better=False)
@@ -29,6 +44,7 @@ def data():
         RidgeQuantileRegressor(),
         RidgeQuantileRegressorCV(),
         RidgeQuantileRegressor(kernel="rbf", alpha=0.1),
+        QuantileIntervalRegressor(coverage=0.5, alphas=[0.1, 1]),
     ]
 )
 def test_scikit_learn_checks(estimator, check):
@@ -56,6 +72,11 @@ def test_alpha_scales_the_summed_loss():
         (None, LeaveOneOut(), "laplacian"),
         (4, KFold(4), "linear"),
         (GroupKFold(3), GroupKFold(3), "rbf"),
+        (KFold(3, shuffle=True, random_state=0),) * 2 + ("linear",),
+        (TimeSeriesSplit(3, gap=2),) * 2 + ("linear",),
+        (ShuffleSplit(3, train_size=12, test_size=5, random_state=0),) * 2 + ("rbf",),
+        (RepeatedKFold(n_splits=2, n_repeats=2, random_state=0),) * 2 + ("linear",),
+        ([([0, 0, 1, 2, 3, 3, 4, 5], [5, 6, 7])],) * 2 + ("linear",),
     ],
 )
 def test_cross_validation_agrees_with_a_grid_search(data, cv, splitter, kernel):
@@ -82,6 +103,101 @@ def test_precomputed_kernels_are_split_on_both_axes(data):
     assert scores[0] == pytest.approx(scores[1])
 
 
+def test_refitted_splits_take_weights_threads_and_precomputed_kernels(data):
+    X, y = data[0].to_numpy(), data[1]
+    weights, splits = np.linspace(0.5, 2, 24), list(TimeSeriesSplit(3).split(X))
+    losses = []
+    for train, test in splits:
+        plain = RidgeQuantileRegressor(quantile=0.3, kernel="rbf", gamma=0.7)
+        residuals = y[test] - plain.fit(X[train], y[train], weights[train]).predict(X[test])
+        losses.append(np.maximum(0.3 * residuals, -0.7 * residuals) @ weights[test])
+    model = RidgeQuantileRegressorCV(
+        quantile=0.3, alphas=[1], cv=iter(splits), kernel="precomputed", n_jobs=2
+    ).fit(rbf_kernel(X, gamma=0.7), y, weights)
+    assert model.cv_losses_ == pytest.approx([sum(losses) / weights[6:].sum()])
+
+
+def test_default_penalties_reach_the_minimum_of_refitted_splits():
+    # One early case in a tiny training set: the best penalty is far below those for all the data.
+    X = np.concatenate([[-1e-4, 1e-4], np.linspace(-1, 1, 20)])[:, None]
+    model = RidgeQuantileRegressorCV(cv=[([0, 1], np.arange(2, 22))]).fit(X, 3 * X[:, 0])
+    assert model.cv_losses_.min() < 1e-9
+
+
+@pytest.mark.parametrize("name", ["groups", "subject"])
+def test_routed_groups_reach_the_splitter(data, name):
+    groups = np.arange(24) % 6
+    expected = RidgeQuantileRegressorCV(alphas=ALPHAS, cv=GroupKFold(3)).fit(*data, groups=groups)
+    with config_context(enable_metadata_routing=True):
+        splitter = GroupKFold(3).set_split_request(groups=name)
+        model = RidgeQuantileRegressorCV(alphas=ALPHAS, cv=splitter)
+        make_pipeline(model).fit(*data, **{name: groups})
+        nested = cross_validate(model, *data, cv=splitter, params={name: groups})
+    np.testing.assert_array_equal(model.cv_losses_, expected.cv_losses_)
+    assert np.isfinite(nested["test_score"]).all()
+
+
+@pytest.mark.parametrize("cv", [None, GroupKFold(3)])
+def test_the_estimators_own_requests_are_routed(data, cv):
+    metadata = {"groups": np.arange(24) % 6, "sample_weight": np.linspace(0.5, 2, 24)}
+    expected = RidgeQuantileRegressorCV(alphas=ALPHAS, cv=cv).fit(*data, **metadata)
+    with config_context(enable_metadata_routing=True):
+        model = RidgeQuantileRegressorCV(alphas=ALPHAS, cv=cv)
+        make_pipeline(model.set_fit_request(groups=True, sample_weight=True)).fit(*data, **metadata)
+    np.testing.assert_array_equal(model.cv_losses_, expected.cv_losses_)
+
+
+def test_unknown_metadata_is_refused(data):
+    for routing in (False, True):
+        with config_context(enable_metadata_routing=routing), pytest.raises(TypeError, match="grp"):
+            RidgeQuantileRegressorCV().fit(*data, grp=np.arange(24))
+
+
+@pytest.mark.parametrize("n_jobs", [-2, -1000])
+def test_negative_n_jobs_and_a_scalar_weight(data, n_jobs):
+    weighted = RidgeQuantileRegressorCV(alphas=[2, 20], n_jobs=n_jobs).fit(*data, sample_weight=2)
+    plain = RidgeQuantileRegressorCV(alphas=[1, 10]).fit(*data)
+    np.testing.assert_allclose(weighted.cv_losses_, plain.cv_losses_)
+    np.testing.assert_allclose(weighted.coef_, plain.coef_)
+
+
+def test_a_whole_number_of_alphas_is_one_penalty_with_a_warning(data):
+    with pytest.warns(UserWarning, match="single penalty 20"):
+        assert RidgeQuantileRegressorCV(alphas=20).fit(*data).alphas_.tolist() == [20]
+
+
+def test_a_list_of_quantiles_gives_the_separate_fits_uncrossed(data):
+    quantiles, new = [0.6, 0.4, 0.5], 10 * data[0]
+    model = RidgeQuantileRegressorCV(quantile=quantiles).fit(*data)
+    singles = [RidgeQuantileRegressorCV(quantile=tau).fit(*data) for tau in quantiles]
+    for name in ("alpha_", "coef_", "intercept_", "alphas_", "cv_losses_"):
+        for ours, single in zip(getattr(model, name), singles, strict=True):
+            np.testing.assert_array_equal(ours, getattr(single, name))
+    separate = np.column_stack([single.predict(new) for single in singles])
+    assert (separate[:, 1] > separate[:, 0]).any()
+    np.testing.assert_array_equal(model.predict(new), np.sort(separate)[:, [2, 0, 1]])
+    refitted = RidgeQuantileRegressor(quantile=quantiles, alpha=model.alpha_).fit(*data)
+    np.testing.assert_array_equal(refitted.predict(new), model.predict(new))
+
+
+def test_a_list_of_one_quantile_keeps_its_axis_and_is_scored_as_a_quantile(data):
+    model = RidgeQuantileRegressor(quantile=[0.8]).fit(*data)
+    predictions = model.predict(data[0])
+    assert predictions.shape == (24, 1) and model.coef_.shape == (1, 3)
+    assert model.score(*data) == pytest.approx(d2_pinball_score(data[1], predictions, alpha=0.8))
+
+
+@pytest.mark.parametrize("groups", [None, np.arange(24) // 3])
+def test_the_interval_estimator_has_the_functions_intervals_and_a_tuned_median(data, groups):
+    model = QuantileIntervalRegressor(coverage=0.8, kernel="rbf").fit(*data, groups=groups)
+    band = op.prediction_interval(*data, 0.8, groups=groups, kernel="rbf")
+    median = RidgeQuantileRegressorCV(kernel="rbf").fit(*data, groups=groups)
+    np.testing.assert_array_equal(model.predict_interval(data[0]), band.predict(data[0]))
+    np.testing.assert_array_equal(model.predict(data[0]), median.predict(data[0]))
+    with pytest.raises(ValueError, match="feature names"):
+        model.predict_interval(data[0][["b", "a", "c"]])
+
+
 def test_pipeline_names_and_pickle(data):
     X, y = data
     scaler = StandardScaler().set_output(transform="pandas")
@@ -104,7 +220,11 @@ def test_a_kernel_fit_has_no_slopes(data):
         (RidgeQuantileRegressor(alpha=-1), "alpha"),
         (RidgeQuantileRegressor(kernel="cubic"), "kernel"),
         (RidgeQuantileRegressorCV(alphas=[1, -1]), "alphas"),
-        (RidgeQuantileRegressorCV(cv=TimeSeriesSplit()), "cv must test each sample once"),
+        (RidgeQuantileRegressor(quantile=[0.5, 1.5]), "quantile"),
+        (RidgeQuantileRegressor(quantile=[]), "quantile"),
+        (RidgeQuantileRegressor(quantile=[0.1, 0.9], alpha=[1, 2, 3]), "each of the 2 quantiles"),
+        (RidgeQuantileRegressorCV(cv=[]), "cv gave no samples to test"),
+        (RidgeQuantileRegressorCV(cv=[([], [0])]), "no samples to train on"),
     ],
 )
 def test_bad_parameters_are_named(data, model, name):

@@ -7,7 +7,7 @@ import omegapath
 
 def test_the_root_holds_only_public_modules():
     modules = {file.stem for file in Path(omegapath.__file__).parent.glob("*.py")}
-    assert modules == {"__init__", "__main__", "estimators", "svm"}
+    assert modules == {"__init__", "__main__", "svm"}
 
 
 def test_the_method_loads_no_heavy_library():

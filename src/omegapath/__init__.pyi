@@ -1,13 +1,16 @@
 from . import svm
-from .method.bootstrap import Bootstrap, bootstrap
+from .method.bootstrap import bootstrap
 from .method.case_path import CasePath, case_path
 from .method.compile_kernels import compile_kernels
 from .method.cross_validation import CrossValidation, group_cv, loo_cv
 from .method.cv_curve import CVCurve, cv_curve
 from .method.fit import Fit, fit
+from .method.inference import Bootstrap
 from .method.influence import Influence, influence
 from .method.lambda_path import LambdaPath, lambda_path
+from .method.prediction_interval import PredictionInterval, prediction_interval
 from .method.ridge_influence import RidgeInfluence, ridge_influence
+from .method.sandwich import sandwich
 from .problem.losses import check_loss
 from .solver.certified import CertificationError
 
@@ -22,6 +25,7 @@ __all__ = [
     "Fit",
     "Influence",
     "LambdaPath",
+    "PredictionInterval",
     "RidgeInfluence",
     "bootstrap",
     "case_path",
@@ -33,6 +37,8 @@ __all__ = [
     "influence",
     "lambda_path",
     "loo_cv",
+    "prediction_interval",
     "ridge_influence",
+    "sandwich",
     "svm",
 ]

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import omegapath as op
+from omegapath import estimators
 from omegapath.estimators import RidgeQuantileRegressor, RidgeQuantileRegressorCV
 
 rng = np.random.default_rng(0)
@@ -42,6 +43,17 @@ def samples():
     }
 
 
+def later_samples():
+    """Those that commit a6b79cd could not make."""
+    return {
+        "interval": op.prediction_interval(X, y, 0.7, [1, 0.1], sample_weight=weights),
+        "kernel interval": op.prediction_interval(X, y, 0.7, 1.0, kernel="rbf"),
+        "sandwich": op.sandwich(X, y, groups=np.arange(9) // 2),
+        "quantiles": RidgeQuantileRegressor(quantile=[0.8, 0.2]).fit(X, y),
+        "interval estimator": estimators.QuantileIntervalRegressor(coverage=0.7).fit(X, y),
+    }
+
+
 def readings(thing):
     """Its public attributes and what its methods return, as plain values by name."""
     if hasattr(thing, "get_params") and not hasattr(thing, "n_features_in_"):
@@ -49,11 +61,12 @@ def readings(thing):
     found = {name: value for name, value in vars(thing).items() if not name.startswith("_")}
     for name in ("coef", "coef_", "loo_coef"):
         found[name] = getattr(thing, name, None)
-    for name, argument in {"predict": NEW, "classify": NEW, "at": 0.7, "graph": [0, 0.4]}.items():
+    calls = dict.fromkeys(["predict", "predict_interval", "classify"], NEW)
+    for name, argument in (calls | {"at": 0.7, "graph": [0, 0.4], "conf_int": 0.9}).items():
         if hasattr(thing, name):
             found[f"{name}()"] = getattr(thing, name)(argument)
     for name, value in list(found.items()):
-        if isinstance(value, op.Fit):
+        if hasattr(value, "kkt_violation"):
             found |= {f"{name}.{key}": item for key, item in readings(found.pop(name)).items()}
     return found
 

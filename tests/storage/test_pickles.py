@@ -10,7 +10,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from samples import X, readings, samples, y
+from samples import X, later_samples, readings, samples, y
 
 import omegapath as op
 from omegapath import estimators
@@ -47,6 +47,20 @@ def test_version_1_opens_whole_and_is_saved_as_the_present_format(name):
     assert_reads(PublicOnly(io.BytesIO(saved)).load(), expected)
 
 
+def test_version_1_gains_what_was_added_since():
+    old, new = pickle.loads(VERSION_1["bootstrap"][0]), op.bootstrap(X, y, n_resamples=5)
+    assert_allclose(old.conf_int(), new.conf_int())
+    assert (old.reasons, old.degrees_of_freedom) == (("", "", ""), 6)
+
+
+def test_a_parameter_newer_than_the_pickle_takes_its_default():
+    state = estimators.RidgeQuantileRegressor(quantile=0.2).__getstate__()
+    del state["alpha"]
+    opened = object.__new__(estimators.RidgeQuantileRegressor)
+    opened.__setstate__(state)
+    assert (opened.get_params()["alpha"], opened.quantile) == (1.0, 0.2)
+
+
 def test_version_1_opens_before_omegapath_is_imported():
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).at(0.7).intercept)"
     stored, expected = VERSION_1["case path"]
@@ -55,7 +69,7 @@ def test_version_1_opens_before_omegapath_is_imported():
 
 
 def test_new_pickles_name_only_public_classes_and_survive_a_memory_map(tmp_path):
-    for number, thing in enumerate(samples().values()):
+    for number, thing in enumerate((samples() | later_samples()).values()):
         copy = PublicOnly(io.BytesIO(pickle.dumps(thing))).load()
         joblib.dump(thing, tmp_path / str(number))
         assert_reads(copy, readings(thing))

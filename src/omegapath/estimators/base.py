@@ -1,0 +1,105 @@
+"""What the estimators share: pickling, kernels, and a fit for each of several quantiles."""
+
+from inspect import signature
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.metrics import d2_pinball_score
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+import omegapath as op
+from omegapath.estimators import parameters
+from omegapath.storage.pickling import packed, unpacked
+
+
+class Regressor(RegressorMixin, BaseEstimator):
+    kernel: str
+    gamma: float | None
+
+    def _model(self) -> dict[str, Any]:
+        """The arguments that the method's functions share."""
+        return {"kernel": self.kernel, "gamma": self.gamma}
+
+    def _training_data(
+        self, X: ArrayLike, y: ArrayLike, fewest: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return validate_data(
+            self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=fewest
+        )
+
+    def _new_rows(self, X: ArrayLike) -> np.ndarray:
+        check_is_fitted(self)
+        return validate_data(self, X, dtype=np.float64, reset=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return packed(super().__getstate__())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A parameter that is newer than the pickle takes its default.
+        defaults = {
+            name: parameter.default
+            for name, parameter in signature(type(self)).parameters.items()
+            if parameter.default is not parameter.empty
+        }
+        super().__setstate__(defaults | unpacked(type(self), state))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = self.kernel == "precomputed"
+        return tags
+
+
+class QuantileRegressor(Regressor):
+    """An estimator of one quantile, or of a list of them."""
+
+    quantile: ArrayLike
+    _solution: op.Fit | list[op.Fit]
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """Return the fitted quantile at each row of X.
+
+        For a list of quantiles there is a column for each, in the list's order. The fits are
+        separate and can cross, so each row's values are sorted to rise with the quantile.
+        """
+        rows = self._new_rows(X)
+        if isinstance(self._solution, op.Fit):
+            return self._solution.predict(rows)
+        fitted = np.column_stack([fit.predict(rows) for fit in self._solution])
+        ranks = np.argsort(np.argsort(self._quantiles, kind="stable"))
+        return np.sort(fitted, axis=1)[:, ranks]
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Return R², or for a list of quantiles the mean of their `d2_pinball_score`."""
+        check_is_fitted(self)
+        if isinstance(self._solution, op.Fit):
+            return super().score(X, y, sample_weight)
+        scores = [
+            d2_pinball_score(y, column, sample_weight=sample_weight, alpha=tau)
+            for tau, column in zip(self._quantiles, self.predict(X).T, strict=True)
+        ]
+        return float(np.mean(scores))
+
+    @property
+    def coef_(self) -> np.ndarray:
+        check_is_fitted(self)
+        if isinstance(self._solution, op.Fit):
+            return self._solution.coef
+        return np.array([fit.coef for fit in self._solution])
+
+    def _solve(self, X: np.ndarray, y: np.ndarray, weights: np.ndarray, alpha: Any) -> Self:
+        taus = parameters.quantiles(self.quantile)
+        lams = parameters.penalty_per_quantile(alpha, len(taus))
+        fits = [
+            op.fit(X, y, tau, lam, weights, **self._model())
+            for tau, lam in zip(taus, lams, strict=True)
+        ]
+        self._quantiles, self._solution = taus, self._per_quantile(fits)
+        self.intercept_ = self._per_quantile([fit.intercept for fit in fits], np.array)
+        return self
+
+    def _per_quantile(self, values: list[Any], collect: Any = list) -> Any:
+        """The values for a list of quantiles, and the only one for a single quantile."""
+        return collect(values) if np.ndim(self.quantile) else values[0]

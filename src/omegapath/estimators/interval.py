@@ -1,0 +1,81 @@
+"""Prediction intervals as an estimator."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import omegapath as op
+from omegapath.estimators import parameters
+from omegapath.estimators.base import Regressor
+
+
+class QuantileIntervalRegressor(Regressor):
+    """Median regression, with jackknife+ prediction intervals from the quantiles on either side.
+
+    `omegapath.prediction_interval` has the definition and the guarantee.
+
+    Parameters
+    ----------
+    coverage : float, default=0.9
+        The share of new responses that the intervals should hold, strictly between 0 and 1.
+    alphas : array-like, optional
+        The penalties to choose from by leave-one-out cross validation; by default a grid that
+        suits the data. A list of one fixes the penalty.
+    kernel, gamma, n_jobs
+        As in `RidgeQuantileRegressorCV`.
+
+    Attributes
+    ----------
+    alpha_ : float
+        The penalty of the median.
+    median_ : omegapath.Fit
+    interval_ : omegapath.PredictionInterval
+    n_features_in_, feature_names_in_
+        As in `RidgeQuantileRegressor`.
+    """
+
+    __module__ = "omegapath.estimators"
+
+    def __init__(
+        self,
+        *,
+        coverage: float = 0.9,
+        alphas: ArrayLike | None = None,
+        kernel: str = "linear",
+        gamma: float | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.coverage = coverage
+        self.alphas = alphas
+        self.kernel = kernel
+        self.gamma = gamma
+        self.n_jobs = n_jobs
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Fit the median and the intervals, and return the estimator.
+
+        With `groups`, whole groups are left out, and the intervals are for a case of a new group.
+        """
+        lams, threads = parameters.candidate_penalties(self.alphas), parameters.threads(self.n_jobs)
+        X, y = self._training_data(X, y, fewest=2)
+        model = self._model()
+        self.interval_ = op.prediction_interval(
+            X, y, self.coverage, lams, groups=groups, n_jobs=threads, **model
+        )
+        if groups is None:
+            self.alpha_ = op.loo_cv(X, y, 0.5, lams, n_jobs=threads, **model).best_lam
+        else:
+            self.alpha_ = op.group_cv(X, y, groups, 0.5, lams, n_jobs=threads, **model).best_lam
+        self.median_ = op.fit(X, y, 0.5, self.alpha_, **model)
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """Return the fitted median at each row of X."""
+        rows = self._new_rows(X)
+        return self.median_.predict(rows)
+
+    def predict_interval(self, X: ArrayLike) -> np.ndarray:
+        """Return the interval at each row of X, of shape (n_samples, 2): lower, upper."""
+        rows = self._new_rows(X)
+        return self.interval_.predict(rows)

@@ -1,0 +1,72 @@
+"""The fitted function that leaves out each case, in the caller's coordinates."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from omegapath.engine.state import Floats, Ints
+from omegapath.method.fit import Fit, describe
+from omegapath.problem.inputs import Inputs
+from omegapath.problem.kernels import Kernel
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.threads import Task, run_tasks
+from omegapath.solver.batch import select_jobs
+from omegapath.solver.deletions import Deletions, jobs_per_batch
+from omegapath.solver.solve import solve
+from omegapath.solver.state import SolverState
+
+
+def terms(kernel: Kernel | None, X: Floats) -> Floats:
+    """What the coefficients of `held_out_fits` multiply: 1, then the columns or the kernel."""
+    return np.column_stack([np.ones(len(X)), X if kernel is None else kernel.matrix(X)])
+
+
+def held_out_fits(
+    inputs: Inputs, groups: Ints, lams: Floats, threads: int
+) -> tuple[Floats, float, int]:
+    """For each row, the coefficients of the fit without its group, at that row's penalty.
+
+    The worst KKT violation and the number of repairs come with them.
+    """
+    reduction = Reduction(inputs)
+    jobs, job_of_row = reduction.deletions(groups)
+    ends, full_ends = np.empty((2, len(lams), reduction.rows.shape[1]))
+    full_fits: dict[float, Fit] = {}
+    checked: list[tuple[float, int]] = []
+
+    def delete(deletions: Deletions, chosen: Ints, rows: Ints) -> int:
+        batch = deletions.run(select_jobs(jobs, chosen), trace=False)
+        ends[rows] = batch.coef[np.searchsorted(chosen, job_of_row[rows])]
+        checked.append((batch.violation.max(), batch.n_repaired))
+        return len(chosen)
+
+    def tasks() -> Iterator[Task]:
+        state, size = SolverState(reduction.problem), jobs_per_batch(reduction.problem, jobs)
+        for lam in np.unique(lams)[::-1]:
+            optimum = solve(state, lam)
+            full_fits[lam] = describe(reduction, optimum, lam)
+            checked.append((optimum.violation, optimum.repaired))
+            ends[lams == lam] = full_ends[lams == lam] = optimum.coef
+            rows = np.flatnonzero((lams == lam) & (job_of_row >= 0))
+            rows = rows[np.argsort(job_of_row[rows])]
+            needed, starts = np.unique(job_of_row[rows], return_index=True)
+            deletions = Deletions(state, optimum, lam, len(needed))
+            firsts = range(0, len(needed), size)
+            for first, served in zip(firsts, np.split(rows, starts[size::size]), strict=False):
+                yield partial(delete, deletions, needed[first : first + size], served)
+
+    run_tasks(tasks(), len(lams), threads, progress=False)
+    if inputs.kernel is None:
+        slopes = reduction.coordinates.slopes(ends)
+    else:
+        # A walk returns no duals. Only their change is recovered from the kernel's factor, so that
+        # what the factor leaves out as rounding has the least effect at new rows.
+        axes, triangle = np.linalg.qr(reduction.rows[:, 1:] + reduction.coordinates.centre)
+        slopes = (axes @ solve_triangular(triangle, (ends - full_ends)[:, 1:].T, trans="T")).T
+        for lam, fit in full_fits.items():
+            slopes[lams == lam] += fit.dual / lam
+    violations, repairs = zip(*checked, strict=True)
+    coefs = np.column_stack([reduction.intercept(ends), slopes])
+    return coefs, float(max(violations)), int(sum(repairs))

@@ -1,0 +1,164 @@
+"""The jackknife+ against its definition, computed from refits, and against new cases."""
+
+import tracemalloc
+from fractions import Fraction
+from math import ceil
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from reference import refit, simulate
+from sklearn.metrics.pairwise import rbf_kernel
+
+import omegapath as op
+from omegapath.method.order_statistic import OrderStatistic
+
+
+def jackknife_plus(X, y, new, coverage, predictor, weights=None, groups=None):
+    """`predictor(case, side, tau, weights)` gives the fitted function for one case and side."""
+    weights = np.ones(len(y)) if weights is None else weights
+    groups = np.arange(len(y)) if groups is None else groups
+    lowers, uppers = [], []
+    for case in np.flatnonzero(weights):
+        others = weights * (groups != groups[case])
+        lo = predictor(case, 0, (1 - coverage) / 2, others)
+        hi = predictor(case, 1, (1 + coverage) / 2, others)
+        score = max(lo(X[[case]])[0] - y[case], y[case] - hi(X[[case]])[0])
+        lowers.append(lo(new) - score)
+        uppers.append(hi(new) + score)
+    k = ceil(Fraction(str(coverage)) * (len(lowers) + 1))
+    return np.sort(np.column_stack([np.sort(lowers, 0)[-k], np.sort(uppers, 0)[k - 1]]))
+
+
+def by_clarabel(X, y, lams):
+    def predictor(case, side, tau, weights):
+        intercept, coef = refit(X, y, tau, np.broadcast_to(lams, (len(y), 2))[case, side], weights)
+        return lambda rows: intercept + rows @ coef
+
+    return predictor
+
+
+def covered(bounds, y):
+    return np.mean((bounds[:, 0] <= y) & (y <= bounds[:, 1]))
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "lam", "coverage"),
+    [(30, 3, 0.5, 0.9), (23, 2, 0, 0.8), (15, 40, 3, 0.7), (24, 2, 1, 0.28)],  # 0.28 × 25 > 7
+)
+def test_equals_the_jackknife_plus_from_refits(n, p, lam, coverage):
+    X, y = simulate(n, p)
+    new = 3 * simulate(20, p, seed=1)[0]
+    expected = jackknife_plus(X, y, new, coverage, by_clarabel(X, y, lam))
+    assert_allclose(op.prediction_interval(X, y, coverage, lam).predict(new), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("groups", [None, np.arange(30) % 7])
+def test_each_case_takes_the_penalties_that_suit_the_others(groups):
+    X, y = simulate(30, 6)
+    X[:3], y[:3] = X[3:6], y[3:6]
+    weights, lams = np.resize([1, 2, 0.5, 1, 0, 1, 1], 30), np.geomspace(10, 0.01, 10)
+    band = op.prediction_interval(X, y, 0.8, lams, sample_weight=weights, groups=groups, n_jobs=2)
+    units = np.arange(30) if groups is None else groups
+    for side, tau in enumerate([0.1, 0.9]):
+        cv = op.group_cv(X, y, units, tau, lams, sample_weight=weights)
+        losses = weights * op.check_loss(y - cv.predictions, tau)
+        totals = [losses[:, units != unit].sum(axis=1).round(9) for unit in units]
+        assert_array_equal(band.lams[:, side], lams[np.argmin(totals, axis=1)])
+    assert np.ptp(band.lams, axis=0).any()
+    expected = jackknife_plus(X, y, 2 * X, 0.8, by_clarabel(X, y, band.lams), weights, groups)
+    assert_allclose(band.predict(2 * X), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("kernel", ["rbf", "laplacian", "poly", "precomputed"])
+@pytest.mark.parametrize("p", [1, 4])  # with one column, the smooth kernels have low rank
+def test_kernels_equal_refits(kernel, p):
+    (X, y), new = simulate(30, p), 2 * simulate(20, p, seed=1)[0]
+    if kernel == "precomputed":
+        X, new = rbf_kernel(X), rbf_kernel(new, X)
+    band = op.prediction_interval(X, y, 0.8, [1, 0.3, 0.1, 0.03], kernel=kernel)
+
+    def predictor(case, side, tau, weights):
+        return op.fit(X, y, tau, band.lams[case, side], weights, kernel=kernel).predict
+
+    assert_allclose(band.predict(new), jackknife_plus(X, y, new, 0.8, predictor), atol=1e-6)
+
+
+def test_many_batches_of_deletions_equal_the_influence_paths():
+    X, y = simulate(5000, 15)
+    ends, fits = [], [op.influence(X, y, tau, 2.0) for tau in (0.05, 0.95)]
+    scores = np.maximum(fits[0].loo_predictions - y, y - fits[1].loo_predictions)
+    for fit, sign, rank in zip(fits, (-1, 1), (-4501, 4500), strict=True):
+        ends.append(np.sort(X[:50] @ fit.loo_coef.T + fit.loo_intercept + sign * scores)[:, rank])
+    band = op.prediction_interval(X, y, lam=2.0)
+    assert_allclose(band.predict(X[:50]), np.transpose(ends), atol=1e-9)
+
+    tracemalloc.start()
+    many = band.predict(np.tile(X, (4, 1)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100e6  # all the fitted values at once would take 800 MB
+    assert_allclose(many[15000:15050], np.transpose(ends), atol=1e-9)
+
+
+@pytest.mark.parametrize("spread", [0, 1e-3, 1])
+def test_screening_changes_no_order_statistic(spread):
+    rng = np.random.default_rng(0)
+    coefs = np.column_stack([rng.integers(20, size=200), 1 + spread * rng.normal(size=(200, 3))])
+    rows = np.column_stack([np.ones(30), rng.normal(size=(30, 3))])
+    for block in (rows, rows[:1], np.vstack([rows, [1, 1e18, 0, 0]])):
+        for k in (0, 17, 199):
+            assert_allclose(OrderStatistic(coefs, k).at(block), np.sort(block @ coefs.T)[:, k])
+
+
+def test_tuned_intervals_cover_and_beat_split_conformal():
+    """Twenty samples give a standard error of 0.007; docs/intervals.md has a larger study."""
+    coverages, widths, split_widths = [], [], []
+    for seed in range(20):
+        X, y = simulate(400, 30, seed)
+        bounds = op.prediction_interval(X[:100], y[:100]).predict(X[100:])
+        coverages.append(covered(bounds, y[100:]))
+        widths.append(np.diff(bounds).mean())
+        lo, hi = (
+            op.fit(X[:70], y[:70], tau, op.loo_cv(X[:70], y[:70], tau).best_lam).predict(X)
+            for tau in (0.05, 0.95)
+        )
+        score = np.sort(np.maximum(lo - y, y - hi)[70:100])[27]
+        split_widths.append((hi - lo)[100:].mean() + 2 * score)
+    assert 0.88 < np.mean(coverages) < 0.94
+    assert np.mean(widths) < 0.9 * np.mean(split_widths)
+
+
+@pytest.mark.parametrize("level", [0, 0.1, 1e6 / 3])
+def test_a_response_tied_at_an_end_is_covered(level):
+    X, y = simulate(1200, 3)
+    y = level + np.maximum(y - np.quantile(y, 0.7), 0) / 3
+    bounds = op.prediction_interval(X[:200], y[:200], lam=0).predict(X[200:])
+    assert covered(bounds, y[200:]) > 0.85
+    constant = op.prediction_interval(X[:20], np.full(20, level)).predict(X)
+    assert covered(constant, level) == 1 and np.diff(constant).max() < 1e-7
+
+
+@pytest.mark.parametrize(("coverage", "needed"), [(0.9, 9), (0.95, 19), (0.8, 4), (0.85, 6)])
+def test_too_few_cases_give_infinite_intervals_and_a_warning(coverage, needed):
+    X, y = simulate(needed, 1)
+    assert np.isfinite(op.prediction_interval(X, y, coverage, 1).predict(X)).all()
+    with pytest.warns(UserWarning, match=f"at least {needed} cases, and there are {needed - 1}"):
+        band = op.prediction_interval(X[1:], y[1:], coverage, 1)
+    assert band.predict([0.5]).tolist() == [[-np.inf, np.inf]]
+
+
+def test_shapes_and_bad_arguments():
+    X, y = simulate(20, 3)
+    band = op.prediction_interval(X, y, lam=1)
+    assert band.predict(X[0]).shape == (1, 2) and band.predict(X[:0]).shape == (0, 2)
+    with pytest.raises(ValueError, match="X_new has 2 columns"):
+        band.predict(X[:, :2])
+    for arguments, message in [
+        ({"coverage": 90}, "coverage must lie"),
+        ({"lam": -1}, "lam must"),
+        ({"lam": [1, 0], "kernel": "rbf"}, "lam must be positive"),
+        ({"groups": np.zeros(20)}, "groups must have 2"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            op.prediction_interval(X, y, **arguments)
