@@ -16,7 +16,7 @@ from omegapath.engine.state import Floats
 from omegapath.method.case_path import CasePath, case_path_of_inputs
 from omegapath.method.cross_validation import HeldOutScores
 from omegapath.method.fit import ClassifierFit, fit_inputs
-from omegapath.method.held_out import HeldOut
+from omegapath.method.held_out import cross_validate
 from omegapath.method.influence import Influence, influence_of_inputs
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs, sized_matrix
@@ -79,7 +79,7 @@ def loo_cv(
 ) -> ClassifierCV:
     """Exact leave-one-out hinge loss and error rate. ``best_lam`` minimises the hinge loss."""
     inputs = _hinge_inputs(X, y, sample_weight, kernel, gamma)
-    fields = HeldOut(inputs, None, lams, "omega", n_jobs, progress).fields()
+    fields = cross_validate(inputs, None, lams, "omega", n_jobs, progress)[0]
     wrong = (fields["predictions"] > 0) != (inputs.y > 0)
     return ClassifierCV(**fields, error_rates=wrong @ inputs.weights / inputs.weights.sum())
 

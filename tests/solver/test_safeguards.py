@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from reference import simulate
 
 import omegapath as op
-from omegapath.solver import deletions, descent
+from omegapath.solver import deletions, descent, extended
 from omegapath.solver.case_order import CaseOrder
 
 
@@ -48,6 +48,8 @@ def test_wrong_walks_are_caught_and_repaired(shape, misled_walks):
 
 def test_what_cannot_be_certified_is_refused(monkeypatch):
     monkeypatch.setattr(descent, "_NOISE_LEVELS", (0.1,) * 3)  # the descent stops far too early
+    assert op.fit(*simulate(50, 5)).n_repaired == 1
+    monkeypatch.setattr(extended, "_MOST_WORK", 0)  # as for a large problem
     with pytest.raises(op.CertificationError, match="Try standardising"):
         op.fit(*simulate(50, 5))
 
@@ -55,7 +57,7 @@ def test_what_cannot_be_certified_is_refused(monkeypatch):
 def test_a_kernel_matrix_lost_to_rounding_is_refused():
     X, y = simulate(30, 2)
     with pytest.raises(op.CertificationError, match="standardise"):
-        op.fit(1e4 + X, y, lam=1e-3, kernel="poly")
+        op.fit(X, y, lam=1e-13, kernel="rbf", gamma=0.01)
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])

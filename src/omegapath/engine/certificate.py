@@ -1,13 +1,14 @@
 """The KKT check. It reads only the data, the coefficients and the duals, never the factors.
 
 A violation is relative to the size of the terms in its condition, so it is a backward error.
+Where the terms are huge that is not enough, and the duality gap says how much the objective is off.
 Routines look at the first ``count`` cases and at ``extra`` ones; the caller vouches for the rest.
 """
 
 import math
 
 from .basis import balancing_duals, interpolate_members
-from .jit import compiled, entry, inlined, pasted, strict
+from .jit import compiled, inlined, pasted, strict
 from .ratio import move_duals
 from .state import EPS, TINY, Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import absolute_dot, dot, fill, set_scaled
@@ -28,8 +29,8 @@ def certify(
     lam: float,
     count: int,
     extra: Ints,
-) -> float:
-    """Return the worst violation, after one round of refinement if rounding has built up."""
+) -> tuple[float, float]:
+    """Return the worst violation and the duality gap, refining once if rounding has built up."""
     violation = math.inf
     for refine in (False, True):
         if refine:
@@ -39,15 +40,19 @@ def certify(
         violation = _violation(problem, now, basis, work, origin, lam, count, extra)
         if violation <= _REFINE_ABOVE:
             break
-    return violation
+    return violation, _duality_gap(problem, now, basis, work, count)
 
 
-@entry
-def recheck(
-    problem: Problem, now: Solution, basis: Basis, work: Work, origin: Origin, lam: float
-) -> float:
-    """The worst violation over all cases, of a solution as it stands."""
-    return _violation(problem, now, basis, work, origin, lam, len(problem.y), basis.members[:0])
+@pasted
+def _duality_gap(problem: Problem, now: Solution, basis: Basis, work: Work, count: int) -> float:
+    """It includes the rounding of the members' residuals, which may hide in those computed."""
+    gap = absolute_dot(work.force, now.coef)
+    for case in range(count):
+        residual = now.residual[case]
+        gap += abs(residual) * misplacement(problem, case, now.dual[case], residual)
+    for case in basis.members[: basis.size[0]]:
+        gap += EPS * work.residual_size[case] * (problem.hi[case] - problem.lo[case])
+    return gap
 
 
 @pasted

@@ -27,10 +27,11 @@ def descend(
     lam: float,
     noise: float,
     budget: int,
-) -> tuple[bool, float, float]:
+) -> tuple[bool, float, float, float]:
     """Take at most ``budget`` steps from any start; what is below ``noise`` counts as zero.
 
-    Returns whether it finished, the KKT violation, and the shift to the intercept's midpoint.
+    Returns whether it finished, the KKT violation, the duality gap, and the shift to the
+    intercept's midpoint.
     """
     n, none = len(problem.y), basis.members[:0]
     _assign_sides(problem, now, basis, work, noise)
@@ -43,10 +44,10 @@ def descend(
         elif _release_worst(problem, now, basis, work, noise):
             at_rest = False
         else:
-            violation = certify(problem, now, basis, work, origin, lam, n, none)
+            violation, gap = certify(problem, now, basis, work, origin, lam, n, none)
             side = free_side(problem, now, basis, work, origin, n, none)
-            return True, violation, 0.5 * interval_width(now, side, n)
-    return False, math.inf, 0.0
+            return True, violation, gap, 0.5 * interval_width(now, side, n)
+    return False, math.inf, math.inf, 0.0
 
 
 @compiled

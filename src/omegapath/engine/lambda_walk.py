@@ -36,6 +36,7 @@ class Course(NamedTuple):
 
     stops: Floats  # decreasing penalties at which to log the fit; 0 means the last breakpoint
     force_size: Floats  # the scale of Xᵀθ at the start
+    allowed_gap: float
     trace: bool  # log every breakpoint too
     lam: Floats  # one element
     counts: Ints  # the stops passed, the breakpoints passed, and the latest steps of length zero
@@ -101,8 +102,8 @@ def walk_lambda(
             return BROKEN, points
 
         if at_stop or (course.trace and advanced):
-            violation = certify(problem, now, basis, work, origin, new_lam, n, none)
-            if not violation <= TOLERANCE:
+            violation, gap = certify(problem, now, basis, work, origin, new_lam, n, none)
+            if not (violation <= TOLERANCE and gap <= course.allowed_gap):
                 return BROKEN, points
             side = free_side(problem, now, basis, work, origin, n, none)
             set_scaled(log.coef[points], 1.0, now.coef)

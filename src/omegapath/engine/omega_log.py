@@ -51,11 +51,11 @@ def log_certified(walker: Walker, log: Log, job: int, omega: float, cases: Ints,
         free_direction(problem.X, basis, work, 0.0)
         add_scaled(now.coef, 1.0, work.coef_slope)  # the shortest β that fits the members
     clip_duals(problem, now, basis)
-    violation, width, widened = 0.0, 0.0, True
+    violation, gap, width, widened = 0.0, 0.0, 0.0, True
     while widened:
         count, lam = walker.screen.watched[0], 0.0 if to_limit else walker.lam
         if not uses_tableau(walker.tableau):
-            violation = certify(problem, now, basis, work, walker.origin, lam, count, cases)
+            violation, gap = certify(problem, now, basis, work, walker.origin, lam, count, cases)
         if end:
             side = free_side(problem, now, basis, work, walker.origin, count, cases)
             width = interval_width(now, side, count)
@@ -64,7 +64,7 @@ def log_certified(walker: Walker, log: Log, job: int, omega: float, cases: Ints,
         widened = widen_for_step(problem, now, work, walker.screen, width) or (
             width != 0.0 and widen_for_step(problem, now, work, walker.screen, 0.0)
         )
-    if math.isinf(width) or (to_limit and not _is_limit(walker)):
+    if math.isinf(width) or not gap <= walker.allowed_gap or (to_limit and not _is_limit(walker)):
         violation = math.inf
     log_point(walker, log, job, omega, 0.5 * width, violation)
 

@@ -44,6 +44,7 @@ class Walker(NamedTuple):
     screen: Screen
     tableau: Tableau
     lam: float
+    allowed_gap: float
     limit: bool  # lam stands in for an infinitesimal, and end points are taken to λ = 0
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from omegapath.engine.state import Floats, Ints
-from omegapath.method.held_out import HeldOut
+from omegapath.method.held_out import cross_validate
 from omegapath.problem import checks
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.solver.certified import Certified
@@ -22,8 +22,12 @@ class HeldOutScores(Certified):
         The penalties, in the order given.
     scores : ndarray of shape (m,)
         The weighted mean loss of the held-out predictions.
+    standard_errors : ndarray of shape (m,)
+        Of each score, as a mean of independent cases or groups.
     best_lam : float
         The first penalty with the lowest score.
+    lam_1se : float
+        The largest penalty whose score is within one standard error of the lowest.
     predictions : ndarray of shape (m, n)
         Each case's prediction from the fit that leaves it, or its group, out.
     n_breakpoints : ndarray of shape (m, n)
@@ -33,7 +37,9 @@ class HeldOutScores(Certified):
 
     lams: Floats
     scores: Floats
+    standard_errors: Floats
     best_lam: float
+    lam_1se: float
     predictions: Floats
     n_breakpoints: Ints
 
@@ -71,8 +77,8 @@ def loo_cv(
     X, y, tau, sample_weight, kernel, gamma
         As in `fit`.
     lams : array-like, optional
-        The penalties. The default is a decreasing, log-spaced grid set by the data's scale, from
-        a nearly constant fit to a nearly unpenalised one.
+        The penalties. By default they are searched for, from a nearly constant fit to a nearly
+        unpenalised one, and beyond either until the score has turned or gone flat.
     method : {"omega", "lambda"}
         Follow each case's ω-path at each penalty, or, more slowly, its λ-path once.
     n_jobs : int
@@ -81,8 +87,8 @@ def loo_cv(
         Show a progress bar.
     """
     inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
-    held_out = HeldOut(inputs, None, lams, method, n_jobs, progress)
-    return CrossValidation(**held_out.fields(), gacv=held_out.gacv)
+    fields, gacv = cross_validate(inputs, None, lams, method, n_jobs, progress)
+    return CrossValidation(**fields, gacv=gacv)
 
 
 def group_cv(
@@ -105,5 +111,5 @@ def group_cv(
     """
     inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
     numbers = checks.labels("groups", groups, len(inputs.y))[1]
-    held_out = HeldOut(inputs, numbers, lams, "omega", n_jobs, progress)
-    return CrossValidation(**held_out.fields(), gacv=held_out.gacv)
+    fields, gacv = cross_validate(inputs, numbers, lams, "omega", n_jobs, progress)
+    return CrossValidation(**fields, gacv=gacv)

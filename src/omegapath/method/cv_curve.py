@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from omegapath.engine.state import Floats
 from omegapath.problem import checks
 from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
@@ -63,17 +64,19 @@ def cv_curve(
     jobs, job_of_row = reduction.deletions(groups)
     start = starting_penalty(reduction.problem)
 
-    pieces, violation, repairs = [], 0.0, 0
+    pieces, violation, repairs, widest_skip = [], 0.0, 0, 0.0
     for job in range(len(jobs.offsets) - 1):
         problem = reweighted(reduction.problem, jobs, job, 0.0)
         points = follow_lambda(problem, start, ends[::-1].copy(), trace=True)
         violation, repairs = max(violation, points.violation.max()), repairs + points.n_repaired
+        widest_skip = max(widest_skip, points.widest_skip)
         rows, inside = np.flatnonzero(job_of_row == job), points.lam <= ends[1]
         fitted = points.coef[inside] @ reduction.rows[rows[0]] + reduction.y_centre
         inverse, residual = _with_crossings(1.0 / points.lam[inside], inputs.y[rows[0]] - fitted)
         loss = np.maximum(tau * residual, (tau - 1.0) * residual)
         pieces.append((inverse, inputs.weights[rows].sum() * loss))
 
+    warn_of_missing_breakpoints(widest_skip)
     kinks = np.unique(np.concatenate([inverse for inverse, _ in pieces]))
     scores = np.zeros(len(kinks))
     for inverse, loss in pieces:

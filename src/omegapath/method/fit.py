@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.state import Floats, Ints
 from omegapath.problem import checks
+from omegapath.problem.accuracy import check_accuracy, returned_objective
 from omegapath.problem.inputs import Inputs, quantile_inputs
 from omegapath.problem.kernels import Kernel
 from omegapath.problem.reduction import Reduction
@@ -34,6 +35,7 @@ class Fit(Certified):
     elbow : ndarray of int
         The cases of positive weight whose residual is zero, in increasing order.
     objective : float
+        That of the coefficients as returned, rounding included.
     """
 
     lam: float
@@ -44,6 +46,7 @@ class Fit(Certified):
     objective: float
     _slopes: Floats
     _kernel: Kernel | None
+    _is_written_out: bool = False
 
     @property
     def coef(self) -> Floats:
@@ -64,9 +67,10 @@ class Fit(Certified):
             raise ValueError(f"X_new has {X.shape[1]} columns, but the fit needs {expected}")
         if self._kernel is None:
             return self.intercept + X @ self._slopes
-        blocks = np.array_split(X, 1 + len(X) * len(self.dual) // _PREDICTION_CELLS)
-        expansion = np.concatenate([self._kernel.matrix(block) @ self.dual for block in blocks])
-        return self.intercept + expansion / self.lam
+        # With a kernel, the slopes go with its written-out features or with the training cases.
+        terms = self._kernel.features if self._is_written_out else self._kernel.matrix
+        blocks = np.array_split(X, 1 + len(X) * len(self._slopes) // _PREDICTION_CELLS)
+        return self.intercept + np.concatenate([terms(block) @ self._slopes for block in blocks])
 
 
 @result("omegapath.svm")
@@ -132,18 +136,20 @@ def describe(
     inputs, coef = reduction.inputs, optimum.coef
     weights = inputs.weights if weights is None else weights
     dual, residuals = reduction.row_duals(optimum.dual, weights), reduction.residuals(coef)
-    reduction.check_kernel_expansion(coef, dual, lam)
+    check_accuracy(reduction, optimum, lam)
+    slopes, factor = reduction.coordinates.slopes(coef), reduction.factor
     fields: dict[str, Any] = {
         "lam": lam,
         "intercept": float(reduction.intercept(coef)),
         "dual": dual,
         "residuals": residuals,
         "elbow": np.flatnonzero((residuals == 0) & (weights > 0)),
-        "objective": float(inputs.loss(residuals) @ weights + 0.5 * lam * coef[1:] @ coef[1:]),
+        "objective": returned_objective(reduction, coef, residuals, weights, lam),
         "kkt_violation": optimum.violation,
         "n_repaired": int(optimum.repaired),
-        "_slopes": reduction.coordinates.slopes(coef),
+        "_slopes": slopes if factor is None else factor.expansion(slopes, dual, lam),
         "_kernel": inputs.kernel,
+        "_is_written_out": inputs.kernel is not None and factor is None,
     }
     return (
         Fit(**fields) if inputs.classes is None else ClassifierFit(**fields, classes=inputs.classes)

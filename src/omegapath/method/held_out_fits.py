@@ -20,7 +20,9 @@ from omegapath.solver.state import SolverState
 
 def terms(kernel: Kernel | None, X: Floats) -> Floats:
     """What the coefficients of `held_out_fits` multiply: 1, then the columns or the kernel."""
-    return np.column_stack([np.ones(len(X)), X if kernel is None else kernel.matrix(X)])
+    if kernel is not None:
+        X = kernel.features(X) if kernel.is_written_out else kernel.matrix(X)
+    return np.column_stack([np.ones(len(X)), X])
 
 
 def held_out_fits(
@@ -58,8 +60,10 @@ def held_out_fits(
                 yield partial(delete, deletions, needed[first : first + size], served)
 
     run_tasks(tasks(), len(lams), threads, progress=False)
-    if inputs.kernel is None:
+    if reduction.factor is None:
         slopes = reduction.coordinates.slopes(ends)
+    elif reduction.factor.projection is not None:
+        slopes = ends[:, 1:] @ reduction.factor.projection.T
     else:
         # A walk returns no duals. Only their change is recovered from the kernel's factor, so that
         # what the factor leaves out as rounding has the least effect at new rows.

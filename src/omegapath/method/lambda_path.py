@@ -7,6 +7,7 @@ from omegapath.engine.state import Floats
 from omegapath.method.fit import Fit
 from omegapath.method.path_points import PathPoints
 from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
@@ -52,6 +53,7 @@ def lambda_path(
     require_memory(f"the λ-path of {n:,} cases in {width - 1:,} dimensions", 100 * n * width)
     start, end = starting_penalty(reduction.problem), reduction.smallest_penalty()
     points = follow_lambda(reduction.problem, start, np.array([max(start, end), end]), trace=True)
+    warn_of_missing_breakpoints(points.widest_skip)
     limit = np.zeros((1, width))
     limit[0, 0] = reduction.sample_quantile()
     return LambdaPath(

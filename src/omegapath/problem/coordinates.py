@@ -5,16 +5,27 @@ of very different sizes, but not with large columns that nearly cancel.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack, qr
+from scipy.linalg import blas, lapack, qr, solve_triangular
 
-from omegapath.engine.state import EPS, Floats
+from omegapath.engine.state import EPS, Floats, Ints
+from omegapath.problem.scales import WILD, bulk, central_row, sampled_rows, typical_size
 
 _WELL_CONDITIONED = 1e-6  # reciprocal condition number of a Gram matrix
 _RANK_NOISE = 16 * EPS  # relative to a column before centring, since that sets its rounding
 _ABOVE_ROUNDING = 1e-9
 _OUTLYING = 100.0
+_FADING = 1e-6
+_MOST_WILD_CELLS, _MOST_WILD_COLUMNS = 5000, 100  # what extended precision can rescue quickly
+
+
+class Doubt(NamedTuple):
+    """A column that was dropped as collinear, though it may not be."""
+
+    column: int
+    spread: float  # the most that the lost direction can have, per unit of ‖β‖
 
 
 @dataclass(frozen=True)
@@ -23,12 +34,16 @@ class Coordinates:
 
     centre: Floats
     rotation: Floats | None = None
+    sizes: Floats | None = None  # of the columns of `rows`, where their medians would mislead
+    doubt: Doubt | None = None
 
     def rows(self, X: Floats) -> Floats:
-        centred = X - self.centre
-        features = centred if self.rotation is None else centred @ self.rotation
-        rows = np.ones((len(X), features.shape[1] + 1))
-        rows[:, 1:] = features
+        rows = np.empty((len(X), 1 + (X if self.rotation is None else self.rotation).shape[1]))
+        rows[:, 0] = 1.0
+        if self.rotation is None:
+            np.subtract(X, self.centre, out=rows[:, 1:])
+        else:
+            rows[:, 1:] = (X - self.centre) @ self.rotation
         return rows
 
     def slopes(self, coef: Floats) -> Floats:
@@ -42,40 +57,47 @@ class Coordinates:
 
 def linear_coordinates(X: Floats) -> Coordinates:
     (n, p), centre = X.shape, central_row(X)
-    centred = X - centre
-    if 1 < n <= p and (axes := _cholesky_axes(centred, centre)) is not None:
+    if 1 < n <= p and (axes := _cholesky_axes(X - centre, centre)) is not None:
         return Coordinates(centre, axes)
+    if len(sample := sampled_rows(X)) < n and _has_full_rank(_scaled(sample, centre)[0].T):
+        return Coordinates(centre)
+    if X.size <= _MOST_WILD_CELLS and p <= _MOST_WILD_COLUMNS and _is_wild(X, centre):
+        # A rotation would spread the rounding of the huge values over the small ones.
+        centre, sizes = bulk(X)
+        return Coordinates(centre, sizes=np.append(1.0, sizes))
 
-    sizes = typical_size(centred)
-    # Shrinking outlying rows leaves the row space alone, and stops them hiding the others.
-    shrink = 1.0 / np.abs(centred / (_OUTLYING * sizes)).max(axis=1, initial=1.0)[:, None]
-    centred *= shrink
-    rounding = np.linalg.norm(centred, axis=0) + np.abs(centre) * np.sqrt(n)
-    rounding[rounding == 0] = 1.0
-    scaled = centred / rounding
-
+    scaled, rounding = _scaled(X, centre)
     if n > p:
         if _has_full_rank(scaled.T):
             return Coordinates(centre)
-    elif (moved := centred.any(axis=1)).sum() == n - 1 and _has_full_rank(scaled[moved]):
-        return Coordinates(centre, _graded_axes(centred[moved]))
-    return Coordinates(centre, _graded_axes(_row_space(scaled) * rounding))
+    elif (moved := scaled.any(axis=1)).sum() == n - 1 and _has_full_rank(scaled[moved]):
+        return Coordinates(centre, _graded_axes(scaled[moved] * rounding))
+    triangle, order = _row_space(scaled)
+    axes = _graded_axes(triangle[:, np.argsort(order)] * rounding)
+    doubt = _doubtful_dependence(triangle, order, rounding) if len(triangle) < n - 1 else None
+    return Coordinates(centre, axes, doubt=doubt)
 
 
-def central_row(X: Floats) -> Floats:
-    """A row near the medians. Subtracting a row, unlike a mean, keeps ties and zeros exact."""
-    deviations = np.abs(X - np.sort(X, axis=0)[len(X) // 2])
-    spread = deviations.mean(axis=0)
-    return X[np.argmin(deviations @ (1.0 / np.where(spread > 1e-290, spread, 1.0)))].copy()
+def _scaled(X: Floats, centre: Floats) -> tuple[Floats, Floats]:
+    """The centred columns in units of their rounding scale, and those scales."""
+    centred = X - centre
+    # Shrinking outlying rows leaves the row space alone, and stops them hiding the others.
+    outlying = np.abs(centred / (_OUTLYING * typical_size(centred))).max(axis=1, initial=1.0)
+    centred /= outlying[:, None]
+    rounding = np.linalg.norm(centred, axis=0) + np.abs(centre) * np.sqrt(len(X))
+    rounding[rounding == 0] = 1.0
+    centred /= rounding
+    return centred, rounding
 
 
-def typical_size(values: Floats) -> Floats:
-    """Each column's median magnitude, zeros and rounding aside; 1 if there is nothing else."""
-    ordered = np.sort(np.abs(values), axis=0)
-    n, columns = len(ordered), np.arange(ordered.shape[1])
-    negligible = (ordered <= 1e-14 * ordered[-1]).sum(axis=0)
-    median = ordered[(negligible + n - 1) // 2, columns]
-    return np.where(median > 0, median, 1.0)
+def _is_wild(X: Floats, centre: Floats) -> bool:
+    """Whether a column's values lie on two scales, as with 999999999 for a missing one."""
+    gaps = np.diff(np.sort(X, axis=0), axis=0)
+    widest = gaps.max(axis=0, initial=0.0)
+    spread = gaps.sum(axis=0) - widest
+    candidates = (widest > WILD * spread) & (spread > 1e-12 * widest)
+    candidates |= widest > WILD * typical_size(X - centre)
+    return bool(candidates.any())
 
 
 def _has_full_rank(rows: Floats) -> bool:
@@ -108,13 +130,30 @@ def _well_conditioned_factor(gram: Floats) -> Floats | None:
     return factor
 
 
-def _row_space(scaled: Floats) -> Floats:
-    """Independent rows that span those of a matrix whose columns have unit rounding scale."""
+def _row_space(scaled: Floats) -> tuple[Floats, Ints]:
+    """A triangle whose rows span those of a matrix with unit rounding, and its columns' order."""
     triangle, order = qr(scaled, mode="raw", pivoting=True, check_finite=False)[1:]
     noise = _RANK_NOISE * np.sqrt(min(scaled.shape))
     triangle = triangle[np.abs(np.diag(triangle)) > noise]
     triangle[np.abs(triangle) <= _RANK_NOISE / 4] = 0.0
-    return triangle[:, np.argsort(order)]
+    return triangle, order
+
+
+def _doubtful_dependence(triangle: Floats, order: Ints, rounding: Floats) -> Doubt | None:
+    """Find a dropped column whose independent part may only have sunk below rounding.
+
+    A real dependence ends abruptly. This kind fades out through ever weaker columns, as the powers
+    of a year do.
+    """
+    rank = len(triangle)
+    weak = np.abs(np.diag(triangle)) < _FADING
+    dropped = rank + np.flatnonzero((np.abs(triangle[weak, rank:]) > 4 * _RANK_NOISE).any(axis=0))
+    if not len(dropped):
+        return None
+    shares = solve_triangular(triangle[:, :rank], triangle[:, dropped])
+    lengths = np.linalg.norm(shares / rounding[order[:rank], None], axis=0)
+    lengths = np.hypot(lengths, 1.0 / rounding[order[dropped]])
+    return Doubt(int(order[dropped[lengths.argmin()]]), _RANK_NOISE / lengths.min())
 
 
 def _graded_axes(rows: Floats) -> Floats:

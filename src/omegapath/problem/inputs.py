@@ -1,6 +1,7 @@
 """A problem as the caller gave it, validated."""
 
 from dataclasses import dataclass
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.state import Floats, Ints
 from omegapath.problem import checks
-from omegapath.problem.kernels import KERNELS, Kernel
+from omegapath.problem.kernels import KERNELS, Kernel, writes_out
 from omegapath.runtime.memory import require_memory
 from omegapath.storage.pickling import part
 
@@ -63,5 +64,6 @@ def sized_matrix(X: ArrayLike, kernel: Any) -> Floats:
     inputs: Any = X if hasattr(X, "shape") else checks.matrix("X", X)
     n, p = (*inputs.shape, 1, 1)[:2]
     linear = checks.choice("kernel", kernel, KERNELS) == "linear"
-    require_memory(f"X with {n:,} rows and {p:,} columns", 64 * n * (4 + (p if linear else n)))
+    width = p if linear else comb(p + 3, 3) if writes_out(kernel, n, p) else n
+    require_memory(f"X with {n:,} rows and {p:,} columns", 64 * n * (4 + width))
     return checks.matrix("X", inputs)

@@ -1,16 +1,18 @@
-"""Kernel functions, and the features that turn a kernel problem into a linear one."""
+"""Kernel functions."""
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from math import comb
 from typing import Any, Self
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
 
-from omegapath.engine.state import EPS, Floats
+from omegapath.engine.state import Floats
 from omegapath.problem import checks
 from omegapath.storage.pickling import part
 
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
+_ALWAYS_WRITTEN_OUT = 2000
 
 
 @part("kernel")
@@ -52,18 +54,19 @@ class Kernel:
         distances *= -self.gamma
         return np.exp(distances, out=distances)
 
+    @property
+    def is_written_out(self) -> bool:
+        """Whether the features are few enough to compute. The matrix would lose half the digits."""
+        return writes_out(self.name, *self.points.shape)
 
-def kernel_features(gram: Floats) -> Floats:
-    """``L`` with ``L @ L.T = gram`` to rounding, by pivoted Cholesky, which stops at the rank."""
-    scale = np.abs(np.diag(gram)).max()
-    factor, pivots, rank, _ = dpstrf(gram, tol=8 * EPS * np.sqrt(len(gram)) * scale, lower=True)
-    features = np.tril(factor[:, :rank])[np.argsort(pivots)]
-    # Random probes find any part of the matrix that the factor misses, without an n³ product.
-    probes = np.random.default_rng(0).standard_normal((len(gram), 2))
-    missed = np.abs(gram @ probes - features @ (features.T @ probes)).max()
-    if not missed <= 1e-8 * scale * np.sqrt(len(gram)):
-        raise ValueError(
-            f"X must give a symmetric positive semi-definite kernel matrix, but it is {missed:.1e} "
-            "away from one. Compute a precomputed kernel in float64."
-        )
-    return features
+    def features(self, X: Floats) -> Floats:
+        """The monomials whose inner products are the cubic kernel, less its constant."""
+        factors = np.column_stack([np.ones(len(X)), np.sqrt(self.gamma) * X])
+        triples = list(combinations_with_replacement(range(factors.shape[1]), 3))[1:]
+        i, j, k = np.array(triples, int).reshape(-1, 3).T
+        orderings = np.where(i == k, 1.0, np.where((i == j) | (j == k), 3.0, 6.0))
+        return np.sqrt(orderings) * factors[:, i] * factors[:, j] * factors[:, k]
+
+
+def writes_out(kernel: str, n: int, p: int) -> bool:
+    return kernel == "poly" and comb(p + 3, 3) <= max(n, _ALWAYS_WRITTEN_OUT)

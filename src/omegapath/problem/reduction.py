@@ -4,18 +4,22 @@ Rows of weight zero are left out and identical rows are merged, so an engine *ca
 or more *rows*.
 """
 
+from functools import cached_property
+
 import numpy as np
 
+from omegapath.engine.line_search import TIE_NOISE
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import EPS, Floats, Ints, Problem
-from omegapath.problem.coordinates import Coordinates, central_row, linear_coordinates, typical_size
+from omegapath.problem.coordinates import Coordinates, linear_coordinates
 from omegapath.problem.inputs import Inputs
-from omegapath.problem.kernels import kernel_features
+from omegapath.problem.kernel_factor import factor_kernel
 from omegapath.problem.losses import weighted_quantile
-from omegapath.solver.certified import CertificationError
+from omegapath.problem.precision import TRUSTED
+from omegapath.problem.scales import WILD, bulk, central_row, median_magnitude, typical_size
 
 _ELBOW_NOISE = 1e-12
-_KERNEL_ACCURACY = 1e-6
+NOISY_KERNEL_ACCURACY = 0.1  # the worst case; errors of random sign move the fit far less
 
 
 class Reduction:
@@ -25,22 +29,25 @@ class Reduction:
         self.inputs = inputs
         self.case_of, first_rows = _merge_rows(inputs.X, inputs.y, inputs.weights)
         self.case_weights = self.total_by_case(inputs.weights)
-        self.gram = inputs.kernel.matrix(inputs.X) if inputs.kernel else None
-        if self.gram is None:
-            self.coordinates = linear_coordinates(inputs.X[first_rows])
-            self.rows = self.coordinates.rows(inputs.X)
+        kernel, self.factor = inputs.kernel, None
+        if kernel is None or kernel.is_written_out:
+            self.features = inputs.X if kernel is None else _finite(kernel.features(inputs.X))
         else:
-            features = kernel_features(self.gram)
-            self.coordinates = Coordinates(central_row(features[first_rows]))
-            self.rows = self.coordinates.rows(features)
-        y = inputs.y[first_rows]
-        self.y_centre = float(np.sort(y)[len(y) // 2])
-        y = y - self.y_centre
-        X = self.rows if len(first_rows) == len(self.rows) else self.rows[first_rows]
-        # Kernel features have no outliers, and mostly tiny entries when the kernel is narrow.
-        sizes = typical_size(X) if self.gram is None else np.abs(X).max(axis=0) + 1e-290
-        lo, hi = (self.case_weights * bound[first_rows] for bound in (inputs.lo, inputs.hi))
-        y_size = float(typical_size(y[:, None])[0])
+            self.factor = factor_kernel(kernel.matrix(inputs.X), kernel.name == "precomputed")
+            self.features = self.factor.features
+        cases = slice(None) if len(first_rows) == len(inputs.y) else first_rows
+        if self.factor is None:
+            self.coordinates = linear_coordinates(self.features[cases])
+        else:
+            self.coordinates = Coordinates(central_row(self.features[cases]))
+        self.rows = self.coordinates.rows(self.features)
+        X, (self.y_centre, y_size) = self.rows[cases], _centre_and_size(inputs.y[cases])
+        sizes = self.coordinates.sizes
+        if sizes is None:
+            # Kernel features have no outliers, and mostly tiny entries when the kernel is narrow.
+            sizes = typical_size(X) if self.factor is None else np.abs(X).max(axis=0) + 1e-290
+        lo, hi = (self.case_weights * bound[cases] for bound in (inputs.lo, inputs.hi))
+        y = inputs.y[cases] - self.y_centre
         self.problem = Problem(X, np.ascontiguousarray(X.T), y, lo, hi, sizes, y_size)
 
     def total_by_case(self, values: Floats) -> Floats:
@@ -70,11 +77,11 @@ class Reduction:
         return weighted_quantile(problem.y, self.case_weights, float(self.inputs.hi[0]))
 
     def smallest_penalty(self) -> float:
-        """Where a λ-path ends: 0, or for a kernel the point at which its rounding takes over."""
-        if self.gram is None:
+        """0, or for a kernel matrix the penalty below which its rounding could take over."""
+        if self.factor is None:
             return 0.0
-        rounding = EPS * np.abs(np.diag(self.gram)).max() * self.case_weights.sum()
-        return float(rounding / (0.01 * _KERNEL_ACCURACY * self.problem.y_size))
+        accuracy = 0.01 * TRUSTED if self.factor.projection is None else NOISY_KERNEL_ACCURACY
+        return float(self.factor.noise * self.case_weights.sum() / (accuracy * self.problem.y_size))
 
     def predict(self, rows: Ints | slice, coefs: Floats) -> Floats:
         """The fitted values at some rows, each from its own coefficients."""
@@ -87,25 +94,49 @@ class Reduction:
         """Each row's residual, with rounding set to exactly zero."""
         y = self.inputs.y - self.y_centre
         residuals = y - self.rows @ coef
-        size = self.problem.y_size + np.abs(y) + np.abs(self.rows) @ np.abs(coef)
-        return np.where(np.abs(residuals) <= _ELBOW_NOISE * size, 0.0, residuals)
+        # The largest terms bound every row's, so only a few rows need their own.
+        y_size, sizes = self.problem.y_size, np.abs(coef)
+        largest = y_size + np.abs(y).max() + self._largest_entries @ sizes
+        near = np.flatnonzero(np.abs(residuals) <= _ELBOW_NOISE * largest)
+        terms = y_size + np.abs(y[near]) + np.abs(self.rows[near]) @ sizes
+        noise = np.minimum(_ELBOW_NOISE * terms, TIE_NOISE * terms + 1e3 * _ELBOW_NOISE * y_size)
+        residuals[near[np.abs(residuals[near]) <= noise]] = 0.0
+        return residuals
+
+    @cached_property
+    def _largest_entries(self) -> Floats:
+        columns = self.problem.XT if len(self.rows) == len(self.problem.y) else self.rows.T
+        return np.maximum(columns.max(axis=1), -columns.min(axis=1))
+
+    def objective_rounding(self, coef: Floats) -> float:
+        """About how much rounding the caller's coefficients, at worst, can change the objective."""
+        slopes, centre = np.abs(self.coordinates.slopes(coef)), np.abs(self.coordinates.centre)
+        if self.coordinates.rotation is None:
+            largest = self._largest_entries[1:] + centre
+        else:
+            largest = np.abs(self.features).max(axis=0)
+        return EPS * self.inputs.weights.sum() * (abs(self.intercept(coef)) + largest @ slopes)
 
     def row_duals(self, dual: Floats, weights: Floats) -> Floats:
         """Share each case's dual among its rows, in proportion to their weights."""
         totals = self.total_by_case(weights)
         return weights * (dual / np.where(totals > 0, totals, 1.0))[self.case_of]
 
-    def check_kernel_expansion(self, coef: Floats, dual: Floats, lam: float) -> None:
-        """Confirm a fit against the kernel matrix itself, and not only against its factor."""
-        if self.gram is None:
-            return
-        expansion = self.gram @ dual / lam
-        error = np.abs(expansion + self.coordinates.intercept(coef) - self.rows @ coef).max()
-        if not error <= _KERNEL_ACCURACY * (self.problem.y_size + np.abs(self.rows @ coef).max()):
-            raise CertificationError(
-                f"at lam={lam:g}, rounding in the kernel matrix moves the fit by {error:.1e}. "
-                "Try a larger lam, or standardise the columns of X."
-            )
+
+def _finite(features: Floats) -> Floats:
+    if not np.abs(features).max(initial=0.0) <= 1e100:
+        raise ValueError("X is too large in size for kernel='poly': standardise its columns")
+    return features
+
+
+def _centre_and_size(y: Floats) -> tuple[float, float]:
+    centre = np.partition(y, len(y) // 2)[len(y) // 2]
+    size = median_magnitude((y - centre)[:, None])[0][0]
+    if np.count_nonzero(y == centre) > 1:  # it may be a code that most cases hold
+        centres, sizes = bulk(y[:, None])
+        if size > WILD * sizes[0]:
+            return float(centres[0]), float(sizes[0])
+    return float(centre), float(size)
 
 
 def _merge_rows(X: Floats, y: Floats, weights: Floats) -> tuple[Ints, Ints]:

@@ -3,10 +3,11 @@
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from contextvars import ContextVar
 from threading import Event
+from typing import Any, Self
 
 Task = Callable[[], int]  # stores its own results, and returns how many fits it made
 
@@ -20,7 +21,42 @@ def check_cancelled() -> None:
         raise KeyboardInterrupt
 
 
+class Progress:
+    """A bar that counts fits, if shown. It gives no time left, as fits differ a hundredfold."""
+
+    def __init__(self, shown: bool) -> None:
+        self._bar: Any = None
+        if shown:
+            from tqdm.auto import tqdm
+
+            seconds = 0.1 if sys.stderr.isatty() else 3.0  # a log file keeps every update
+            layout = "{l_bar}{bar}| {n_fmt}/{total_fmt} fits [{elapsed}]"
+            self._bar = tqdm(total=0, unit_scale=True, mininterval=seconds, bar_format=layout)
+
+    def expect(self, fits: int) -> None:
+        if self._bar is not None:
+            self._bar.total += fits
+
+    def advance(self, fits: int) -> None:
+        if self._bar is not None:
+            self._bar.update(fits)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
 def run_tasks(tasks: Iterable[Task], total: int, threads: int, progress: bool) -> None:
+    """Run tasks that make ``total`` fits between them, under a bar of their own."""
+    with Progress(progress) as bar:
+        bar.expect(total)
+        run_under(bar, tasks, threads)
+
+
+def run_under(progress: Progress, tasks: Iterable[Task], threads: int) -> None:
     """Run the tasks. They are drawn only as needed, so preparing one overlaps running others."""
     with ExitStack() as stack:
         finished: Iterator[int] = (task() for task in tasks)
@@ -30,21 +66,21 @@ def run_tasks(tasks: Iterable[Task], total: int, threads: int, progress: bool) -
             stack.callback(pool.shutdown, cancel_futures=True)
             stack.callback(event.set)
             finished = _in_order(pool, tasks, 4 * threads)
-        if progress:
-            from tqdm.auto import tqdm
-
-            seconds = 0.1 if sys.stderr.isatty() else 3.0  # a log file keeps every update
-            bar = tqdm(total=total, unit="fit", unit_scale=True, mininterval=seconds)
-            stack.enter_context(bar)
         for count in finished:
-            if progress:
-                bar.update(count)
+            progress.advance(count)
 
 
 def _in_order(pool: ThreadPoolExecutor, tasks: Iterable[Task], ahead: int) -> Iterator[int]:
     pending: deque[Future[int]] = deque()
-    for task in tasks:
-        pending.append(pool.submit(task))
+    upcoming = iter(tasks)
+    while True:
+        try:
+            pending.append(pool.submit(next(upcoming)))
+        except StopIteration:
+            break
+        except Exception:
+            wait(pending)  # as on one thread, the tasks before a failure are all done
+            raise
         if len(pending) >= ahead:
             yield pending.popleft().result()
     while pending:

@@ -15,7 +15,7 @@ from omegapath.solver.batch import Batch, select_jobs
 from omegapath.solver.case_order import members_first, sort_by_reach
 from omegapath.solver.omega_runner import NO_TABLEAU, OmegaRunner
 from omegapath.solver.repair import refit_job, retrace_job
-from omegapath.solver.state import Optimum, SolverState
+from omegapath.solver.state import Optimum, SolverState, allowed_gap
 
 _TABLEAU_TOLERANCE = 1e-10
 _LARGEST_TABLEAU = 6000
@@ -34,6 +34,7 @@ class Deletions:
 
     def __init__(self, state: SolverState, optimum: Optimum, lam: float, n_jobs: int) -> None:
         self._lam, self._state = lam, state.snapshot()
+        self._gap = allowed_gap(state.problem, optimum)
         problem, solution, basis = state.problem, self._state.now, self._state.basis
         (n, width), limit = problem.X.shape, state.lam != lam
         solution.residual[np.abs(solution.residual) <= TIE_NOISE * state.work.residual_size] = 0.0
@@ -49,7 +50,7 @@ class Deletions:
         if limit:  # the duals may all be zero, and then only their bounds give a scale
             mass += np.median(problem.hi - problem.lo) * problem.column_size
         self._runner = OmegaRunner(
-            case_order, start, Origin(solution.dual, pull, mass), state.lam, limit
+            case_order, start, Origin(solution.dual, pull, mass), state.lam, self._gap, limit
         )
 
     def always_interpolates(self, jobs: Jobs) -> bool:
@@ -77,7 +78,9 @@ class Deletions:
         failed = batch.failed(TOLERANCE)
         if len(failed):
             repair = retrace_job if trace else refit_job
-            repairs = [repair(self._state, self._lam, jobs, batch, job) for job in failed]
+            repairs = [
+                repair(self._state, self._lam, self._gap, jobs, batch, job) for job in failed
+            ]
             batch.replace(failed, Batch.joined(repairs))
             batch.n_repaired = int(walked[failed].sum())
         return batch

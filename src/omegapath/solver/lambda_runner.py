@@ -9,9 +9,10 @@ from omegapath.engine.state import Floats, Ints, Problem
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.certified import uncertified
 from omegapath.solver.solve import solve
-from omegapath.solver.state import Optimum, SolverState
+from omegapath.solver.state import Optimum, SolverState, allowed_gap
 
-_MOST_REPAIRS = 200
+_MOST_REPAIRS = 400
+_SHORTEST_SKIP = 1e-9  # how far, relatively, a broken walk is moved on before it is solved again
 
 
 class LambdaPoints(NamedTuple):
@@ -20,6 +21,7 @@ class LambdaPoints(NamedTuple):
     violation: Floats
     breakpoints: Ints  # how many lie at or above each point
     n_repaired: int
+    widest_skip: float  # the longest stretch of λ, relatively, whose breakpoints may be missing
 
 
 def starting_penalty(problem: Problem) -> float:
@@ -43,8 +45,10 @@ def follow_lambda(problem: Problem, start: float, stops: Floats, trace: bool) ->
     """
     state = SolverState(problem)
     lam = np.array([max(start, stops[0])])
-    repairs = int(solve(state, lam[0]).repaired)
-    course = Course(stops, state.work.mass.copy(), trace, lam, np.zeros(3, np.int64))
+    optimum = solve(state, lam[0])
+    repairs, skip, widest_skip = int(optimum.repaired), _SHORTEST_SKIP, 0.0
+    gap = allowed_gap(problem, optimum)
+    course = Course(stops, state.work.mass.copy(), gap, trace, lam, np.zeros(3, np.int64))
     capacity, parts = len(stops) + 1024 * trace, []
     n, width = problem.X.shape
     for _ in range(_MOST_REPAIRS + 1000 * (n + width) // min(state.steps_per_call, capacity)):
@@ -62,12 +66,16 @@ def follow_lambda(problem: Problem, start: float, stops: Floats, trace: bool) ->
                 optimum = solve(state, 0.0)
                 parts.append(_point(0.0, optimum, course))
             lams, coef, violation, breakpoints = map(np.concatenate, zip(*parts, strict=True))
-            return LambdaPoints(lams, coef, violation, breakpoints, repairs)
+            return LambdaPoints(lams, coef, violation, breakpoints, repairs, widest_skip)
         if status == BROKEN:
             if (repairs := repairs + 1) > _MOST_REPAIRS:
                 break
-            lam[0] = max(lam[0] * (1.0 - 1e-9), stops[course.counts[0]])
+            # A walk that keeps breaking is moved on further each time.
+            skip = _SHORTEST_SKIP if points > 2 else 4.0 * skip
+            widest_skip = max(widest_skip, skip)
+            lam[0] = max(lam[0] / (1.0 + skip), stops[course.counts[0]])
             optimum = solve(state, lam[0])
+            course = course._replace(allowed_gap=allowed_gap(problem, optimum))
             course.counts[2] = 0
             at_stop = lam[0] == stops[course.counts[0]]
             course.counts[0] += at_stop

@@ -28,6 +28,7 @@ class OmegaRunner:
     start: Start
     origin: Origin
     lam: float
+    allowed_gap: float
     limit: bool
 
     def run(self, jobs: Jobs, trace: bool, responses: Floats) -> Batch:
@@ -72,6 +73,7 @@ class OmegaRunner:
             screen._replace(watched=screen.watched.copy()),
             Tableau.allocate(responses, sweeps),
             self.lam,
+            self.allowed_gap,
             self.limit,
         )
 

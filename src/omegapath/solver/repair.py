@@ -31,13 +31,17 @@ def reweighted(problem: Problem, jobs: Jobs, job: int, omega: float) -> Problem:
     return problem._replace(lo=share * problem.lo, hi=share * problem.hi)
 
 
-def refit_job(state: SolverState, lam: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
+def refit_job(
+    state: SolverState, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int
+) -> Batch:
     """A job's end point."""
-    optimum = solve(state.fork(reweighted(state.problem, jobs, job, 0.0)), lam)
+    optimum = solve(state.fork(reweighted(state.problem, jobs, job, 0.0)), lam, gap)
     return _single(batch, job, [_Point(0.0, optimum.coef, optimum.violation)])
 
 
-def retrace_job(state: SolverState, lam: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
+def retrace_job(
+    state: SolverState, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int
+) -> Batch:
     """A job's path: its certified start, then refits until each stretch is straight."""
     logged = np.flatnonzero(batch.job == job)
     good = logged[: np.argmin(batch.violation[logged] <= TOLERANCE)]
@@ -46,7 +50,7 @@ def retrace_job(state: SolverState, lam: float, jobs: Jobs, batch: Batch, job: i
 
     def refit(omega: float) -> _Point:
         state.problem = reweighted(problem, jobs, job, omega)
-        optimum = solve(state, lam)
+        optimum = solve(state, lam, gap)
         return _Point(omega, optimum.coef, optimum.violation)
 
     def is_straight(start: _Point, middle: _Point, end: _Point) -> bool:

@@ -12,6 +12,7 @@ from omegapath.solver.factorise import basis_from
 
 # Compiled routines return to Python after about this many multiplications, so that Ctrl-C is heard.
 WORK_PER_CALL = 2e8
+GAP_TOLERANCE = 1e-10  # relative to the loss scale; a larger duality gap calls for more digits
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,18 @@ class Optimum:
     coef: Floats  # with the midpoint intercept
     dual: Floats
     violation: float
+    gap: float  # a bound on how far the objective is above its minimum
     repaired: bool
+
+
+def loss_scale(problem: Problem) -> float:
+    """About the loss of a constant fit, outliers aside."""
+    return float(problem.hi.sum() - problem.lo.sum()) * problem.y_size
+
+
+def allowed_gap(problem: Problem, optimum: Optimum) -> float:
+    """The duality gap of solutions near an optimum, which cannot be much more precise than it."""
+    return max(10 * GAP_TOLERANCE * loss_scale(problem), 30 * optimum.gap)
 
 
 class SolverState:
@@ -70,6 +82,15 @@ class SolverState:
         closeness = np.abs(problem.y - problem.X @ coef) / size
         candidates = np.flatnonzero((closeness < 1e-11) & (problem.lo < problem.hi))
         self.basis = basis_from(problem, candidates)
+
+    def set_duals(self, dual: Floats) -> None:
+        """Take duals that the engine did not compute, with their sums."""
+        problem = self.problem
+        self.now.dual[:] = dual
+        self.work.pull[:] = (dual * problem.XT).sum(axis=1)  # summed pairwise
+        self.work.mass[:] = (
+            np.abs(dual) @ np.abs(problem.X) + np.abs(dual).sum() * problem.column_size
+        )
 
     def dual_sums(self) -> tuple[Floats, Floats]:
         """``Σ θ·x̃`` and its mass, for the present duals."""

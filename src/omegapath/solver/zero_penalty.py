@@ -3,7 +3,7 @@
 import numpy as np
 
 from omegapath.engine.omega_log import AT_BOUND
-from omegapath.engine.state import Floats, Problem
+from omegapath.engine.state import EPS, Floats, Problem
 from omegapath.solver.certified import CertificationError, uncertified
 from omegapath.solver.descent import descend_to_optimum
 from omegapath.solver.state import Optimum, SolverState
@@ -47,14 +47,15 @@ def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Op
     largest_feature = np.abs(problem.X[:, 1:]).max(initial=0.0) or 1.0
     speed = max(np.abs(shortest.dual).max(), problem.y_size / largest_feature**2)
     state.lam = float(_INFINITESIMAL * np.median(widths[widths > 0]) / speed)
-    state.now.dual[:] = duals_at(state.lam)
-    state.work.pull[:] = (state.now.dual * problem.XT).sum(axis=1)  # summed pairwise
-    state.work.mass[:] = np.abs(state.now.dual) @ (np.abs(problem.X) + problem.column_size)
+    state.set_duals(duals_at(state.lam))
 
-    coef = state.now.coef.copy()
-    coef[0] += _midpoint_shift(problem, pinned, problem.y - problem.X @ coef)
+    coef, residual = state.now.coef.copy(), state.now.residual
+    coef[0] += _midpoint_shift(problem, pinned, residual)
     violation = max(unpenalised.violation, shortest.violation)
-    return Optimum(coef, duals_at(lam), violation, unpenalised.repaired or shortest.repaired)
+    misplaced = np.where(residual > 0, problem.hi, problem.lo) - pinned
+    rounding = EPS * state.work.residual_size[state.members] @ widths[state.members]
+    gap = float(unpenalised.gap + np.abs(residual) @ np.abs(misplaced) + rounding)
+    return Optimum(coef, duals_at(lam), violation, gap, unpenalised.repaired or shortest.repaired)
 
 
 def _midpoint_shift(problem: Problem, dual: Floats, residual: Floats) -> float:

@@ -3,6 +3,7 @@
 They also hold an ``engine.state.Problem`` of seven fields, which is read and dropped.
 """
 
+import math
 import sys
 from collections import namedtuple
 from functools import partial
@@ -48,6 +49,10 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     state = dict(state)
     if "_kernel" in state:
         state["_kernel"] = _kernel(state["_kernel"])
+        if state["_kernel"]:
+            state["_slopes"] = state["dual"] / state["lam"]
+    if "n_breakpoints" in state:  # these two need y, which was not stored
+        state |= {"standard_errors": state["scores"] * math.nan, "lam_1se": math.nan}
     if "_paths" in state:
         knots = state.pop("_paths")
         state["_graphs"] = {"part": "graphs", **dict(zip(knots._fields[:4], knots, strict=False))}

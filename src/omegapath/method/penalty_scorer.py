@@ -1,0 +1,151 @@
+"""Held-out predictions at one penalty after another, as tasks that threads can share."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from omegapath.engine.omega_state import Jobs
+from omegapath.engine.state import Floats, Ints
+from omegapath.problem.accuracy import check_accuracy
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.threads import Progress, Task, run_under
+from omegapath.solver.batch import select_jobs
+from omegapath.solver.deletions import Deletions, jobs_per_batch
+from omegapath.solver.lambda_runner import follow_lambda, starting_penalty
+from omegapath.solver.repair import reweighted
+from omegapath.solver.solve import solve
+from omegapath.solver.state import Optimum, SolverState
+
+
+@dataclass(frozen=True)
+class FullFit:
+    coef: Floats
+    loss: float  # the mean over the data that it was fitted to
+    gacv: float
+
+
+@dataclass
+class HeldOutFits:
+    predictions: Floats
+    breakpoints: Ints
+    score: float = np.nan
+
+
+class PenaltyScorer:
+    """Scores penalties as they are asked for, and keeps the results by penalty."""
+
+    def __init__(
+        self, reduction: Reduction, groups: Ints, method: str, threads: int, progress: Progress
+    ) -> None:
+        self.reduction = reduction
+        self.full: dict[float, FullFit] = {}
+        self.held_out: dict[float, HeldOutFits] = {}
+        self.checks: list[tuple[float, int]] = []  # each task's worst violation and repairs
+        self.margin = 1.0  # how much stricter than usual the accuracy check is
+        self._method, self._threads, self._progress = method, threads, progress
+        self._state = SolverState(reduction.problem)
+        self._jobs, self._job_of_row = reduction.deletions(groups)
+        self._n_jobs = len(self._jobs.offsets) - 1
+        self._rows_by_job = np.argsort(self._job_of_row, kind="stable")
+        bounds = np.arange(self._n_jobs + 1)
+        self._row_offsets = np.searchsorted(self._job_of_row[self._rows_by_job], bounds)
+        self._settled: tuple[float, HeldOutFits] | None = None  # all smaller penalties share these
+
+    def fit(self, lam: float) -> Optimum:
+        """Solve the full problem, from the nearest solution that is known."""
+        known = [other for other in self.full if other > 0]
+        if lam > self._state.lam > 0 or (known and lam >= min(known)):
+            nearest = min(known, key=lambda other: abs(np.log(other / lam)))
+            self._state.start_at(self.full[nearest].coef)
+        optimum = solve(self._state, lam)
+        self.checks.append((optimum.violation, optimum.repaired))
+        if lam not in self.full:
+            check_accuracy(self.reduction, optimum, lam, self.margin)
+            inputs, residuals = self.reduction.inputs, self.reduction.residuals(optimum.coef)
+            loss = float(inputs.loss(residuals) @ inputs.weights)
+            freedom = float(inputs.weights @ (residuals != 0))
+            self.full[lam] = FullFit(optimum.coef, loss / self._weight, loss / (freedom or np.nan))
+        return optimum
+
+    def score(self, lams: Iterable[float]) -> None:
+        """Score those of the penalties that are new. If one fails, the larger ones are kept."""
+        new = sorted(set(lams) - self.held_out.keys(), reverse=True)
+        self._progress.expect(len(new) * self._n_jobs)
+        tasks = self._omega_tasks(new) if self._method == "omega" else self._lambda_tasks(new)
+        try:
+            run_under(self._progress, tasks, self._threads)
+        finally:
+            inputs = self.reduction.inputs
+            for lam in self.held_out.keys() & new:
+                fits = self.held_out[lam]
+                losses = inputs.loss(inputs.y - fits.predictions)
+                fits.score = float(losses @ inputs.weights) / self._weight
+                if np.isnan(fits.score):
+                    del self.held_out[lam]
+
+    @cached_property
+    def _weight(self) -> float:
+        return float(self.reduction.inputs.weights.sum())
+
+    def _begin(self, lam: float, optimum: Optimum) -> HeldOutFits:
+        """Make room for a penalty's results. Deleting a row of weight zero changes nothing."""
+        n, unchanged = len(self._job_of_row), self._rows_by_job[: self._row_offsets[0]]
+        fits = self.held_out[lam] = HeldOutFits(np.full(n, np.nan), np.zeros(n, np.int64))
+        if len(unchanged):
+            fitted = self.reduction.rows[unchanged] @ optimum.coef
+            fits.predictions[unchanged] = fitted + self.reduction.y_centre
+        return fits
+
+    def _rows(self, first: int, last: int) -> Ints:
+        return self._rows_by_job[self._row_offsets[first] : self._row_offsets[last]]
+
+    @cached_property
+    def _batches(self) -> list[tuple[Jobs, Ints, Ints]]:
+        """Runs of jobs, each with its rows and their jobs' positions in it."""
+        size, batches = jobs_per_batch(self.reduction.problem, self._jobs), []
+        for first in range(0, self._n_jobs, size):
+            last = min(first + size, self._n_jobs)
+            jobs, rows = select_jobs(self._jobs, np.arange(first, last)), self._rows(first, last)
+            batches.append((jobs, rows, self._job_of_row[rows] - first))
+        return batches
+
+    def _omega_tasks(self, lams: list[float]) -> Iterator[Task]:
+        for lam in lams:
+            if self._settled and lam <= self._settled[0]:
+                settled, self.held_out[lam] = self._settled
+                self.full[lam] = self.full[settled]
+                yield lambda: self._n_jobs
+                continue
+            optimum = self.fit(lam)
+            fits = self._begin(lam, optimum)
+            deletions = Deletions(self._state, optimum, lam, self._n_jobs)
+            if deletions.always_interpolates(self._jobs):
+                self._settled = lam, fits
+            for batch in self._batches:
+                yield partial(self._delete, fits, deletions, *batch)
+
+    def _delete(
+        self, fits: HeldOutFits, deletions: Deletions, jobs: Jobs, rows: Ints, job_of_row: Ints
+    ) -> int:
+        batch = deletions.run(jobs, trace=False)
+        fits.predictions[rows] = self.reduction.predict(rows, batch.coef[job_of_row])
+        fits.breakpoints[rows] = batch.breakpoints[job_of_row]
+        self.checks.append((batch.violation.max(), batch.n_repaired))
+        return len(batch.breakpoints)
+
+    def _lambda_tasks(self, lams: list[float]) -> Iterator[Task]:
+        results = [self._begin(lam, self.fit(lam)) for lam in lams]
+        start = starting_penalty(self.reduction.problem)
+        for job in range(self._n_jobs if lams else 0):
+            yield partial(self._follow, job, start, np.array(lams), results)
+
+    def _follow(self, job: int, start: float, lams: Floats, results: list[HeldOutFits]) -> int:
+        problem = reweighted(self.reduction.problem, self._jobs, job, 0.0)
+        points, rows = follow_lambda(problem, start, lams, trace=False), self._rows(job, job + 1)
+        fitted = points.coef @ self.reduction.rows[rows].T + self.reduction.y_centre
+        for fits, values, breakpoints in zip(results, fitted, points.breakpoints, strict=True):
+            fits.predictions[rows], fits.breakpoints[rows] = values, breakpoints
+        self.checks.append((points.violation.max(), points.n_repaired))
+        return len(lams)

@@ -1,0 +1,75 @@
+"""Checking an optimum in the caller's terms, where the engine's certificate does not reach."""
+
+import numpy as np
+
+from omegapath.engine.state import Floats
+from omegapath.problem.precision import TRUSTED, precise_residuals, warn, warn_of_lost_digits
+from omegapath.problem.reduction import Reduction
+from omegapath.solver.certified import CertificationError
+from omegapath.solver.state import Optimum, loss_scale
+
+_NEGLIGIBLE = 1e-12
+_COARSE = 0.01
+_CANCELLING = (
+    "its terms cancel beyond double precision. Centre the columns of X, and treat codes such as "
+    "999999999 as missing."
+)
+
+
+def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: float = 1.0) -> None:
+    """Warn, or refuse, if the fitted values owe much to rounding.
+
+    A margin above 1 is for a penalty of our own choosing, which is refused sooner.
+    """
+    problem = reduction.problem
+    warn_of_lost_digits(lam, optimum.gap / loss_scale(problem), _CANCELLING)
+    if doubt := reduction.coordinates.doubt:
+        # The most that the lost direction could lower the objective is pull² / 2λ.
+        pull = doubt.spread * np.linalg.norm(problem.hi - problem.lo)
+        if pull**2 > 2 * lam * TRUSTED * loss_scale(problem):
+            kind = "column" if reduction.inputs.kernel is None else "polynomial term"
+            warn(
+                f"{kind} {doubt.column} of X equals a combination of the others to within "
+                "rounding, so it is treated as collinear. If it is not, a better fit exists: "
+                "centre the columns before taking powers or products of them."
+            )
+    if reduction.factor is not None:
+        _check_kernel(reduction, optimum, lam, margin)
+
+
+def returned_objective(
+    reduction: Reduction, coef: Floats, residuals: Floats, weights: Floats, lam: float
+) -> float:
+    """The objective of the coefficients as the caller gets them, with their rounding."""
+    inputs, scale = reduction.inputs, loss_scale(reduction.problem)
+    loss, penalty = inputs.loss(residuals) @ weights, 0.5 * lam * coef[1:] @ coef[1:]
+    if reduction.factor is None and reduction.objective_rounding(coef) > _NEGLIGIBLE * scale:
+        intercept, slopes = float(reduction.intercept(coef)), reduction.coordinates.slopes(coef)
+        returned = precise_residuals(reduction.features, inputs.y, intercept, slopes)
+        moved = np.abs(returned - residuals) - _NEGLIGIBLE * np.abs(residuals)
+        warn_of_lost_digits(lam, float(moved @ weights) / scale, _CANCELLING)
+        loss = inputs.loss(returned) @ weights
+    return float(loss + penalty)
+
+
+def _check_kernel(reduction: Reduction, optimum: Optimum, lam: float, margin: float) -> None:
+    """Confirm a fit against the kernel matrix itself, and not only against its factor."""
+    assert reduction.factor is not None
+    coef, fitted = optimum.coef, reduction.rows @ optimum.coef
+    expansion = reduction.factor.matrix @ reduction.row_duals(
+        optimum.dual, reduction.inputs.weights
+    )
+    error = np.abs(expansion / lam + reduction.coordinates.intercept(coef) - fitted).max()
+    relative = error / (reduction.problem.y_size + np.abs(fitted).max())
+    if reduction.factor.projection is not None:
+        # A coarse matrix is never exact, so only an error that matters is worth a word.
+        if relative * margin <= _COARSE:
+            return
+        if margin == 1.0:
+            warn_of_lost_digits(lam, relative, "the kernel matrix is too coarsely rounded for it.")
+            return
+    if not relative * margin <= TRUSTED:
+        raise CertificationError(
+            f"at lam={lam:g}, rounding in the kernel matrix moves the fit by {error:.1e}. "
+            "Try a larger lam, or standardise the columns of X."
+        )
