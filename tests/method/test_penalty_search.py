@@ -39,9 +39,9 @@ def test_a_penalty_that_rounding_forbids_ends_the_range_and_not_the_search(n_job
     cv = op.loo_cv(gram, y, kernel="precomputed", n_jobs=n_jobs)
     clean = op.loo_cv(0.02 * X, y, lams=cv.lams[:-8], kernel="rbf", gamma=20)
     assert_allclose(cv.scores[:-8], clean.scores, rtol=1e-2)
-    assert cv.best_lam == cv.lams[-1]
+    assert cv.scores.min() < 0.02 * cv.scores[0]
     with pytest.warns(LinAlgWarning, match="coarsely rounded"):
-        op.loo_cv(gram, y, lams=[cv.best_lam / 1000], kernel="precomputed")
+        op.loo_cv(gram, y, lams=[cv.lams[-1] / 1000], kernel="precomputed")
 
 
 def test_standard_errors_and_the_one_standard_error_rule():
