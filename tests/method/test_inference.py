@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from coverage_study import clusters, slope_coverage, unequal_variances
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import refit, simulate
 from scipy.stats import norm, t
@@ -80,37 +81,17 @@ def test_units_and_weights_of_zero_change_nothing(method, groups):
     assert result.degrees_of_freedom == expected.degrees_of_freedom
 
 
-def unequal_variances(rng, tau):
-    x = rng.uniform(0, 2, 300)
-    return x, x + (0.3 + x) * rng.standard_normal(300), None, 1 + norm.ppf(tau)
-
-
-def clusters(rng, tau):
-    groups = np.arange(300) // 6
-    x, noise = rng.standard_normal((2, 50))[:, groups] + 0.5 * rng.standard_normal((2, 300))
-    return x, x + noise, groups, 1
-
-
-def slope_coverage(method, design, replicates, use_groups=True):
-    rng, hits = np.random.default_rng(0), 0
-    for _ in range(replicates):
-        x, y, groups, slope = design(rng, 0.75)
-        lower, upper = method(x, y, 0.75, groups=groups if use_groups else None).conf_int(0.9)[1]
-        hits += lower <= slope <= upper
-    return hits / replicates
-
-
-@pytest.mark.parametrize("design", [unequal_variances, clusters])
+@pytest.mark.parametrize(("design", "sizes"), [(unequal_variances, [300]), (clusters, [50, 6, 1])])
 @pytest.mark.parametrize(
     ("method", "replicates"), [(op.sandwich, 1000), (partial(op.bootstrap, n_resamples=25), 100)]
 )
-def test_intervals_cover_within_three_standard_errors(method, replicates, design):
-    coverage = slope_coverage(method, design, replicates)
+def test_intervals_cover_within_three_standard_errors(method, replicates, design, sizes):
+    coverage = slope_coverage(method, design, 0.75, sizes, replicates, 0.9)
     assert coverage == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / replicates))
 
 
 def test_ignoring_the_groups_would_not_cover():
-    assert slope_coverage(op.sandwich, clusters, 100, use_groups=False) < 0.8
+    assert slope_coverage(op.sandwich, clusters, 0.75, [50, 6, 1], 100, 0.9, use_groups=False) < 0.8
 
 
 def ruled_out(method, reason, *arguments, **options):

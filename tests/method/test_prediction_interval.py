@@ -6,6 +6,7 @@ from math import ceil
 
 import numpy as np
 import pytest
+from coverage_study import split_conformal
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import refit, simulate
 from sklearn.metrics.pairwise import rbf_kernel
@@ -119,12 +120,7 @@ def test_tuned_intervals_cover_and_beat_split_conformal():
         bounds = op.prediction_interval(X[:100], y[:100]).predict(X[100:])
         coverages.append(covered(bounds, y[100:]))
         widths.append(np.diff(bounds).mean())
-        lo, hi = (
-            op.fit(X[:70], y[:70], tau, op.loo_cv(X[:70], y[:70], tau).best_lam).predict(X)
-            for tau in (0.05, 0.95)
-        )
-        score = np.sort(np.maximum(lo - y, y - hi)[70:100])[27]
-        split_widths.append((hi - lo)[100:].mean() + 2 * score)
+        split_widths.append(np.diff(split_conformal(X[:100], y[:100], X[100:])).mean())
     assert 0.88 < np.mean(coverages) < 0.94
     assert np.mean(widths) < 0.9 * np.mean(split_widths)
 
