@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import cdist
 from sklearn import config_context
 from sklearn.linear_model import QuantileRegressor
 from sklearn.metrics import d2_pinball_score, make_scorer, mean_pinball_loss
@@ -44,6 +45,9 @@ def data():
         RidgeQuantileRegressor(),
         RidgeQuantileRegressorCV(),
         RidgeQuantileRegressor(kernel="rbf", alpha=0.1),
+        RidgeQuantileRegressor(kernel="poly"),
+        RidgeQuantileRegressor(kernel="precomputed"),
+        RidgeQuantileRegressorCV(kernel="precomputed"),
         QuantileIntervalRegressor(coverage=0.5, alphas=[0.1, 1]),
     ]
 )
@@ -101,6 +105,26 @@ def test_precomputed_kernels_are_split_on_both_axes(data):
         ]
     ]
     assert scores[0] == pytest.approx(scores[1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_kernel_that_only_needs_centring_is_fitted_exactly(data):
+    X, y = data[0].to_numpy(), data[1]
+    model = RidgeQuantileRegressor(kernel="precomputed").fit(-0.5 * cdist(X, X, "sqeuclidean"), y)
+    expected = RidgeQuantileRegressor().fit(X, y).predict(2 * X)
+    np.testing.assert_allclose(model.predict(-0.5 * cdist(2 * X, X, "sqeuclidean")), expected)
+
+
+def test_an_indefinite_kernel_loses_its_negative_part_with_a_warning(data):
+    X, y = data[0].to_numpy(), data[1]
+    axes = np.linalg.qr(X - X.mean(axis=0))[0]
+    with pytest.warns(UserWarning, match="from -0.1 to 4"):
+        model = RidgeQuantileRegressor(kernel="precomputed").fit(axes * [4, 1, -0.1] @ axes.T, y)
+    expected = RidgeQuantileRegressor().fit(axes[:, :2] * [2, 1], y).predict(X[:, :2] * [2, 1])
+    np.testing.assert_allclose(model.predict(X * [4, 1, -0.1] @ axes.T), expected)
+    for no_kernel in (cdist(X, X), np.triu(rbf_kernel(X))):
+        with pytest.raises(ValueError, match="symmetric positive semi-definite"):
+            model.fit(no_kernel, y)
 
 
 def test_refitted_splits_take_weights_threads_and_precomputed_kernels(data):

@@ -3,27 +3,31 @@
 import tracemalloc
 from fractions import Fraction
 from math import ceil
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from coverage_study import split_conformal
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import refit, simulate
+from scipy.stats import norm
 from sklearn.metrics.pairwise import rbf_kernel
 
 import omegapath as op
+from omegapath.method.interval_penalties import tuned_penalties
 from omegapath.method.order_statistic import OrderStatistic
+from omegapath.problem.inputs import quantile_inputs
 
 
 def jackknife_plus(X, y, new, coverage, predictor, weights=None, groups=None):
-    """`predictor(case, side, tau, weights)` gives the fitted function for one case and side."""
+    """`predictor(case, tau, weights)` gives the fitted function for one case and quantile."""
     weights = np.ones(len(y)) if weights is None else weights
     groups = np.arange(len(y)) if groups is None else groups
     lowers, uppers = [], []
     for case in np.flatnonzero(weights):
         others = weights * (groups != groups[case])
-        lo = predictor(case, 0, (1 - coverage) / 2, others)
-        hi = predictor(case, 1, (1 + coverage) / 2, others)
+        lo = predictor(case, (1 - coverage) / 2, others)
+        hi = predictor(case, (1 + coverage) / 2, others)
         score = max(lo(X[[case]])[0] - y[case], y[case] - hi(X[[case]])[0])
         lowers.append(lo(new) - score)
         uppers.append(hi(new) + score)
@@ -32,8 +36,8 @@ def jackknife_plus(X, y, new, coverage, predictor, weights=None, groups=None):
 
 
 def by_clarabel(X, y, lams):
-    def predictor(case, side, tau, weights):
-        intercept, coef = refit(X, y, tau, np.broadcast_to(lams, (len(y), 2))[case, side], weights)
+    def predictor(case, tau, weights):
+        intercept, coef = refit(X, y, tau, np.broadcast_to(lams, len(y))[case], weights)
         return lambda rows: intercept + rows @ coef
 
     return predictor
@@ -55,32 +59,52 @@ def test_equals_the_jackknife_plus_from_refits(n, p, lam, coverage):
 
 
 @pytest.mark.parametrize("groups", [None, np.arange(30) % 7])
-def test_each_case_takes_the_penalties_that_suit_the_others(groups):
+def test_each_case_takes_the_penalty_that_suits_the_others(groups):
     X, y = simulate(30, 6)
     X[:3], y[:3] = X[3:6], y[3:6]
     weights, lams = np.resize([1, 2, 0.5, 1, 0, 1, 1], 30), np.geomspace(10, 0.01, 10)
     band = op.prediction_interval(X, y, 0.8, lams, sample_weight=weights, groups=groups, n_jobs=2)
     units = np.arange(30) if groups is None else groups
-    for side, tau in enumerate([0.1, 0.9]):
-        cv = op.group_cv(X, y, units, tau, lams, sample_weight=weights)
-        losses = weights * op.check_loss(y - cv.predictions, tau)
-        totals = [losses[:, units != unit].sum(axis=1).round(9) for unit in units]
-        assert_array_equal(band.lams[:, side], lams[np.argmin(totals, axis=1)])
-    assert np.ptp(band.lams, axis=0).any()
+    cvs = {tau: op.group_cv(X, y, units, tau, lams, sample_weight=weights) for tau in (0.1, 0.9)}
+    losses = weights * sum(op.check_loss(y - cv.predictions, tau) for tau, cv in cvs.items())
+    windows = norm.pdf(np.log10(lams / lams[:, None]), scale=0.5)
+    for case, unit in enumerate(units):
+        others = losses[:, units != unit].sum(axis=1)
+        smoothed = [np.average(others, weights=window) for window in windows]
+        assert band.lams[case] == lams[np.argmin(smoothed)]
+    assert np.ptp(band.lams) > 0
     expected = jackknife_plus(X, y, 2 * X, 0.8, by_clarabel(X, y, band.lams), weights, groups)
     assert_allclose(band.predict(2 * X), expected, atol=1e-6)
 
 
-@pytest.mark.parametrize("kernel", ["rbf", "laplacian", "poly", "precomputed"])
+@pytest.mark.parametrize("can_be_certified", [True, False])
+def test_a_penalty_that_one_quantile_reaches_is_tried_for_the_other(can_be_certified):
+    y = np.zeros(5)
+    sides = [quantile_inputs(np.arange(5), y, tau, None, "linear", None) for tau in (0.1, 0.9)]
+
+    def cross_validation(side, lams):  # the error of each prediction is its penalty
+        if lams is not None and not can_be_certified:
+            raise op.CertificationError
+        if lams is None:
+            lams = np.array([100, 1, 0.01] if side is sides[0] else [100, 1.0])
+        predictions = y + lams[:, None]
+        return SimpleNamespace(lams=lams, predictions=predictions, kkt_violation=0, n_repaired=0)
+
+    lams = tuned_penalties(cross_validation, sides, np.arange(5), None)[0]
+    assert_array_equal(lams, 0.01 if can_be_certified else 1)
+
+
+@pytest.mark.parametrize("kernel", ["rbf", "laplacian", "poly", "precomputed", "rounded"])
 @pytest.mark.parametrize("p", [1, 4])  # with one column, the smooth kernels have low rank
 def test_kernels_equal_refits(kernel, p):
     (X, y), new = simulate(30, p), 2 * simulate(20, p, seed=1)[0]
-    if kernel == "precomputed":
-        X, new = rbf_kernel(X), rbf_kernel(new, X)
+    if kernel in ("precomputed", "rounded"):
+        decimals = 6 if kernel == "rounded" else 17
+        X, new, kernel = rbf_kernel(X).round(decimals), rbf_kernel(new, X), "precomputed"
     band = op.prediction_interval(X, y, 0.8, [1, 0.3, 0.1, 0.03], kernel=kernel)
 
-    def predictor(case, side, tau, weights):
-        return op.fit(X, y, tau, band.lams[case, side], weights, kernel=kernel).predict
+    def predictor(case, tau, weights):
+        return op.fit(X, y, tau, band.lams[case], weights, kernel=kernel).predict
 
     assert_allclose(band.predict(new), jackknife_plus(X, y, new, 0.8, predictor), atol=1e-6)
 
@@ -121,7 +145,7 @@ def test_tuned_intervals_cover_and_beat_split_conformal():
         coverages.append(covered(bounds, y[100:]))
         widths.append(np.diff(bounds).mean())
         split_widths.append(np.diff(split_conformal(X[:100], y[:100], X[100:])).mean())
-    assert 0.88 < np.mean(coverages) < 0.94
+    assert 0.89 < np.mean(coverages) < 0.94
     assert np.mean(widths) < 0.9 * np.mean(split_widths)
 
 

@@ -12,12 +12,14 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 import omegapath as op
 from omegapath.estimators import parameters
+from omegapath.estimators.indefinite import repaired_rows, usable_kernel
 from omegapath.storage.pickling import packed, unpacked
 
 
 class Regressor(RegressorMixin, BaseEstimator):
     kernel: str
     gamma: float | None
+    _kernel_repair: tuple[np.ndarray, np.ndarray] | None = None
 
     def _model(self) -> dict[str, Any]:
         """The arguments that the method's functions share."""
@@ -26,13 +28,18 @@ class Regressor(RegressorMixin, BaseEstimator):
     def _training_data(
         self, X: ArrayLike, y: ArrayLike, fewest: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        return validate_data(
+        features, response = validate_data(
             self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=fewest
         )
+        self._kernel_repair = None
+        if self.kernel == "precomputed":
+            features, self._kernel_repair = usable_kernel(features)
+        return features, response
 
     def _new_rows(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
-        return validate_data(self, X, dtype=np.float64, reset=False)
+        rows = validate_data(self, X, dtype=np.float64, reset=False)
+        return rows if self._kernel_repair is None else repaired_rows(rows, *self._kernel_repair)
 
     def __getstate__(self) -> dict[str, Any]:
         return packed(super().__getstate__())

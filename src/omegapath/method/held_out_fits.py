@@ -18,10 +18,10 @@ from omegapath.solver.solve import solve
 from omegapath.solver.state import SolverState
 
 
-def terms(kernel: Kernel | None, X: Floats) -> Floats:
+def terms(kernel: Kernel | None, is_written_out: bool, X: Floats) -> Floats:
     """What the coefficients of `held_out_fits` multiply: 1, then the columns or the kernel."""
     if kernel is not None:
-        X = kernel.features(X) if kernel.is_written_out else kernel.matrix(X)
+        X = kernel.features(X) if is_written_out else kernel.matrix(X)
     return np.column_stack([np.ones(len(X)), X])
 
 
@@ -67,7 +67,7 @@ def held_out_fits(
     else:
         # A walk returns no duals. Only their change is recovered from the kernel's factor, so that
         # what the factor leaves out as rounding has the least effect at new rows.
-        axes, triangle = np.linalg.qr(reduction.rows[:, 1:] + reduction.coordinates.centre)
+        axes, triangle = np.linalg.qr(reduction.features)
         slopes = (axes @ solve_triangular(triangle, (ends - full_ends)[:, 1:].T, trans="T")).T
         for lam, fit in full_fits.items():
             slopes[lams == lam] += fit.dual / lam

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from omegapath.engine.state import Floats, Ints
-from omegapath.problem.coordinates import central_row
+from omegapath.problem.scales import central_row
 
 Flags = NDArray[np.bool_]
 

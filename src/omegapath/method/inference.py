@@ -11,8 +11,8 @@ from omegapath.engine.state import Floats
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.identification import Flags, Span
 from omegapath.problem import checks
-from omegapath.problem.coordinates import typical_size
 from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.scales import typical_size
 from omegapath.solver.certified import Certified
 from omegapath.storage.pickling import result
 

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.state import EPS, Floats, Ints
+from omegapath.engine.state import EPS, Floats
 from omegapath.method.cross_validation import CrossValidation, group_cv, loo_cv
 from omegapath.method.held_out_fits import held_out_fits, terms
+from omegapath.method.interval_penalties import tuned_penalties
 from omegapath.method.order_statistic import OrderStatistic
 from omegapath.problem import checks
-from omegapath.problem.coordinates import typical_size
 from omegapath.problem.inputs import Inputs, quantile_inputs
 from omegapath.problem.kernels import Kernel
+from omegapath.problem.scales import typical_size
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
 from omegapath.storage.pickling import result
@@ -31,14 +32,15 @@ class PredictionInterval(Certified):
     ----------
     coverage : float
         The coverage asked for.
-    lams : ndarray of shape (n, 2)
-        The penalties of the lower and the upper fit that leave out each case.
+    lams : ndarray of shape (n,)
+        The penalty of the two fits that leave out each case.
     """
 
     coverage: float
     lams: Floats
     _ends: Floats  # for each side and case, the coefficients of the fit moved out by its score
     _kernel: Kernel | None
+    _is_written_out: bool
     _noise: float
 
     @one_blas_thread()
@@ -57,7 +59,7 @@ class PredictionInterval(Certified):
         sizes = np.maximum(*(np.abs(side.typical) for side in sides))
         step = max(1, _BLOCK_CELLS // max(n, width))
         for first in range(0, len(X), step):
-            rows = terms(self._kernel, X[first : first + step])
+            rows = terms(self._kernel, self._is_written_out, X[first : first + step])
             ends = np.sort(np.column_stack([side.at(rows) for side in sides]), axis=1)
             # A tied response, such as 0, can lie exactly at an end. Rounding must not exclude it.
             margin = self._noise + 32 * EPS * (np.abs(rows) @ sizes)
@@ -98,7 +100,8 @@ def prediction_interval(
         Strictly between 0 and 1.
     lam : float or array-like, optional
         The penalty, or penalties to choose from; by default those of `loo_cv`. Each case's two
-        fits take the penalties with the least leave-one-out loss on the other cases.
+        fits take the penalty at which their leave-one-out loss on the other cases is least, after
+        smoothing over neighbouring penalties.
     sample_weight : array-like of shape (n,), optional
         Weights for the fits and the choice of penalty. Each case of positive weight then counts
         once among the n.
@@ -112,8 +115,8 @@ def prediction_interval(
         raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
     coverage, threads = float(coverage), checks.threads(n_jobs)
     model: dict[str, Any] = {"sample_weight": sample_weight, "kernel": kernel, "gamma": gamma}
-    taus = 0.5 * (1.0 - coverage), 0.5 * (1.0 + coverage)
-    sides = [quantile_inputs(X, y, tau, **model) for tau in taus]
+    highest = 0.5 * (1.0 + coverage)  # with 1 − highest, the default penalties agree to the bit
+    sides = [quantile_inputs(X, y, tau, **model) for tau in (1.0 - highest, highest)]
     inputs, n = sides[0], len(sides[0].y)
     units = inputs.deletable_groups(
         None if groups is None else checks.labels("groups", groups, n)[1]
@@ -122,24 +125,23 @@ def prediction_interval(
     counted = inputs.weights > 0
     _warn_if_unbounded(coverage, int(counted.sum()))
 
-    def cross_validation(tau: float) -> CrossValidation:
-        search: dict[str, Any] = {"lams": candidates, "n_jobs": threads, "progress": progress}
+    def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
+        search: dict[str, Any] = dict(model, lams=lams, n_jobs=threads, progress=progress)
         if groups is None:
-            return loo_cv(inputs.X, inputs.y, tau, **search, **model)
-        return group_cv(inputs.X, inputs.y, units, tau, **search, **model)
+            return loo_cv(side.X, side.y, side.hi[0], **search)
+        return group_cv(side.X, side.y, units, side.hi[0], **search)
 
-    lams, checked = np.empty((n, 2)), []
-    for column, tau in enumerate(taus):
-        if candidates is not None and len(candidates) == 1:
-            lams[:, column] = candidates[0]
-        else:
-            cv = cross_validation(tau)
-            lams[:, column] = _best_for_the_others(cv, sides[column], units)
-            checked.append((cv.kkt_violation, cv.n_repaired))
+    checked: list[tuple[float, int]] = []
+    if candidates is not None and len(candidates) == 1:
+        lams = np.repeat(candidates, n)
+    else:
+        lams, checked = tuned_penalties(cross_validation, sides, units, candidates)
+    is_written_out = inputs.kernel is not None and inputs.kernel.is_written_out
     with one_blas_thread():
-        fits = [held_out_fits(sides[side], units, lams[:, side], threads) for side in (0, 1)]
-        ends, rows = np.array([fit[0][counted] for fit in fits]), terms(inputs.kernel, inputs.X)
-    lower, upper = np.einsum("sij,ij->si", ends, rows[counted]) - inputs.y[counted]
+        fits = [held_out_fits(side, units, lams, threads) for side in sides]
+    ends = np.array([fit[0][counted] for fit in fits])
+    rows = terms(inputs.kernel, is_written_out, inputs.X[counted])
+    lower, upper = np.einsum("sij,ij->si", ends, rows) - inputs.y[counted]
     ends[:, :, 0] += np.outer([-1.0, 1.0], np.maximum(lower, -upper))
     violations, repairs = zip(*checked, *(fit[1:] for fit in fits), strict=True)
     deviations = inputs.y[counted] - np.median(inputs.y[counted])
@@ -150,6 +152,7 @@ def prediction_interval(
         n_repaired=sum(repairs),
         _ends=ends,
         _kernel=inputs.kernel,
+        _is_written_out=is_written_out,
         _noise=_FIT_NOISE * float(typical_size(deviations[:, None])[0]) * bool(deviations.any()),
     )
 
@@ -158,17 +161,6 @@ def _candidates(lam: ArrayLike, inputs: Inputs) -> Floats:
     lams = checks.grid("lam", lam) if np.ndim(lam) else np.array([checks.penalty(lam)])
     inputs.checked_penalty(lams.min())
     return lams
-
-
-def _best_for_the_others(cv: CrossValidation, inputs: Inputs, units: Ints) -> Floats:
-    """Each case's penalty, chosen without its own loss, which would flatter its score."""
-    totals = np.empty((len(cv.lams), units.max() + 1))
-    for total, predictions in zip(totals, cv.predictions, strict=True):
-        losses = np.bincount(units, weights=inputs.weights * inputs.loss(inputs.y - predictions))
-        total[:] = losses.sum() - losses
-    # Totals that differ only by rounding tie, and the first penalty wins, as in `loo_cv`.
-    rounding = 1e-12 * cv.scores.min() * inputs.weights.sum()
-    return cv.lams[np.argmax(totals <= totals.min(axis=0) + rounding, axis=0)][units]
 
 
 def _rank(coverage: float, n: int) -> int:
