@@ -1,7 +1,6 @@
 """`omegapath replicate`: the paper's workflow, run in the current folder."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -33,17 +32,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace, others: list[str]) -> NoReturn:
-    """Become Snakemake, so that signals and the exit status are its own."""
+    """Run Snakemake in this process, so that signals and the exit status are its own."""
+    from snakemake.cli import main as snakemake  # slow to import, and no other command needs it
+
     root = _workflow_root()
-    command = [sys.executable, "-m", "snakemake"]
+    arguments = []
     # One option for all the files: Snakemake would keep only the last of several.
     files = [str(root / "config" / "quick.yaml")] if options.quick else []
     files += [_own_or_packaged(file, root) for file in options.configfile]
     if files:
-        command += ["--configfile", *files]
+        arguments += ["--configfile", *files]
     for profile in options.profile:
-        command += ["--profile", _own_or_packaged(profile, root)]
-    os.execv(sys.executable, [*command, "--snakefile", str(root / "Snakefile"), *others])
+        arguments += ["--profile", _own_or_packaged(profile, root)]
+    sys.exit(snakemake([*arguments, "--snakefile", str(root / "Snakefile"), *others]))
 
 
 def _workflow_root() -> Path:
