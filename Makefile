@@ -1,17 +1,21 @@
 PYTHON ?= python3
 CORES ?= all
-BIN := .venv/bin
-READY := .venv/.installed
+VENV ?= .venv
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BIN := $(VENV)/$(SCRIPTS)
+READY := $(VENV)/.installed
+PIP_INSTALL := -m pip install --quiet --no-compile
+CHECK_PYTHON = $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
 
-.PHONY: install replicate test test-cluster stress benchmark lint lock
+.PHONY: install replicate test test-oldest test-cluster stress benchmark lint lock
 
 install: $(READY)
 
 $(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps -r requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	@$(CHECK_PYTHON)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python $(PIP_INSTALL) --no-deps -r requirements.lock
+	$(BIN)/python $(PIP_INSTALL) --no-deps --no-build-isolation --editable .
 	touch $@
 
 replicate: $(READY)
@@ -27,8 +31,13 @@ test-cluster: $(READY)
 stress: $(READY)
 	$(BIN)/python tests/stress.py $(ARGS)
 
-benchmark: $(READY)
-	$(BIN)/python -m omegapath.benchmark
+# The lock holds only part of this extra.
+$(VENV)/.benchmark: $(READY)
+	$(BIN)/python $(PIP_INSTALL) --no-build-isolation --editable ".[benchmark]"
+	touch $@
+
+benchmark: $(VENV)/.benchmark
+	$(BIN)/python -m omegapath.benchmark $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -41,3 +50,28 @@ lint: $(READY)
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.lock
+
+# The lowest version of each dependency that has a wheel for $(PYTHON): see docs/cluster.md.
+EXTRAS ?= benchmark causes intervals
+TESTS ?= tests/method tests/reader tests/test_estimators.py tests/test_docs.py
+OLDEST := .venv-oldest/$(shell $(PYTHON) -c 'import sys; print(sys.implementation.cache_tag)')
+OLDEST_PYTHON := $(OLDEST)/$(SCRIPTS)/python
+OLDEST_READY := $(OLDEST)/.installed$(subst $() ,,$(EXTRAS:%=-%))
+
+# Two of Snakemake's dependencies lack wheels. The tests' tools come last, so as to raise nothing.
+$(OLDEST_READY): pyproject.toml
+	@$(CHECK_PYTHON)
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST_PYTHON) $(PIP_INSTALL) uv
+	$(OLDEST_PYTHON) -m uv pip install --quiet --resolution lowest-direct \
+		--only-binary :all: --no-binary connection-pool --no-binary immutables \
+		--requirements pyproject.toml $(EXTRAS:%=--extra %)
+	$(OLDEST_PYTHON) -m uv pip install --quiet --editable . \
+		pytest hypothesis openpyxl highspy
+	touch $@
+
+test-oldest: $(OLDEST_READY)
+	$(OLDEST_PYTHON) -m pytest -m oldest tests/deployment
+	$(OLDEST_PYTHON) -m omegapath replicate --quick --cores $(CORES) \
+		--directory $(OLDEST)/quick --rerun-incomplete
+	$(OLDEST_PYTHON) -m pytest $(TESTS) $(ARGS)
