@@ -8,8 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from omegapath.analysis import features
-from omegapath.reader import delimited, files
+from omegapath.analysis import coding
+from omegapath.reader import files, sheet, typed
 
 
 @pytest.mark.parametrize(
@@ -34,6 +34,8 @@ from omegapath.reader import delimited, files
         (["--encoding", "ascii"], "is not ascii text"),
         (["--delimiter", "::"], "--delimiter: give one character"),
         (["--header-row", "99"], "--header-row: row 99 is empty"),
+        (["--header-row", "1", "--no-header"], "cannot both be given"),
+        (["--skip-rows", "99"], "--skip-rows: the table has no row 99"),
         (["--sheet", "One"], "is not a workbook"),
         (["--wieghts", "rooms"], "unrecognized arguments: --wieghts"),
     ],
@@ -53,8 +55,8 @@ def test_bad_options(analyze, homes, options, message):
         ("1,2\n3,4\n", [], "no header"),
         ("x,price\n1,2\n2,3,5\n4,4\n", [], "Row 3 has 3 fields, but the header has 2"),
         ("x,price\n1,2,5\n2,3,5\n", [], "Row 2 has 3 fields"),
-        ('x,price\n1,2\n"2,3\n4,4\n', [], "Row 3 opens a quote"),
-        ('t,x,price\n"a,1,2\nb,2,3\n"c,4,4\nd,5,1\n', [], "Row 2 opens a quote"),
+        ('x,price\n1,2\n"2,3\n4,4\n', [], "Column 'x', row 3: '\"2' is not a finite number"),
+        ('t,x,price\na,1,2\nb,2,3\n"c\nd\n', [], "Row 4 opens a quote"),
         ("x,x,price\n1,2,3\n2,3,5\n", [], "2 columns are named 'x'"),
         ("x,z,price\n1,,3\n,3,5\n2,2,2\n", [], "2 of 3 rows for missing values"),
         ("x,price\n1,\n2,\n", [], "'price' has no values"),
@@ -65,7 +67,10 @@ def test_bad_options(analyze, homes, options, message):
         (b"PAR1\0 cut short", [], "damaged"),
         (b"\x1f\x8b\x08 cut short", [], "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", [], "damaged"),
-        (bytes(range(256)), [], "not a CSV, TSV, Excel or Parquet"),
+        (bytes(range(256)), [], "not a CSV, TSV, Excel, Parquet or Stata"),
+        (b"$FL2@(#) SPSS DATA FILE\0", [], "is an SPSS file, which cannot be read"),
+        ('[{"x": 1, "price": 2}]', [], "is JSON"),
+        (b"BZh91AY&SY cut short", [], "damaged"),
         (Path("no such.csv"), [], "Cannot read no such.csv"),
     ],
 )
@@ -87,10 +92,10 @@ def test_a_cell_in_the_far_corner_is_refused(analyze):
 
 
 def test_other_limits(analyze, homes, monkeypatch):
-    monkeypatch.setattr(features, "MAX_FEATURES", 10)
+    monkeypatch.setattr(coding, "MAX_FEATURES", 10)
     assert "24 rows by 23 features" in analyze(homes, "--features", "name").error
-    monkeypatch.setattr(delimited, "MAX_CELLS", 100)
-    monkeypatch.setattr(files, "MAX_CELLS", 100)
+    monkeypatch.setattr(sheet, "MAX_CELLS", 100)
+    monkeypatch.setattr(typed, "MAX_CELLS", 100)
     assert "limit of 100" in analyze(homes).error
     assert "144 cells" in analyze(homes.to_parquet()).error
 
@@ -123,3 +128,36 @@ def test_a_failed_run_leaves_earlier_output_whole(analyze, homes, save, monkeypa
     monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
     assert "No space left" in analyze(path, "--tau", 0.2, "--lam", 1).error
     assert contents() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("cases.csv", "case,court\n1,High\n"),
+        ("columns.csv", "column,height\nDoric,4\n"),
+        ("dropped.csv", "row,id,missing,my remarks\n"),
+        ("report.html", "<title>Annual report</title>"),
+    ],
+)
+def test_a_file_from_elsewhere_is_never_overwritten(analyze, homes, save, name, content):
+    mine = save(content, name)
+    assert f"{name} is not from an earlier analysis" in analyze(homes, out=".").error
+    assert mine.read_text() == content
+
+
+def test_an_earlier_analysis_is_replaced(analyze, homes, save):
+    """The first release wrote these headers, and no columns.csv."""
+    earlier = {
+        "cv.csv": "tau,lam,loo,gacv,selected\n",
+        "coefficients.csv": "tau,lam,term,coefficient\n",
+        "cases.csv": "row,id,tau,lam,response,fitted,residual,loo_prediction,leverage,"
+        "cooks_distance,global_influence,local_influence,group,group_prediction\n",
+        "dropped.csv": "row,id,missing\n",
+        "report.html": "<title>Quantile regression of y</title>\n"
+        "<footer>Written by omegapath.</footer>",
+    }
+    for name, content in earlier.items():
+        save(content, name)
+    for tau in (0.5, 0.25):
+        run = analyze(homes, "--tau", tau, "--lam", 1, out=".")
+        assert run.table("cv")["tau"].tolist() == [tau]

@@ -33,6 +33,16 @@ def read(save):
         (["12%", "7.5 %"], [0.12, 0.075]),
         (["１２", "3"], [12, 3]),
         (["TRUE", "false", "Yes", "no"], [1, 0, 1, 0]),
+        (["1.4-", "2.5", "1,200.00-", "3 -"], [-1.4, 2.5, -1200, -3]),
+        (["1.234,5- €", "2,5 €", "- €"], [-1234.5, 2.5, 0]),
+        (["$ -", "$ 1,200", "$  (35)"], [0, 1200, -35]),
+        (["Rs.1,200", "Rs.5"], [1200, 5]),
+        (["١٢", "٣٫٥"], [12, 3.5]),
+        (["12 m2", "103 m2"], [12, 103]),
+        (["WAHR", "FALSCH"], [1, 0]),
+        (["Y", "yes", "0", "FALSE", "1", "n"], [1, 1, 0, 0, 1, 0]),
+        (["0:00:30", "26:01:00", "1 day, 0:00:01", "-1 days +23:00:00"], [30, 93660, 86401, -3600]),
+        (["8:05", "8:30", "9:00", "12:15", "0:45"], [485, 510, 540, 735, 45]),
         (["36 months", "60 months"], [36, 60]),
     ],
 )
@@ -50,9 +60,8 @@ def test_not_numbers(text):
 @pytest.mark.parametrize(
     "cells", [["1.234", "0.5"], ["-1.250", "2e3", "NA", "7.25"], ["1", "", "-20"]]
 )
-def test_the_shortcut_for_plain_columns_reads_alike(read, cells):
-    # A spelling of "missing" that matches nothing turns the shortcut off.
-    np.testing.assert_array_equal(read(cells, ";").X, read(cells, ";", missing=["void"]).X)
+def test_plain_numbers_are_read_exactly(read, cells):
+    assert read(cells, ";").X[:, 0].tolist() == [float(c) for c in cells if c not in ("", "NA")]
 
 
 def test_other_columns_settle_the_decimal_mark(read):
@@ -108,12 +117,22 @@ def test_missing_values(read):
         (["4WD", "2WD", "AWD"], ["4WD", "AWD"]),
         (["Golf", "Polo", "911"], ["Golf", "Polo"]),
         (["AA", "Aa", "aa"], ["Aa", "aa"]),
+        (["AaBb", "AABb", "aabb"], ["AaBb", "aabb"]),
+        (["East", "West", "West", "WEST", "west "], ["West"]),
+        (["2. Middle Atlantic", "1. New England"], ["2. Middle Atlantic"]),
+        (["24-", "25+"], ["25+"]),
+        (["1:10", "1:20"], ["1:20"]),
+        (["N", "Y"], ["Y"]),
+        (["02134", "10001", "94110"], ["10001", "94110"]),
+        (["01", "02", "11"], ["02", "11"]),
     ],
 )
 def test_categories(read, levels, dummies):
     dataset = read(levels * 3)
     assert dataset.terms == [*(f"x={level}" for level in dummies), "other"]
     kept = [level for level in levels * 3 if level != "NA"]
+    if dummies == ["West"]:
+        kept = [level.strip().title() for level in kept]
     assert dataset.X[:, 0].tolist() == [level == dummies[0] for level in kept]
 
 
@@ -126,6 +145,14 @@ def test_categories(read, levels, dummies):
         ("x", ["31/01/2024", "01/02/2024"] * 2, "dates"),
         ("x", ["31 Jan 2024", "1 Feb 2024"] * 2, "dates"),
         ("Sale date", [45000, 45001] * 2, "dates"),
+        ("x", [20240131, 20231201] * 2, "dates"),
+        ("x", [20240131083000, 20231201120000] * 2, "dates"),
+        ("x", [31012024, 15022024, 28022024, 10032024, 17112023], "dates"),
+        ("period", [202401, 202312] * 2, "dates"),
+        ("X", range(1, 13), "numbers the rows"),
+        ("X", [1, 2, 4, 5, 8, 9, 10, 13, 14, 15, 19], "numbers the rows"),
+        ("Lfd. Nr", range(12), "numbers the rows"),
+        ("index", [7, 3, 90, 4, 11, 52, 0, 8, 21, 33], "numbers the rows"),
         ("x", ["", "", "checked"], "most rows lack"),
         ("x", ["", "NA"], "no values"),
     ],
@@ -142,11 +169,73 @@ def test_names_that_only_resemble_ids_and_dates(read, name):
 
 
 def test_named_dates_are_days(read):
-    for cells in (["1970-01-02", "2024-01-01T12:00"], [25570, 45292.5]):
+    for cells in (["1970-01-02", "2024-01-01T12:00"], [25570, 45292.5], [19700102, 202401011200]):
         dataset = read(cells, name="date", features=["date"])
         np.testing.assert_array_equal(dataset.X[:, 0], [1, 19723.5])
     with pytest.raises(ValueError, match="row 2: '01/02/2024' is not a date written as YYYY"):
         read(["01/02/2024", "03/02/2024"], features=["x"])
+
+
+def test_the_last_day_of_the_calendar(read):
+    dataset = read(["9999-12-31", "1970-01-03", "0001-01-01"], features=["x"])
+    assert dataset.X[:, 0].tolist() == [2_932_896, 2, -719_162]
+    assert "'9999-12-31' in row 2" in dataset.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("day", range(1, 13)),
+        ("Jahr", range(1990, 2002)),
+        ("X", [410, 77, 903, 12, 655, 230, 18, 540, 871, 99]),
+        ("x", [20240131, 20241399, 19999999]),
+        ("x", ["0123", "0456", "1200", "0078"]),
+    ],
+)
+def test_quantities_that_resemble_counters_and_codes(read, name, cells):
+    assert read(cells, name=name).X[:, 0].tolist() == [float(cell) for cell in cells]
+
+
+@pytest.mark.parametrize("name", ["zip", "Postal code", "store_id", "countyCode"])
+def test_codes_are_known_by_name(read, name):
+    cells = [60614, 10001, 94110] * 3
+    assert read(cells, name=name).terms == [f"{name}=60614", f"{name}=94110", "other"]
+    assert read(cells, name=name, features=[name]).X[:, 0].tolist() == cells
+
+
+@pytest.mark.parametrize(
+    ("cells", "delimiter", "other"),
+    [
+        (["$3.090", "$4.292"], ";", [1, 2]),
+        (["$3.090", "$4.292"], ",", [1, 2]),
+        (["690", "1.830", "2.563"], ",", [1, 2, 3]),
+        (["690", "1.831", "2.563"], "\t", [0.5, 0.25, 3]),
+    ],
+)
+def test_a_point_that_may_mark_thousands(read, cells, delimiter, other):
+    with pytest.raises(ValueError, match=r"could be .* --decimal"):
+        read(cells, delimiter, other=other)
+    whole = [int(cell.strip("$").replace(".", "")) for cell in cells]
+    dataset = read(cells, delimiter, other=other, decimal="comma")
+    assert dataset.X.T.tolist() == [whole, other]
+
+
+@pytest.mark.parametrize(
+    ("cells", "code"),
+    [
+        ([0.1, 0.4, -999, 0.3], "-999"),
+        ([1, 2, 3, 4, 5, 98, 99], "98"),
+        ([52000, 31000, 9999999, 78000], "9999999"),
+        ([52000, 31000, -1, 78000], "-1"),
+        ([499, 999, 799, 650], None),
+        ([-1, 0, 1, 2], None),
+        ([92, 95, 99], None),
+    ],
+)
+def test_codes_for_missing_values_get_a_warning(read, cells, code):
+    warnings = read(cells).warnings
+    assert [f"'x' has '{code}'" in warning for warning in warnings] == [True] * bool(code)
+    assert not code or f"'{code}'" not in "".join(read(cells, missing=[code]).warnings)
 
 
 def test_row_names_are_ids(save):

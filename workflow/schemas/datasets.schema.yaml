@@ -4,6 +4,7 @@ description: The tables of the target `analyze`. Their keys are the options of `
 $defs:
   text: {type: string, minLength: 1}
   texts: {type: array, items: {$ref: "#/$defs/text"}}
+  rows: {type: array, items: {type: integer, minimum: 1}}
 
 properties:
   datasets:
@@ -19,6 +20,7 @@ properties:
         features: {$ref: "#/$defs/texts"}
         exclude: {$ref: "#/$defs/texts"}
         categorical: {$ref: "#/$defs/texts"}
+        missing_as_level: {type: boolean}
         weights: {$ref: "#/$defs/text"}
         id: {$ref: "#/$defs/text"}
         groups: {$ref: "#/$defs/text"}
@@ -35,4 +37,7 @@ properties:
         delimiter: {$ref: "#/$defs/text"}
         decimal: {enum: [point, comma, ".", ","]}
         header_row: {type: integer, minimum: 1}
+        header: {type: boolean}
+        skip_rows: {$ref: "#/$defs/rows"}
+        keep_rows: {$ref: "#/$defs/rows"}
         missing: {$ref: "#/$defs/texts"}

@@ -1,29 +1,50 @@
-"""Choose the feature columns of a table, and code them as numbers."""
+"""Choose the feature columns of a table, and say what type each has."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
-from omegapath.reader.table import Column, Table, TableError, listing
+from omegapath.reader import times
+from omegapath.reader.column import Column
+from omegapath.reader.labels import read_labels, read_truth
+from omegapath.reader.table import Table, TableError
 from omegapath.reader.values import Values
 
 MAX_LEVELS = 200  # of a text column that the user did not name
-MAX_FEATURES = 20_000
-MAX_DESIGN_CELLS = 100_000_000
+
+Type = Literal["number", "boolean", "duration", "date", "category"]
 
 _IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
+_CODE_NAME = re.compile(
+    r"(?i:(.*[ _.-])?(zip5?|(zip|post|postal)?[ _.-]?code|plz|fips|cep|naics|sku))|.*[a-z]Code"
+)
+_COUNTER_NAME = re.compile(
+    r"X(\.?1)?|(?i:#|index|idx|level_0|row([ _.]?(no|num|number))?|n[or]\.?|n[°º]|№|obs|s\.?no\.?)"
+)
+_TREND_NAME = re.compile(
+    r"(?i:(.*[ _.-])?(t|time|trend|period|step|trial|age|dose|rank|year|quarter|month|week|day"
+    r"|hour)s?([ _.-].*)?)|x"
+)
+_FEWEST_COUNTED_ROWS = 10
 
 
-def read_features(
+@dataclass(frozen=True)
+class Choice:
+    """The columns that are features, with their types, and why each other one is not."""
+
+    types: dict[Column, Type]
+    reasons: dict[Column, str]
+
+
+def choose_features(
     table: Table, values: Values, settings: Settings, reserved: dict[Column, str]
-) -> dict[str, np.ndarray]:
-    """Return each feature column: floats for numbers, objects for categories.
-
-    `reserved` maps the columns that have another role to the options that gave it.
-    """
+) -> Choice:
+    """`reserved` maps the columns that have another role to the options that gave it."""
     named = _find_all(table, settings.features, "--features")
     excluded = _find_all(table, settings.exclude, "--exclude")
     categorical = _find_all(table, settings.categorical, "--categorical")
@@ -31,52 +52,68 @@ def read_features(
         if reserved.get(column) == "--response":
             raise TableError(f"{column.name!r} is the response, so it cannot be in --features.")
 
-    features = {}
+    choice = Choice({}, dict.fromkeys(excluded, "it is in --exclude"))
     for column in named or table.columns:
         is_named = column in named or (column in categorical and column not in reserved)
         if column in excluded or (column in reserved and not is_named):
             continue
         table.find(column.name, "--features")  # refuses a repeated name
-        cells = _read_column(column, values, column in categorical, is_named)
-        if isinstance(cells, str):
-            table.notices.append(f"Left out {column.name!r}: {cells}.")
-        else:
-            features[column.name] = cells
-    if not features:
-        raise TableError("No column is left to be a feature. Name some with --features.")
-    return features
-
-
-def encode(features: dict[str, np.ndarray], notices: list[str]) -> tuple[np.ndarray, list[str]]:
-    """Return the dataset matrix and its terms, with a dummy for each level but the first."""
-    levels = {
-        name: sorted(set(cells), key=_level_order)
-        for name, cells in features.items()
-        if cells.dtype == object
-    }
-    _check_width(features, levels)
-    columns, terms = [], []
-    for name, cells in features.items():
-        if name not in levels:
-            columns.append(cells)
-            terms.append(name)
+        if values.is_empty(column):
+            if is_named:
+                raise TableError(f"Column {column.name!r} has no values.")
+            choice.reasons[column] = "it has no values"
             continue
-        reference, *others = levels[name]
-        columns += [cells == level for level in others]
-        terms += [f"{name}={level}" for level in others]
-        if others:
-            notices.append(
-                f"Coded {name!r} as dummies for {listing(others, 5)}, against {reference!r}."
+        kind = "category" if column in categorical else type_of(column, values)
+        is_code = kind == "number" and _is_code(values.known(column))
+        if is_named:
+            if is_code:
+                table.notices.append(
+                    f"Used {column.name!r} as a quantity. If it holds codes, see --categorical."
+                )
+        elif reason := _objection(values.known(column), kind, is_code, settings):
+            choice.reasons[column] = reason
+            continue
+        elif is_code:
+            kind = "category"
+            table.notices.append(
+                f"Took {column.name!r} for codes. If it is a quantity, name it in --features."
             )
-        else:
-            notices.append(f"Left out {name!r}: it is {reference!r} in every row.")
-        if len({level.casefold() for level in levels[name]}) < len(levels[name]):
-            notices.append(
-                f"Some levels of {name!r} differ only in letter case; they were kept apart."
-            )
-    if not columns:
-        raise TableError("No feature varies from row to row. Name others with --features.")
-    return np.column_stack(columns).astype(float), terms
+        if kind == "boolean" and settings.missing_as_level:
+            kind = kind if values.known(column).present.all() else "category"
+        choice.types[column] = kind
+
+    if not named:
+        _leave_out_counters(choice, table, values)
+    for column, reason in choice.reasons.items():
+        if column not in excluded:
+            table.notices.append(f"Left out {column.name!r}: {reason}.")
+    if not choice.types:
+        raise TableError("No column is left to be a feature. Name some with --features.")
+    return choice
+
+
+def type_of(column: Column, values: Values) -> Type:
+    known = values.known(column)
+    if column.declared == "category":
+        return "category"
+    if times.is_dates(known):
+        return "date"
+    if times.is_durations(known):
+        return "duration"
+    if read_truth(known, is_required=False) is not None:
+        return "boolean"
+    return "category" if values.is_text(column) else "number"
+
+
+def read_as(kind: Type, column: Column, values: Values, settings: Settings) -> np.ndarray:
+    """Return objects, with None where missing, for a category; else floats, with NaN."""
+    if kind == "category":
+        return values.labels(column, missing_as_level=settings.missing_as_level)
+    if kind == "date":
+        return values.days(column)
+    if kind == "duration":
+        return values.seconds(column)
+    return values.numbers(column, " For text, see --categorical and --exclude.")
 
 
 def _find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, None]:
@@ -89,62 +126,68 @@ def _find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, N
     return dict.fromkeys(columns)
 
 
-def _read_column(
-    column: Column, values: Values, is_categorical: bool, is_named: bool
-) -> np.ndarray | str:
-    """Return the column's values, or the reason to leave out one that the user did not name."""
-    if values.is_empty(column):
-        if is_named:
-            raise TableError(f"Column {column.name!r} has no values.")
-        return "it has no values"
-    if is_categorical:
-        return values.labels(column)
-    if values.is_dates(column):
-        return (
-            values.days(column) if is_named else "it holds dates, which need naming in --features"
-        )
-    if not is_named and _is_code(column) and _is_mostly_distinct(values.labels(column)):
-        return "it looks like an identifier (see --id)"
-    numbers = values.numbers(column)
-    if numbers is not None:
-        return numbers
-    labels = values.labels(column)
-    if is_named:
-        return labels
-    if _is_mostly_distinct(labels):
-        return "it is text that looks like an identifier (see --id)"
-    if len(set(labels)) > MAX_LEVELS:
-        return f"it is text with over {MAX_LEVELS} levels (see --categorical)"
-    if 2 * pd.isna(labels).sum() > len(labels):  # remarks, which would cost most of the rows
-        return "it is text that most rows lack (see --categorical)"
-    return labels
+def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) -> str | None:
+    """Return the reason to leave out a column that the user did not name."""
+    if column.declared == "index":
+        return "it is the table's index"
+    if kind == "date":
+        return "it holds dates, which need naming in --features"
+    if kind != "category" and not is_code:
+        return None
+    labels = read_labels(column)
+    present = labels[~pd.isna(labels)]
+    levels = len(set(present))
+    what = "digits" if is_code else "text"
+    if levels > max(2, len(present) / 2) and not (
+        settings.missing_as_level and 2 * levels < len(labels)
+    ):
+        return f"it is {what} that {'look' if is_code else 'looks'} like an identifier (see --id)"
+    if levels > MAX_LEVELS:
+        return f"it has over {MAX_LEVELS} levels (see --categorical)"
+    if 2 * len(present) < len(labels) and not settings.missing_as_level:
+        # Remarks, which would cost most of the rows.
+        return f"it is {what} that most rows lack (see --missing-as-level)"
+    return None
 
 
 def _is_code(column: Column) -> bool:
     """Tell digits that label a case and do not measure it, by the name or by leading zeros."""
-    sample = [str(cell) for cell in column.cells[:1000]]
-    if any(re.search(r"[.,]\d*[1-9]", cell) for cell in sample):
+    shapes = [re.sub(r"\.0$", "", shape) for shape in column.readings]
+    is_named = _IDENTIFIER_NAME.fullmatch(column.name) or _CODE_NAME.fullmatch(column.name)
+    padded = max((len(shape) for shape in shapes if re.fullmatch(r"0\d+", shape)), default=0)
+    if not (is_named or padded) or any(re.search(r"[.,]\d*[1-9]", shape) for shape in shapes):
         return False
-    is_padded = any(re.fullmatch(r"0\d{4,}", cell) for cell in sample)
-    return is_padded or bool(_IDENTIFIER_NAME.fullmatch(column.name))
+    if column.stored is not None and not np.isnan(column.stored).all():
+        return False
+    distinct = len(column.take(column.present).distinct[0])
+    # Short padded numbers that seldom repeat are a fixed-width export's amounts.
+    repeats = 2 * distinct <= column.present.sum()
+    return distinct > 2 and bool(is_named or padded > 4 or repeats)
 
 
-def _is_mostly_distinct(labels: np.ndarray) -> bool:
-    present = [label for label in labels if label is not None]
-    return len(set(present)) > max(2, len(present) / 2)
+def _leave_out_counters(choice: Choice, table: Table, values: Values) -> None:
+    """Leave out a column that numbers the rows, unless it may be a trend or is the only feature."""
+    for column in [column for column, kind in choice.types.items() if kind == "number"]:
+        if not all(re.fullmatch(r"\d+(\.0)?", shape) for shape in column.shapes):
+            continue
+        numbers = values.likely_numbers(column)
+        counts_up = len(numbers) >= _FEWEST_COUNTED_ROWS and (np.diff(numbers) == 1).all()
+        leads = column is table.columns[0] and numbers[0] <= 1
+        is_counter = counts_up and leads and not _TREND_NAME.fullmatch(column.name)
+        if _COUNTER_NAME.fullmatch(column.name) and len(numbers) >= _FEWEST_COUNTED_ROWS:
+            # Sorting or filtering the rows leaves their old numbers.
+            is_distinct = len(np.unique(numbers)) == len(numbers)
+            is_counter = is_distinct and (column.name != "X" or _may_count(numbers))
+        if is_counter and len(choice.types) > 1:
+            del choice.types[column]
+            choice.reasons[column] = "it numbers the rows (see --id, or name it in --features)"
+        elif counts_up:
+            table.notices.append(
+                f"Used {column.name!r} as a trend: it rises by 1 a row. "
+                "If it only numbers the rows, see --exclude."
+            )
 
 
-def _level_order(level: str) -> tuple[list[tuple[str, int]], str]:
-    """Sort 2 before 10, and ignore letter case."""
-    runs = re.findall(r"([^0-9]*)([0-9]{0,18})", level.casefold())
-    return [(text, int(digits or -1)) for text, digits in runs], level
-
-
-def _check_width(features: dict[str, np.ndarray], levels: dict[str, list[str]]) -> None:
-    rows = len(next(iter(features.values())))
-    width = sum(len(levels[name]) - 1 if name in levels else 1 for name in features)
-    if width > MAX_FEATURES or rows * width > MAX_DESIGN_CELLS:
-        raise TableError(
-            f"The model is too large: {rows:,} rows by {width:,} features, against limits of "
-            f"{MAX_FEATURES:,} features and {MAX_DESIGN_CELLS:,} cells. See --exclude."
-        )
+def _may_count(numbers: np.ndarray) -> bool:
+    is_dense = numbers.max() <= 3 * len(numbers)
+    return bool(numbers.max() <= len(numbers) or (is_dense and (np.diff(numbers) > 0).all()))

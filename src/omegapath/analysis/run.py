@@ -17,10 +17,13 @@ def analyze(settings: Settings, folder: Path, jobs: int = 1) -> None:
     dataset = load_dataset(settings)
     for notice in dataset.notices:
         _tell(f"note: {notice}")
+    for warning in dataset.warnings:
+        _tell(f"warning: {warning}")
     with threadpool_limits(1):  # the same bits on any number of cores
         quantiles = study(dataset, settings, jobs=jobs, announce=_tell)
     files = output.csv_files(dataset, quantiles)
     files["report.html"] = summary.html_report(dataset, settings, quantiles)
+    output.check_destination(folder, Path(settings.table).expanduser())  # a run can be long
     output.publish(folder, files)
 
     for quantile in quantiles:

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 from omegapath.reader.table import Dialect
 
-OUTPUT_FILES = ("cv.csv", "coefficients.csv", "cases.csv", "dropped.csv", "report.html")
+OUTPUT_FILES = (
+    "cv.csv",
+    "coefficients.csv",
+    "cases.csv",
+    "dropped.csv",
+    "columns.csv",
+    "report.html",
+)
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
 
 
@@ -17,6 +24,7 @@ class Settings(Dialect):
     features: Sequence[str] = ()
     exclude: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    missing_as_level: bool = False
     weights: str | None = None
     id: str | None = None
     groups: str | None = None
@@ -43,5 +51,7 @@ class Settings(Dialect):
                 raise ValueError("--gamma needs --kernel rbf, laplacian or poly.")
             if not 0 < self.gamma < math.inf:
                 raise ValueError(f"--gamma must be finite and above 0, not {self.gamma:g}.")
+        if self.header_row is not None and not self.header:
+            raise ValueError("--header-row and --no-header cannot both be given.")
         if self.header_row is not None and self.header_row < 1:
             raise ValueError(f"--header-row counts from 1, so it cannot be {self.header_row}.")

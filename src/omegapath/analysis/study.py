@@ -103,9 +103,11 @@ def _tabulate(
                 axis=1
             )
         terms = [INTERCEPT, *dataset.terms]
-        full = dataset.original_units(influence.fit.intercept, influence.fit.coef)
+        full = dataset.coding.original_units(influence.fit.intercept, influence.fit.coef)
         without = {
-            case: dataset.original_units(influence.loo_intercept[case], influence.loo_coef[case])
+            case: dataset.coding.original_units(
+                influence.loo_intercept[case], influence.loo_coef[case]
+            )
             for case in top["case"]
         }
     else:

@@ -1,8 +1,10 @@
 """Tell the results to a reader: a few lines for the terminal, and the HTML report."""
 
+import textwrap
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,10 +14,13 @@ from omegapath.analysis import figures
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile
+from omegapath.reader.files import STANDARD_INPUT
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 _SHOWN_TERMS = 60
 _SHOWN_DROPPED = 100
+_SHOWN_COLUMNS = 200
+_SHOWN_CHARACTERS = 70
 _TOP_COLUMNS = {
     "row": "Row",
     "id": "Id",
@@ -45,7 +50,7 @@ def html_report(dataset: Dataset, settings: Settings, quantiles: list[Quantile])
         title=f"Quantile regression of {dataset.response}",
         dataset=dataset,
         settings=settings,
-        file_name=Path(settings.table).name,
+        file_name=_table_name(settings),
         quantiles=quantiles,
         overview=_overview(dataset, quantiles),
         images=figures.draw_all(
@@ -60,7 +65,36 @@ def html_report(dataset: Dataset, settings: Settings, quantiles: list[Quantile])
         ],
         deletions=[_deletion_table(dataset, q, terms) for q in quantiles],
         dropped=dataset.dropped.head(_SHOWN_DROPPED).drop(columns=unused).rename(columns=str.title),
+        columns=_column_table(dataset.columns),
         facts=_facts(settings, quantiles),
+    )
+
+
+def _table_name(settings: Settings) -> str:
+    return "standard input" if settings.table == STANDARD_INPUT else Path(settings.table).name
+
+
+def _column_table(columns: pd.DataFrame) -> pd.DataFrame:
+    """Return columns.csv for the page: ranges rounded, long lists of levels cut short."""
+
+    def held(line: Any) -> str:
+        if line.minimum:
+            ends = [line.minimum, line.maximum]
+            if line.type != "date":
+                ends = [report.format_cell(float(end), digits=6) for end in ends]
+            return " to ".join(ends)
+        levels = textwrap.shorten(line.levels, _SHOWN_CHARACTERS, placeholder=" …")
+        return levels if levels == line.levels else f"{levels} ({line.distinct:,} in all)"
+
+    shown = columns.head(_SHOWN_COLUMNS)
+    return pd.DataFrame(
+        {
+            "Column": shown["column"],
+            "Role": [": ".join(filter(None, pair)) for pair in shown[["role", "note"]].to_numpy()],
+            "Type": shown["type"],
+            "Range or levels": [held(line) for line in shown.itertuples()],
+            "Missing": shown["missing"],
+        }
     )
 
 
@@ -91,14 +125,14 @@ def _largest_terms(dataset: Dataset, quantiles: list[Quantile]) -> np.ndarray:
     slopes = np.abs([quantile.coefficients.to_numpy()[1:] for quantile in quantiles]).max(axis=0)
     if len(slopes) <= _SHOWN_TERMS:
         return np.arange(len(slopes) + 1)
-    effects = slopes * dataset.scale * dataset.X.std(axis=0)
+    effects = slopes * dataset.coding.scale * dataset.X.std(axis=0)
     return np.sort([0, *(1 + np.argsort(-effects, kind="stable")[:_SHOWN_TERMS])])
 
 
 def _by_term(dataset: Dataset, columns: dict[str, pd.Series], terms: np.ndarray) -> pd.DataFrame:
     """Set fits side by side, showing as 0 what moves the fit by no more than rounding."""
     names = next(iter(columns.values())).index
-    reach = np.r_[1, dataset.scale * np.ptp(dataset.X, axis=0)][: len(names)]
+    reach = np.r_[1, dataset.coding.scale * np.ptp(dataset.X, axis=0)][: len(names)]
     rounding = 1e-12 * np.median(np.abs(dataset.y))
     values = {
         title: np.where(fit.abs() * reach > rounding, fit, 0) for title, fit in columns.items()
@@ -119,7 +153,7 @@ def _facts(settings: Settings, quantiles: list[Quantile]) -> dict[str, str]:
         if value not in (None, (), [])
     }
     return chosen | {
-        "table": Path(settings.table).name,
+        "table": _table_name(settings),
         "worst KKT violation": f"{max(q.kkt_violation for q in quantiles):.1e}",
         "omegapath": version("omegapath"),
     }

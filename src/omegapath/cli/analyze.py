@@ -11,7 +11,11 @@ HELP = "tune a quantile regression on your table and find its influential cases"
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.description = f"{HELP.capitalize()}. Writes CSV tables and report.html."
-    parser.add_argument("table", metavar="TABLE", help="a CSV, TSV, Excel or Parquet file")
+    parser.add_argument(
+        "table",
+        metavar="TABLE",
+        help="a CSV, TSV, Excel, Parquet or Stata file, or - for standard input",
+    )
     parser.add_argument("--response", metavar="COLUMN", required=True, help="the column to predict")
     parser.add_argument(
         "--out", metavar="DIR", required=True, type=Path, help="the folder to write to"
@@ -31,6 +35,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--groups": "cross-validate by leaving out whole groups, or folds",
     }.items():
         columns.add_argument(option, metavar="COLUMN", help=meaning)
+    columns.add_argument(
+        "--missing-as-level",
+        action="store_true",
+        help="keep a missing category as a level, and do not drop its row",
+    )
 
     model = parser.add_argument_group("model")
     for option, meaning in {
@@ -48,7 +57,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
 
     file = parser.add_argument_group("reading the table (detected unless given)")
-    file.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
+    file.add_argument("--sheet", metavar="NAME", help="the workbook's sheet, or the archive's file")
     file.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
     file.add_argument("--delimiter", metavar="CHAR", help="one character, 'tab' or 'space'")
     file.add_argument(
@@ -57,6 +66,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     file.add_argument(
         "--header-row", metavar="N", type=int, help="the row of names, counting from 1"
     )
+    file.add_argument(
+        "--no-header",
+        dest="header",
+        action="store_false",
+        help="no row has the names: call the columns V1, V2 and so on",
+    )
+    for option, meaning in {
+        "--skip-rows": "rows that are not cases, counting from 1",
+        "--keep-rows": "rows that are cases, though they look like totals or notes",
+    }.items():
+        file.add_argument(option, metavar="N", type=int, nargs="+", action="extend", help=meaning)
     file.add_argument(
         "--missing",
         metavar="TEXT",

@@ -17,19 +17,27 @@ _MARKS = {
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 949, 950)]
 _CODE_PAGES.append("gb18030")
 _SAMPLE_BYTES = 2**16
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
-def decode(content: bytes, encoding: str | None, known_name: str) -> tuple[str, list[str]]:
-    """Return the text, and a notice if its encoding had to be guessed.
+def as_utf8(content: bytes, encoding: str | None, known_name: str) -> tuple[bytes, list[str]]:
+    """Return the text in UTF-8, and a notice if its encoding had to be guessed.
 
     `known_name` is a column name, which the right encoding must be able to spell.
     """
+    if not encoding and content.isascii() and not _CONTROL.search(content[:1000]):
+        return content, []  # without the two copies that decoding would make
+    text, notices = _decode(content, encoding, known_name)
+    return text.lstrip("\ufeff").encode(errors="replace"), notices
+
+
+def _decode(content: bytes, encoding: str | None, known_name: str) -> tuple[str, list[str]]:
     encoding = encoding or _marked_encoding(content)
     if encoding:
         return _decode_as(content, encoding), []
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:1000])) > 10:
-        raise TableError("The file is not a CSV, TSV, Excel or Parquet table.")
+    if len(_CONTROL.findall(content[:1000].replace(b"\0", b""))) > 10:
+        raise TableError("The file is not a CSV, TSV, Excel, Parquet or Stata table.")
     try:
         return content.decode("utf-8"), []
     except UnicodeDecodeError:

@@ -2,41 +2,39 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
-
-from omegapath.reader.table import Cell
 
 # Missing in any column. Letter case counts, since Na is sodium.
 MISSING_TEXT = frozenset(
     {"", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "NaT", "NULL", "null", "<NA>", r"\N", "?", "."}
     | {"#N/A", "#NA", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
+    | {"#N/D", "#N/B", "#Н/Д", "#WERT!", "#VALEUR!", "#¡VALOR!", "#¡DIV/0!", "#ДЕЛ/0!"}
 )
+DASHES = frozenset("-–—")
 # Missing among numbers, in any letter case. Among words, "none" and "-" may be categories.
 _MISSING_NUMBER = frozenset(
     {text.casefold() for text in MISSING_TEXT}
-    | {"none", "nil", "missing", "n.a.", "n.a", "(null)", "-nan", "-", "--", "–", "—", "..", "..."}
+    | {"none", "nil", "missing", "n.a.", "n.a", "(null)", "-nan", "--", "..", "..."}
+    | DASHES
 )
 
 CURRENCY = re.compile(
     r"[A-Z]{0,2}\$|[¢£¤¥฿\u20a0-\u20c0]|kr\.?|zł|Kč|Rs\.?|Fr\."
-    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|RUB|KRW"
+    r"|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|RUB|KRW|CLP|COP|ARS|IDR|Rp"
 )
 _LETTER = r"[^\W\d_]"
 _UNIT = rf"%|(?!(?:st|nd|rd|th)$)°?{_LETTER}{{1,12}}(?:[ /]{_LETTER}{{1,12}})?[23]?\.?|°"
 _NUMBER = re.compile(
     rf"""
-    (?P<sign>[-+]?) (?:(?P<before>{CURRENCY.pattern})\ ?)? (?P<inner_sign>[-+(]?)
+    (?P<sign>[-+]?) (?:(?P<before>{CURRENCY.pattern})\ *)? (?P<inner_sign>[-+(]?)
     (?P<digits>[.,]?[0-9](?:[0-9.,'\ ]{{0,60}}[0-9])?\.?) (?P<exponent>[eE][-+]?[0-9]+)?
-    (?P<close>\)?) (?:\ ?(?P<after>{CURRENCY.pattern}|{_UNIT}))?
+    (?P<close>\)?) (?P<late_sign>\ ?-)? (?:\ ?(?P<after>{CURRENCY.pattern}|{_UNIT}))?
+    (?P<last_sign>-?)
     """,
     re.VERBOSE,
 )
-_MACHINE_WRITTEN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
-_SURELY_A_FRACTION = re.compile(r"^-?0\.|\.(?![0-9]{3}$)")  # where 1.234 could be a thousand
-_LOOKALIKES = str.maketrans("−–’", "--'")
+_ACCOUNTING_ZERO = re.compile(rf"({CURRENCY.pattern}) *-|- *({CURRENCY.pattern})")
+_LOOKALIKES = str.maketrans("−–’٫٬٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹", "--'.," + "0123456789" * 2)
 
 
 def _digits_pattern(mark: str, separator: str) -> re.Pattern[str]:
@@ -58,44 +56,46 @@ class Number(NamedTuple):
         return self.point if mark == "." else self.comma
 
 
-def is_missing(cell: Cell) -> bool:
+def is_missing(cell: str) -> bool:
     """Tell whether a cell, in a column of numbers, says that there is no value."""
-    return isinstance(cell, str) and cell.casefold() in _MISSING_NUMBER
+    return cell.casefold() in _MISSING_NUMBER
 
 
-def read_plain_numbers(cells: Sequence[Cell]) -> np.ndarray | None:
-    """Return a column as programs write it, much faster than `read_number` could; else None."""
-    texts = [cell for cell in cells if isinstance(cell, str) and cell not in MISSING_TEXT]
-    if not all(map(_MACHINE_WRITTEN.fullmatch, texts)):
-        return None
-    if "." in "".join(texts) and not any(map(_SURELY_A_FRACTION.search, texts)):
-        return None
-    values = np.array([np.nan if cell in MISSING_TEXT else float(cell) for cell in cells])
-    return None if np.isinf(values).any() else values
+def is_word(cell: str) -> bool:
+    return not is_missing(cell) and read_number(cell) is None
 
 
-def read_number(cell: Cell) -> Number | None:
-    """Return the number in a cell such as 1.5e3, $1,200.50, (12), 1 234,5 or 7 kg."""
-    if isinstance(cell, float):
-        return Number(cell, cell)
-    text = unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)
+def plain(cell: str) -> str:
+    """Return a cell with ordinary digits, signs and spaces in place of their lookalikes."""
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)
+
+
+def read_number(cell: str) -> Number | None:
+    """Return the number in a cell such as 1.5e3, $1,200.50, (12), 12-, 1 234,5 or 7 kg."""
+    text = plain(cell)
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
     parts = _NUMBER.fullmatch(text)
+    if parts is None:
+        zero = _ACCOUNTING_ZERO.fullmatch(text)
+        return Number(0.0, 0.0, zero[1] or zero[2]) if zero else None
+    signs = [parts[name] for name in ("sign", "inner_sign", "late_sign", "last_sign")]
+    sign = "".join(filter(None, signs)).strip()
+    unit = parts["before"] or parts["after"] or ""
+    is_lettered = unit[:1].isalpha() and not CURRENCY.fullmatch(unit)
     if (
-        parts is None
-        or (parts["sign"] and parts["inner_sign"])
+        len(sign) > 1
         or (parts["before"] and parts["after"])
-        or (parts["inner_sign"] == "(") != bool(parts["close"])
+        or (sign == "(") != bool(parts["close"])
+        # Labels: "2. Middle Atlantic", "1-Low" and "3A-".
+        or (is_lettered and (parts["digits"].endswith(".") or any(signs[2:])))
     ):
         return None
-    point, comma = (_value(parts, mark) for mark in ".,")
-    if point is None and comma is None:
-        return None
-    return Number(point, comma, parts["before"] or parts["after"] or "")
+    point, comma = (_value(parts, mark, sign) for mark in ".,")
+    return None if point is None and comma is None else Number(point, comma, unit)
 
 
-def _value(parts: re.Match[str], mark: str) -> float | None:
+def _value(parts: re.Match[str], mark: str, sign: str) -> float | None:
     if not _DIGITS[mark].fullmatch(parts["digits"]):
         return None
     if parts["exponent"] and not set(parts["digits"]) <= set("0123456789" + mark):
@@ -104,4 +104,4 @@ def _value(parts: re.Match[str], mark: str) -> float | None:
     value = float(digits + (parts["exponent"] or ""))
     if parts["after"] == "%":  # as a spreadsheet stores it
         value /= 100
-    return -value if parts["sign"] + parts["inner_sign"] in ("-", "(") else value
+    return -value if sign in ("-", "(") else value

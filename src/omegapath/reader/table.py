@@ -1,21 +1,26 @@
 """The types that the reader's stages hand to one another."""
 
+from __future__ import annotations
+
 import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # the command's options import this module, and must load at once
+    import numpy as np
+
+    from omegapath.reader.column import Column
 
 MAX_BYTES = 2**30
 MAX_CELLS = 50_000_000
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
-# A fraction that the file stores as a number stays one, as its decimal mark is not in doubt.
-Cell = str | float
-
 # Padding that editors and exports leave: spaces of every width, NUL and byte-order marks.
-_PADDING = " \t\r\n\v\f\0\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+PADDING = " \t\r\n\v\f\0\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 
 class TableError(ValueError):
@@ -31,33 +36,39 @@ class Dialect:
     delimiter: str | None = None
     decimal: str | None = None
     header_row: int | None = None
+    header: bool = True
     missing: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """Rows of cells, before the header is known. Row k of the file is `rows[k - 1]`."""
-
-    rows: list[list[Cell]]
-    delimiter: str | None = None
-    notices: Sequence[str] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    name: str
-    cells: Sequence[Cell] = field(repr=False)
+    skip_rows: Sequence[int] = ()
+    keep_rows: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
 class Table:
-    """Named columns, with the number that each row has in the file."""
+    """Named columns, with the number that each row has in the file.
+
+    A notice says what was assumed or set aside; a warning, what is probably wrong.
+    """
 
     columns: list[Column]
-    rows: list[int]
+    rows: np.ndarray
     index: Column | None
     delimiter: str | None
     notices: list[str]
+    warnings: list[str] = field(default_factory=list)
+
+    def take(self, kept: np.ndarray) -> Table:
+        """Return the table of the rows that this mask keeps."""
+        return replace(
+            self,
+            columns=[column.take(kept) for column in self.columns],
+            rows=self.rows[kept],
+            index=self.index and self.index.take(kept),
+        )
+
+    def error(self, column: Column, position: int, complaint: str) -> TableError:
+        """Return the error about one cell."""
+        where = f"Column {column.name!r}, row {self.rows[position]}"
+        return TableError(f"{where}: {quote(column.cell(position))} {complaint}")
 
     @cached_property
     def _by_key(self) -> dict[str, list[Column]]:
@@ -87,19 +98,19 @@ class Table:
             raise TableError(f"{option}: no column {name!r}. Did you mean {names[close[0]]!r}?")
         raise TableError(
             f"{option}: no column {name!r}. The columns are {listing(names.values(), 12)}. "
-            "If that is not the header, see --header-row, --delimiter and --encoding."
+            "If that is not the header, see --header-row, --no-header, --delimiter and --encoding."
         )
 
 
 def clean(text: str) -> str:
     """Return text without its padding, with accents stored in one way."""
-    text = text.strip(_PADDING)
+    text = text.strip(PADDING)
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def key(name: Cell) -> str:
-    """Return what is left of a name without its letter case, spaces and underscores."""
-    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", clean(str(name))).casefold())
+def key(name: str) -> str:
+    """Return a name without its letter case, spaces, underscores and comment sign."""
+    return re.sub(r"^#(?=.)|[\s_]+", "", unicodedata.normalize("NFKC", clean(name)).casefold())
 
 
 def quote(item: object) -> str:

@@ -1,50 +1,25 @@
-"""Decide what a column holds: numbers, dates or labels."""
+"""Read the columns of a table as numbers, dates or labels, and name the cell that will not do."""
 
-import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
-from itertools import islice
+from itertools import takewhile
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from omegapath.reader.numbers import (
-    CURRENCY,
-    MISSING_TEXT,
-    Number,
-    is_missing,
-    read_number,
-    read_plain_numbers,
-)
-from omegapath.reader.table import (
-    DECIMAL_MARKS,
-    Cell,
-    Column,
-    Dialect,
-    Table,
-    TableError,
-    clean,
-    quote,
-)
+from omegapath.reader import times
+from omegapath.reader.column import Column, Kind
+from omegapath.reader.labels import read_labels, read_truth, usual_spellings
+from omegapath.reader.numbers import CURRENCY, DASHES, Number, read_number
+from omegapath.reader.table import DECIMAL_MARKS, Dialect, Table, TableError, clean, listing
 
-_ONE, _ZERO = Number(1.0, 1.0), Number(0.0, 0.0)
-_TRUTH = {"true": _ONE, "false": _ZERO, "yes": _ONE, "no": _ZERO}
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_DATE = re.compile(
-    rf"""(?: \d{{4}}([-/.])\d\d?\1\d\d? | \d\d?([-/.])\d\d?\2(?:\d\d){{1,2}} | \d{{8}}(?=T)
-           | \d\d?[-\ ]{_MONTH}[-\ ]\d{{2,4}} | {_MONTH}\ \d\d?,?\ \d{{4}} )
-        (?:[T\ ]\d\d?:?\d\d.*)?""",
-    re.VERBOSE | re.IGNORECASE,
-)
-# The word "date", as in "sale date" or "SaleDate" but not in "update" or "sales to date".
-_DATE_NAME = re.compile(r"(?i:(?<![a-z])(?<!to.)date(?![a-z]))|(?<=[a-z])(?<!To)Date$")
 _POINT_CURRENCIES = ("$", "£", "¥", "₹")
-_SERIAL_OF_1970 = 25_569
 # With fewer values than this, cells like 2WD and 4WD beside AWD are categories.
 _FEWEST_MEASUREMENTS = 5
-
-_Readings = dict[Cell, Number | None]  # for each distinct cell that is not missing
+_MISSING_CODE = re.compile(r"-?(9+[6-9](\.9+)?|9+\.9+|7{3,}|8{3,})|-[189]|-88|-77|-32768")
 
 
 class Values:
@@ -53,169 +28,230 @@ class Values:
     def __init__(self, table: Table, dialect: Dialect) -> None:
         self._table = table
         self._decimal = DECIMAL_MARKS[dialect.decimal] if dialect.decimal else None
-        self._missing = {clean(text).casefold() for text in dialect.missing}
+        self._missing = sorted({clean(text).lower() for text in dialect.missing})
         codes = filter(None, map(read_number, self._missing))  # -99 also stands for -99.0
-        self._missing_numbers = {code.point for code in codes} - {None}
+        self._missing_numbers = [code.point for code in codes if code.point is not None]
+        self._known: dict[Column, Column] = {}
+
+    def known(self, column: Column) -> Column:
+        """Return the column with the cells that the user calls missing emptied."""
+        if self._missing and column not in self._known:
+            is_listed = pc.is_in(pc.utf8_lower(column.cells), pa.array(self._missing))
+            missing = is_listed.to_numpy(zero_copy_only=False)
+            for mark in ".," if self._missing_numbers else "":
+                missing |= np.isin(column.amounts(mark), self._missing_numbers)
+            if self._missing_numbers:  # a code is often written without the column's unit
+                missing |= self._has_bare_code(column)
+            self._known[column] = column.blank(missing)
+        return self._known.get(column, column)
 
     def is_empty(self, column: Column) -> bool:
-        return not any(map(self._is_present, column.cells))
+        """Tell a column with no values. Formulas that were never computed are an error."""
+        if column.uncomputed is not None and column.uncomputed.any():
+            raise TableError(
+                f"Column {column.name!r}, row {self._table.rows[column.uncomputed.argmax()]}: "
+                "the formula has no stored value. Open the workbook in a spreadsheet program "
+                "and save it again."
+            )
+        return not self.known(column).present.any()
 
-    def is_dates(self, column: Column) -> bool:
-        sample = self._sample(column)
-        written = sum(bool(_DATE.fullmatch(str(cell))) for cell in sample)
-        return written > len(sample) / 2 or self._is_serial_dates(column)
+    def is_text(self, column: Column) -> bool:
+        """Tell words, a few of which look like numbers, from numbers with stray words."""
+        column = self.known(column)
+        is_number = column.kinds == Kind.NUMBER
+        if np.array_equal(is_number, column.present):
+            return False
+        if not is_number.any():
+            return True
+        numbers, cells = (
+            pc.count_distinct(column.cells.filter(mask)).as_py()
+            for mask in (is_number, column.present)
+        )
+        always_lettered = all(number.unit.isalpha() for number in column.readings.values())
+        if always_lettered and numbers < _FEWEST_MEASUREMENTS and not _is_money(column):
+            return True
+        return 2 * numbers < cells and 2 * is_number.sum() < column.present.sum()
+
+    def labels(self, column: Column, *, missing_as_level: bool = False) -> np.ndarray:
+        """Return the cells as categories, with None where missing."""
+        labels = read_labels(self.known(column), missing_as_level=missing_as_level)
+        if column.declared == "category":
+            return labels
+        if spellings := usual_spellings(Counter(filter(None, labels))):
+            self._table.notices.append(
+                f"In {column.name!r}, read {listing(spellings, 5)} as "
+                f"{listing(dict.fromkeys(spellings.values()), 5)}: they differ only in letter case."
+            )
+            return np.array([spellings.get(label, label) for label in labels], dtype=object)
+        return labels
 
     def days(self, column: Column) -> np.ndarray:
-        """Return ISO or serial dates as days since 1970, with NaN where missing."""
-        if self._is_serial_dates(column):
-            return self.required_numbers(column) - _SERIAL_OF_1970
-        cells = pd.Series([str(cell) if self._is_present(cell) else None for cell in column.cells])
-        dates = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True)
-        if len(unread := cells[dates.isna() & cells.notna()]):
-            raise self._error(column, unread.iloc[0], "is not a date written as YYYY-MM-DD.")
-        return ((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float)
+        """Return dates as days since 1970, with NaN where missing."""
+        column = self.known(column)
+        days = self._checked(column, times.days(column), "is not a date written as YYYY-MM-DD.")
+        if (days > 2_900_000).any():  # the year 9910
+            self._warn_of_code(column, days == np.nanmax(days))
+        return days
 
-    def labels(self, column: Column) -> np.ndarray:
-        """Return the cells as categories, with None where missing."""
-        labels = {
-            # Software writes 12 as 12.0 once a column has a missing value.
-            cell: re.sub(r"^(-?\d+)\.0$", r"\1", " ".join(str(cell).split()))
-            for cell in set(column.cells)
-            if cell not in MISSING_TEXT and not self._is_declared_missing(cell)
-        }
-        return np.array([labels.get(cell) for cell in column.cells], dtype=object)
+    def seconds(self, column: Column) -> np.ndarray:
+        """Return durations or times of day as numbers, with NaN where missing."""
+        column = self.known(column)
+        unit = "seconds" if times.has_seconds(column) else "minutes (seconds, if they are m:ss)"
+        self._table.notices.append(f"Read the times in {column.name!r} as {unit}.")
+        fault = "is not a time such as 1:30:00. Correct it, or list it in --missing."
+        return self._checked(column, times.seconds(column), fault)
 
-    def numbers(self, column: Column) -> np.ndarray | None:
-        """Return the cells as numbers, with NaN where missing, or None for a column of text.
+    def numbers(self, column: Column, advice: str = "") -> np.ndarray:
+        """Return the cells as numbers, with NaN where missing. Any other word is an error."""
+        if (truth := read_truth(self.known(column), is_required=True)) is not None:
+            return truth
+        if times.is_durations(self.known(column)):
+            return self.seconds(column)
+        column = self.known(column)
+        mark = self._decimal_mark(column)
+        amounts = column.amounts(mark)
+        if (unread := column.present & ~np.isfinite(amounts)).any():
+            raise self._stray(column, int(unread.argmax()), mark, advice)
 
-        A column of numbers with a stray word is an error.
-        """
-        if (plain := self._plain_numbers(column)) is not None:
-            return plain
-        readings = self._read(column)
-        if _is_text(column, readings):
-            return None
-        return self._convert(column, readings, " For text, see --categorical and --exclude.")
+        notices = self._table.notices
+        if column.unit == "%":
+            notices.append(f"Read {column.name!r} as fractions: 5% is 0.05.")
+        elif column.unit and not _is_money(column):
+            notices.append(f"Read {column.name!r} as numbers, in units of {column.unit!r}.")
+        if DASHES.intersection(column.shapes) and 0 not in amounts:
+            notices.append(
+                f"Read the dashes in {column.name!r} as missing. If they mean 0, write 0 there."
+            )
+        if (is_code := _missing_codes(amounts)).any():
+            self._warn_of_code(column, is_code)
+        return amounts
 
-    def required_numbers(self, column: Column) -> np.ndarray:
-        """Return the cells as numbers, with NaN where missing. Any word is an error."""
-        plain = self._plain_numbers(column)
-        return self._convert(column, self._read(column), "") if plain is None else plain
+    def likely_numbers(self, column: Column) -> np.ndarray:
+        """Return the numbers that a column has, with NaN for all else, and say nothing."""
+        column = self.known(column)
+        marks = sorted(self._table_marks) if _doubtful(column) else []
+        mark = _proven_mark(column.numbers.values()) or self._decimal or [*marks, "."][0]
+        amounts = column.amounts(mark)
+        return np.where(np.isinf(amounts), np.nan, amounts) if np.isinf(amounts).any() else amounts
 
-    def _plain_numbers(self, column: Column) -> np.ndarray | None:
-        return None if self._missing or self._decimal == "," else read_plain_numbers(column.cells)
+    def _has_bare_code(self, column: Column) -> np.ndarray:
+        if len(column.readings) == len(column.numbers):
+            return np.zeros(len(column.cells), dtype=bool)
+        cells, places = column.distinct
+        numbers = map(read_number, cells)
+        return np.array([bool(n and n.point in self._missing_numbers) for n in numbers])[places]
 
-    def _convert(self, column: Column, readings: _Readings, advice: str) -> np.ndarray:
-        unit, numbers = _in_usual_unit(readings)
-        mark = self._decimal or self._decimal_mark(column, numbers)
-        values = {cell: number.value(mark) for cell, number in numbers.items()}
-        for cell, number in readings.items():
-            value = values.get(cell)
-            if value is not None and math.isfinite(value):
-                continue
-            if value is None and cell in numbers:
-                fault = f"does not fit the decimal mark {mark!r}. Correct it, or give --decimal."
-            elif value is None and number:
-                fault = "is not in the unit of the column's other numbers. Correct it."
-            else:
-                fault = "is not a finite number. Correct it, or list it in --missing."
-            raise self._error(column, cell, fault + advice)
-        if unit == "%":
-            self._table.notices.append(f"Read {column.name!r} as fractions: 5% is 0.05.")
-        elif unit and not CURRENCY.fullmatch(unit):
-            self._table.notices.append(f"Read {column.name!r} as numbers, in units of {unit!r}.")
-        return np.array([values.get(cell, np.nan) for cell in column.cells], dtype=float)
+    def _checked(self, column: Column, read: np.ndarray, fault: str) -> np.ndarray:
+        if (unread := column.present & np.isnan(read)).any():
+            raise self._table.error(column, int(unread.argmax()), fault)
+        return read
 
-    def _is_declared_missing(self, cell: Cell) -> bool:
-        if self._missing_numbers and (number := read_number(cell)):
-            return not self._missing_numbers.isdisjoint(number[:2])
-        return bool(self._missing) and str(cell).casefold() in self._missing
+    def _stray(self, column: Column, position: int, mark: str, advice: str) -> TableError:
+        number = read_number(column.cell(position))
+        if number and column.kinds[position] != Kind.NUMBER:
+            fault = "is not in the unit of the column's other numbers. Correct it."
+        elif number and number.value(mark) is None:
+            fault = f"does not fit the decimal mark {mark!r}. Correct it, or give --decimal."
+        else:
+            fault = "is not a finite number. Correct it, or see --missing and --skip-rows."
+        return self._table.error(column, position, fault + advice)
 
-    def _is_present(self, cell: Cell) -> bool:
-        return not is_missing(cell) and not self._is_declared_missing(cell)
-
-    def _sample(self, column: Column) -> list[Cell]:
-        return list(islice(filter(self._is_present, column.cells), 1000))
-
-    def _is_serial_dates(self, column: Column) -> bool:
-        """Tell dates that a spreadsheet has left as its day counts, from 1927 to 2091."""
-        return bool(_DATE_NAME.search(column.name)) and all(
-            number and 10_000 < (number.point or 0) < 70_000
-            for number in map(read_number, self._sample(column))
+    def _warn_of_code(self, column: Column, is_code: np.ndarray) -> None:
+        codes = listing(column.take(is_code).distinct[0], 3)
+        self._table.warnings.append(
+            f"{column.name!r} has {codes} in row {listing(self._table.rows[is_code].tolist())}, "
+            "far from its other values. If that is a code for no value, list it in --missing."
         )
 
-    def _read(self, column: Column) -> _Readings:
-        cells = list(filter(self._is_present, dict.fromkeys(column.cells)))
-        # Both must occur: beside yes alone, a dash or "none" is the other category.
-        if {_TRUTH.get(str(cell).casefold()) for cell in cells} == {_ONE, _ZERO}:
-            return {cell: _TRUTH[str(cell).casefold()] for cell in cells}
-        return {cell: read_number(cell) for cell in cells}
-
-    def _decimal_mark(self, column: Column, numbers: dict[Cell, Number]) -> str:
+    def _decimal_mark(self, column: Column) -> str:
         """Settle 1.234 and 1,234 by the column's other cells, or else by the other columns."""
-        if mark := _proven_mark(list(numbers.values())):
-            return mark
-        doubtful = next((cell for cell, n in numbers.items() if n.point != n.comma), None)
-        if doubtful is None:
-            return "."
-        number = numbers[doubtful]
-        marks = self._table_marks or ({"."} if number.unit in _POINT_CURRENCIES else set())
-        if len(marks) != 1:
-            raise self._error(
+        proven = _proven_mark(column.numbers.values())
+        if self._decimal:
+            # The option is for doubtful columns: it does not make 0.25 unreadable in another.
+            is_plain = proven and all(n.value(proven) is not None for n in column.numbers.values())
+            return proven if proven and is_plain else self._decimal
+        if proven or not (doubtful := _doubtful(column)):
+            return proven or "."
+        position = int(column.where(doubtful.__contains__).argmax())
+        cell = column.cell(position)
+        point, comma = (column.amounts(mark)[position] for mark in ".,")
+        marks = self._table_marks or ({"."} if column.unit in _POINT_CURRENCIES else set())
+        mark = min(marks, default=".")
+        is_fraction = (abs(point) < abs(comma)) == (mark == ".")
+        if len(marks) != 1 or (is_fraction and self._looks_grouped(column, mark)):
+            raise self._table.error(
                 column,
-                doubtful,
-                f"could be {number.point:g} or {number.comma:g}. "
+                position,
+                f"could be {point:g} or {comma:g}. "
                 "Give the decimal mark with --decimal point or --decimal comma.",
             )
-        (mark,) = marks
-        if mark not in str(doubtful):
+        if not is_fraction:
             self._table.notices.append(
-                f"Read {doubtful!r} in {column.name!r} as {number.value(mark):g}. "
+                f"Read {cell!r} in {column.name!r} as {column.amounts(mark)[position]:g}. "
                 "If that is wrong, give --decimal."
             )
         return mark
 
+    def _looks_grouped(self, column: Column, mark: str) -> bool:
+        """Tell whether a mark that should be decimal looks like a thousands mark in this column."""
+        if _is_money(column) and mark not in self._proven_marks:
+            return True  # money seldom has three decimals
+        amounts, has_mark = (
+            np.abs(column.amounts(mark)),
+            column.where(_doubtful(column).__contains__),
+        )
+        whole = amounts[~has_mark & (amounts > 0)]
+        if not len(whole) or whole.max() >= 1000:
+            return False
+        # Whoever writes 690.000 as 690 does not write 1.830, and 690 would dwarf 1.83.
+        keeps_zeros = pc.any(pc.ends_with(column.cells.filter(has_mark), "0")).as_py()
+        return bool(keeps_zeros or np.median(whole) > 20 * np.median(amounts[has_mark]))
+
     @cached_property
+    def _proven_marks(self) -> set[str]:
+        columns = map(self.known, self._table.columns)
+        numeric = (c for c in columns if (c.kinds == Kind.NUMBER).sum() >= 0.9 * c.present.sum())
+        return set(filter(None, (_proven_mark(column.numbers.values()) for column in numeric)))
+
+    @property
     def _table_marks(self) -> set[str]:
         """The decimal marks that the delimiter and the columns of numbers point to."""
-        marks = {"."} if self._table.delimiter == "," else set()
-        for column in self._table.columns:
-            numbers = [read_number(cell) for cell in self._sample(column)]
-            if all(numbers) and (mark := _proven_mark([n for n in numbers if n])):
-                marks.add(mark)
-        return marks
-
-    def _error(self, column: Column, cell: Cell, complaint: str) -> TableError:
-        row = self._table.rows[column.cells.index(cell)]
-        return TableError(f"Column {column.name!r}, row {row}: {quote(cell)} {complaint}")
+        return self._proven_marks | ({"."} if self._table.delimiter == "," else set())
 
 
-def _in_usual_unit(readings: _Readings) -> tuple[str, dict[Cell, Number]]:
-    """Return the column's unit, and the cells that are numbers of it."""
-    units = Counter(number.unit for number in readings.values() if number)
-    unit = max(units, key=units.__getitem__, default="")
-    unit = unit or next(filter(CURRENCY.fullmatch, units), "")
-    # A currency sign may be left off some cells. Any other unit changes what they mean.
-    accepted = {unit, ""} if CURRENCY.fullmatch(unit) else {unit}
-    return unit, {cell: n for cell, n in readings.items() if n and n.unit in accepted}
+def _is_money(column: Column) -> bool:
+    return bool(CURRENCY.fullmatch(column.unit))
 
 
-def _is_text(column: Column, readings: _Readings) -> bool:
-    """Tell a column of words, a few of which look like numbers, from numbers with stray words."""
-    unit, numbers = _in_usual_unit(readings)
-    if len(numbers) == len(readings):
-        return False
-    always_lettered = all(number.unit.isalpha() for number in readings.values() if number)
-    if always_lettered and not CURRENCY.fullmatch(unit) and len(numbers) < _FEWEST_MEASUREMENTS:
-        return True
-    is_number = [cell in numbers for cell in column.cells if cell in readings]
-    return 2 * len(numbers) < len(readings) and 2 * sum(is_number) < len(is_number)
+def _doubtful(column: Column) -> list[str]:
+    """Return the shapes whose value depends on the decimal mark."""
+    return [shape for shape, number in column.numbers.items() if number.point != number.comma]
 
 
-def _proven_mark(numbers: list[Number]) -> str | None:
+def _proven_mark(numbers: Iterable[Number]) -> str | None:
     """Return the decimal mark that more of the numbers rule the other out for, if any do."""
-    points = sum(number.comma is None for number in numbers)
-    commas = sum(number.point is None for number in numbers)
+    ruled_out = [(number.comma is None, number.point is None) for number in numbers]
+    points, commas = np.sum([(0, 0), *ruled_out], axis=0)
     if not points and not commas:
         return None
     return "." if points >= commas else ","
+
+
+def _missing_codes(amounts: np.ndarray) -> np.ndarray:
+    """Find values such as -999 that lie beyond a wide gap, or are the only ones below 0."""
+    distinct = np.unique(amounts[~np.isnan(amounts)])
+
+    def count_codes(values: np.ndarray) -> int:
+        return len([*takewhile(lambda value: _MISSING_CODE.fullmatch(f"{value:.12g}"), values)])
+
+    low, high = count_codes(distinct), len(distinct) - count_codes(distinct[::-1])
+    rest = distinct[low:high]
+    if len(rest) < 2:
+        return np.zeros(len(amounts), dtype=bool)
+    span = rest[-1] - rest[0]
+    gap = max(np.clip(4 * np.diff(rest).max(), span / 4, span), np.abs(rest).max() / 5)
+    is_code = ((amounts < rest[0] - gap) & (amounts < -1)) | (amounts > rest[-1] + gap)
+    if rest[0] >= 0 and low == 1 and distinct[0] < 0:
+        # -1 is also the step below 0 on a scale.
+        is_code |= (amounts < 0) & (distinct[0] < -1 or rest[0] > 1)
+    return is_code

@@ -1,0 +1,295 @@
+"""Find totals, subtotals and averages among the cases.
+
+Arithmetic decides. A row that also stands out, by a word such as Total, a blank or a label of its
+own, needs less of it than one that looks like any other.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from omegapath.reader.arithmetic import Claims, Quantity, weigh, weigh_statistics
+from omegapath.reader.column import Column, Kind
+from omegapath.reader.table import Dialect, Table, listing
+from omegapath.reader.values import Values
+
+_SUM_WORD = re.compile(
+    r"\b(sub|sous|grand)?-?(tota+l[aeis]*|sum|summ[ae]|somm[ae]|suma|soma|ukupno|razem|celkem"
+    r"|yhteensä|összesen|toplam|итого?|всего|сумма|σύνολο|합계|소계)\b"
+    r"|\b(ins)?gesamt|summe\b|ergebnis\b|[合小総總总][計计]",
+    re.IGNORECASE,
+)
+_STATISTIC_WORD = re.compile(
+    r"\b(average|avg|mean|median|std|stdev|overall|all|moyenne|m[eé]dia|promedio|mittelwert"
+    r"|durchschnitt|gemiddelde|średnia|среднее|평균)\b|平均",
+    re.IGNORECASE,
+)
+# The bits that a row needs beyond the cost of searching, by the number of ways that it stands out.
+# A sum with half as many gets a warning.
+_BITS_NEEDED = np.array([20, 13, 6])
+_COVERED = 0.7  # the share of the cases that totals must take in
+_MOST_QUANTITIES = 12
+_MOST_LEVELS = 200
+_MOST_WORDS = 5  # in the label of a total
+_EDGE_ROWS = 10  # the longest block of statistics above or below the cases
+_ROUNDS = 6  # each uncovers one more level of subtotals
+
+
+def find_totals(table: Table, known_name: str, dialect: Dialect) -> np.ndarray:
+    """Return which rows sum up others. Adds to the table's notices and warnings."""
+    values = Values(table, dialect)
+    numeric = [column for column in table.columns if column.is_mostly(Kind.NUMBER)]
+    response = [column for column in table.matches(known_name) if column in numeric][:1]
+    chosen = [*response, *(column for column in numeric if column not in response)]
+    numbers = (values.likely_numbers(column) for column in chosen[: 4 * _MOST_QUANTITIES])
+    quantities = [Quantity(each) for each in numbers if np.isfinite(each).any()]
+    if len(table.rows) < 3 or not quantities:
+        return np.zeros(len(table.rows), dtype=bool)
+    quantities[1:] = sorted(quantities[1:], key=lambda each: -each.variety)[: _MOST_QUANTITIES - 1]
+
+    looks = _Looks(table, numeric, quantities)
+    protected = np.isin(table.rows, np.array(dialect.keep_rows, dtype=int))
+    search = _Search(quantities, bool(response), looks, protected)
+    with np.errstate(all="ignore"):
+        search.run()
+    if len(rows := table.rows[search.found]):
+        table.notices.append(
+            f"Skipped totals or averages of other rows: row {listing(rows.tolist())}. "
+            "If one is a case, list it in --keep-rows."
+        )
+    if len(rows := table.rows[search.doubtful & ~search.found & ~search.protected]):
+        table.warnings.append(
+            f"Row {listing(rows.tolist())} may be a total or average of other rows, "
+            "but was kept as a case. List it in --skip-rows or --keep-rows."
+        )
+    return search.found
+
+
+class _Looks:
+    """How each row stands out, arithmetic aside."""
+
+    def __init__(self, table: Table, numeric: list[Column], quantities: list[Quantity]) -> None:
+        count = len(table.rows)
+        self.says_sum, self.says_statistic, self.is_unlike, self.is_no_case = np.zeros(
+            (4, count), bool
+        )
+        self.labels: list[np.ndarray] = []  # of the columns with few levels
+        for column in [*table.columns, *([table.index] if table.index else [])]:
+            is_word, is_empty = column.kinds == Kind.WORD, column.kinds == Kind.EMPTY
+            if 2 * is_empty.sum() <= count:
+                self.is_unlike |= is_empty
+            if not column.is_mostly(Kind.WORD):
+                self.is_unlike |= is_word
+                self.is_no_case |= is_word & (column in numeric)
+            if is_word.any():
+                self._read_words(column, is_word)
+        self.says_statistic |= self.says_sum
+        for quantity in quantities:  # the mean of whole numbers is seldom whole
+            is_fraction = quantity.values % 1 > 0
+            if is_fraction.sum() <= min(count / 6, _EDGE_ROWS):
+                self.is_unlike |= is_fraction
+
+    def _read_words(self, column: Column, is_word: np.ndarray) -> None:
+        for says, word in [(self.says_sum, _SUM_WORD), (self.says_statistic, _STATISTIC_WORD)]:
+            saying = column.where(partial(_says, word))
+            if 2 * saying.sum() <= len(saying):
+                says |= saying
+        if len(column.shapes) > _MOST_LEVELS or not column.is_mostly(Kind.WORD):
+            return
+        places = column.distinct[1]
+        sizes = np.bincount(places)
+        # A label of its own among repeated ones, or a shape of its own among "Shop 1", "Shop 2".
+        for alone in (sizes[places] == 1, column.shape_counts == 1):
+            if 3 * (alone & is_word).sum() <= is_word.sum():
+                self.is_unlike |= alone & is_word
+        if 1 < len(sizes) <= _MOST_LEVELS and sizes.max() > 1:
+            self.labels.append(places)
+
+
+class _Search:
+    def __init__(
+        self, quantities: list[Quantity], has_response: bool, looks: _Looks, protected: np.ndarray
+    ) -> None:
+        self._quantities, self._has_response, self._looks = quantities, has_response, looks
+        self._signs = looks.says_statistic.astype(int) + looks.is_unlike
+        self._has_subtotals = False
+        self.protected = protected
+        self.found, self.doubtful = np.zeros((2, len(protected)), dtype=bool)
+
+    def run(self) -> None:
+        for _ in range(_ROUNDS):
+            if not (new := self._round() & ~self.found & ~self.protected).any():
+                break
+            self.found |= new
+            # Other rows with the label of those found, such as "Subtotal", stand out too.
+            for places in self._looks.labels:
+                shares = np.bincount(places, self.found) / np.bincount(places)
+                self._signs[(shares >= 0.5)[places]] = 2
+        self._judge_by_words()
+
+    def _round(self) -> np.ndarray:
+        rest = ~self.found
+        new = np.zeros_like(rest)
+        # Rows that stand out may be totals that are still to be found, or may be cases.
+        bases = [rest & (self._signs < least) for least in (1, 2, 3)]
+        bases.append(rest & ~self._looks.says_statistic)
+        for k, base in enumerate(bases):
+            order = np.flatnonzero(base)
+            if len(order) < 2 or any(np.array_equal(base, other) for other in bases[:k]):
+                continue
+            outside = np.flatnonzero(rest & ~base)
+            for claims in self._between(outside, order):
+                new[self._accept(claims, len(outside))] = True
+            for claims in self._of_levels(outside, order):
+                new[self._accept(claims, len(claims.rows))] = True
+            for claims in self._by_running_sums(np.flatnonzero(rest), order):
+                new[self._accept(claims, 2 * len(order), sums_only=True)] = True
+        for order in (np.flatnonzero(rest), np.flatnonzero(rest)[::-1]):
+            new[self._closing_block(order)] = True
+        return new
+
+    def _accept(self, claims: Claims, tried: int, *, sums_only: bool = False) -> np.ndarray:
+        """Return the rows of the claims that hold, out of so many tried."""
+        claims = claims.take(claims.stop > claims.start)
+        if not len(claims.rows):
+            return claims.rows
+        bits, is_complete, is_sum = weigh(claims, self._quantities, self._has_response)
+        signs, parts = self._signs[claims.rows], claims.stop - claims.start
+        bits[((parts < 3) & ~is_complete) | (sums_only & ~is_sum)] = -np.inf
+        cost = np.log2(
+            np.where(signs > 0, np.minimum(tried, 2 * np.count_nonzero(self._signs)), tried)
+        )
+        margin = bits - cost - _BITS_NEEDED[signs]
+        self._doubt(claims.rows[is_sum & is_complete], margin[is_sum & is_complete])
+
+        # A case can be an exact sum of its neighbours, as a large box is of two small ones.
+        # Subtotals differ in that, between them, they take in the table.
+        is_vouched = self._looks.says_statistic[claims.rows] | self._has_subtotals
+        holds = (margin >= 0) & (is_vouched | (parts >= _COVERED * len(claims.order)))
+        likely = (bits - cost >= 3) | (is_complete & (signs > 0) & (bits >= 0) & (not sums_only))
+        pooled = (bits - cost)[likely].sum() - _BITS_NEEDED[signs[likely].min(initial=2)]
+        if likely.sum() > 1 and pooled >= _BITS_NEEDED[2] and _is_tiling(claims.take(likely)):
+            holds |= likely
+            self._has_subtotals = True
+        elif self._has_subtotals:  # such as the subtotal of one case
+            holds |= likely & (signs == 2)
+        return claims.rows[holds]
+
+    def _doubt(self, rows: np.ndarray, margin: np.ndarray) -> None:
+        self.doubtful[rows[margin >= -_BITS_NEEDED[self._signs[rows]] / 2]] = True
+
+    def _between(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
+        """Claim that each row sums up all the cases, or those as far as the next such row."""
+        at = np.searchsorted(order, rows)
+        ends = np.unique(
+            np.r_[0, at, np.searchsorted(order, np.flatnonzero(self.found)), len(order)]
+        )
+        place = np.searchsorted(ends, at)
+        yield Claims(rows, np.zeros_like(at), np.full_like(at, len(order)), order)
+        yield Claims(rows, ends[np.maximum(place - 1, 0)], at, order)
+        yield Claims(rows, at, ends[np.minimum(place + 1, len(ends) - 1)], order)
+
+    def _of_levels(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
+        """Claim that each row sums up the cases of one level, wherever they are."""
+        for places in (
+            self._looks.labels[:_MOST_QUANTITIES] if 0 < len(rows) <= _MOST_LEVELS else []
+        ):
+            sizes = np.bincount(places[order])
+            stop = np.cumsum(sizes)[sizes > 1]
+            start = stop - sizes[sizes > 1]
+            by_level = order[np.argsort(places[order], kind="stable")]
+            tiled = (np.tile(ends, len(rows)) for ends in (start, stop))
+            yield Claims(np.repeat(rows, len(stop)), next(tiled), next(tiled), by_level)
+
+    def _by_running_sums(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
+        """Claim the runs just above and below each row that add up to it in some column.
+
+        Running sums of a column with no negative value are sorted, so bisection finds them.
+        """
+        keys = sorted((q for q in self._quantities if not q.is_signed), key=lambda q: -q.variety)
+        sums = [(key, key.running(order)) for key in keys[:3]]
+        for k, (key, running) in enumerate(sums[:2]):
+            # A sum of several rows is seldom among the smaller values.
+            large = rows[key.values[rows] > np.nanquantile(key.values, 0.25)]
+            for direction in (-1, 1):
+                near = np.searchsorted(order, large + (direction > 0))
+                target = running[near] + direction * key.values[large]
+                far = np.clip(np.searchsorted(running, target), 1, len(order))
+                far -= target - running[far - 1] < running[far] - target
+                claims = Claims(large, np.minimum(near, far), np.maximum(near, far), order)
+                claims = claims.take(claims.stop - claims.start > 1)
+                claims = claims.take(_adds_up(claims, key, running))
+                if len(claims.rows) > 1000 and len(sums) > 1:
+                    others = [_adds_up(claims, *other) for other in sums if other is not sums[k]]
+                    claims = claims.take(np.any(others, axis=0))
+                yield claims
+
+    def _closing_block(self, order: np.ndarray) -> np.ndarray:
+        """Return the last rows of `order` if each is a statistic of the rows before them all."""
+        sizes = np.arange(1, min(_EDGE_ROWS, len(order) - 2) + 1)
+        stop = np.repeat(len(order) - sizes, sizes)
+        rows = order[stop + np.concatenate([np.arange(0), *map(np.arange, sizes)])]
+        claims = Claims(rows, np.zeros_like(stop), stop, order)
+        bits, is_complete, _ = weigh(claims, self._quantities, self._has_response)
+        signs = self._signs[rows]
+        margin = bits - _BITS_NEEDED[signs] - np.log2(len(order) - stop)
+        is_last = is_complete & (stop == len(order) - 1)
+        self._doubt(rows[is_last], margin[is_last])
+        for size in sizes[::-1]:
+            block = stop == len(order) - size
+            holds, is_worded = margin[block] >= 0, self._looks.says_statistic[rows[block]]
+            if not holds.any() and not is_worded.all():
+                continue
+            # A case may well tie with an extreme or a median, so those need a label or company.
+            other = weigh_statistics(rows[block], order[:-size], self._quantities)
+            other = np.where(is_complete[block], np.maximum(other, bits[block]), other)
+            needed = np.where(is_worded, 0, _BITS_NEEDED[np.minimum(signs[block] + 1, 2)])
+            agrees = holds | (other >= needed)
+            is_proven = holds.any() or (other[signs[block] == 2] >= _BITS_NEEDED[1]).any()
+            # The first row is a case if the others sum up the table as well with it included.
+            is_part = (margin[stop == len(order) - size + 1] >= margin[block][1:])[holds[1:]].any()
+            if is_proven and agrees[0] and (holds[0] or is_worded[0] or not is_part):
+                return rows[block][agrees]
+        return rows[:0]
+
+    def _judge_by_words(self) -> None:
+        """Judge the labelled rows whose arithmetic fails, as the total of an extract does."""
+        looks, rest = self._looks, np.flatnonzero(~self.found)
+        labelled = looks.says_statistic & (looks.is_unlike | (looks.says_statistic[rest].sum() < 3))
+        for order in (rest, rest[::-1]):
+            for row in order[: len(order) // 3]:
+                if not labelled[row] or self.protected[row]:
+                    break
+                towers = looks.says_sum[row] and self._towers(row, rest[~labelled[rest]])
+                self.found[row] = looks.is_no_case[row] or towers
+                self.doubtful[row] |= looks.says_sum[row] or looks.is_unlike[row]
+
+    def _towers(self, row: int, cases: np.ndarray) -> bool:
+        """Tell a row that is on the scale of a sum, in most of its columns."""
+        ratios = [
+            each.values[row] / np.nansum(each.values[cases])
+            for each in self._quantities
+            if not each.is_signed and not np.isnan(each.values[row])
+        ]
+        return len(cases) >= _EDGE_ROWS and 2 * sum(ratio > 0.8 for ratio in ratios) > len(ratios)
+
+
+def _says(word: re.Pattern[str], label: str) -> bool:
+    return label.count(" ") < _MOST_WORDS and bool(word.search(label))
+
+
+def _adds_up(claims: Claims, quantity: Quantity, running: np.ndarray) -> np.ndarray:
+    error = np.abs(running[claims.stop] - running[claims.start] - quantity.values[claims.rows])
+    return error <= quantity.slack(claims.rows, claims.stop - claims.start)
+
+
+def _is_tiling(claims: Claims) -> bool:
+    """Tell whether the claims take in most cases, and are not a chain like Fibonacci's."""
+    steps = np.zeros(len(claims.order) + 1)
+    np.add.at(steps, claims.start, 1)
+    np.add.at(steps, claims.stop, -1)
+    is_part, is_total = np.cumsum(steps[:-1]) > 0, np.isin(claims.order, claims.rows)
+    is_chain = 2 * (is_part & is_total).sum() > len(np.unique(claims.rows))
+    return not is_chain and bool((is_part | is_total).mean() >= _COVERED)
