@@ -155,6 +155,12 @@ def test_cases_are_kept(load, shops, form):
     assert len(load(table, exclude=["note"] * ("note" in table)).y) == len(table)
 
 
+def test_a_case_that_a_total_counts_is_kept(load, shops):
+    table = with_bundles(shops).drop(columns="note")
+    for totalled in (stack(table, summary(table, "")), with_subtotals(table, "")):
+        assert load(totalled).y.tolist() == table["price"].tolist()
+
+
 def test_no_case_is_lost_by_coincidence(load):
     """Sums agree by chance in small tables of small numbers, with rare labels and blanks."""
     random = np.random.default_rng(0)

@@ -19,9 +19,9 @@ rule analyze:
 
 
 rule analyze_dataset:
-    """Tune, fit and assess quantile regressions on one table."""
+    """Tune, fit and assess one table, by omegapath.analysis.run:analyze."""
     input:
-        sources("omegapath.analysis.run"),
+        code("omegapath.analysis.run"),
         templates(),
         str(package_files("omegapath.analysis") / "report.html"),
         KERNELS,

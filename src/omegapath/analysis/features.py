@@ -132,6 +132,8 @@ def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) ->
         return "it is the table's index"
     if kind == "date":
         return "it holds dates, which need naming in --features"
+    if kind == "duration" and 2 * column.present.sum() < len(column.cells):
+        return "it holds times that most rows lack"
     if kind != "category" and not is_code:
         return None
     labels = read_labels(column)

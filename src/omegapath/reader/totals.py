@@ -115,18 +115,22 @@ class _Search:
         self._quantities, self._has_response, self._looks = quantities, has_response, looks
         self._signs = looks.says_statistic.astype(int) + looks.is_unlike
         self._has_subtotals = False
+        self._is_counted = np.zeros_like(protected)  # in a total, and so a case
         self.protected = protected
         self.found, self.doubtful = np.zeros((2, len(protected)), dtype=bool)
 
     def run(self) -> None:
         for _ in range(_ROUNDS):
-            if not (new := self._round() & ~self.found & ~self.protected).any():
+            new = self._round() & ~self.found & ~self.protected
+            new &= ~self._is_counted | (self._signs == 2)
+            if not new.any():
                 break
             self.found |= new
             # Other rows with the label of those found, such as "Subtotal", stand out too.
             for places in self._looks.labels:
                 shares = np.bincount(places, self.found) / np.bincount(places)
                 self._signs[(shares >= 0.5)[places]] = 2
+        self.doubtful &= ~self._is_counted
         self._judge_by_words()
 
     def _round(self) -> np.ndarray:
@@ -162,19 +166,25 @@ class _Search:
             np.where(signs > 0, np.minimum(tried, 2 * np.count_nonzero(self._signs)), tried)
         )
         margin = bits - cost - _BITS_NEEDED[signs]
-        self._doubt(claims.rows[is_sum & is_complete], margin[is_sum & is_complete])
+        is_worded = self._looks.says_statistic[claims.rows]
+        is_broad = parts >= _COVERED * len(claims.order)
+        is_suspect = is_sum & is_complete & (is_broad | (signs > 0) | (margin >= 0))
+        self._doubt(claims.rows[is_suspect], margin[is_suspect])
 
         # A case can be an exact sum of its neighbours, as a large box is of two small ones.
         # Subtotals differ in that, between them, they take in the table.
-        is_vouched = self._looks.says_statistic[claims.rows] | self._has_subtotals
-        holds = (margin >= 0) & (is_vouched | (parts >= _COVERED * len(claims.order)))
+        holds = (margin >= 0) & (is_worded | is_broad | self._has_subtotals)
         likely = (bits - cost >= 3) | (is_complete & (signs > 0) & (bits >= 0) & (not sums_only))
+        if self._has_subtotals:  # such as the subtotal of one case
+            holds |= likely & (signs == 2)
+        likely &= parts < len(claims.order) - 1
+        likely &= ~np.isin(claims.rows, _parts(claims.take(likely)))
         pooled = (bits - cost)[likely].sum() - _BITS_NEEDED[signs[likely].min(initial=2)]
-        if likely.sum() > 1 and pooled >= _BITS_NEEDED[2] and _is_tiling(claims.take(likely)):
+        covered = len(_parts(claims.take(likely))) / max(1, len(claims.order) - likely.sum())
+        if likely.sum() > 1 and pooled >= _BITS_NEEDED[2] and covered >= _COVERED:
             holds |= likely
             self._has_subtotals = True
-        elif self._has_subtotals:  # such as the subtotal of one case
-            holds |= likely & (signs == 2)
+        self._is_counted[_parts(claims.take(holds & is_sum & (margin >= 0)))] = True
         return claims.rows[holds]
 
     def _doubt(self, rows: np.ndarray, margin: np.ndarray) -> None:
@@ -285,11 +295,8 @@ def _adds_up(claims: Claims, quantity: Quantity, running: np.ndarray) -> np.ndar
     return error <= quantity.slack(claims.rows, claims.stop - claims.start)
 
 
-def _is_tiling(claims: Claims) -> bool:
-    """Tell whether the claims take in most cases, and are not a chain like Fibonacci's."""
-    steps = np.zeros(len(claims.order) + 1)
-    np.add.at(steps, claims.start, 1)
-    np.add.at(steps, claims.stop, -1)
-    is_part, is_total = np.cumsum(steps[:-1]) > 0, np.isin(claims.order, claims.rows)
-    is_chain = 2 * (is_part & is_total).sum() > len(np.unique(claims.rows))
-    return not is_chain and bool((is_part | is_total).mean() >= _COVERED)
+def _parts(claims: Claims) -> np.ndarray:
+    """Return the rows that some claim sums up."""
+    size = len(claims.order) + 1
+    steps = np.bincount(claims.start, minlength=size) - np.bincount(claims.stop, minlength=size)
+    return claims.order[np.cumsum(steps[:-1]) > 0]
