@@ -1,0 +1,109 @@
+"""Both paths on equal terms. This is the replication's only contact with the engine's insides.
+
+Each side pivots by QR updates, watches every case, and certifies each fit that it returns from
+scratch. One compiled call makes a whole row or column of the table of penalties by cases, and only
+those calls are on the clock. `loo_cv` has shortcuts that only the ω-path can use, so it stays out.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from omegapath.engine import lambda_walk, omega_log, omega_walk
+from omegapath.engine.certificate import TOLERANCE
+from omegapath.engine.omega_state import Jobs, Start, Walker
+from omegapath.engine.state import Floats, Ints, Origin, Problem, Work
+from omegapath.engine.tableau import Tableau
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.reduction import Reduction
+from omegapath.solver.case_order import members_first
+from omegapath.solver.lambda_runner import starting_penalty
+from omegapath.solver.omega_runner import NO_TABLEAU
+from omegapath.solver.solve import solve
+from omegapath.solver.state import Optimum, SolverState, allowed_gap
+
+_NO_LIMIT = 2**62  # on the steps of one call
+
+
+class Run(NamedTuple):
+    """The cost per case of LOO fits at decreasing penalties, and each fit's value at its case."""
+
+    seconds: float
+    segments: float
+    predictions: Floats  # a row a penalty; NaN where a walk lost its certificate
+
+
+def by_lambda(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run:
+    """Follow each case's λ-path from λ = ∞, without that case, down to the last penalty."""
+    reduction = _reduce(X, y, tau)
+    problem, start = reduction.problem, starting_penalty(reduction.problem)
+    runs = []
+    for case in cases:
+        kept = np.arange(len(y)) != case
+        without = problem._replace(lo=problem.lo * kept, hi=problem.hi * kept)
+        seconds, segments, coefs = _walk_lambda(without, start, lams)
+        runs.append((seconds, segments, reduction.predict(np.full(len(lams), case), coefs)))
+    times, counts, predictions = map(np.array, zip(*runs, strict=True))
+    return Run(times.mean(), counts.mean(), predictions.T)
+
+
+def by_omega(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run:
+    """Follow each case's ω-path at each penalty. All n cases share one full-data λ-path."""
+    reduction = _reduce(X, y, tau)
+    problem, state = reduction.problem, SolverState(reduction.problem)
+    shared_seconds, shared_segments, _ = _walk_lambda(problem, starting_penalty(problem), lams)
+    runs = []
+    for lam in lams:
+        # That λ-path has paid for this fit, but keeps no basis, so it is found again off the clock.
+        seconds, segments, coefs = _walk_omega(state, solve(state, lam), cases)
+        runs.append((seconds, segments, reduction.predict(cases, coefs)))
+    times, counts, predictions = map(np.array, zip(*runs, strict=True))
+    return Run(
+        times.sum() / len(cases) + shared_seconds / len(y),
+        counts.sum() / len(cases) + shared_segments / len(y),
+        predictions,
+    )
+
+
+def _reduce(X: Floats, y: Floats, tau: float) -> Reduction:
+    return Reduction(quantile_inputs(X, y, tau, None, "linear", None))
+
+
+def _walk_lambda(problem: Problem, start: float, lams: Floats) -> tuple[float, int, Floats]:
+    state, lam, size = SolverState(problem), max(start, lams[0]), len(lams)
+    gap = allowed_gap(problem, solve(state, lam))  # from the sample quantile
+    mass, counts = state.work.mass.copy(), np.zeros(3, np.int64)
+    course = lambda_walk.Course(lams.copy(), mass, gap, False, np.array([lam]), counts)
+    coefs = np.full((size, problem.X.shape[1]), np.nan)
+    log = lambda_walk.Log(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))
+    began = time.process_time()
+    lambda_walk.walk_lambda(*state.arrays, course, log, _NO_LIMIT)
+    return time.process_time() - began, counts[1] + 1, coefs
+
+
+def _walk_omega(state: SolverState, optimum: Optimum, cases: Ints) -> tuple[float, int, Floats]:
+    problem, now, basis, screen, position = members_first(state.problem, state.now, state.basis)
+    (n, width), size = problem.X.shape, len(cases)
+    start = Start(now, basis, problem.lo.copy(), problem.hi.copy(), optimum.coef[0] - now.coef[0])
+    scratch = Work.zeros(n, width), Origin.zeros(n, width), screen, Tableau.allocate(NO_TABLEAU, 0)
+    gap = allowed_gap(problem, optimum)
+    walker = Walker(problem, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False)
+    jobs = Jobs(np.arange(size + 1), position[cases], np.zeros(size))
+    log = omega_log.Log(
+        job=np.empty(size, np.int64),
+        omega=np.empty(size),
+        coef=np.empty((size, width)),
+        dual=np.empty((size, 0)),
+        violation=np.empty(size),
+        points=np.zeros(1, np.int64),
+        trace=False,
+        breakpoints=np.zeros(size, np.int64),
+        leverage=np.empty(size),
+        first_slope=np.empty((size, width)),
+    )
+    began = time.process_time()
+    omega_walk.walk_jobs(walker, start, jobs, log, 0, size)
+    seconds = time.process_time() - began
+    log.coef[~(log.violation <= TOLERANCE)] = np.nan
+    return seconds, log.breakpoints.sum() + size, log.coef
