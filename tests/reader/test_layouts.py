@@ -106,10 +106,20 @@ FORMS = {
     "two spaces apart": lambda t: csv(t).replace(",", "  "),
     "psql": lambda t: ruled(t, " | ").replace("- | -", "--+--") + "(30 rows)\n",
     "markdown": lambda t: t.to_markdown(index=False),
+    "drawn boxes": lambda t: t.to_markdown(index=False, tablefmt="simple_outline"),
     "a grid": lambda t: t.to_markdown(index=False, tablefmt="grid"),
     "quotes that pair up": lambda t: noted(t, {3: '"big one', 9: 'screen 15"'}, "\t"),
     "quotes in the next row": lambda t: noted(t, {3: '"big one', 4: '15"'}, first=True),
     "quotes never closed": lambda t: noted(t, {3: '"big', 9: '"small', 29: '"last'}),
+    "quotes within a row": lambda t: csv(
+        t.assign(a=t.index.map("a{}".format), b=t.index.map("b{}".format))
+    ).replace("a3,b3", '"big,15"'),
+    "text for Excel": lambda t: csv(t.assign(region='="' + t["region"] + '"'), quoting=3),
+    "European accounts": lambda t: csv(
+        t.assign(garage=[" 1,00   " if garage else " -     " for garage in t["garage"]]),
+        sep=";",
+        decimal=",",
+    ),
     "ditto marks": lambda t: noted(t, dict.fromkeys(range(5, 10), '"'), ";"),
     "escaped quotes": lambda t: noted(t, {3: r'"a \"big\", old one"'}),
     "line breaks in cells": lambda t: noted(t, {3: '"one,\ntwo, 3\n\nfour"', 8: '"a\nb"'}),
@@ -186,6 +196,12 @@ def test_numpy_savetxt(assert_reads_as, shops, options):
     header = "Made by a script\n" + options.get("delimiter", " ").join(numbers)
     text = written(lambda file: np.savetxt(file, numbers, header=header, footer="end", **options))
     assert_reads_as(text, numbers)
+
+
+@pytest.mark.parametrize("footer", ["Source: Land registry, 2024\n", "\nLand registry, 2024\n"])
+def test_a_footer_as_wide_as_the_table(assert_reads_as, shops, footer):
+    table = shops[["region", "price"]]
+    assert_reads_as(csv(table) + footer, table)
 
 
 def test_a_second_table_is_not_taken_for_more_cases(load, shops):

@@ -36,6 +36,9 @@ def read(save):
         (["1.4-", "2.5", "1,200.00-", "3 -"], [-1.4, 2.5, -1200, -3]),
         (["1.234,5- €", "2,5 €", "- €"], [-1234.5, 2.5, 0]),
         (["$ -", "$ 1,200", "$  (35)"], [0, 1200, -35]),
+        (["1.5+", "2.5-"], [1.5, -2.5]),
+        (["1.5D+03", "-2.0D-01"], [1500, -0.2]),
+        (["'12", "'-3.5"], [12, -3.5]),
         (["Rs.1,200", "Rs.5"], [1200, 5]),
         (["١٢", "٣٫٥"], [12, 3.5]),
         (["12 m2", "103 m2"], [12, 103]),
@@ -118,7 +121,7 @@ def test_missing_values(read):
         (["Golf", "Polo", "911"], ["Golf", "Polo"]),
         (["AA", "Aa", "aa"], ["Aa", "aa"]),
         (["AaBb", "AABb", "aabb"], ["AaBb", "aabb"]),
-        (["East", "West", "West", "WEST", "west "], ["West"]),
+        (["East", "West", "West", "WEST", "west ", "Ｗest", "West."], ["West"]),
         (["2. Middle Atlantic", "1. New England"], ["2. Middle Atlantic"]),
         (["24-", "25+"], ["25+"]),
         (["1:10", "1:20"], ["1:20"]),
@@ -132,7 +135,7 @@ def test_categories(read, levels, dummies):
     assert dataset.terms == [*(f"x={level}" for level in dummies), "other"]
     kept = [level for level in levels * 3 if level != "NA"]
     if dummies == ["West"]:
-        kept = [level.strip().title() for level in kept]
+        kept = ["East" if level == "East" else "West" for level in kept]
     assert dataset.X[:, 0].tolist() == [level == dummies[0] for level in kept]
 
 
@@ -236,6 +239,10 @@ def test_codes_for_missing_values_get_a_warning(read, cells, code):
     warnings = read(cells).warnings
     assert [f"'x' has '{code}'" in warning for warning in warnings] == [True] * bool(code)
     assert not code or f"'{code}'" not in "".join(read(cells, missing=[code]).warnings)
+
+
+def test_numbers_in_an_unknown_spelling_get_a_warning(read):
+    assert "'x' was left out as text" in read(["1.5*", "~2.25", "3.5**", "<0.1"]).warnings[0]
 
 
 def test_row_names_are_ids(save):

@@ -136,6 +136,12 @@ def fibonacci(_):
 CASES = {
     "a firm named Total": lambda t: last_named(t, "Total"),
     "a grade named Average": lambda t: last_named(t, "Average"),
+    "an average case graded Average": lambda _: pd.DataFrame(
+        {
+            "grade": [*"AB" * 4, "Average", *"AB" * 4],
+            "price": [*range(41, 65, 3), 52, *range(39, 71, 4)],
+        }
+    ),
     "many named Average": lambda t: t.assign(region=["Good", "Poor", "Average"] * 10),
     "bundles": with_bundles,
     "a centre point": with_centre_point,

@@ -30,6 +30,7 @@ _TREND_NAME = re.compile(
     r"(?i:(.*[ _.-])?(t|time|trend|period|step|trial|age|dose|rank|year|quarter|month|week|day"
     r"|hour)s?([ _.-].*)?)|x"
 )
+_DECORATED_NUMBER = re.compile(r"\W*\d+[.,]\d+\D{0,3}")
 _FEWEST_COUNTED_ROWS = 10
 
 
@@ -72,6 +73,11 @@ def choose_features(
                 )
         elif reason := _objection(values.known(column), kind, is_code, settings):
             choice.reasons[column] = reason
+            if kind == "category" and column.where(_DECORATED_NUMBER.fullmatch).mean() > 0.5:
+                table.warnings.append(
+                    f"{column.name!r} was left out as text, but seems to hold numbers in a "
+                    "spelling that cannot be read. To use it, write them plainly."
+                )
             continue
         elif is_code:
             kind = "category"

@@ -70,17 +70,18 @@ def drop_incomplete(
     remedy = _remedy(list(readings.items()), worst)
     if complete.sum() < 2:
         raise TableError(f"Too few rows are left after dropping {loss}, in {culprits}.{remedy}")
+    is_heavy = len(dropped) >= HEAVY_LOSS * len(cases)
     table.notices.append(
         f"Dropped {loss}, most often in {names[worst[0]]!r} ({counts[worst[0]]:,}): "
-        f"row {listing(dropped['row'].tolist())}."
+        f"row {listing(dropped['row'].tolist())}.{'' if is_heavy else remedy}"
     )
-    if len(dropped) >= HEAVY_LOSS * len(cases):
+    if is_heavy:
         y = next(iter(readings.values()))[1]
         before, after = np.nanmedian(y), np.median(y[complete])
         shift = f" The median of {names[0]!r} moves from {before:,.7g} to {after:,.7g}."
         table.warnings.append(
             f"Dropping {loss} ({len(dropped) / len(cases):.0%}) may change the question that "
-            f"the fit answers.{shift * bool(before != after)} They are in {culprits}.{remedy}"
+            f"the fit answers. They are in {culprits}.{shift * bool(before != after)}{remedy}"
         )
     return complete, dropped
 

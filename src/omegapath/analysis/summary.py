@@ -75,7 +75,7 @@ def _table_name(settings: Settings) -> str:
 
 
 def _column_table(columns: pd.DataFrame) -> pd.DataFrame:
-    """Return columns.csv for the page: ranges rounded, long lists of levels cut short."""
+    """Return columns.csv for the page: those in use first, ranges rounded, levels cut short."""
 
     def held(line: Any) -> str:
         if line.minimum:
@@ -86,11 +86,12 @@ def _column_table(columns: pd.DataFrame) -> pd.DataFrame:
         levels = textwrap.shorten(line.levels, _SHOWN_CHARACTERS, placeholder=" …")
         return levels if levels == line.levels else f"{levels} ({line.distinct:,} in all)"
 
-    shown = columns.head(_SHOWN_COLUMNS)
+    shown = columns.sort_values("role", key=lambda role: role == "unused", kind="stable")
+    shown = shown.head(_SHOWN_COLUMNS)
     return pd.DataFrame(
         {
             "Column": shown["column"],
-            "Role": [": ".join(filter(None, pair)) for pair in shown[["role", "note"]].to_numpy()],
+            "Role": shown["role"],
             "Type": shown["type"],
             "Range or levels": [held(line) for line in shown.itertuples()],
             "Missing": shown["missing"],

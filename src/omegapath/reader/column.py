@@ -149,6 +149,8 @@ class Column:
             if text and any(text in shape for shape in signs):
                 digits = pc.replace_substring(digits, text, "")
         digits = pc.ascii_trim(digits, "+-()")
+        if any("D" in shape for shape in signs):  # Fortran's exponent
+            digits = pc.replace_substring(digits, "D", "E")
         if mark == ",":
             digits = pc.replace_substring(digits, ",", ".")
         if self.unit:  # nothing is left of an accountant's zero, "$ -"

@@ -18,7 +18,7 @@ from omegapath.reader.numbers import is_word, read_number
 from omegapath.reader.sheet import HEADER_SEARCH_ROWS, Sheet, cleaned, transpose
 from omegapath.reader.table import MAX_BYTES, Dialect, TableError, key, listing
 
-_DELIMITERS = ("\t", ";", ",", "|")  # on equal evidence, the first
+_DELIMITERS = ("\t", ";", ",", "|", "│")  # on equal evidence, the first
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
 _EXCEL_HINT = re.compile(rb'"?sep=([ -~\t])"?(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_LINES = 2 * HEADER_SEARCH_ROWS
@@ -57,6 +57,8 @@ def read_delimited(content: bytes, dialect: Dialect, known_name: str) -> Sheet:
                 f"Read the dashes of column {len(columns) + 1} as 0, as accounts write it. "
                 "If they are missing values, give --missing -."
             )
+        if pc.any(pc.starts_with(cells, '="')).as_py():  # how exports keep Excel off a zip code
+            cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
         columns.append(Column("", cleaned(cells)))
     pa.default_memory_pool().release_unused()
     return Sheet(columns, widths, delimiter, notices)
@@ -151,7 +153,9 @@ class _Splitter:
                         fields = self._alone(taken[0])
                         self.stray_rows.append(row)
                         break
-                    yield record
+                    yield (
+                        record if len(record) >= self._width else self._widened(taken, record, row)
+                    )
                     taken.clear()
                     row += 1
                 else:
@@ -166,8 +170,18 @@ class _Splitter:
         fields = self._field.findall(line.rstrip("\n ") + self._delimiter)
         return [quoted.replace('""', '"') or bare for quoted, bare in fields]
 
+    def _widened(self, lines: list[str], record: list[str], row: int) -> list[str]:
+        """Return a short record, unless two stray quotes in its line have joined its fields."""
+        fields = lines[0].rstrip("\n").split(self._delimiter)
+        if len(lines) > 1 or '"' not in lines[0] or not self._fits(fields):
+            return record
+        self.stray_rows.append(row)
+        return fields
+
     def _is_row(self, line: str) -> bool:
-        fields = self._alone(line)
+        return self._fits(self._alone(line))
+
+    def _fits(self, fields: list[str]) -> bool:
         if len(fields) != self._width:
             return False
         cells = [fields[position].strip('" \n') for position in self._numeric]
@@ -193,7 +207,7 @@ class _Splitter:
 
 
 def _accounting_zeros(cells: pa.ChunkedArray, is_padded: bool) -> pa.ChunkedArray | None:
-    """Find the dashes of a spreadsheet's accounting format, which puts one space after a number.
+    """Find the dashes of a spreadsheet's accounting format, which pads every other number.
 
     In a file that pads all its fields, only the dash's own wider padding tells.
     """
@@ -201,5 +215,6 @@ def _accounting_zeros(cells: pa.ChunkedArray, is_padded: bool) -> pa.ChunkedArra
         return None
     dashes = pc.match_substring_regex(cells, "^-   $" if is_padded else "^- +$")
     numbers = cells.filter(pc.match_substring_regex(cells, r"^\W*[0-9][0-9\W]*$"))
-    formatted = pc.match_substring_regex(numbers, r"[1-9].*\S $|[1-9] $|\)$")
+    ending = r"([^ ] |\))$" if is_padded else r"[ )]$"
+    formatted = pc.and_(*(pc.match_substring_regex(numbers, part) for part in ("[1-9]", ending)))
     return dashes if pc.any(dashes).as_py() and pc.all(formatted).as_py() else None

@@ -1,13 +1,12 @@
 """Read a column as categories."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
 
 from omegapath.reader.column import Column, Kind
-from omegapath.reader.numbers import MISSING_TEXT
+from omegapath.reader.numbers import MISSING_TEXT, plain
 
 MISSING_LEVEL = "(missing)"
 
@@ -46,22 +45,24 @@ def read_labels(column: Column, *, missing_as_level: bool = False) -> np.ndarray
     level = None
     if missing_as_level:
         level = min(missing) if len(missing) == 1 and "" not in missing else MISSING_LEVEL
-    # Software writes 12 as 12.0 once a column has a missing value.
-    labels = [
-        level if cell in missing else re.sub(r"^(-?\d+)\.0$", r"\1", " ".join(cell.split()))
-        for cell in cells
-    ]
+    labels = [level if cell in missing else _label(cell) for cell in cells]
     return np.array(labels, dtype=object)[places]
 
 
+def _label(cell: str) -> str:
+    # Software writes 12 as 12.0 once a column has a missing value.
+    is_whole = cell.endswith(".0") and cell[:-2].removeprefix("-").isdecimal()
+    return cell[:-2] if is_whole else " ".join(cell.split())
+
+
 def usual_spellings(counts: Mapping[str, int]) -> dict[str, str]:
-    """Map each level that is another in a different letter case to the commonest spelling.
+    """Map levels that differ only in letter case or width, or a full stop, to the commonest.
 
     Where letter case looks meant, as in the genotypes AA, Aa and aa, nothing is mapped.
     """
     alike: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for level in sorted(counts):
-        alike[level.casefold()][level] = counts[level]
+        alike[_bare(level).casefold()][level] = counts[level]
     groups = [group for group in alike.values() if len(group) > 1]
     if any(map(_case_is_meant, groups)):
         return {}
@@ -69,9 +70,14 @@ def usual_spellings(counts: Mapping[str, int]) -> dict[str, str]:
     return {level: spelling for level, spelling in usual.items() if level != spelling}
 
 
+def _bare(level: str) -> str:
+    return plain(level).removesuffix(".") if level[:1].isalpha() else level
+
+
 def _case_is_meant(group: Counter[str]) -> bool:
-    word = next(iter(group))
-    if len(set(group) - {word.lower(), word.upper(), word.title(), word.capitalize()}) > 1:
+    spellings = set(map(_bare, group))
+    word = min(spellings)
+    if len(spellings - {word.lower(), word.upper(), word.title(), word.capitalize()}) > 1:
         return True
     is_genotype = len(word) == 2 and len(set(word.casefold())) == 1
     is_even = 3 * min(group.values()) >= max(group.values())

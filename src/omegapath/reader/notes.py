@@ -8,7 +8,8 @@ import numpy as np
 from omegapath.reader.column import Kind
 from omegapath.reader.table import Table, key
 
-_RULE = re.compile(r"[-=_+:|*~─━═┼ ]{3,}|")
+_RULE = re.compile(r"[-=_+:|*~\u2500-\u257f ]{3,}|")
+_YEAR = re.compile(r"(19|20)\d\d\.?")
 _COMMENT = re.compile(r"#|//|%|/\*|--\s|;")
 _REMARK = re.compile(
     r".*[:：](\s|$)|[*†©(]|\S+(\s+\S+){3}"
@@ -95,6 +96,7 @@ class _Rows:
                 2 * self._numbers[row] < self._numeric.sum()
                 and 2 * self._filled[row] <= self._usually_filled,
                 self._is_remark(row, rows[: len(rows) // 2]),
+                self._is_citation(row),
             ]
             if not self._is_lone[row] and np.count_nonzero(signs) < 2:
                 break
@@ -112,6 +114,13 @@ class _Rows:
 
     def _label(self, row: int | np.integer) -> str:
         return self._columns[self._first[row]].cell(row)
+
+    def _is_citation(self, row: int) -> bool:
+        """Tell "Land registry, 2024", which fits a table of two columns, by its year."""
+        if self._filled[row] != 2 or self._numbers[row] != 1 or self._first[row]:
+            return False
+        is_new = self._columns[0].shape_counts[row] == 1
+        return is_new and bool(_YEAR.fullmatch(self._columns[1].cell(row)))
 
     def _is_remark(self, row: int, cases: np.ndarray) -> bool:
         cells = map(self._columns[self._first[row]].cell, cases[:50])

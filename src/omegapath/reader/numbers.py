@@ -26,9 +26,9 @@ _LETTER = r"[^\W\d_]"
 _UNIT = rf"%|(?!(?:st|nd|rd|th)$)°?{_LETTER}{{1,12}}(?:[ /]{_LETTER}{{1,12}})?[23]?\.?|°"
 _NUMBER = re.compile(
     rf"""
-    (?P<sign>[-+]?) (?:(?P<before>{CURRENCY.pattern})\ *)? (?P<inner_sign>[-+(]?)
-    (?P<digits>[.,]?[0-9](?:[0-9.,'\ ]{{0,60}}[0-9])?\.?) (?P<exponent>[eE][-+]?[0-9]+)?
-    (?P<close>\)?) (?P<late_sign>\ ?-)? (?:\ ?(?P<after>{CURRENCY.pattern}|{_UNIT}))?
+    '? (?P<sign>[-+]?) (?:(?P<before>{CURRENCY.pattern})\ *)? (?P<inner_sign>[-+(]?)
+    (?P<digits>[.,]?[0-9](?:[0-9.,'\ ]{{0,60}}[0-9])?\.?) (?P<exponent>(?:[eE][-+]?|D[-+])[0-9]+)?
+    (?P<close>\)?) (?P<late_sign>\ ?[-+])? (?:\ ?(?P<after>{CURRENCY.pattern}|{_UNIT}))?
     (?P<last_sign>-?)
     """,
     re.VERBOSE,
@@ -87,7 +87,8 @@ def read_number(cell: str) -> Number | None:
         len(sign) > 1
         or (parts["before"] and parts["after"])
         or (sign == "(") != bool(parts["close"])
-        # Labels: "2. Middle Atlantic", "1-Low" and "3A-".
+        # Labels: "65+", "2. Middle Atlantic", "1-Low" and "3A-".
+        or (sign == "+" and parts["late_sign"] and parts["digits"].isdigit())
         or (is_lettered and (parts["digits"].endswith(".") or any(signs[2:])))
     ):
         return None
@@ -101,7 +102,7 @@ def _value(parts: re.Match[str], mark: str, sign: str) -> float | None:
     if parts["exponent"] and not set(parts["digits"]) <= set("0123456789" + mark):
         return None
     digits = re.sub(rf"[^\d{mark}]", "", parts["digits"]).replace(mark, ".")
-    value = float(digits + (parts["exponent"] or ""))
+    value = float(digits + (parts["exponent"] or "").replace("D", "E"))
     if parts["after"] == "%":  # as a spreadsheet stores it
         value /= 100
     return -value if sign in ("-", "(") else value

@@ -4,35 +4,23 @@ Arithmetic decides. A row that also stands out, by a word such as Total, a blank
 own, needs less of it than one that looks like any other.
 """
 
-import re
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from omegapath.reader.arithmetic import Claims, Quantity, weigh, weigh_statistics
-from omegapath.reader.column import Column, Kind
+from omegapath.reader.column import Kind
+from omegapath.reader.looks import Looks
 from omegapath.reader.table import Dialect, Table, listing
 from omegapath.reader.values import Values
 
-_SUM_WORD = re.compile(
-    r"\b(sub|sous|grand)?-?(tota+l[aeis]*|sum|summ[ae]|somm[ae]|suma|soma|ukupno|razem|celkem"
-    r"|yhteensä|összesen|toplam|итого?|всего|сумма|σύνολο|합계|소계)\b"
-    r"|\b(ins)?gesamt|summe\b|ergebnis\b|[合小総總总][計计]",
-    re.IGNORECASE,
-)
-_STATISTIC_WORD = re.compile(
-    r"\b(average|avg|mean|median|std|stdev|overall|all|moyenne|m[eé]dia|promedio|mittelwert"
-    r"|durchschnitt|gemiddelde|średnia|среднее|평균)\b|平均",
-    re.IGNORECASE,
-)
 # The bits that a row needs beyond the cost of searching, by the number of ways that it stands out.
 # A sum with half as many gets a warning.
-_BITS_NEEDED = np.array([20, 13, 6])
+_BITS_NEEDED = np.array([20, 13, 8])
+_BITS_OF_POOLING = 6  # the cost of choosing which subtotals to weigh together
 _COVERED = 0.7  # the share of the cases that totals must take in
 _MOST_QUANTITIES = 12
-_MOST_LEVELS = 200
-_MOST_WORDS = 5  # in the label of a total
+_MOST_LEVEL_TOTALS = 200
 _EDGE_ROWS = 10  # the longest block of statistics above or below the cases
 _ROUNDS = 6  # each uncovers one more level of subtotals
 
@@ -49,7 +37,7 @@ def find_totals(table: Table, known_name: str, dialect: Dialect) -> np.ndarray:
         return np.zeros(len(table.rows), dtype=bool)
     quantities[1:] = sorted(quantities[1:], key=lambda each: -each.variety)[: _MOST_QUANTITIES - 1]
 
-    looks = _Looks(table, numeric, quantities)
+    looks = Looks(table, numeric, quantities)
     protected = np.isin(table.rows, np.array(dialect.keep_rows, dtype=int))
     search = _Search(quantities, bool(response), looks, protected)
     with np.errstate(all="ignore"):
@@ -67,50 +55,9 @@ def find_totals(table: Table, known_name: str, dialect: Dialect) -> np.ndarray:
     return search.found
 
 
-class _Looks:
-    """How each row stands out, arithmetic aside."""
-
-    def __init__(self, table: Table, numeric: list[Column], quantities: list[Quantity]) -> None:
-        count = len(table.rows)
-        self.says_sum, self.says_statistic, self.is_unlike, self.is_no_case = np.zeros(
-            (4, count), bool
-        )
-        self.labels: list[np.ndarray] = []  # of the columns with few levels
-        for column in [*table.columns, *([table.index] if table.index else [])]:
-            is_word, is_empty = column.kinds == Kind.WORD, column.kinds == Kind.EMPTY
-            if 2 * is_empty.sum() <= count:
-                self.is_unlike |= is_empty
-            if not column.is_mostly(Kind.WORD):
-                self.is_unlike |= is_word
-                self.is_no_case |= is_word & (column in numeric)
-            if is_word.any():
-                self._read_words(column, is_word)
-        self.says_statistic |= self.says_sum
-        for quantity in quantities:  # the mean of whole numbers is seldom whole
-            is_fraction = quantity.values % 1 > 0
-            if is_fraction.sum() <= min(count / 6, _EDGE_ROWS):
-                self.is_unlike |= is_fraction
-
-    def _read_words(self, column: Column, is_word: np.ndarray) -> None:
-        for says, word in [(self.says_sum, _SUM_WORD), (self.says_statistic, _STATISTIC_WORD)]:
-            saying = column.where(partial(_says, word))
-            if 2 * saying.sum() <= len(saying):
-                says |= saying
-        if len(column.shapes) > _MOST_LEVELS or not column.is_mostly(Kind.WORD):
-            return
-        places = column.distinct[1]
-        sizes = np.bincount(places)
-        # A label of its own among repeated ones, or a shape of its own among "Shop 1", "Shop 2".
-        for alone in (sizes[places] == 1, column.shape_counts == 1):
-            if 3 * (alone & is_word).sum() <= is_word.sum():
-                self.is_unlike |= alone & is_word
-        if 1 < len(sizes) <= _MOST_LEVELS and sizes.max() > 1:
-            self.labels.append(places)
-
-
 class _Search:
     def __init__(
-        self, quantities: list[Quantity], has_response: bool, looks: _Looks, protected: np.ndarray
+        self, quantities: list[Quantity], has_response: bool, looks: Looks, protected: np.ndarray
     ) -> None:
         self._quantities, self._has_response, self._looks = quantities, has_response, looks
         self._signs = looks.says_statistic.astype(int) + looks.is_unlike
@@ -141,7 +88,8 @@ class _Search:
         bases.append(rest & ~self._looks.says_statistic)
         for k, base in enumerate(bases):
             order = np.flatnonzero(base)
-            if len(order) < 2 or any(np.array_equal(base, other) for other in bases[:k]):
+            is_minority = len(order) < max(2, rest.sum() / 2)
+            if is_minority or any(np.array_equal(base, other) for other in bases[:k]):
                 continue
             outside = np.flatnonzero(rest & ~base)
             for claims in self._between(outside, order):
@@ -165,7 +113,9 @@ class _Search:
         cost = np.log2(
             np.where(signs > 0, np.minimum(tried, 2 * np.count_nonzero(self._signs)), tried)
         )
-        margin = bits - cost - _BITS_NEEDED[signs]
+        # Amid the table, a case graded Average is likely to be near the mean.
+        needed = _BITS_NEEDED[np.where(is_sum, signs, np.minimum(signs, 1))]
+        margin = bits - cost - needed
         is_worded = self._looks.says_statistic[claims.rows]
         is_broad = parts >= _COVERED * len(claims.order)
         is_suspect = is_sum & is_complete & (is_broad | (signs > 0) | (margin >= 0))
@@ -179,9 +129,9 @@ class _Search:
             holds |= likely & (signs == 2)
         likely &= parts < len(claims.order) - 1
         likely &= ~np.isin(claims.rows, _parts(claims.take(likely)))
-        pooled = (bits - cost)[likely].sum() - _BITS_NEEDED[signs[likely].min(initial=2)]
+        pooled = (bits - cost)[likely].sum() - needed[likely].max(initial=0)
         covered = len(_parts(claims.take(likely))) / max(1, len(claims.order) - likely.sum())
-        if likely.sum() > 1 and pooled >= _BITS_NEEDED[2] and covered >= _COVERED:
+        if likely.sum() > 1 and pooled >= _BITS_OF_POOLING and covered >= _COVERED:
             holds |= likely
             self._has_subtotals = True
         self._is_counted[_parts(claims.take(holds & is_sum & (margin >= 0)))] = True
@@ -204,7 +154,7 @@ class _Search:
     def _of_levels(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
         """Claim that each row sums up the cases of one level, wherever they are."""
         for places in (
-            self._looks.labels[:_MOST_QUANTITIES] if 0 < len(rows) <= _MOST_LEVELS else []
+            self._looks.labels[:_MOST_QUANTITIES] if 0 < len(rows) <= _MOST_LEVEL_TOTALS else []
         ):
             sizes = np.bincount(places[order])
             stop = np.cumsum(sizes)[sizes > 1]
@@ -284,10 +234,6 @@ class _Search:
             if not each.is_signed and not np.isnan(each.values[row])
         ]
         return len(cases) >= _EDGE_ROWS and 2 * sum(ratio > 0.8 for ratio in ratios) > len(ratios)
-
-
-def _says(word: re.Pattern[str], label: str) -> bool:
-    return label.count(" ") < _MOST_WORDS and bool(word.search(label))
 
 
 def _adds_up(claims: Claims, quantity: Quantity, running: np.ndarray) -> np.ndarray:

@@ -80,7 +80,7 @@ class Values:
         if spellings := usual_spellings(Counter(filter(None, labels))):
             self._table.notices.append(
                 f"In {column.name!r}, read {listing(spellings, 5)} as "
-                f"{listing(dict.fromkeys(spellings.values()), 5)}: they differ only in letter case."
+                f"{listing(dict.fromkeys(spellings.values()), 5)}: they are spelled alike."
             )
             return np.array([spellings.get(label, label) for label in labels], dtype=object)
         return labels

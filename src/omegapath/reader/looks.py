@@ -1,0 +1,74 @@
+"""How a row stands out from the cases, as a total does, arithmetic aside."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from omegapath.reader.arithmetic import Quantity
+from omegapath.reader.column import Column, Kind
+from omegapath.reader.table import Table
+
+_SUM_WORD = re.compile(
+    r"\b(sub|sous|grand)?-?(tota+l[aeis]*|sum|summ[ae]|somm[ae]|suma|soma|ukupno|razem|celkem"
+    r"|yhteensä|összesen|toplam|итого?|всего|сумма|σύνολο|합계|소계)\b"
+    r"|\b(ins)?gesamt|summe\b|ergebnis\b|[合小総總总][計计]",
+    re.IGNORECASE,
+)
+_STATISTIC_WORD = re.compile(
+    r"\b(average|avg|mean|median|std|stdev|overall|all|moyenne|m[eé]dia|promedio|mittelwert"
+    r"|durchschnitt|gemiddelde|średnia|среднее|평균)\b|平均",
+    re.IGNORECASE,
+)
+_MOST_WORDS = 5  # in the label of a total
+_MOST_LEVELS = 200
+_MOST_SHAPES = 10_000
+_MOST_FRACTIONS = 10  # that stand out among whole numbers
+
+
+class Looks:
+    """Masks of the rows. One that `is_no_case` has a word in a column of numbers."""
+
+    def __init__(self, table: Table, numeric: list[Column], quantities: list[Quantity]) -> None:
+        count = len(table.rows)
+        self.says_sum, self.says_statistic, self.is_unlike, self.is_no_case = np.zeros(
+            (4, count), bool
+        )
+        self.labels: list[np.ndarray] = []  # of the columns with few levels
+        for column in [*table.columns, *([table.index] if table.index else [])]:
+            is_word, is_empty = column.kinds == Kind.WORD, column.kinds == Kind.EMPTY
+            if 2 * is_empty.sum() <= count:
+                self.is_unlike |= is_empty
+            if not column.is_mostly(Kind.WORD):
+                self.is_unlike |= is_word
+                self.is_no_case |= is_word & (column in numeric)
+            if is_word.any():
+                self._read_words(column, is_word)
+        self.says_statistic |= self.says_sum
+        for quantity in quantities:  # the mean of whole numbers is seldom whole
+            is_fraction = quantity.values % 1 > 0
+            if is_fraction.sum() <= min(count / 6, _MOST_FRACTIONS):
+                self.is_unlike |= is_fraction
+
+    def _read_words(self, column: Column, is_word: np.ndarray) -> None:
+        if len(column.shapes) > _MOST_SHAPES:
+            # Too many to search one by one, and a total in so long a table is plain from its sums.
+            return
+        for says, word in [(self.says_sum, _SUM_WORD), (self.says_statistic, _STATISTIC_WORD)]:
+            saying = column.where(partial(_says, word))
+            if 2 * saying.sum() <= len(saying):
+                says |= saying
+        if len(column.shapes) > _MOST_LEVELS or not column.is_mostly(Kind.WORD):
+            return
+        places = column.distinct[1]
+        sizes = np.bincount(places)
+        # A label of its own among repeated ones, or a shape of its own among "Shop 1", "Shop 2".
+        for alone in (sizes[places] == 1, column.shape_counts == 1):
+            if 3 * (alone & is_word).sum() <= is_word.sum():
+                self.is_unlike |= alone & is_word
+        if 1 < len(sizes) <= _MOST_LEVELS and sizes.max() > 1:
+            self.labels.append(places)
+
+
+def _says(word: re.Pattern[str], label: str) -> bool:
+    return label.count(" ") < _MOST_WORDS and bool(word.search(label))
