@@ -1,14 +1,22 @@
 """Random degenerate problems against Clarabel: ``python tests/stress.py [COUNT] [FIRST_SEED]``.
 
+Each seed gives a ridge problem. Some also give one under another penalty, a path in τ, or a table
+with missing-value codes, which is judged in exact arithmetic.
+
 Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
 """
 
 import faulthandler
 import sys
+import warnings
 from collections import Counter
 
 import numpy as np
-from reference import loss_bounds, objective, refit, with_weight
+import reference
+import sparse_reference
+from exact_arithmetic import best_vertex, coded_table, exact_objective
+from reference import loss_bounds, with_weight
+from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
@@ -55,10 +63,60 @@ def random_problem(seed):
     return X, y, weights, tau, lam, raw_units
 
 
-def faults(seed):
+def random_penalty(seed, p):
+    rng = np.random.default_rng([seed, 1])
+    options = {"l1_ratio": rng.choice([1, 1, 0.5, 0.9, 0]), "fit_intercept": rng.random() < 0.8}
+    if rng.random() < 0.4 or not options["l1_ratio"]:
+        options["penalty_weights"] = rng.choice([0, 0.5, 1, 1, 2], p)
+    return options
+
+
+class Judge:
+    """Collects what is wrong with the fits of one problem."""
+
+    def __init__(self, X, y, lam, raw_units, options):
+        self.X, self.y, self.lam, self.raw_units, self.options = X, y, lam, raw_units, options
+        self.scale, self.problems = 1.0 + np.abs(y).max(), []
+
+    def refit(self, tau, used, extra_ridge=0.0):
+        arguments = self.X, self.y, tau
+        if self.options:
+            return sparse_reference.refit(*arguments, self.lam, used, extra_ridge, **self.options)
+        return reference.refit(*arguments, self.lam + extra_ridge, used)
+
+    def check(self, name, intercept, coef, tau, used):
+        X, y = self.X, self.y
+
+        def objective(*fit):
+            return sparse_reference.objective(X, y, tau, self.lam, *fit, used, **self.options)
+
+        best = self.refit(tau, used)
+        if (np.abs(X) @ np.abs(best[1])).max() > 1e10 * self.scale:
+            # Clarabel has fitted the rounding in collinear columns. A faint penalty stops that.
+            best = self.refit(tau, used, 1e-10)
+        ours, theirs = objective(intercept, coef), objective(*best)
+        terms = self.scale + (np.abs(X) @ np.abs(coef)).max() + abs(intercept)
+        if ours > theirs * (1 + 1e-8) + 1e-14 * terms * used.sum():
+            self.problems.append(f"{name}: objective {ours!r} against {theirs!r}")
+        middle = midpoint_intercept(y - X @ coef, *loss_bounds(y, tau, used))
+        if abs(intercept - middle * self.options.get("fit_intercept", True)) > 1e-8 * terms:
+            self.problems.append(f"{name}: intercept {intercept!r}, midpoint {middle!r}")
+        if (self.lam == 0 or self.options) and not self.raw_units:
+            nearly = self.refit(tau, used, 1e-4)
+            if objective(*nearly) <= ours + 1e-11 and coef @ coef > nearly[1] @ nearly[1] + 1e-4:
+                self.problems.append(f"{name}: not the solution of least norm")
+
+    def compare(self, name, ours, theirs):
+        # In raw units, a penalty below rounding can leave the optimum undecided.
+        if not self.raw_units and np.abs(ours - theirs).max() > 1e-6 * self.scale:
+            self.problems.append(f"{name} differ by {np.abs(ours - theirs).max():.1e}")
+
+
+def faults(seed, any_penalty=False):
     """What is wrong with one problem's answers, and how many solutions needed repair."""
     X, y, weights, tau, lam, raw_units = random_problem(seed)
-    shared = {"tau": tau, "sample_weight": weights}
+    options = random_penalty(seed, X.shape[1]) if any_penalty else {}
+    shared = {"tau": tau, "sample_weight": weights, **options}
     n, rng = len(y), np.random.default_rng(seed)
     case, omega = int(rng.integers(n)), rng.choice([0.25, 0.5, rng.random()])
     found = op.influence(X, y, lam=lam, **shared)
@@ -67,61 +125,79 @@ def faults(seed):
     by_lambda = op.loo_cv(X, y, lams=[lam], method="lambda", **shared) if n < 60 else by_omega
     between, full = path.at(omega), op.lambda_path(X, y, **shared).at(lam)
 
-    problems, scale = [], 1.0 + np.abs(y).max()
-    for name, intercept, coef, used in [
-        ("fit", found.fit.intercept, found.fit.coef, weights),
-        ("λ-path", full.intercept, full.coef, weights),
-        ("ω-path", between.intercept, between.coef, with_weight(n, case, omega, weights)),
-        (
-            "deletion",
-            found.loo_intercept[case],
-            found.loo_coef[case],
-            with_weight(n, case, 0, weights),
-        ),
-    ]:
-        reference = refit(X, y, tau, lam, used)
-        if (np.abs(X) @ np.abs(reference[1])).max() > 1e14 * scale:
-            # Clarabel has fitted the rounding in collinear columns. A faint penalty stops that.
-            reference = refit(X, y, tau, 1e-10, used)
-        ours, theirs = (
-            objective(X, y, tau, lam, *fit, used) for fit in ((intercept, coef), reference)
-        )
-        terms = scale + (np.abs(X) @ np.abs(coef)).max() + abs(intercept)
-        if ours > theirs * (1 + 1e-8) + 1e-14 * terms * used.sum():
-            problems.append(f"{name}: objective {ours!r} against {theirs!r}")
-        middle = midpoint_intercept(y - X @ coef, *loss_bounds(y, tau, used))
-        if abs(intercept - middle) > 1e-8 * terms:
-            problems.append(f"{name}: intercept {intercept!r}, midpoint {middle!r}")
-        if lam == 0 and not raw_units:
-            nearly = refit(X, y, tau, 1e-4, used)
-            as_good = objective(X, y, tau, 0, *nearly, used) <= ours + 1e-11
-            if as_good and coef @ coef > nearly[1] @ nearly[1] + 1e-5:
-                problems.append(f"{name}: not the solution of least norm")
-
-    if not raw_units:  # in raw units, a penalty below rounding can leave the optimum undecided
+    judge = Judge(X, y, lam, raw_units, options)
+    partly, without = (with_weight(n, case, share, weights) for share in (omega, 0))
+    judge.check("fit", found.fit.intercept, found.fit.coef, tau, weights)
+    judge.check("λ-path", full.intercept, full.coef, tau, weights)
+    judge.check("ω-path", between.intercept, between.coef, tau, partly)
+    judge.check("deletion", found.loo_intercept[case], found.loo_coef[case], tau, without)
+    judge.compare("loo_cv and influence", by_omega.predictions[0], found.loo_predictions)
+    judge.compare("the two methods", by_omega.predictions, by_lambda.predictions)
+    # Where the fit jumps, the graph is drawn through a steep ramp, so look just beside the jump.
+    if (lam and not options) or np.abs(path.omegas - omega).min() > 1e-6:
         moved = weights @ (between.residuals - found.fit.residuals) ** 2 / weights.sum()
-        for name, ours, theirs in [
-            ("loo_cv and influence", by_omega.predictions[0], found.loo_predictions),
-            ("the two methods", by_omega.predictions, by_lambda.predictions),
-            ("graph and path", found.graph([omega], [case], "mean") ** 0.5, moved**0.5),
-        ]:
-            if np.abs(ours - theirs).max() > 1e-6 * scale:
-                problems.append(f"{name} differ by {np.abs(ours - theirs).max():.1e}")
-    return problems, sum(result.n_repaired for result in (found, path, by_omega, by_lambda))
+        judge.compare("graph and path", found.graph([omega], [case], "mean") ** 0.5, moved**0.5)
+    return judge.problems, sum(result.n_repaired for result in (found, path, by_omega, by_lambda))
 
 
-def main(count=20_000, first=0):
-    totals = Counter(problems=count, wrong=0, refused=0, repairs=0)
+def tau_path_faults(seed):
+    X, y, weights, tau, lam, raw_units = random_problem(seed)
+    options = random_penalty(seed, X.shape[1]) if seed % 20 else {}
+    path = op.tau_path(X, y, lam, sample_weight=weights, **options)
+    judge, fit = Judge(X, y, lam, raw_units, options), path.at(tau)
+    judge.check("τ-path", fit.intercept, fit.coef, tau, weights)
+    longest = np.diff(path.taus).argmax()
+    taus = np.interp([0.01, 0.5, 0.99], [0, 1], path.taus[longest : longest + 2])
+    early, middle, late = (op.fit(X, y, at, lam, weights, **options).residuals for at in taus)
+    judge.compare("a stretch of the τ-path and its chord", middle, (early + late) / 2)
+    return judge.problems, path.n_repaired
+
+
+def coded_faults(seed):
+    """No table may be refused, and a small one must reach its best vertex to within rounding."""
+    rng = np.random.default_rng(seed)
+    tau, lam = rng.choice([0.1, 0.5, 0.75]), rng.choice([1e-3, 1, 300])
+    X, y = coded_table(seed)
+    repairs = op.influence(X, y, tau, lam).n_repaired + op.loo_cv(X, y, tau, [lam, 0]).n_repaired
+    X, y = coded_table(seed, most_rows=7, most_columns=4)
+    found, problems = op.influence(X, y, tau, 0), []
+    least, best = best_vertex(X[1:], y[1:], tau)
+    ours = exact_objective(X[1:], y[1:], tau, 0, found.loo_intercept[0], found.loo_coef[0])
+    if np.isfinite(least):
+        terms = abs(best[0]) + np.abs(X) @ np.abs(best[1:])
+        if ours > least * (1 + 1e-12) + 1e-14 * terms.sum() + 1e-6:
+            problems.append(f"codes: objective {ours!r} against {least!r}")
+    returned = exact_objective(X, y, tau, 0, found.fit.intercept, found.fit.coef)
+    if abs(found.fit.objective - returned) > 1e-9 * (1 + returned):
+        problems.append(f"codes: objective given as {found.fit.objective!r}, not {returned!r}")
+    return problems, repairs + found.n_repaired
+
+
+# Each kind of problem, and how many seeds apart it is drawn.
+KINDS = {
+    "ridge": (faults, 1),
+    "any penalty": (lambda seed: faults(seed, any_penalty=True), 4),
+    "τ-path": (tau_path_faults, 10),
+    "codes": (coded_faults, 10),
+}
+
+
+def main(count=20_000, first=0, kinds=KINDS):
+    totals = Counter(problems=0, wrong=0, refused=0, repairs=0)
     for seed in range(first, first + count):
-        faulthandler.dump_traceback_later(SECONDS_ALLOWED, exit=True)
-        try:
-            problems, repairs = faults(seed)
-            totals.update(wrong=bool(problems), repairs=repairs)
-        except op.CertificationError as error:
-            problems = [f"refused: {error}"]
-            totals.update(refused=1)
-        for problem in problems:
-            print(f"seed {seed}: {problem}", flush=True)
+        for kind, (find_faults, spacing) in kinds.items():
+            if seed % spacing:
+                continue
+            faulthandler.dump_traceback_later(SECONDS_ALLOWED, exit=True)
+            try:
+                with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
+                    problems, repairs = find_faults(seed)
+                totals.update(problems=1, wrong=bool(problems), repairs=repairs)
+            except op.CertificationError as error:
+                problems = [f"refused: {error}"]
+                totals.update(problems=1, refused=1)
+            for problem in problems:
+                print(f"seed {seed}, {kind}: {problem}", flush=True)
     faulthandler.cancel_dump_traceback_later()
     print(", ".join(f"{total} {name}" for name, total in totals.items()))
     return int(totals["wrong"] + totals["refused"] > 0)

@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn import config_context
 from sklearn.linear_model import QuantileRegressor
@@ -24,6 +25,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import omegapath as op
 from omegapath.estimators import (
+    ElasticNetQuantileRegressor,
+    ElasticNetQuantileRegressorCV,
     QuantileIntervalRegressor,
     RidgeQuantileRegressor,
     RidgeQuantileRegressorCV,
@@ -44,6 +47,9 @@ def data():
     [
         RidgeQuantileRegressor(),
         RidgeQuantileRegressorCV(),
+        ElasticNetQuantileRegressor(),
+        ElasticNetQuantileRegressor(l1_ratio=1),
+        ElasticNetQuantileRegressorCV(l1_ratio=1),
         RidgeQuantileRegressor(kernel="rbf", alpha=0.1),
         RidgeQuantileRegressor(kernel="poly"),
         RidgeQuantileRegressor(kernel="precomputed"),
@@ -53,6 +59,23 @@ def data():
 )
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
+
+
+@pytest.mark.parametrize("fit_intercept", [True, False])
+def test_the_lasso_is_scikit_learns_with_alpha_times_the_total_weight(fit_intercept):
+    rng = np.random.default_rng(0)
+    X = sparse.random_array((60, 30), density=0.3, format="csr", random_state=rng)
+    y, weights = X @ rng.normal(0, 5, 30) + rng.normal(size=60), np.linspace(0.5, 2, 60)
+    shared = {"quantile": 0.3, "fit_intercept": fit_intercept}
+    theirs = QuantileRegressor(alpha=0.02, **shared).fit(X, y, weights)
+    ours = ElasticNetQuantileRegressor(alpha=0.02 * weights.sum(), l1_ratio=1, **shared)
+    np.testing.assert_allclose(ours.fit(X, y, weights).predict(X), theirs.predict(X), atol=1e-8)
+    assert 0 < np.count_nonzero(ours.coef_) == np.count_nonzero(theirs.coef_) < 30
+
+
+def test_a_sparse_matrix_too_large_to_be_dense_is_refused():
+    with pytest.raises(MemoryError, match="sparse 1,000,000 × 1,000,000 matrix X, made dense"):
+        ElasticNetQuantileRegressor().fit(sparse.eye_array(10**6), np.zeros(10**6))
 
 
 def test_no_penalty_is_scikit_learns_quantile_regression(data):

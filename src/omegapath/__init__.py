@@ -1,11 +1,11 @@
-"""Exact leave-one-out cross validation and case influence for ridge quantile regression.
+"""Exact leave-one-out cross validation and case influence for penalised quantile regression.
 
 Every function solves, or starts from a solution of,
 
     minimise  Σ wᵢ ρ_τ(yᵢ − β₀ − xᵢᵀβ) + (λ/2)‖β‖²,
 
-with the intercept unpenalised. Where the intercept is an interval, its midpoint is returned.
-Cases are numbered from 0.
+with the intercept unpenalised. `fit` describes the other penalties, such as the lasso. Where the
+intercept is an interval, its midpoint is returned. Cases are numbered from 0.
 """
 
 import lazy_loader

@@ -11,6 +11,7 @@ from .method.lambda_path import LambdaPath, lambda_path
 from .method.prediction_interval import PredictionInterval, prediction_interval
 from .method.ridge_influence import RidgeInfluence, ridge_influence
 from .method.sandwich import sandwich
+from .method.tau_path import TauPath, tau_path
 from .problem.losses import check_loss
 from .solver.certified import CertificationError
 
@@ -27,6 +28,7 @@ __all__ = [
     "LambdaPath",
     "PredictionInterval",
     "RidgeInfluence",
+    "TauPath",
     "bootstrap",
     "case_path",
     "check_loss",
@@ -41,4 +43,5 @@ __all__ = [
     "ridge_influence",
     "sandwich",
     "svm",
+    "tau_path",
 ]

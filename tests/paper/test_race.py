@@ -53,7 +53,6 @@ def test_neither_side_has_a_shortcut_or_pays_for_python(monkeypatch, shape):
 
     def by_omega(walker, start, jobs, log, first, last):
         assert_plain(walker.basis, walker.origin, walker.problem.X.shape[1])
-        assert walker.tableau.responses.size == 0
         assert walker.screen.first_watched == walker.screen.watched[0] == len(y)
         assert not log.trace
         done = walk_jobs(walker, start, jobs, log, first, last)

@@ -11,29 +11,19 @@ from reference import simulate
 
 import omegapath as op
 from omegapath.solver import deletions, descent, extended
-from omegapath.solver.case_order import CaseOrder
 
 
 @pytest.fixture
 def misled_walks(monkeypatch):
     """Give the ω-walks false residuals, so that they miss cases that should enter."""
 
-    def misleading(sort):
-        def watch(*arguments):
-            true = sort(*arguments)
-            false = true.solution._replace(residual=100 * true.solution.residual)
-            return CaseOrder(true.problem, false, *true[2:])
+    def mislead(state):
+        state.now.residual[:] *= 100
 
-        return watch
-
-    def apply():
-        for name in ("members_first", "sort_by_reach"):
-            monkeypatch.setattr(deletions, name, misleading(getattr(deletions, name)))
-
-    return apply
+    return lambda: monkeypatch.setattr(deletions, "remove_rounding", mislead)
 
 
-@pytest.mark.parametrize("shape", [(25, 3), (24, 16), (110, 2)], ids=str)
+@pytest.mark.parametrize("shape", [(25, 3), (24, 16), (110, 2), (600, 2)], ids=str)
 def test_wrong_walks_are_caught_and_repaired(shape, misled_walks):
     X, y = simulate(*shape)
     cv, influence = op.loo_cv(X, y, 0.3, [3.0]), op.influence(X, y, 0.3, 3.0)

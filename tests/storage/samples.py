@@ -48,6 +48,9 @@ def later_samples():
     return {
         "interval": op.prediction_interval(X, y, 0.7, [1, 0.1], sample_weight=weights),
         "kernel interval": op.prediction_interval(X, y, 0.7, 1.0, kernel="rbf"),
+        "tau path": op.tau_path(X, y, l1_ratio=0.5, penalty_weights=[0, 2], fit_intercept=False),
+        "lasso influence": op.influence(X, y, l1_ratio=1),
+        "lasso estimator": estimators.ElasticNetQuantileRegressorCV(l1_ratio=1).fit(X, y),
         "sandwich": op.sandwich(X, y, groups=np.arange(9) // 2),
         "quantiles": RidgeQuantileRegressor(quantile=[0.8, 0.2]).fit(X, y),
         "interval estimator": estimators.QuantileIntervalRegressor(coverage=0.7).fit(X, y),

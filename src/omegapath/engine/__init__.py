@@ -8,5 +8,6 @@ It is solved when the duals θ satisfy ``Σθ = 0`` and ``Xᵀθ = λβ``, with 
 ``r > 0``, ``θ = lo`` where ``r < 0``, and ``lo ≤ θ ≤ hi`` where ``r = 0``.
 
 ``descent`` solves it from any start; ``omega_walk`` and ``lambda_walk`` follow a solution as
-bounds or λ move. All three share ``basis``, ``ratio`` and ``certificate``.
+bounds or λ move. All three share ``basis``, ``ratio`` and ``certificate``. ``tableau_walk`` is a
+shortcut for many ω-walks from one solution.
 """

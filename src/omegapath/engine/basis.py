@@ -53,8 +53,8 @@ def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
         shares[row - 1] = (upper_sum - upper[row] * shares[row]) * (1.0 / upper[row - 1])
     if edges % 2:
         shares[0] = (shares[0] - dot(shares[1:], basis.R[0][1:])) / basis.R[0, 0]
-    for share in shares:
-        total += share
+    for row in range(edges):
+        total += shares[row] * X[basis.members[row + 1], 0]
     work.dual_slope[0] = -total
 
 
@@ -67,7 +67,8 @@ def interpolate_members(problem: Problem, basis: Basis, work: Work, coef: Floats
     fill(change, 0.0)
     for row in range(edges):
         case = basis.members[row + 1]
-        gaps[row] = (problem.y[case] - dot(problem.X[case], coef)) - anchor_residual
+        residual = problem.y[case] - dot(problem.X[case], coef)
+        gaps[row] = residual - problem.X[case, 0] * anchor_residual
     for row in range(edges):
         component = gaps[row] / basis.R[row, row]
         add_scaled(gaps[row + 1 :], -component, basis.R[row][row + 1 : edges])
@@ -84,8 +85,10 @@ def add_member(problem: Problem, basis: Basis, work: Work, case: int) -> bool:
         anchor, row_of_case = problem.X[basis.members[0]], problem.X[case]
         edge, edge_size = work.edge, work.force_size
         for j in range(len(edge)):
-            edge[j] = row_of_case[j] - anchor[j]
-            edge_size[j] = abs(row_of_case[j]) + abs(anchor[j]) + problem.column_size[j]
+            edge[j] = row_of_case[j] - row_of_case[0] * anchor[j]
+            edge_size[j] = (
+                abs(row_of_case[j]) + row_of_case[0] * abs(anchor[j]) + problem.column_size[j]
+            )
         free, components = basis.Q[edges:], work.coords[: len(basis.Q) - edges]
         for row in range(len(free)):
             components[row] = _significant_dot(free[row], edge, edge_size, SPAN_NOISE)
@@ -96,21 +99,30 @@ def add_member(problem: Problem, basis: Basis, work: Work, case: int) -> bool:
             basis.R[row, edges] = dot(basis.Q[row], edge)
         basis.R[edges, edges] = _reflect_onto_first(free, components, length, edge)
     basis.members[edges + 1] = case
-    basis.size[0] += 1
+    basis.size[0] += 1 + basis.size[1]
+    basis.size[1] = 0
     return True
 
 
 @compiled
-def remove_member(basis: Basis, slot: int) -> None:
+def remove_member(X: Floats, basis: Basis, slot: int) -> None:
     """Remove the member at a position; the later ones move up."""
-    Q, R, edges = basis.Q, basis.R, basis.size[0] - 1
+    Q, R, members, edges = basis.Q, basis.R, basis.members, basis.size[0] - 1
+    if slot == 0:  # the next real case becomes the anchor: subtract its edge from the others'
+        slot = 1
+        while slot <= edges and X[members[slot], 0] == 0.0:
+            slot += 1
+        if slot > edges:
+            basis.size[0], basis.size[1] = 0, edges
+            return
+        members[0] = members[slot]
+        for column in range(slot, edges):
+            for row in range(slot if X[members[column + 1], 0] != 0.0 else 0):
+                R[row, column] -= R[row, slot - 1]
     for position in range(slot, edges):
-        basis.members[position] = basis.members[position + 1]
+        members[position] = members[position + 1]
     basis.size[0] -= 1
-    if slot == 0:  # the next member becomes the anchor: subtract its edge from the others
-        for column in range(1, edges):
-            R[0, column] -= R[0, 0]
-    gone = max(slot - 1, 0)
+    gone = slot - 1
     for row in range(edges):
         tail = R[row][max(gone, row - 1) : edges]
         for column in range(len(tail) - 1):
@@ -125,9 +137,8 @@ def remove_member(basis: Basis, slot: int) -> None:
 
 @compiled
 def copy_basis(target: Basis, source: Basis) -> None:
-    """Copy the members, and the factors if the target has room for them."""
     size = source.size[0]
-    target.size[0] = size
+    target.size[0], target.size[1] = size, 0
     for slot in range(size):
         target.members[slot] = source.members[slot]
     for row in range(len(target.Q)):

@@ -51,7 +51,12 @@ def _duality_gap(problem: Problem, now: Solution, basis: Basis, work: Work, coun
         residual = now.residual[case]
         gap += abs(residual) * misplacement(problem, case, now.dual[case], residual)
     for case in basis.members[: basis.size[0]]:
-        gap += EPS * work.residual_size[case] * (problem.hi[case] - problem.lo[case])
+        gap += (
+            EPS
+            * problem.X[case, 0]
+            * work.residual_size[case]
+            * (problem.hi[case] - problem.lo[case])
+        )
     return gap
 
 
@@ -66,7 +71,7 @@ def _violation(
     count: int,
     extra: Ints,
 ) -> float:
-    clip_duals(problem, now, basis)
+    _settle_members(problem, now, basis)
     sum_duals(problem, now.dual, work, origin, count, extra)
     violation = _stationarity(problem, now, basis, work, origin, lam)
     compute_residuals(problem, now, work, count)
@@ -90,9 +95,12 @@ def misplacement(problem: Problem, case: int, dual: float, residual: float) -> f
 
 
 @inlined
-def clip_duals(problem: Problem, now: Solution, basis: Basis) -> None:
+def _settle_members(problem: Problem, now: Solution, basis: Basis) -> None:
+    """Keep their duals in bounds, and make the zeros that pseudo-cases hold exact."""
     for case in basis.members[: basis.size[0]]:
         now.dual[case] = min(max(now.dual[case], problem.lo[case]), problem.hi[case])
+        for j in range(len(now.coef) if problem.X[case, 0] == 0.0 else 0):
+            now.coef[j] *= problem.X[case, j] == 0.0
 
 
 @compiled

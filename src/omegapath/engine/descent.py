@@ -46,7 +46,7 @@ def descend(
         else:
             violation, gap = certify(problem, now, basis, work, origin, lam, n, none)
             side = free_side(problem, now, basis, work, origin, n, none)
-            return True, violation, gap, 0.5 * interval_width(now, side, n)
+            return True, violation, gap, 0.5 * interval_width(problem, now, side, n)
     return False, math.inf, math.inf, 0.0
 
 
@@ -55,7 +55,7 @@ def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work, noi
     """Give every case the side of its residual. Ties keep the side they had."""
     for slot in range(basis.size[0] - 1, -1, -1):
         if problem.lo[basis.members[slot]] == problem.hi[basis.members[slot]]:
-            remove_member(basis, slot)
+            remove_member(problem.X, basis, slot)
     if basis.size[0] > 0:
         interpolate_members(problem, basis, work, now.coef)
     compute_residuals(problem, now, work, len(problem.y))
@@ -68,7 +68,8 @@ def _assign_sides(problem: Problem, now: Solution, basis: Basis, work: Work, noi
             now.residual[case] = 0.0
             side = -1.0 if now.side[case] < 0.0 or math.isinf(problem.hi[case]) else 1.0
         pin_to_side(problem, now, case, side if problem.lo[case] < problem.hi[case] else 0.0)
-    for case in basis.members[: basis.size[0]]:
+    waiting = basis.members[1 : 1 + basis.size[1]]
+    for case in basis.members[: basis.size[0]] if basis.size[0] > 0 else waiting:
         now.side[case] = now.dual[case] = 0.0
 
 
@@ -135,11 +136,11 @@ def _release_worst(problem: Problem, now: Solution, basis: Basis, work: Work, no
         excess = max(dual - problem.hi[case], problem.lo[case] - dual)
         if excess > furthest:
             furthest, leaver = excess, slot
-    if furthest <= noise * total:
+    if not furthest > noise * total:
         return False
     case = basis.members[leaver]
     pin_to_side(problem, now, case, 1.0 if now.dual[case] > problem.hi[case] else -1.0)
     now.residual[case] = 0.0
     add_scaled(work.pull, now.dual[case], problem.X[case])
-    remove_member(basis, leaver)
+    remove_member(problem.X, basis, leaver)
     return True

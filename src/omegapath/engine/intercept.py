@@ -23,8 +23,8 @@ def free_side(
     """
     fall_cost = rise_cost = 0.0
     for case in basis.members[: basis.size[0]]:
-        rise_cost += now.dual[case] - problem.lo[case]
-        fall_cost += problem.hi[case] - now.dual[case]
+        rise_cost += problem.X[case, 0] * (now.dual[case] - problem.lo[case])
+        fall_cost += problem.X[case, 0] * (problem.hi[case] - now.dual[case])
     if min(rise_cost, fall_cost) > 1e-6 * (rise_cost + fall_cost):
         return 0.0
     sum_duals(problem, now.dual, work, origin, count, extra)
@@ -35,12 +35,12 @@ def free_side(
 
 
 @compiled
-def interval_width(now: Solution, side: float, count: int) -> float:
+def interval_width(problem: Problem, now: Solution, side: float, count: int) -> float:
     """The signed distance to the first case that the intercept meets on its free side."""
     if side == 0.0:
         return 0.0
     width = math.inf
     for case in range(count):
-        if now.side[case] == side:
+        if now.side[case] * problem.XT[0, case] == side:
             width = min(width, max(side * now.residual[case], 0.0))
     return side * width

@@ -1,7 +1,7 @@
 """The λ-path of Li, Liu and Zhu (2007).
 
 While the basis stands, shrinking λ to ``μ·λ`` moves the members' duals in proportion to ``1 - μ``
-and the fit in proportion to ``1/μ - 1``.
+and the fit in proportion to ``1/μ - 1``. The pseudo-cases' bounds shrink with λ.
 """
 
 import math
@@ -22,7 +22,7 @@ from .ratio import (
     slope_floor,
 )
 from .state import Basis, Floats, Ints, Origin, Problem, Solution, Work
-from .vectors import fill, set_scaled, subtract_fit
+from .vectors import add_scaled, fill, set_scaled, subtract_fit
 
 PAUSED, FINISHED, BROKEN = 0, 1, 2
 
@@ -37,6 +37,8 @@ class Course(NamedTuple):
     stops: Floats  # decreasing penalties at which to log the fit; 0 means the last breakpoint
     force_size: Floats  # the scale of Xᵀθ at the start
     allowed_gap: float
+    n_real: int  # the cases that are not pseudo-cases
+    resolution: float  # breakpoints nearer than this, relatively, count as one
     trace: bool  # log every breakpoint too
     lam: Floats  # one element
     counts: Ints  # the stops passed, the breakpoints passed, and the latest steps of length zero
@@ -72,8 +74,9 @@ def walk_lambda(
         side = free_side(problem, now, basis, work, origin, n, none) if course.trace else 0.0
         moving = _slopes(problem, now, basis, work, course)
 
+        _closing_rates(problem, now, basis, work)
         shrink, leaver = dual_block(
-            problem, now, basis, work.dual_slope, 1.0 - stop / lam, _DUAL_NOISE, by_index
+            problem, now, basis, work.coords, 1.0 - stop / lam, _DUAL_NOISE, by_index
         )
         new_lam = lam * (1.0 - shrink) if leaver >= 0 else stop
         at_stop, entrant = leaver < 0, -1
@@ -93,8 +96,12 @@ def walk_lambda(
             return FINISHED, points
         move_duals(now, basis, work.dual_slope, shrink)
         course.lam[0] = new_lam
+        for case in range(course.n_real, n):
+            problem.lo[case] *= new_lam / lam
+            problem.hi[case] *= new_lam / lam
+            now.dual[case] *= new_lam / lam if now.side[case] != 0.0 else 1.0
         advanced = new_lam < lam * (1.0 - 1e-12)
-        counts[1] += advanced and not at_stop
+        counts[1] += new_lam < lam * (1.0 - course.resolution) and not at_stop
         counts[2] = 0 if shrink > 0.0 or at_stop else counts[2] + 1
         if counts[2] > 50 * (n + len(now.coef)) or not _pivot(
             problem, now, basis, work, entrant, leaver
@@ -107,7 +114,7 @@ def walk_lambda(
                 return BROKEN, points
             side = free_side(problem, now, basis, work, origin, n, none)
             set_scaled(log.coef[points], 1.0, now.coef)
-            log.coef[points, 0] += 0.5 * interval_width(now, side, n)
+            log.coef[points, 0] += 0.5 * interval_width(problem, now, side, n)
             log.lam[points], log.violation[points] = new_lam, violation
             log.breakpoints[points] = counts[1]
             counts[0] += at_stop
@@ -121,6 +128,9 @@ def _slopes(problem: Problem, now: Solution, basis: Basis, work: Work, course: C
     lam = course.lam[0]
     set_scaled(work.force, lam, now.coef)
     work.force[0] = 0.0
+    for case in range(course.n_real, len(problem.y)):
+        if now.side[case] != 0.0:
+            add_scaled(work.force, -now.dual[case], problem.X[case])
     set_scaled(work.force_size, 1.0, course.force_size)
     balancing_duals(problem.X, basis, work)
     if free_direction(problem.X, basis, work, _FORCE_NOISE) == 0.0:
@@ -132,6 +142,16 @@ def _slopes(problem: Problem, now: Solution, basis: Basis, work: Work, course: C
 
 
 @inlined
+def _closing_rates(problem: Problem, now: Solution, basis: Basis, work: Work) -> None:
+    """Set ``coords`` to each member's rate of approach to the bound that it meets first."""
+    for slot in range(basis.size[0]):
+        case, rate = basis.members[slot], work.dual_slope[slot]
+        if problem.X[case, 0] == 0.0:  # its bounds come to meet it, and at λ = 0 they meet at 0
+            rate += problem.hi[case] if now.dual[case] + rate > 0.0 else problem.lo[case]
+        work.coords[slot] = rate
+
+
+@inlined
 def _pivot(
     problem: Problem, now: Solution, basis: Basis, work: Work, entrant: int, leaver: int
 ) -> bool:
@@ -140,9 +160,9 @@ def _pivot(
         return add_member(problem, basis, work, entrant)
     if leaver >= 0:
         case = basis.members[leaver]
-        pin_to_side(problem, now, case, math.copysign(1.0, work.dual_slope[leaver]))
+        pin_to_side(problem, now, case, math.copysign(1.0, work.coords[leaver]))
         now.residual[case] = 0.0
-        remove_member(basis, leaver)
+        remove_member(problem.X, basis, leaver)
     return basis.size[0] > 0
 
 
@@ -162,22 +182,27 @@ def _fit_block(
     step, entrant = residual_block(problem, now, work, len(now.side), limit, leaving, by_index)
     if free != 0.0:
         slack, floor = residual_slack(problem, now), slope_floor(problem, work.coef_slope)
-        overtaken = _far_end_kink(now, work.residual_slope, free, slack, floor)
+        overtaken = _far_end_kink(problem, now, work.residual_slope, free, slack, floor)
         if overtaken < step:
             return overtaken, -1
     return step, entrant
 
 
 @compiled
-def _far_end_kink(now: Solution, slope: Floats, side: float, slack: float, floor: float) -> float:
+def _far_end_kink(
+    problem: Problem, now: Solution, slope: Floats, side: float, slack: float, floor: float
+) -> float:
     """The step at which another case takes over the far end of the intercept's interval."""
-    width, rate = abs(interval_width(now, side, len(slope))), -math.inf
+    width, rate = abs(interval_width(problem, now, side, len(slope))), -math.inf
     for case in range(len(slope)):
-        if now.side[case] == side and side * now.residual[case] <= width + slack:
+        if (
+            now.side[case] * problem.XT[0, case] == side
+            and side * now.residual[case] <= width + slack
+        ):
             rate = max(rate, -side * slope[case])
     step = math.inf
     for case in range(len(slope)):
         gain = -side * slope[case] - rate
-        if now.side[case] == side and gain > floor:
+        if now.side[case] * problem.XT[0, case] == side and gain > floor:
             step = min(step, (side * now.residual[case] - width) / gain)
     return step

@@ -1,4 +1,4 @@
-"""The state of an ω-walk, and its linear algebra: by QR updates, or by sweeps of a tableau."""
+"""The state of an ω-walk by QR updates, and its slopes."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from .basis import (
 from .jit import compiled, inlined
 from .screening import Screen
 from .state import Basis, Floats, Ints, Origin, Problem, Solution, Work
-from .tableau import Tableau, read_slopes, sweep
 from .vectors import fill, set_scaled, subtract_fit
 
 
@@ -42,15 +41,10 @@ class Walker(NamedTuple):
     work: Work
     origin: Origin
     screen: Screen
-    tableau: Tableau
     lam: float
     allowed_gap: float
     limit: bool  # lam stands in for an infinitesimal, and end points are taken to λ = 0
-
-
-@inlined
-def uses_tableau(tableau: Tableau) -> bool:
-    return len(tableau.responses) > 0
+    unique_only: bool  # give up on an end point that may be one of several
 
 
 @inlined
@@ -71,7 +65,6 @@ def restart(walker: Walker, start: Start, changed: Ints) -> None:
         now.dual[case], now.side[case] = source.dual[case], source.side[case]
         scale_bounds(walker.problem, start, case, 1.0, 1.0)
     walker.screen.watched[0] = walker.screen.first_watched
-    walker.tableau.sweeps[0] = 0
     copy_basis(walker.basis, start.basis)
 
 
@@ -80,9 +73,6 @@ def push_slopes(walker: Walker, case: int, sign: float) -> bool:
     """Set the slopes for a unit change in a case's dual. Returns whether the fit moves."""
     problem, basis, work = walker.problem, walker.basis, walker.work
     room = basis.size[0] < len(basis.members)  # a full basis pins the fit
-    if uses_tableau(walker.tableau):
-        read_slopes(walker.tableau.pushed_row, sign, basis, work)
-        return room
     row = problem.X[case]
     for j in range(len(row)):
         work.force[j] = sign * row[j]
@@ -98,35 +88,20 @@ def push_slopes(walker: Walker, case: int, sign: float) -> bool:
 
 
 @inlined
-def jump_slopes(work: Work, side: float, count: int) -> None:
+def jump_slopes(problem: Problem, work: Work, side: float, count: int) -> None:
     """Set the slopes for an empty basis: the intercept alone moves, away from the last member."""
     fill(work.coef_slope, 0.0)
     work.coef_slope[0] = -side
-    fill(work.residual_slope[:count], side)
+    set_scaled(work.residual_slope[:count], side, problem.XT[0])
 
 
 @inlined
-def enter(walker: Walker, case: int, pushed: int) -> bool:
-    basis = walker.basis
+def enter(walker: Walker, case: int) -> bool:
     walker.now.side[case] = 0.0
-    if not uses_tableau(walker.tableau):
-        return add_member(walker.problem, basis, walker.work, case)
-    done = sweep(walker.tableau, case, 1.0, pushed)
-    if basis.size[0] == 0:  # a tableau needs a member, so the last one leaves only now
-        done = done and sweep(walker.tableau, basis.members[0], -1.0, pushed)
-    basis.members[basis.size[0]] = case
-    basis.size[0] += 1
-    return done
+    return add_member(walker.problem, walker.basis, walker.work, case)
 
 
 @inlined
-def leave(walker: Walker, slot: int, pushed: int) -> bool:
-    basis = walker.basis
-    case = basis.members[slot]
-    walker.now.residual[case] = 0.0
-    if not uses_tableau(walker.tableau):
-        remove_member(basis, slot)
-        return True
-    basis.size[0] -= 1
-    basis.members[slot] = basis.members[basis.size[0]]
-    return basis.size[0] == 0 or sweep(walker.tableau, case, -1.0, pushed)
+def leave(walker: Walker, slot: int) -> None:
+    walker.now.residual[walker.basis.members[slot]] = 0.0
+    remove_member(walker.problem.X, walker.basis, slot)

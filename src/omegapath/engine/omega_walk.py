@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from .jit import compiled, entry, inlined, pasted
-from .omega_log import Log, log_certified, log_point
+from .omega_log import AT_BOUND, Log, log_certified, log_point
 from .omega_state import (
     Jobs,
     Start,
@@ -15,7 +15,6 @@ from .omega_state import (
     push_slopes,
     restart,
     scale_bounds,
-    uses_tableau,
 )
 from .ratio import (
     GAP_NOISE,
@@ -28,7 +27,6 @@ from .ratio import (
 )
 from .screening import widen_for_step
 from .state import Ints
-from .tableau import current_row
 from .vectors import dot, set_scaled
 
 # Breakpoints nearer than this count as one. In the limit λ → 0, a jump is a very steep ramp.
@@ -77,14 +75,18 @@ def _lower_weight(
 
     # Nothing moves until the shrinking bound meets the dual.
     omega = min(remaining / span, 1.0) if remaining > 0.0 else 0.0
-    counted = _count_breakpoint(walker.limit, log, job, omega, 1.0)
+    counted = count_breakpoint(walker.limit, log, job, omega, 1.0)
     if log.trace:
         _log_flat_start(walker, start, log, job, omega)
     scale_bounds(problem, start, case, keep, 0.0)
     if remaining == 0.0 and keep > 0.0:
         return True
-    if not _take_out_of_basis(walker, case):
+    if walker.unique_only and keep == 0.0 and remaining <= AT_BOUND * span:
         return False
+    for slot in range(basis.size[0]):
+        if basis.members[slot] == case:
+            leave(walker, slot)
+            break
     now.side[case] = side if keep > 0.0 else 0.0
 
     # From here the bound pushes the dual. While the basis is empty, the intercept jumps instead.
@@ -106,11 +108,11 @@ def _lower_weight(
                 slope_wanted = False
             remaining -= event.step
             now.dual[case], omega = target + side * remaining, min(remaining / span, omega)
-            counted = _count_breakpoint(walker.limit, log, job, omega, counted)
+            counted = count_breakpoint(walker.limit, log, job, omega, counted)
 
         # A certificate needs a basis, so the point is logged after an entry and before an exit.
         exit_side = event.exit_side
-        if event.entrant >= 0 and not enter(walker, event.entrant, case):
+        if event.entrant >= 0 and not enter(walker, event.entrant):
             return False
         if log.trace and event.step > 0.0:
             scale_bounds(problem, start, case, keep, omega)
@@ -118,8 +120,7 @@ def _lower_weight(
             scale_bounds(problem, start, case, keep, 0.0)
         if event.leaver >= 0:
             pin_to_side(problem, now, basis.members[event.leaver], exit_side)
-            if not leave(walker, event.leaver, case):
-                return False
+            leave(walker, event.leaver)
     return False
 
 
@@ -128,7 +129,7 @@ def _take_step(walker: Walker, case: int, side: float, remaining: float, by_inde
     """Move the fit and the members' duals up to the next event."""
     now, basis, work = walker.now, walker.basis, walker.work
     if basis.size[0] == 0:
-        jump_slopes(work, side, walker.screen.watched[0])
+        jump_slopes(walker.problem, work, side, walker.screen.watched[0])
         step, leaver, moving = math.inf, -1, True
     else:
         moving = push_slopes(walker, case, -side)
@@ -147,16 +148,6 @@ def _take_step(walker: Walker, case: int, side: float, remaining: float, by_inde
     return _Event(step, moving, -1, leaver, math.copysign(1.0, work.dual_slope[leaver]))
 
 
-@inlined
-def _take_out_of_basis(walker: Walker, case: int) -> bool:
-    if uses_tableau(walker.tableau):
-        current_row(walker.tableau, case, walker.tableau.pushed_row)
-    for slot in range(walker.basis.size[0]):
-        if walker.basis.members[slot] == case:
-            return leave(walker, slot, case)
-    return True
-
-
 @pasted
 def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) -> tuple[float, int]:
     """The ratio test on residuals, over as many cases as the step it finds could reach."""
@@ -170,7 +161,7 @@ def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) ->
 
 
 @inlined
-def _count_breakpoint(limit: bool, log: Log, job: int, omega: float, previous: float) -> float:
+def count_breakpoint(limit: bool, log: Log, job: int, omega: float, previous: float) -> float:
     """Count a breakpoint unless it is an end or a repeat. Returns the latest one's ω."""
     resolution = LIMIT_RESOLUTION if limit else RESOLUTION
     if not resolution < omega < previous - resolution:

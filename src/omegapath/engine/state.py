@@ -17,15 +17,23 @@ def _copy(array: Any) -> Any:
 
 
 class Problem(NamedTuple):
-    """The data and the bounds on the duals. A case with ``lo == hi == 0`` is deleted."""
+    """The data and the bounds on the duals. A case with ``lo == hi == 0`` is deleted.
 
-    X: Floats  # (n, width); column 0 holds ones
+    An ℓ1 penalty on a coefficient is a *pseudo-case*, with ``y = 0`` and an entry in that column
+    alone. Pseudo-cases come last.
+    """
+
+    X: Floats  # (n, width); column 0 holds 1 for a real case and 0 for a pseudo-case
     XT: Floats  # the transpose, for passes that vectorise over cases
     y: Floats
     lo: Floats
     hi: Floats
     column_size: Floats  # typical magnitudes, which make every tolerance relative
     y_size: float
+
+    def on_columns(self, columns: Ints) -> Self:
+        X, sizes = self.X.take(columns, axis=1), self.column_size[columns]
+        return self._replace(X=X, XT=self.XT[columns], column_size=sizes)
 
 
 class Solution(NamedTuple):
@@ -49,17 +57,18 @@ class Basis(NamedTuple):
 
     ``members[0]`` is the anchor, and edge ``i`` runs from it to ``members[i + 1]``. The first
     ``size - 1`` rows of ``Q`` span the edges; the other rows span the directions in which β is
-    free to move. Column 0 of ``Q`` is zero, so that it skips the intercept.
+    free to move. Column 0 of ``Q`` is zero, so that it skips the intercept. The anchor is a real
+    case, and a pseudo-case's edge is its own row.
     """
 
     members: Ints
-    size: Ints  # one element
+    size: Ints  # the members; then the pseudo-cases among them that wait for a new anchor
     Q: Floats  # (width - 1, width)
     R: Floats  # (width - 1, width - 1), upper triangular
 
     @classmethod
     def empty(cls, width: int) -> Self:
-        members, size = np.zeros(width, np.int64), np.zeros(1, np.int64)
+        members, size = np.zeros(width, np.int64), np.zeros(2, np.int64)
         return cls(members, size, np.eye(width - 1, width, 1), np.zeros((width - 1, width - 1)))
 
     def copy(self) -> Self:

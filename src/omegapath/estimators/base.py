@@ -17,8 +17,8 @@ from omegapath.storage.pickling import packed, unpacked
 
 
 class Regressor(RegressorMixin, BaseEstimator):
-    kernel: str
-    gamma: float | None
+    kernel: str = "linear"
+    gamma: float | None = None
     _kernel_repair: tuple[np.ndarray, np.ndarray] | None = None
 
     def _model(self) -> dict[str, Any]:
@@ -95,6 +95,14 @@ class QuantileRegressor(Regressor):
         if isinstance(self._solution, op.Fit):
             return self._solution.coef
         return np.array([fit.coef for fit in self._solution])
+
+    def _fit_at(
+        self, alpha: Any, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None
+    ) -> Self:
+        features, response = self._training_data(X, y, fewest=1)
+        return self._solve(
+            features, response, parameters.weights(sample_weight, len(response)), alpha
+        )
 
     def _solve(self, X: np.ndarray, y: np.ndarray, weights: np.ndarray, alpha: Any) -> Self:
         taus = parameters.quantiles(self.quantile)

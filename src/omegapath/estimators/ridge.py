@@ -4,7 +4,6 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from omegapath.estimators import parameters
 from omegapath.estimators.base import QuantileRegressor
 from omegapath.estimators.tuned import TunedQuantileRegressor
 
@@ -54,9 +53,7 @@ class RidgeQuantileRegressor(QuantileRegressor):
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         """Fit the model and return it."""
-        features, response = self._training_data(X, y, fewest=1)
-        weights = parameters.weights(sample_weight, len(response))
-        return self._solve(features, response, weights, self.alpha)
+        return self._fit_at(self.alpha, X, y, sample_weight)
 
 
 class RidgeQuantileRegressorCV(TunedQuantileRegressor):

@@ -1,5 +1,7 @@
 """The solution path in one case's weight."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,7 +17,6 @@ from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
 from omegapath.solver.deletions import Deletions
 from omegapath.solver.solve import solve
-from omegapath.solver.state import SolverState
 from omegapath.storage.pickling import result
 
 
@@ -26,8 +27,8 @@ class CasePath(Certified):
     Attributes
     ----------
     omegas : ndarray
-        1, the breakpoints in decreasing order, and 0. Between them the fit is linear in ω; the
-        intercept may jump at one.
+        1, the breakpoints in decreasing order, and 0. Between them the fit is linear in ω, and
+        at ``lam=0`` or with the lasso it is constant. It may jump at one.
     """
 
     omegas: Floats
@@ -37,15 +38,10 @@ class CasePath(Certified):
 
     def at(self, omega: float) -> Fit:
         """The certified fit, with its duals, at any ω in [0, 1]."""
-        if not 0.0 <= checks.number("omega", omega) <= 1.0:
-            raise ValueError(f"omega must lie between 0 and 1, got {omega}")
-        reduction, weights = self._points.reduction, self._points.inputs.weights.copy()
+        omega, inputs = checks.share("omega", omega), self._points.inputs
+        weights = inputs.weights.copy()
         weights[self._case] *= omega
-        share = reduction.total_by_case(weights) / reduction.case_weights
-        problem = reduction.problem._replace(
-            lo=share * reduction.problem.lo, hi=share * reduction.problem.hi
-        )
-        return self._points.fit_at(-omega, problem, self._lam, weights)
+        return self._points.fit_at(-omega, replace(inputs, weights=weights), self._lam)
 
 
 def case_path(
@@ -58,25 +54,34 @@ def case_path(
     sample_weight: ArrayLike | None = None,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
 ) -> CasePath:
     """The ω-path, from the full-data fit to the fit without ``case``.
 
     The other arguments are those of `fit`.
     """
-    return case_path_of_inputs(quantile_inputs(X, y, tau, sample_weight, kernel, gamma), case, lam)
+    return case_path_of_inputs(
+        quantile_inputs(
+            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        ),
+        case,
+        lam,
+    )
 
 
 @one_blas_thread()
 def case_path_of_inputs(inputs: Inputs, case: int, lam: float) -> CasePath:
     case, lam = checks.case_number("case", case, len(inputs.y)), inputs.checked_penalty(lam)
     inputs.deletable_groups(None)
-    reduction = Reduction(inputs)
-    state = SolverState(reduction.problem)
+    reduction = Reduction(inputs.at_penalty(lam))
+    state = reduction.new_state()
     optimum = solve(state, lam)
     merged = reduction.case_of[[case]].clip(min=0)  # a row of weight zero keeps all of any case
     jobs = Jobs(np.arange(2), merged, 1.0 - inputs.weights[[case]] / reduction.case_weights[merged])
     batch = Deletions(state, optimum, lam, 1).run(jobs, trace=True)
-    resolution = RESOLUTION if state.lam == lam else LIMIT_RESOLUTION
+    resolution = RESOLUTION if state.lam == lam * state.penalty.ridge else LIMIT_RESOLUTION
     distinct = (np.diff(batch.omega, prepend=1.0) < -resolution) & (batch.omega > resolution)
     return CasePath(
         omegas=np.concatenate([[1.0], batch.omega[distinct], [0.0]]),

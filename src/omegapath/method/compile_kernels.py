@@ -4,6 +4,12 @@ import numpy as np
 
 from omegapath.method.cross_validation import loo_cv
 from omegapath.method.influence import influence
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.reduction import Reduction
+from omegapath.solver.batch import WalkRules
+from omegapath.solver.omega_runner import OmegaRunner
+from omegapath.solver.solve import solve
+from omegapath.solver.state import SolverState
 
 
 def compile_kernels() -> None:
@@ -13,7 +19,12 @@ def compile_kernels() -> None:
     ``$OMEGAPATH_CACHE_DIR``, ``$NUMBA_CACHE_DIR`` or the user's cache folder, whichever is first
     set and writable.
     """
-    values = np.random.default_rng(0).standard_normal((24, 21))
+    values = np.random.default_rng(0).standard_normal((8, 3))
     X, y = values[:, 1:], values[:, 0]
     influence(X, y).graph([0.5])
     loo_cv(X, y, lams=[1.0], method="lambda")
+    # The walk by QR updates is otherwise compiled only when a tableau first fails.
+    reduction = Reduction(quantile_inputs(X, y, 0.5, None, "linear", None))
+    state, rules = SolverState(reduction.problem), WalkRules(0.0, np.inf, False, False)
+    solve(state, 1.0)
+    OmegaRunner(state, rules, screened=False).run(reduction.deletions(np.arange(8))[0], trace=False)

@@ -68,13 +68,16 @@ def loo_cv(
     sample_weight: ArrayLike | None = None,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
     progress: bool = False,
 ) -> CrossValidation:
     """Exact leave-one-out cross validation. Leaving a case out removes its whole weight.
 
     Parameters
     ----------
-    X, y, tau, sample_weight, kernel, gamma
+    X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
         As in `fit`.
     lams : array-like, optional
         The penalties. By default they are searched for, from a nearly constant fit to a nearly
@@ -86,7 +89,9 @@ def loo_cv(
     progress : bool
         Show a progress bar.
     """
-    inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
+    inputs = quantile_inputs(
+        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+    )
     fields, gacv = cross_validate(inputs, None, lams, method, n_jobs, progress)
     return CrossValidation(**fields, gacv=gacv)
 
@@ -102,6 +107,9 @@ def group_cv(
     sample_weight: ArrayLike | None = None,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
     progress: bool = False,
 ) -> CrossValidation:
     """Exact cross validation that leaves out one group at a time.
@@ -109,7 +117,9 @@ def group_cv(
     ``groups`` holds a label for each case: a subject, say, or a fold number for K-fold CV. The
     score is the mean over cases, not over groups. The other arguments are those of `loo_cv`.
     """
-    inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
+    inputs = quantile_inputs(
+        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+    )
     numbers = checks.labels("groups", groups, len(inputs.y))[1]
     fields, gacv = cross_validate(inputs, numbers, lams, "omega", n_jobs, progress)
     return CrossValidation(**fields, gacv=gacv)

@@ -10,7 +10,8 @@ from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
-from omegapath.solver.lambda_runner import follow_lambda, starting_penalty
+from omegapath.solver.lambda_runner import follow_lambda
+from omegapath.solver.largest_penalty import starting_penalty
 from omegapath.solver.repair import reweighted
 from omegapath.storage.pickling import result
 

@@ -14,7 +14,7 @@ from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
 from omegapath.solver.solve import solve
-from omegapath.solver.state import Optimum, SolverState
+from omegapath.solver.state import Optimum
 from omegapath.storage.pickling import result
 
 _PREDICTION_CELLS = 2**24  # kernel entries held at once
@@ -30,7 +30,8 @@ class Fit(Certified):
     intercept : float
         The midpoint, where the optimal intercepts form an interval.
     dual : ndarray of shape (n,)
-        θ, with ``Σθ = 0`` and ``Xᵀθ = λβ``. On tied data it is one of several.
+        θ, with ``Σθ = 0`` and ``Xᵀθ`` a subgradient of the penalty: λβ for the ridge. Without an
+        intercept its sum is free. On tied data it is one of several.
     residuals : ndarray of shape (n,)
     elbow : ndarray of int
         The cases of positive weight whose residual is zero, in increasing order.
@@ -46,7 +47,6 @@ class Fit(Certified):
     objective: float
     _slopes: Floats
     _kernel: Kernel | None
-    _is_written_out: bool = False
 
     @property
     def coef(self) -> Floats:
@@ -68,7 +68,7 @@ class Fit(Certified):
         if self._kernel is None:
             return self.intercept + X @ self._slopes
         # With a kernel, the slopes go with its written-out features or with the training cases.
-        terms = self._kernel.features if self._is_written_out else self._kernel.matrix
+        terms = self._kernel.features if self._kernel.is_written_out else self._kernel.matrix
         blocks = np.array_split(X, 1 + len(X) * len(self._slopes) // _PREDICTION_CELLS)
         return self.intercept + np.concatenate([terms(block) @ self._slopes for block in blocks])
 
@@ -99,8 +99,14 @@ def fit(
     *,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
 ) -> Fit:
-    """Minimise ``Σ wᵢ ρ_τ(yᵢ − β₀ − xᵢᵀβ) + (λ/2)‖β‖²`` exactly.
+    """Minimise ``Σ wᵢ ρ_τ(yᵢ − β₀ − xᵢᵀβ) + λ Σ vⱼ (a·|βⱼ| + (1 − a)/2·βⱼ²)`` exactly.
+
+    By default a = 0 and v = 1, so the penalty is ``(λ/2)‖β‖²``. Where β is not unique, the one of
+    least ``‖β‖₂`` is returned. Zeros are exact.
 
     Parameters
     ----------
@@ -110,7 +116,7 @@ def fit(
     tau : float
         The quantile, strictly between 0 and 1.
     lam : float
-        The penalty λ. 0 means the limit λ → 0: the unpenalised fit of least ``‖β‖``.
+        The penalty λ. 0 gives the unpenalised fit of least ``‖β‖₂``, whatever the kind of penalty.
     sample_weight : array-like of shape (n,), optional
         Weights that are not negative. A weight of 2 is the same as a repeated row.
     kernel : {"linear", "rbf", "laplacian", "poly", "precomputed"}
@@ -118,24 +124,32 @@ def fit(
         "precomputed", X is the kernel matrix. Only "linear" allows ``lam=0``.
     gamma : float, optional
         The kernel's γ; ``1 / p`` by default.
+    l1_ratio : float
+        a, from 0 for the ridge to 1 for the lasso. Linear kernel only.
+    penalty_weights : array-like of shape (p,), optional
+        v, finite and not negative. 0 leaves a column unpenalised. Linear kernel only.
+    fit_intercept : bool
+        If False, β₀ is 0.
     """
-    return fit_inputs(quantile_inputs(X, y, tau, sample_weight, kernel, gamma), lam)
+    return fit_inputs(
+        quantile_inputs(
+            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        ),
+        lam,
+    )
 
 
 @one_blas_thread()
 def fit_inputs(inputs: Inputs, lam: float) -> Fit:
     lam = inputs.checked_penalty(lam)
-    reduction = Reduction(inputs)
-    return describe(reduction, solve(SolverState(reduction.problem), lam), lam)
+    reduction = Reduction(inputs.at_penalty(lam))
+    return describe(reduction, solve(reduction.new_state(), lam), lam)
 
 
-def describe(
-    reduction: Reduction, optimum: Optimum, lam: float, weights: Floats | None = None
-) -> Fit:
-    """An optimum in the caller's terms, under the inputs' weights or the ones given."""
+def describe(reduction: Reduction, optimum: Optimum, lam: float) -> Fit:
+    """An optimum in the caller's terms."""
     inputs, coef = reduction.inputs, optimum.coef
-    weights = inputs.weights if weights is None else weights
-    dual, residuals = reduction.row_duals(optimum.dual, weights), reduction.residuals(coef)
+    dual, residuals = reduction.row_duals(optimum.dual), reduction.residuals(coef)
     check_accuracy(reduction, optimum, lam)
     slopes, factor = reduction.coordinates.slopes(coef), reduction.factor
     fields: dict[str, Any] = {
@@ -143,13 +157,12 @@ def describe(
         "intercept": float(reduction.intercept(coef)),
         "dual": dual,
         "residuals": residuals,
-        "elbow": np.flatnonzero((residuals == 0) & (weights > 0)),
-        "objective": returned_objective(reduction, coef, residuals, weights, lam),
+        "elbow": np.flatnonzero((residuals == 0) & (inputs.weights > 0)),
+        "objective": returned_objective(reduction, coef, residuals, lam),
         "kkt_violation": optimum.violation,
         "n_repaired": int(optimum.repaired),
         "_slopes": slopes if factor is None else factor.expansion(slopes, dual, lam),
         "_kernel": inputs.kernel,
-        "_is_written_out": inputs.kernel is not None and factor is None,
     }
     return (
         Fit(**fields) if inputs.classes is None else ClassifierFit(**fields, classes=inputs.classes)

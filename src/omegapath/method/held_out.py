@@ -31,19 +31,29 @@ def cross_validate(
     require_memory(f"a grid of {n_lams:,} lams for {n:,} cases", 48 * n * n_lams)
 
     with Progress(progress) as bar:
-        scorer = PenaltyScorer(Reduction(inputs), groups, method, threads, bar)
+
+        def new_scorer(lam: float) -> PenaltyScorer:
+            return PenaltyScorer(Reduction(inputs.at_penalty(lam)), groups, method, threads, bar)
+
+        scorer = at_zero = new_scorer(1.0 if lams is None else lams.max())
         if lams is None:
             lams = search_penalties(scorer)
-        else:
+        elif inputs.is_ridge or lams.all() or not lams.any():
             scorer.score(lams.tolist())
-    results = [scorer.held_out[lam] for lam in lams.tolist()]
+        else:
+            scorer.score(lams[lams > 0].tolist())
+            (at_zero := new_scorer(0.0)).score([0.0])
+    held_out, full = scorer.held_out | at_zero.held_out, scorer.full | at_zero.full
+    results = [held_out[lam] for lam in lams.tolist()]
     scores = np.array([fits.score for fits in results])
     predictions = np.array([fits.predictions for fits in results])
     errors = _standard_errors(inputs, groups, predictions, scores)
     # Scores that differ only by rounding tie, whichever method computed them.
     lowest = scores.min() * (1.0 + 1e-12)
     best = np.argmax(scores <= lowest)
-    violations, repairs = zip(*scorer.checks, strict=True)
+    violations, repairs = zip(
+        *scorer.checks, *(at_zero.checks if at_zero is not scorer else ()), strict=True
+    )
     fields = {
         "lams": lams,
         "scores": scores,
@@ -55,7 +65,7 @@ def cross_validate(
         "kkt_violation": float(max(violations)),
         "n_repaired": int(sum(repairs)),
     }
-    return fields, np.array([scorer.full[lam].gacv for lam in lams.tolist()])
+    return fields, np.array([full[lam].gacv for lam in lams.tolist()])
 
 
 def _standard_errors(inputs: Inputs, groups: Ints, predictions: Floats, scores: Floats) -> Floats:

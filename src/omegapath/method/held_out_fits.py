@@ -15,13 +15,12 @@ from omegapath.runtime.threads import Task, run_tasks
 from omegapath.solver.batch import select_jobs
 from omegapath.solver.deletions import Deletions, jobs_per_batch
 from omegapath.solver.solve import solve
-from omegapath.solver.state import SolverState
 
 
-def terms(kernel: Kernel | None, is_written_out: bool, X: Floats) -> Floats:
+def terms(kernel: Kernel | None, X: Floats) -> Floats:
     """What the coefficients of `held_out_fits` multiply: 1, then the columns or the kernel."""
     if kernel is not None:
-        X = kernel.features(X) if is_written_out else kernel.matrix(X)
+        X = kernel.features(X) if kernel.is_written_out else kernel.matrix(X)
     return np.column_stack([np.ones(len(X)), X])
 
 
@@ -32,7 +31,11 @@ def held_out_fits(
 
     The worst KKT violation and the number of repairs come with them.
     """
-    reduction = Reduction(inputs)
+    if not inputs.is_ridge and lams.any() and not lams.all():  # λ = 0 has coordinates of its own
+        zero = held_out_fits(inputs, groups, 0.0 * lams, threads)
+        rest = held_out_fits(inputs, groups, np.where(lams, lams, lams.max()), threads)
+        return np.where(lams[:, None], rest[0], zero[0]), max(zero[1], rest[1]), zero[2] + rest[2]
+    reduction = Reduction(inputs.at_penalty(lams.max()))
     jobs, job_of_row = reduction.deletions(groups)
     ends, full_ends = np.empty((2, len(lams), reduction.rows.shape[1]))
     full_fits: dict[float, Fit] = {}
@@ -45,7 +48,7 @@ def held_out_fits(
         return len(chosen)
 
     def tasks() -> Iterator[Task]:
-        state, size = SolverState(reduction.problem), jobs_per_batch(reduction.problem, jobs)
+        state, size = reduction.new_state(), jobs_per_batch(reduction.problem, jobs)
         for lam in np.unique(lams)[::-1]:
             optimum = solve(state, lam)
             full_fits[lam] = describe(reduction, optimum, lam)

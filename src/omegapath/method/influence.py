@@ -1,5 +1,6 @@
 """Case influence: Cook's distances, leverage and influence graphs, from the ω-paths."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,7 @@ from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
 from omegapath.solver.certified import Certified
-from omegapath.solver.solve import solve
-from omegapath.solver.state import SolverState
+from omegapath.solver.solve import State, solve
 from omegapath.storage.pickling import result
 
 
@@ -31,14 +31,16 @@ class Influence(Certified):
     sigma : float
         The scale σ̂ of the distances. It is never 0.
     cooks_distance : ndarray
-        ``D(0)``, where ``D(ω) = Σⱼ wⱼ (f̂(xⱼ) − f̂_ω(xⱼ))² / ((p + 1)·σ̂²)``.
+        ``D(0)``, where ``D(ω) = Σⱼ wⱼ (f̂(xⱼ) − f̂_ω(xⱼ))² / ((p + 1)·σ̂²)``. With an ℓ1 penalty, p
+        counts the full fit's non-zero coefficients. Without an intercept, the 1 is left out.
     global_influence : ndarray
         The area under ``D(ω)`` from 0 to 1.
     local_influence : ndarray
         The curvature ``D''(ω)`` just below ω = 1.
     leverage : ndarray
         The generalised leverage: the rate at which a case's fitted value follows its own dual,
-        just below ω = 1. It is 0 in the elbow set. At ``lam=0`` it is 0 or infinite.
+        just below ω = 1. It is 0 in the elbow set. At ``lam=0`` or with the lasso it is 0 or
+        infinite.
     loo_intercept, loo_predictions : ndarray
         The intercept of the fit without each case, and that fit's value at the case.
     """
@@ -61,6 +63,21 @@ class Influence(Certified):
         """β without each case, of shape (n, p). Only the linear kernel has it."""
         require_linear(self.fit._kernel, "loo_coef")
         return self._loo_slopes
+
+    @property
+    def enters(self) -> np.ndarray:
+        """Of shape (n, p): whether deleting a case brings a coefficient in from zero."""
+        return (self.loo_coef != 0) & (self.fit.coef == 0)
+
+    @property
+    def leaves(self) -> np.ndarray:
+        """Of shape (n, p): whether deleting a case sends a coefficient to zero."""
+        return (self.loo_coef == 0) & (self.fit.coef != 0)
+
+    @property
+    def selection_frequency(self) -> Floats:
+        """Of shape (p,): the share of the leave-one-out fits in which a coefficient is not zero."""
+        return (self.loo_coef[self._path_of_row >= 0] != 0).mean(axis=0)
 
     def graph(
         self, omegas: ArrayLike, cases: ArrayLike | None = None, scaling: str = "cook"
@@ -87,6 +104,9 @@ def influence(
     sample_weight: ArrayLike | None = None,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
     sigma: float | None = None,
     n_jobs: int = 1,
     progress: bool = False,
@@ -95,7 +115,7 @@ def influence(
 
     Parameters
     ----------
-    X, y, tau, lam, sample_weight, kernel, gamma
+    X, y, tau, lam, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
         As in `fit`.
     sigma : float, optional
         The scale σ̂. The default is 1.4826 × the median absolute deviation of the residuals of
@@ -104,7 +124,9 @@ def influence(
     n_jobs, progress
         As in `loo_cv`.
     """
-    inputs = quantile_inputs(X, y, tau, sample_weight, kernel, gamma)
+    inputs = quantile_inputs(
+        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+    )
     return influence_of_inputs(inputs, lam, sigma, n_jobs, progress)
 
 
@@ -115,14 +137,12 @@ def influence_of_inputs(
     lam, threads = inputs.checked_penalty(lam), checks.threads(n_jobs)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
     groups = inputs.deletable_groups(None)
-    reduction = Reduction(inputs)
-    state = SolverState(reduction.problem)
+    reduction = Reduction(inputs.at_penalty(lam))
+    state = reduction.new_state()
     optimum = solve(state, lam)
     fit = describe(reduction, optimum, lam)
     sigma = sigma or _median_regression_scale(reduction, state, lam)
-    # A kernel has no p; Li, Liu and Zhu count the elbow cases as its degrees of freedom.
-    freedom = inputs.X.shape[1] + 1 if inputs.kernel is None else len(state.members)
-    divisor = freedom * sigma**2
+    divisor = max(_degrees_of_freedom(reduction.inputs, fit, state), 1) * sigma**2
 
     paths, path_of_row, violation, repairs = trace_all(
         reduction, state, optimum, lam, groups, threads, progress
@@ -130,7 +150,8 @@ def influence_of_inputs(
     ends = paths.end[path_of_row]
     leverage, curvature = paths.leverage[path_of_row], paths.curvature[path_of_row] / divisor
     # The fit moves at a speed of 1/λ, and the walks may have used a stand-in for a tiny λ.
-    speed_up = state.lam / lam if lam else np.inf
+    ridge = lam * reduction.penalty.ridge
+    speed_up = state.lam / ridge if ridge else np.inf
     with np.errstate(over="ignore"):
         leverage[leverage > 0] *= speed_up
         curvature[curvature > 0] *= np.square(speed_up)
@@ -161,8 +182,21 @@ def graph_arguments(
     return omegas, cases, divisors[checks.choice("scaling", scaling, divisors)]
 
 
-def _median_regression_scale(reduction: Reduction, state: SolverState, lam: float) -> float:
-    half, inputs = 0.5 * reduction.case_weights, reduction.inputs
-    median = state.fork(reduction.problem._replace(lo=-half, hi=half))
-    optimum = solve(median, 0.0 if inputs.kernel is None else lam)
-    return robust_scale(reduction.residuals(optimum.coef), inputs.y, inputs.weights)
+def _degrees_of_freedom(inputs: Inputs, fit: Fit, state: State) -> int:
+    if inputs.kernel is not None:  # it has no p; Li, Liu and Zhu count the elbow cases
+        return len(state.members) - (not inputs.fit_intercept)
+    p = np.count_nonzero(fit.coef) if inputs.l1_ratio else len(fit.coef)
+    return int(p) + inputs.fit_intercept
+
+
+def _median_regression_scale(reduction: Reduction, state: State, lam: float) -> float:
+    half = np.full(len(reduction.inputs.y), 0.5)
+    inputs = replace(reduction.inputs.at_penalty(0.0), lo=-half, hi=half)
+    if reduction.inputs.is_ridge:
+        median = reduction.with_inputs(inputs)
+        state = state.fork(median.problem)
+    else:
+        median = Reduction(inputs)
+        state = median.new_state()
+    optimum = solve(state, 0.0 if inputs.kernel is None else lam)
+    return robust_scale(median.residuals(optimum.coef), inputs.y, inputs.weights)

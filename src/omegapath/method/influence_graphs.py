@@ -12,7 +12,8 @@ from omegapath.problem.reduction import Reduction
 from omegapath.runtime.threads import run_tasks
 from omegapath.solver.batch import Batch, select_jobs
 from omegapath.solver.deletions import Deletions, jobs_per_batch
-from omegapath.solver.state import Optimum, SolverState
+from omegapath.solver.solve import State
+from omegapath.solver.state import Optimum
 from omegapath.storage.pickling import part
 
 
@@ -51,7 +52,7 @@ class PathSummaries(NamedTuple):
 
 def trace_all(
     reduction: Reduction,
-    state: SolverState,
+    state: State,
     optimum: Optimum,
     lam: float,
     groups: Ints,
@@ -62,6 +63,7 @@ def trace_all(
     jobs, path_of_row = reduction.deletions(groups)
     n_jobs, problem = len(jobs.offsets) - 1, reduction.problem
     deletions, size = Deletions(state, optimum, lam, n_jobs), jobs_per_batch(problem, jobs)
+    size = size if problem.X.shape[1] < 2000 else 1 + size // 16  # a path has many wide points
     # Any root of XᵀWX turns a change in coefficients into a distance, with no pass over the cases.
     root = np.sqrt(reduction.case_weights)[:, None] * problem.X
     root = np.asarray(np.linalg.qr(root, mode="r")) if len(root) > 2 * root.shape[1] else root

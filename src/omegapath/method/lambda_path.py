@@ -3,16 +3,19 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from omegapath.engine.omega_walk import LIMIT_RESOLUTION
 from omegapath.engine.state import Floats
-from omegapath.method.fit import Fit
-from omegapath.method.path_points import PathPoints
+from omegapath.method.fit import Fit, fit_inputs
+from omegapath.method.path_points import PathPoints, kinks
 from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.losses import weighted_quantile
 from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
 from omegapath.solver.certified import Certified
-from omegapath.solver.lambda_runner import follow_lambda, starting_penalty
+from omegapath.solver.lambda_runner import follow_lambda
+from omegapath.solver.largest_penalty import starting_penalty
 from omegapath.storage.pickling import result
 
 
@@ -24,8 +27,8 @@ class LambdaPath(Certified):
     ----------
     lams : ndarray
         The breakpoints in decreasing order. Between them, and above the first, the fit is linear
-        in 1/λ; below the last it is constant. With a kernel the path stops where rounding in the
-        kernel matrix would take over.
+        in 1/λ; below the last it is constant. The lasso's fit is constant between them too. With a
+        kernel the path stops where rounding in the kernel matrix would take over.
     """
 
     lams: Floats
@@ -33,8 +36,10 @@ class LambdaPath(Certified):
 
     def at(self, lam: float) -> Fit:
         """The certified fit, with its duals, at any λ ≥ 0."""
-        lam, points = self._points.inputs.checked_penalty(lam), self._points
-        return points.fit_at(1.0 / lam if lam else np.inf, points.reduction.problem, lam)
+        inputs = self._points.inputs
+        if (lam := inputs.checked_penalty(lam)) == 0 and not inputs.is_ridge:
+            return fit_inputs(inputs, lam)
+        return self._points.fit_at(1.0 / lam if lam else np.inf, inputs, lam)
 
 
 @one_blas_thread()
@@ -46,21 +51,57 @@ def lambda_path(
     sample_weight: ArrayLike | None = None,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
 ) -> LambdaPath:
     """The λ-path of Li, Liu and Zhu (2007), from λ = ∞ down. The arguments are those of `fit`."""
-    reduction = Reduction(quantile_inputs(X, y, tau, sample_weight, kernel, gamma))
-    n, width = reduction.problem.X.shape
-    require_memory(f"the λ-path of {n:,} cases in {width - 1:,} dimensions", 100 * n * width)
-    start, end = starting_penalty(reduction.problem), reduction.smallest_penalty()
-    points = follow_lambda(reduction.problem, start, np.array([max(start, end), end]), trace=True)
+    reduction = Reduction(
+        quantile_inputs(
+            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        )
+    )
+    problem, penalty = reduction.problem, reduction.penalty
+    n, width = problem.X.shape
+    rows = n if penalty.l1 is None else n + width
+    require_memory(f"the λ-path of {n:,} cases in {width - 1:,} dimensions", 100 * rows * width)
+    if penalty.is_none:
+        fit = fit_inputs(reduction.inputs, 0.0)
+        return LambdaPath(
+            lams=np.empty(0),
+            kkt_violation=fit.kkt_violation,
+            n_repaired=fit.n_repaired,
+            _points=PathPoints(reduction.inputs),
+        )
+    start, end = starting_penalty(problem, penalty), reduction.smallest_penalty()
+    points = follow_lambda(problem, start, np.array([max(start, end), end]), True, penalty)
     warn_of_missing_breakpoints(points.widest_skip)
-    limit = np.zeros((1, width))
-    limit[0, 0] = reduction.sample_quantile()
+    lams = points.lam[(points.lam < start * (1.0 - 1e-6)) & (points.lam > end)]
+    if penalty.l1 is not None:
+        knots, coefs = -np.log(points.lam), points.coef
+        if penalty.ridge:  # the duals also change course while every coefficient is still zero
+            is_zero = ~coefs[:, penalty.l1 > 0].any(axis=1)
+            lams = lams[lams <= points.lam[is_zero].min()]
+        else:  # the fit is constant past the last knot
+            knots, coefs = np.append(knots, knots[-1] + 1.0), np.vstack([coefs, coefs[-1]])
+            lams = np.exp(-kinks(knots, coefs, problem, LIMIT_RESOLUTION))
     return LambdaPath(
-        lams=points.lam[(points.lam < start * (1.0 - 1e-6)) & (points.lam > end)],
+        lams=lams,
         kkt_violation=float(points.violation.max()),
         n_repaired=points.n_repaired,
         _points=PathPoints.traced(
-            reduction, np.append(0.0, 1.0 / points.lam), np.concatenate([limit, points.coef])
+            reduction,
+            np.append(0.0, 1.0 / points.lam),
+            np.vstack([_limit(reduction, points.coef[0]), points.coef]),
         ),
     )
+
+
+def _limit(reduction: Reduction, first: Floats) -> Floats:
+    """The fit at λ = ∞. Under any penalty but the plain ridge, the first point is as good."""
+    if not reduction.penalty.is_plain:
+        return first
+    limit, inputs = np.zeros(len(first)), reduction.inputs
+    if inputs.fit_intercept:
+        limit[0] = weighted_quantile(reduction.problem.y, reduction.case_weights, inputs.hi[0])
+    return limit

@@ -12,10 +12,10 @@ from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.solve import solve
-from omegapath.solver.state import SolverState
 from omegapath.storage.pickling import part
 
 _ON_PATH = 1e-7
+_STRAIGHT = 1e-11
 
 
 @part("path")
@@ -43,25 +43,37 @@ class PathPoints:
         return Reduction(self.inputs)
 
     @one_blas_thread()
-    def fit_at(
-        self, position: float, problem: Problem, lam: float, weights: Floats | None = None
-    ) -> Fit:
+    def fit_at(self, position: float, inputs: Inputs, lam: float) -> Fit:
         """Find and check the duals of a point on the path. If β has to move, that is a repair."""
-        state = SolverState(problem)
+        reduction = self.reduction.with_inputs(inputs)
+        problem, state = reduction.problem, reduction.new_state()
         if self.knots is None:
-            return describe(self.reduction, solve(state, lam), lam, weights)
+            return describe(reduction, solve(state, lam), lam)
         coef = _interpolate(self.knots, self.coefs, position)
         state.start_at(coef)
         optimum = solve(state, lam)
         moved = problem.column_size[1:] @ np.abs(optimum.coef - coef)[1:]
         size = problem.y_size + problem.column_size @ np.abs(coef)
-        optimum = replace(optimum, repaired=bool(moved > _ON_PATH * size))
-        return describe(self.reduction, optimum, lam, weights)
+        return describe(reduction, replace(optimum, repaired=bool(moved > _ON_PATH * size)), lam)
+
+
+def kinks(knots: Floats, coefs: Floats, problem: Problem, resolution: float) -> Floats:
+    """The inner knots at which a path bends or jumps. Those within the resolution count as one."""
+    first = np.flatnonzero(np.diff(knots, prepend=-np.inf) > resolution)
+    last = np.append(first[1:], len(knots)) - 1
+    effects = coefs * problem.column_size
+    before, arriving = effects[last[:-2]], effects[first[1:-1]]
+    leaving, after = effects[last[1:-1]], effects[first[2:]]
+    share = (knots[first[1:-1]] - knots[last[:-2]]) / (knots[first[2:]] - knots[last[:-2]])
+    chord = before + share[:, None] * (after - before)
+    bend = np.abs(arriving - chord).sum(axis=1) + np.abs(leaving - arriving).sum(axis=1)
+    size = problem.y_size + np.abs(arriving).sum(axis=1)
+    return (0.5 * (knots[first] + knots[last]))[1:-1][bend > _STRAIGHT * size]
 
 
 def _interpolate(knots: Floats, coefs: Floats, position: float) -> Floats:
     after = int(np.searchsorted(knots, position, side="right"))
-    if after == len(knots):
-        return coefs[-1]
+    if after in (0, len(knots)):
+        return coefs[max(after - 1, 0)]
     share = (position - knots[after - 1]) / (knots[after] - knots[after - 1])
     return (1.0 - share) * coefs[after - 1] + share * coefs[after]

@@ -13,10 +13,11 @@ from omegapath.problem.reduction import Reduction
 from omegapath.runtime.threads import Progress, Task, run_under
 from omegapath.solver.batch import select_jobs
 from omegapath.solver.deletions import Deletions, jobs_per_batch
-from omegapath.solver.lambda_runner import follow_lambda, starting_penalty
+from omegapath.solver.lambda_runner import fits_along_lambda
+from omegapath.solver.largest_penalty import starting_penalty
 from omegapath.solver.repair import reweighted
 from omegapath.solver.solve import solve
-from omegapath.solver.state import Optimum, SolverState
+from omegapath.solver.state import Optimum
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class HeldOutFits:
     predictions: Floats
     breakpoints: Ints
     score: float = np.nan
+    # The duals of a fit through all its cases shrink with λ and stay in bounds, so it is the fit,
+    # under the same certificate, at every smaller penalty.
+    all_interpolate: bool = True
 
 
 class PenaltyScorer:
@@ -45,7 +49,8 @@ class PenaltyScorer:
         self.checks: list[tuple[float, int]] = []  # each task's worst violation and repairs
         self.margin = 1.0  # how much stricter than usual the accuracy check is
         self._method, self._threads, self._progress = method, threads, progress
-        self._state = SolverState(reduction.problem)
+        self._state = reduction.new_state()
+        self._last = np.inf  # the penalty that the state was solved at
         self._jobs, self._job_of_row = reduction.deletions(groups)
         self._n_jobs = len(self._jobs.offsets) - 1
         self._rows_by_job = np.argsort(self._job_of_row, kind="stable")
@@ -55,11 +60,10 @@ class PenaltyScorer:
 
     def fit(self, lam: float) -> Optimum:
         """Solve the full problem, from the nearest solution that is known."""
-        known = [other for other in self.full if other > 0]
-        if lam > self._state.lam > 0 or (known and lam >= min(known)):
-            nearest = min(known, key=lambda other: abs(np.log(other / lam)))
-            self._state.start_at(self.full[nearest].coef)
-        optimum = solve(self._state, lam)
+        if lam > self._last or any(lam <= other < self._last for other in self.full):
+            above = [other for other in self.full if other >= lam]
+            self._state.start_at(self.full[min(above, default=max(self.full))].coef)
+        optimum, self._last = solve(self._state, lam), lam
         self.checks.append((optimum.violation, optimum.repaired))
         if lam not in self.full:
             check_accuracy(self.reduction, optimum, lam, self.margin)
@@ -111,7 +115,7 @@ class PenaltyScorer:
             batches.append((jobs, rows, self._job_of_row[rows] - first))
         return batches
 
-    def _omega_tasks(self, lams: list[float]) -> Iterator[Task]:
+    def _omega_tasks(self, lams: list[float]) -> Iterator[Task | None]:
         for lam in lams:
             if self._settled and lam <= self._settled[0]:
                 settled, self.held_out[lam] = self._settled
@@ -121,10 +125,11 @@ class PenaltyScorer:
             optimum = self.fit(lam)
             fits = self._begin(lam, optimum)
             deletions = Deletions(self._state, optimum, lam, self._n_jobs)
-            if deletions.always_interpolates(self._jobs):
-                self._settled = lam, fits
             for batch in self._batches:
                 yield partial(self._delete, fits, deletions, *batch)
+            if len(self._state.members) == len(self.reduction.problem.y):
+                yield None  # whether to go on depends on these results
+                self._settled = (lam, fits) if fits.all_interpolate else None
 
     def _delete(
         self, fits: HeldOutFits, deletions: Deletions, jobs: Jobs, rows: Ints, job_of_row: Ints
@@ -133,17 +138,23 @@ class PenaltyScorer:
         fits.predictions[rows] = self.reduction.predict(rows, batch.coef[job_of_row])
         fits.breakpoints[rows] = batch.breakpoints[job_of_row]
         self.checks.append((batch.violation.max(), batch.n_repaired))
+        deleted = np.add.reduceat(jobs.keep == 0, jobs.offsets[:-1], dtype=np.int64)
+        if (batch.n_members + deleted < len(self.reduction.problem.y)).any():
+            fits.all_interpolate = False
         return len(batch.breakpoints)
 
     def _lambda_tasks(self, lams: list[float]) -> Iterator[Task]:
         results = [self._begin(lam, self.fit(lam)) for lam in lams]
-        start = starting_penalty(self.reduction.problem)
+        start = starting_penalty(self.reduction.problem, self.reduction.penalty)
         for job in range(self._n_jobs if lams else 0):
             yield partial(self._follow, job, start, np.array(lams), results)
 
     def _follow(self, job: int, start: float, lams: Floats, results: list[HeldOutFits]) -> int:
         problem = reweighted(self.reduction.problem, self._jobs, job, 0.0)
-        points, rows = follow_lambda(problem, start, lams, trace=False), self._rows(job, job + 1)
+        points, rows = (
+            fits_along_lambda(problem, self.reduction.penalty, start, lams),
+            self._rows(job, job + 1),
+        )
         fitted = points.coef @ self.reduction.rows[rows].T + self.reduction.y_centre
         for fits, values, breakpoints in zip(results, fitted, points.breakpoints, strict=True):
             fits.predictions[rows], fits.breakpoints[rows] = values, breakpoints

@@ -26,8 +26,10 @@ def search_penalties(scorer: PenaltyScorer) -> Floats:
     scorer.margin = _SAFETY
     search = _Search(scorer, default_lattice(scorer.reduction))
     search.cover(range(search.lattice.count))
-    search.extend_down()
-    search.extend_up()
+    if not search.lattice.is_whole:
+        search.extend_down()
+        if not search.lattice.has_top:
+            search.extend_up()
     return np.array(sorted(scorer.held_out, reverse=True))
 
 

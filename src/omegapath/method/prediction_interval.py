@@ -40,7 +40,6 @@ class PredictionInterval(Certified):
     lams: Floats
     _ends: Floats  # for each side and case, the coefficients of the fit moved out by its score
     _kernel: Kernel | None
-    _is_written_out: bool
     _noise: float
 
     @one_blas_thread()
@@ -59,7 +58,7 @@ class PredictionInterval(Certified):
         sizes = np.maximum(*(np.abs(side.typical) for side in sides))
         step = max(1, _BLOCK_CELLS // max(n, width))
         for first in range(0, len(X), step):
-            rows = terms(self._kernel, self._is_written_out, X[first : first + step])
+            rows = terms(self._kernel, X[first : first + step])
             ends = np.sort(np.column_stack([side.at(rows) for side in sides]), axis=1)
             # A tied response, such as 0, can lie exactly at an end. Rounding must not exclude it.
             margin = self._noise + 32 * EPS * (np.abs(rows) @ sizes)
@@ -77,6 +76,9 @@ def prediction_interval(
     groups: ArrayLike | None = None,
     kernel: str = "linear",
     gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
     n_jobs: int = 1,
     progress: bool = False,
 ) -> PredictionInterval:
@@ -94,7 +96,7 @@ def prediction_interval(
 
     Parameters
     ----------
-    X, y, kernel, gamma
+    X, y, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
         As in `fit`.
     coverage : float
         Strictly between 0 and 1.
@@ -115,6 +117,11 @@ def prediction_interval(
         raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
     coverage, threads = float(coverage), checks.threads(n_jobs)
     model: dict[str, Any] = {"sample_weight": sample_weight, "kernel": kernel, "gamma": gamma}
+    model |= {
+        "l1_ratio": l1_ratio,
+        "penalty_weights": penalty_weights,
+        "fit_intercept": fit_intercept,
+    }
     highest = 0.5 * (1.0 + coverage)  # with 1 − highest, the default penalties agree to the bit
     sides = [quantile_inputs(X, y, tau, **model) for tau in (1.0 - highest, highest)]
     inputs, n = sides[0], len(sides[0].y)
@@ -136,11 +143,10 @@ def prediction_interval(
         lams = np.repeat(candidates, n)
     else:
         lams, checked = tuned_penalties(cross_validation, sides, units, candidates)
-    is_written_out = inputs.kernel is not None and inputs.kernel.is_written_out
     with one_blas_thread():
         fits = [held_out_fits(side, units, lams, threads) for side in sides]
     ends = np.array([fit[0][counted] for fit in fits])
-    rows = terms(inputs.kernel, is_written_out, inputs.X[counted])
+    rows = terms(inputs.kernel, inputs.X[counted])
     lower, upper = np.einsum("sij,ij->si", ends, rows) - inputs.y[counted]
     ends[:, :, 0] += np.outer([-1.0, 1.0], np.maximum(lower, -upper))
     violations, repairs = zip(*checked, *(fit[1:] for fit in fits), strict=True)
@@ -152,7 +158,6 @@ def prediction_interval(
         n_repaired=sum(repairs),
         _ends=ends,
         _kernel=inputs.kernel,
-        _is_written_out=is_written_out,
         _noise=_FIT_NOISE * float(typical_size(deviations[:, None])[0]) * bool(deviations.any()),
     )
 

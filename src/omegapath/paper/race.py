@@ -14,12 +14,10 @@ from omegapath.engine import lambda_walk, omega_log, omega_walk
 from omegapath.engine.certificate import TOLERANCE
 from omegapath.engine.omega_state import Jobs, Start, Walker
 from omegapath.engine.state import Floats, Ints, Origin, Problem, Work
-from omegapath.engine.tableau import Tableau
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
-from omegapath.solver.case_order import members_first
-from omegapath.solver.lambda_runner import starting_penalty
-from omegapath.solver.omega_runner import NO_TABLEAU
+from omegapath.solver.case_order import in_order, unranked
+from omegapath.solver.largest_penalty import starting_penalty
 from omegapath.solver.solve import solve
 from omegapath.solver.state import Optimum, SolverState, allowed_gap
 
@@ -74,7 +72,8 @@ def _walk_lambda(problem: Problem, start: float, lams: Floats) -> tuple[float, i
     state, lam, size = SolverState(problem), max(start, lams[0]), len(lams)
     gap = allowed_gap(problem, solve(state, lam))  # from the sample quantile
     mass, counts = state.work.mass.copy(), np.zeros(3, np.int64)
-    course = lambda_walk.Course(lams.copy(), mass, gap, False, np.array([lam]), counts)
+    settings = gap, len(problem.y), omega_walk.RESOLUTION, False
+    course = lambda_walk.Course(lams.copy(), mass, *settings, np.array([lam]), counts)
     coefs = np.full((size, problem.X.shape[1]), np.nan)
     log = lambda_walk.Log(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))
     began = time.process_time()
@@ -83,12 +82,17 @@ def _walk_lambda(problem: Problem, start: float, lams: Floats) -> tuple[float, i
 
 
 def _walk_omega(state: SolverState, optimum: Optimum, cases: Ints) -> tuple[float, int, Floats]:
-    problem, now, basis, screen, position = members_first(state.problem, state.now, state.basis)
+    everyone = unranked(state.now, state.members)
+    problem, now, basis, screen, position = in_order(
+        state.problem, state.now, state.basis, everyone
+    )
     (n, width), size = problem.X.shape, len(cases)
     start = Start(now, basis, problem.lo.copy(), problem.hi.copy(), optimum.coef[0] - now.coef[0])
-    scratch = Work.zeros(n, width), Origin.zeros(n, width), screen, Tableau.allocate(NO_TABLEAU, 0)
+    scratch = Work.zeros(n, width), Origin.zeros(n, width), screen
     gap = allowed_gap(problem, optimum)
-    walker = Walker(problem, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False)
+    walker = Walker(
+        problem, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False, False
+    )
     jobs = Jobs(np.arange(size + 1), position[cases], np.zeros(size))
     log = omega_log.Log(
         job=np.empty(size, np.int64),
@@ -99,6 +103,7 @@ def _walk_omega(state: SolverState, optimum: Optimum, cases: Ints) -> tuple[floa
         points=np.zeros(1, np.int64),
         trace=False,
         breakpoints=np.zeros(size, np.int64),
+        n_members=np.zeros(size, np.int64),
         leverage=np.empty(size),
         first_slope=np.empty((size, width)),
     )

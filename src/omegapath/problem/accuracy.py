@@ -33,16 +33,22 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
                 "rounding, so it is treated as collinear. If it is not, a better fit exists: "
                 "centre the columns before taking powers or products of them."
             )
+    if len(magnified := reduction.penalty.magnified):
+        pull = lam * np.abs(optimum.coef[magnified]) / problem.column_size[magnified]
+        if pull.max() > _NEGLIGIBLE * (problem.hi - problem.lo).max():
+            raise CertificationError(
+                f"lam={lam:g} is too large to leave some columns unpenalised beside the others. "
+                "Use a smaller lam, or fit those columns alone."
+            )
     if reduction.factor is not None:
         _check_kernel(reduction, optimum, lam, margin)
 
 
-def returned_objective(
-    reduction: Reduction, coef: Floats, residuals: Floats, weights: Floats, lam: float
-) -> float:
+def returned_objective(reduction: Reduction, coef: Floats, residuals: Floats, lam: float) -> float:
     """The objective of the coefficients as the caller gets them, with their rounding."""
     inputs, scale = reduction.inputs, loss_scale(reduction.problem)
-    loss, penalty = inputs.loss(residuals) @ weights, 0.5 * lam * coef[1:] @ coef[1:]
+    weights = inputs.weights
+    loss, penalty = inputs.loss(residuals) @ weights, reduction.penalty.value(coef, lam)
     if reduction.factor is None and reduction.objective_rounding(coef) > _NEGLIGIBLE * scale:
         intercept, slopes = float(reduction.intercept(coef)), reduction.coordinates.slopes(coef)
         returned = precise_residuals(reduction.features, inputs.y, intercept, slopes)
@@ -56,9 +62,7 @@ def _check_kernel(reduction: Reduction, optimum: Optimum, lam: float, margin: fl
     """Confirm a fit against the kernel matrix itself, and not only against its factor."""
     assert reduction.factor is not None
     coef, fitted = optimum.coef, reduction.rows @ optimum.coef
-    expansion = reduction.factor.matrix @ reduction.row_duals(
-        optimum.dual, reduction.inputs.weights
-    )
+    expansion = reduction.factor.matrix @ reduction.row_duals(optimum.dual)
     error = np.abs(expansion / lam + reduction.coordinates.intercept(coef) - fitted).max()
     relative = error / (reduction.problem.y_size + np.abs(fitted).max())
     if reduction.factor.projection is not None:

@@ -135,6 +135,31 @@ def grid(name: str, values: ArrayLike, highest: float = math.inf) -> Floats:
     return array
 
 
+def share(name: str, value: Any) -> float:
+    if not 0.0 <= number(name, value) <= 1.0:
+        raise ValueError(f"{name} must lie between 0 and 1, got {value}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def penalty_weights(values: ArrayLike | None, p: int) -> Floats | None:
+    """None if they are all 1."""
+    if values is None:
+        return None
+    array = real_array("penalty_weights", values)
+    if array.shape != (p,):
+        raise ValueError(
+            f"penalty_weights must have one value for each of X's {p} columns, but its shape is "
+            f"{array.shape}"
+        )
+    return None if (array == 1).all() else grid("penalty_weights", array)
+
+
 def integer(name: str, value: Any) -> int:
     if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, got {value!r}")

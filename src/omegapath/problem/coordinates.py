@@ -37,8 +37,13 @@ class Coordinates:
     sizes: Floats | None = None  # of the columns of `rows`, where their medians would mislead
     doubt: Doubt | None = None
 
+    @property
+    def width(self) -> int:
+        """How many columns there are beside the ones."""
+        return len(self.centre) if self.rotation is None else self.rotation.shape[1]
+
     def rows(self, X: Floats) -> Floats:
-        rows = np.empty((len(X), 1 + (X if self.rotation is None else self.rotation).shape[1]))
+        rows = np.empty((len(X), 1 + self.width))
         rows[:, 0] = 1.0
         if self.rotation is None:
             np.subtract(X, self.centre, out=rows[:, 1:])
@@ -55,8 +60,9 @@ class Coordinates:
         return coef[..., 0] - self.slopes(coef) @ self.centre
 
 
-def linear_coordinates(X: Floats) -> Coordinates:
-    (n, p), centre = X.shape, central_row(X)
+def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
+    """``origin`` is a row that must be the centre."""
+    (n, p), centre = X.shape, central_row(X) if origin is None else origin
     if 1 < n <= p and (axes := _cholesky_axes(X - centre, centre)) is not None:
         return Coordinates(centre, axes)
     if len(sample := sampled_rows(X)) < n and _has_full_rank(_scaled(sample, centre)[0].T):
@@ -64,7 +70,7 @@ def linear_coordinates(X: Floats) -> Coordinates:
     if X.size <= _MOST_WILD_CELLS and p <= _MOST_WILD_COLUMNS and _is_wild(X, centre):
         # A rotation would spread the rounding of the huge values over the small ones.
         centre, sizes = bulk(X)
-        return Coordinates(centre, sizes=np.append(1.0, sizes))
+        return Coordinates(centre if origin is None else origin, sizes=np.append(1.0, sizes))
 
     scaled, rounding = _scaled(X, centre)
     if n > p:

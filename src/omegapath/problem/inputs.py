@@ -1,8 +1,8 @@
 """A problem as the caller gave it, validated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,9 @@ class Inputs:
     hi: Floats
     kernel: Kernel | None
     classes: np.ndarray | None = None  # the two labels of a classification
+    l1_ratio: float = 0.0
+    penalty_weights: Floats | None = None  # None if all are 1
+    fit_intercept: bool = True
 
     def loss(self, residuals: Floats) -> Floats:
         """Each row's loss, before weighting."""
@@ -36,6 +39,14 @@ class Inputs:
         if self.kernel and lam == 0:
             raise ValueError(f"{name} must be positive with kernel={self.kernel.name!r}, got 0")
         return lam
+
+    @property
+    def is_ridge(self) -> bool:
+        return not self.l1_ratio and self.penalty_weights is None
+
+    def at_penalty(self, lam: float) -> Self:
+        """The inputs to solve at a penalty. At 0 its kind has no say in which optimum is chosen."""
+        return self if lam or self.is_ridge else replace(self, l1_ratio=0.0, penalty_weights=None)
 
     def deletable_groups(self, groups: Ints | None) -> Ints:
         """The groups, by default one per row, unless deleting one would leave nothing to fit."""
@@ -51,12 +62,39 @@ class Inputs:
 
 
 def quantile_inputs(
-    X: ArrayLike, y: ArrayLike, tau: Any, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
+    X: ArrayLike,
+    y: ArrayLike,
+    tau: Any,
+    sample_weight: ArrayLike | None,
+    kernel: Any,
+    gamma: Any,
+    l1_ratio: Any = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: Any = True,
 ) -> Inputs:
     tau, X = checks.quantile(tau), sized_matrix(X, kernel)
     y, weights = checks.vector("y", y, len(X)), checks.weights(sample_weight, len(X))
     lo, hi = np.full(len(X), tau - 1.0), np.full(len(X), tau)
-    return Inputs(X, y.copy(), weights, lo, hi, Kernel.checked(kernel, gamma, X))
+    l1_ratio, fit_intercept = (
+        checks.share("l1_ratio", l1_ratio),
+        checks.flag("fit_intercept", fit_intercept),
+    )
+    if kernel != "linear" and (l1_ratio or penalty_weights is not None):
+        raise ValueError(
+            f"{'l1_ratio' if l1_ratio else 'penalty_weights'} acts on the coefficients of X's "
+            f"columns, and kernel={kernel!r} has none. Use kernel='linear', or leave it out."
+        )
+    return Inputs(
+        X,
+        y.copy(),
+        weights,
+        lo,
+        hi,
+        Kernel.checked(kernel, gamma, X, fit_intercept),
+        l1_ratio=l1_ratio,
+        penalty_weights=checks.penalty_weights(penalty_weights, X.shape[1]),
+        fit_intercept=fit_intercept,
+    )
 
 
 def sized_matrix(X: ArrayLike, kernel: Any) -> Floats:

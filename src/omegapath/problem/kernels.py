@@ -23,16 +23,17 @@ class Kernel:
     name: str
     gamma: float
     points: Floats  # only its number of rows matters for a precomputed kernel
+    is_written_out: bool = False  # as features, where a matrix would lose half the digits
 
     @classmethod
-    def checked(cls, kernel: Any, gamma: Any, X: Floats) -> Self | None:
+    def checked(cls, kernel: Any, gamma: Any, X: Floats, intercept: bool = True) -> Self | None:
         """Validate the arguments. The linear kernel needs no object."""
         name = checks.choice("kernel", kernel, KERNELS)
         gamma = 1.0 / max(X.shape[1], 1) if gamma is None else checks.positive("gamma", gamma)
         if name == "linear":
             return None
         if name != "precomputed":
-            return cls(name, gamma, X.copy())
+            return cls(name, gamma, X.copy(), intercept and writes_out(name, *X.shape))
         if X.shape[0] != X.shape[1]:
             raise ValueError(f"X must be square for kernel='precomputed', got shape {X.shape}")
         return cls(name, gamma, np.empty((len(X), 0)))
@@ -53,11 +54,6 @@ class Kernel:
         distances = cdist(X, self.points, "sqeuclidean" if self.name == "rbf" else "cityblock")
         distances *= -self.gamma
         return np.exp(distances, out=distances)
-
-    @property
-    def is_written_out(self) -> bool:
-        """Whether the features are few enough to compute. The matrix would lose half the digits."""
-        return writes_out(self.name, *self.points.shape)
 
     def features(self, X: Floats) -> Floats:
         """The monomials whose inner products are the cubic kernel, less its constant."""

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from omegapath.engine.state import Floats
 from omegapath.problem.reduction import Reduction
+from omegapath.solver.largest_penalty import first_entry
 
 MOST_PENALTIES = 60
 
@@ -16,6 +18,8 @@ class Lattice:
     highest: float
     ratio: float
     count: int
+    has_top: bool = False  # no larger penalty changes the fit
+    is_whole: bool = False  # nor does any other
 
     def at(self, step: int) -> float:
         return self.highest / self.ratio**step
@@ -24,16 +28,30 @@ class Lattice:
 def default_lattice(reduction: Reduction) -> Lattice:
     """From where all the cases together barely move the fit, to where one case's pull decides."""
     problem, weights, inputs = reduction.problem, reduction.case_weights, reduction.inputs
-    shares = weights / weights.sum()
-    variances = np.array([(column - column @ shares) ** 2 @ shares for column in problem.XT[1:]])
-    if not variances.any():
-        return Lattice(1.0, 2.0, 1)
+    shares, penalty = weights / weights.sum(), reduction.penalty
+    variances = _variances(problem.XT, shares, inputs.fit_intercept)
+    variances[0] = variances[penalty.magnified] = 0.0
+    if penalty.l1 is not None:
+        variances[penalty.l1 == 0] = 0.0
+    if not variances.any() or penalty.is_none:
+        return Lattice(1.0, 2.0, 1, is_whole=True)
     pull = 0.25 if inputs.classes is not None else float(-inputs.lo[0] * inputs.hi[0])
-    unit = pull / problem.y_size
-    highest = 10.0 * unit * weights.sum() * variances.sum()
-    lowest = (
-        0.1 * unit * np.median(inputs.weights[inputs.weights > 0]) * variances[variances > 0].min()
-    )
+    one_case, varies = 0.1 * pull * np.median(inputs.weights[inputs.weights > 0]), variances > 0
+    lowest, per_decade = one_case * variances[varies].min() / problem.y_size, 4
+    if penalty.l1 is None:
+        highest = 10.0 * pull * weights.sum() * variances.sum() / problem.y_size
+    else:
+        highest, per_decade = first_entry(problem, penalty.l1), 6
+        lowest = min(
+            one_case * (np.sqrt(variances[varies]) / penalty.l1[varies]).min(), highest / 100
+        )
     lowest = max(lowest, highest * (1e-24 if reduction.factor is None else 1e-7))
-    count = int(np.clip(np.ceil(4 * np.log10(highest / lowest)), 20, MOST_PENALTIES))
-    return Lattice(float(highest), float((highest / lowest) ** (1.0 / (count - 1))), count)
+    count = int(np.clip(np.ceil(per_decade * np.log10(highest / lowest)), 20, MOST_PENALTIES))
+    ratio = float((highest / lowest) ** (1.0 / (count - 1)))
+    return Lattice(float(highest), ratio, count, has_top=penalty.l1 is not None)
+
+
+def _variances(columns: Floats, shares: Floats, about_the_mean: bool) -> Floats:
+    blocks = np.array_split(columns, min(len(columns), 1 + columns.size // 2**18))
+    deviations = (block - about_the_mean * (block @ shares)[:, None] for block in blocks)
+    return np.concatenate([block**2 @ shares for block in deviations])

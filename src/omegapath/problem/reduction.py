@@ -1,22 +1,27 @@
 """The caller's inputs as an engine problem, and the way back.
 
 Rows of weight zero are left out and identical rows are merged, so an engine *case* stands for one
-or more *rows*.
+or more *rows*. A fit without an intercept has one more case, at the origin, that it cannot leave.
 """
 
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from omegapath.engine.line_search import TIE_NOISE
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import EPS, Floats, Ints, Problem
-from omegapath.problem.coordinates import Coordinates, linear_coordinates
+from omegapath.problem.coordinates import Coordinates
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernel_factor import factor_kernel
-from omegapath.problem.losses import weighted_quantile
+from omegapath.problem.penalised_columns import penalised_coordinates
 from omegapath.problem.precision import TRUSTED
 from omegapath.problem.scales import WILD, bulk, central_row, median_magnitude, typical_size
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.penalty import RIDGE
+from omegapath.solver.solve import State, new_state
 
 _ELBOW_NOISE = 1e-12
 NOISY_KERNEL_ACCURACY = 0.1  # the worst case; errors of random sign move the fit far less
@@ -28,40 +33,78 @@ class Reduction:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.case_of, first_rows = _merge_rows(inputs.X, inputs.y, inputs.weights)
-        self.case_weights = self.total_by_case(inputs.weights)
         kernel, self.factor = inputs.kernel, None
         if kernel is None or kernel.is_written_out:
             self.features = inputs.X if kernel is None else _finite(kernel.features(inputs.X))
         else:
             self.factor = factor_kernel(kernel.matrix(inputs.X), kernel.name == "precomputed")
             self.features = self.factor.features
-        cases = slice(None) if len(first_rows) == len(inputs.y) else first_rows
-        if self.factor is None:
-            self.coordinates = linear_coordinates(self.features[cases])
+        is_whole = len(first_rows) == len(inputs.y)
+        self._cases = cases = slice(None) if is_whole else first_rows
+        distinct, y, origin = self.features[cases], inputs.y[cases], None
+        if inputs.fit_intercept:
+            self.y_centre, y_size = _centre_and_size(y)
         else:
-            self.coordinates = Coordinates(central_row(self.features[cases]))
-        self.rows = self.coordinates.rows(self.features)
-        X, (self.y_centre, y_size) = self.rows[cases], _centre_and_size(inputs.y[cases])
+            origin, self.y_centre, y_size = np.zeros(distinct.shape[1]), 0.0, _size(y)
+            distinct, y = np.vstack([distinct, origin]), np.append(y, 0.0)
+        if self.factor is None:
+            penalty = inputs.l1_ratio, inputs.penalty_weights
+            self.coordinates, self.penalty = penalised_coordinates(distinct, *penalty, origin)
+        else:
+            centre = central_row(distinct) if origin is None else origin
+            self.coordinates, self.penalty = Coordinates(centre), RIDGE
+        X = self.coordinates.rows(distinct)
+        self.rows = X[: len(inputs.y)] if is_whole else self.coordinates.rows(self.features)
         sizes = self.coordinates.sizes
         if sizes is None:
             # Kernel features have no outliers, and mostly tiny entries when the kernel is narrow.
             sizes = typical_size(X) if self.factor is None else np.abs(X).max(axis=0) + 1e-290
-        lo, hi = (self.case_weights * bound[cases] for bound in (inputs.lo, inputs.hi))
-        y = inputs.y[cases] - self.y_centre
-        self.problem = Problem(X, np.ascontiguousarray(X.T), y, lo, hi, sizes, y_size)
+        self._n_cases = len(y)
+        self.case_weights = self.total_by_case(inputs.weights)
+        self.problem = Problem(X, _transposed(X), y - self.y_centre, *self._bounds(), sizes, y_size)
+        self.geometry = Geometry(self.problem)
+
+    def with_inputs(self, inputs: Inputs) -> Self:
+        """The same cases under other weights or another loss."""
+        other = copy(self)
+        other.inputs, other.case_weights = inputs, self.total_by_case(inputs.weights)
+        lo, hi = other._bounds()
+        other.problem = self.problem._replace(lo=lo, hi=hi)
+        return other
+
+    def new_state(self) -> State:
+        return new_state(self.problem, self.penalty, self.geometry)
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        lo, hi, weights = (
+            self.inputs.lo[self._cases],
+            self.inputs.hi[self._cases],
+            self.case_weights,
+        )
+        if self.inputs.fit_intercept:
+            return weights * lo, weights * hi
+        pin = 4.0 * weights.sum()  # more than all the others can pull
+        return np.append(weights[:-1] * lo, -pin), np.append(weights[:-1] * hi, pin)
 
     def total_by_case(self, values: Floats) -> Floats:
-        return np.bincount(self.case_of + 1, weights=values)[1:].astype(float)
+        return np.bincount(self.case_of + 1, values, self._n_cases + 1)[1:].astype(
+            float, copy=False
+        )
 
     def deletions(self, groups: Ints) -> tuple[Jobs, Ints]:
         """The jobs that delete each group of rows, and each row's job (-1 if nothing changes)."""
         n_cases, weights = len(self.case_weights), self.inputs.weights
+        if isinstance(self._cases, slice) and (groups[1:] > groups[:-1]).all():
+            each = np.arange(len(groups) + 1)  # every row is a case and a group of its own
+            return Jobs(each, each[:-1], np.zeros(len(groups))), each[:-1]
         rows = np.flatnonzero(weights > 0)
         pairs, pair_of = np.unique(groups[rows] * n_cases + self.case_of[rows], return_inverse=True)
         group, case = np.divmod(pairs, n_cases)
         keep = 1.0 - np.bincount(pair_of, weights=weights[rows]) / self.case_weights[case]
         job_groups, job = np.unique(group, return_inverse=True)
-        if len(job_groups) == len(pairs) > n_cases:  # identical rows need one job between them
+        if (
+            len(job_groups) == len(pairs) > np.count_nonzero(self.case_weights)
+        ):  # identical rows need one job between them
             distinct, job = np.unique(case + 1j * keep, return_inverse=True)
             case, keep = distinct.real.astype(np.int64), distinct.imag.copy()
             offsets = np.arange(len(case) + 1)
@@ -70,11 +113,6 @@ class Reduction:
         job_of_group = np.full(groups.max() + 1, -1)
         job_of_group[group] = job
         return Jobs(offsets, case, keep), job_of_group[groups]
-
-    def sample_quantile(self) -> float:
-        """The intercept at λ = ∞, in the engine's coordinates."""
-        problem = self.problem
-        return weighted_quantile(problem.y, self.case_weights, float(self.inputs.hi[0]))
 
     def smallest_penalty(self) -> float:
         """0, or for a kernel matrix the penalty below which its rounding could take over."""
@@ -88,7 +126,7 @@ class Reduction:
         return np.einsum("ij,ij->i", self.rows[rows], coefs) + self.y_centre
 
     def intercept(self, coef: Floats) -> Floats:
-        return self.coordinates.intercept(coef) + self.y_centre
+        return (self.coordinates.intercept(coef) + self.y_centre) * self.inputs.fit_intercept + 0.0
 
     def residuals(self, coef: Floats) -> Floats:
         """Each row's residual, with rounding set to exactly zero."""
@@ -105,22 +143,23 @@ class Reduction:
 
     @cached_property
     def _largest_entries(self) -> Floats:
-        columns = self.problem.XT if len(self.rows) == len(self.problem.y) else self.rows.T
-        return np.maximum(columns.max(axis=1), -columns.min(axis=1))
+        if isinstance(self._cases, slice):
+            return self.geometry.largest_entries
+        return np.abs(self.rows).max(axis=0)
 
     def objective_rounding(self, coef: Floats) -> float:
         """About how much rounding the caller's coefficients, at worst, can change the objective."""
         slopes, centre = np.abs(self.coordinates.slopes(coef)), np.abs(self.coordinates.centre)
-        if self.coordinates.rotation is None:
+        if type(self.coordinates) is Coordinates and self.coordinates.rotation is None:
             largest = self._largest_entries[1:] + centre
         else:
             largest = np.abs(self.features).max(axis=0)
         return EPS * self.inputs.weights.sum() * (abs(self.intercept(coef)) + largest @ slopes)
 
-    def row_duals(self, dual: Floats, weights: Floats) -> Floats:
+    def row_duals(self, dual: Floats) -> Floats:
         """Share each case's dual among its rows, in proportion to their weights."""
-        totals = self.total_by_case(weights)
-        return weights * (dual / np.where(totals > 0, totals, 1.0))[self.case_of]
+        totals = self.case_weights
+        return self.inputs.weights * (dual / np.where(totals > 0, totals, 1.0))[self.case_of]
 
 
 def _finite(features: Floats) -> Floats:
@@ -129,9 +168,21 @@ def _finite(features: Floats) -> Floats:
     return features
 
 
+def _transposed(X: Floats) -> Floats:
+    """A copy made in blocks that stay in the cache."""
+    XT, step = np.empty(X.shape[::-1]), 64 + 2**15 // X.shape[1]
+    for first in range(0, len(X), step):
+        XT[:, first : first + step] = X[first : first + step].T
+    return XT
+
+
+def _size(values: Floats) -> float:
+    return float(median_magnitude(values[:, None])[0][0])
+
+
 def _centre_and_size(y: Floats) -> tuple[float, float]:
     centre = np.partition(y, len(y) // 2)[len(y) // 2]
-    size = median_magnitude((y - centre)[:, None])[0][0]
+    size = _size(y - centre)
     if np.count_nonzero(y == centre) > 1:  # it may be a code that most cases hold
         centres, sizes = bulk(y[:, None])
         if size > WILD * sizes[0]:
@@ -146,8 +197,17 @@ def _merge_rows(X: Floats, y: Floats, weights: Floats) -> tuple[Ints, Ints]:
     if np.diff(np.sort(y[rows])).all():
         case_of[rows] = np.arange(len(rows))
         return case_of, rows
-    records = np.ascontiguousarray(np.column_stack([y[rows], X[rows]])) + 0.0  # -0.0 becomes 0.0
-    keys = records.view(np.dtype((np.void, 8 * records.shape[1]))).ravel()
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    case_of[rows] = np.argsort(np.argsort(first))[inverse]
-    return case_of, rows[np.sort(first)]
+    # Identical rows have the same fingerprint. Those that only share one are told apart after.
+    mixture = np.random.default_rng(0).uniform(1.0, 2.0, X.shape[1]) / typical_size(X)
+    fingerprints = (np.einsum("ij,j->i", X, mixture) + y / _size(y))[rows]
+    order = np.argsort(fingerprints)
+    is_new = np.append(True, np.diff(fingerprints[order]) != 0)
+    leader = np.empty(len(rows), np.int64)
+    leader[order] = np.minimum.reduceat(order, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
+    later = np.flatnonzero(leader != np.arange(len(rows)))
+    these, those = rows[later], rows[leader[later]]
+    different = later[(y[these] != y[those]) | (X[these] != X[those]).any(axis=1)]
+    leader[different] = different
+    is_first = leader == np.arange(len(rows))
+    case_of[rows] = (np.cumsum(is_first) - 1)[leader]
+    return case_of, rows[is_first]

@@ -56,10 +56,13 @@ def run_tasks(tasks: Iterable[Task], total: int, threads: int, progress: bool) -
         run_under(bar, tasks, threads)
 
 
-def run_under(progress: Progress, tasks: Iterable[Task], threads: int) -> None:
-    """Run the tasks. They are drawn only as needed, so preparing one overlaps running others."""
+def run_under(progress: Progress, tasks: Iterable[Task | None], threads: int) -> None:
+    """Run the tasks. They are drawn only as needed, so preparing one overlaps running others.
+
+    None in place of a task waits for all before it.
+    """
     with ExitStack() as stack:
-        finished: Iterator[int] = (task() for task in tasks)
+        finished: Iterator[int] = (task() for task in tasks if task)
         if threads > 1:
             event = Event()
             pool = ThreadPoolExecutor(threads, initializer=_cancelled.set, initargs=(event,))
@@ -70,18 +73,20 @@ def run_under(progress: Progress, tasks: Iterable[Task], threads: int) -> None:
             progress.advance(count)
 
 
-def _in_order(pool: ThreadPoolExecutor, tasks: Iterable[Task], ahead: int) -> Iterator[int]:
+def _in_order(pool: ThreadPoolExecutor, tasks: Iterable[Task | None], ahead: int) -> Iterator[int]:
     pending: deque[Future[int]] = deque()
     upcoming = iter(tasks)
     while True:
         try:
-            pending.append(pool.submit(next(upcoming)))
+            task = next(upcoming)
         except StopIteration:
             break
         except Exception:
             wait(pending)  # as on one thread, the tasks before a failure are all done
             raise
-        if len(pending) >= ahead:
+        if task:
+            pending.append(pool.submit(task))
+        while len(pending) >= (ahead if task else 1):
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()

@@ -1,16 +1,27 @@
-"""The results of a run of deletion jobs."""
+"""A run of deletion jobs: its rules, its logs and its results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from omegapath.engine.omega_log import Log
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import Floats, Ints
+from omegapath.runtime.threads import check_cancelled
 
 _PER_POINT = ("omega", "coef", "violation")
-_PER_JOB = ("breakpoints", "leverage", "first_slope")
+_PER_JOB = ("breakpoints", "n_members", "leverage", "first_slope")
+
+
+class WalkRules(NamedTuple):
+    """How the walks from one solution begin and end. See ``engine.omega_state``."""
+
+    shift: float
+    allowed_gap: float
+    limit: bool
+    unique_only: bool
 
 
 @dataclass
@@ -22,6 +33,7 @@ class Batch:
     coef: Floats
     violation: Floats
     breakpoints: Ints
+    n_members: Ints
     leverage: Floats
     first_slope: Floats
     n_repaired: int = 0
@@ -30,8 +42,10 @@ class Batch:
     def unsolved(cls, n_jobs: int, width: int) -> Self:
         omega, leverage = np.zeros((2, n_jobs))
         coef, first_slope = np.zeros((2, n_jobs, width))
-        violation, breakpoints = np.full(n_jobs, np.inf), np.zeros(n_jobs, np.int64)
-        return cls(np.arange(n_jobs), omega, coef, violation, breakpoints, leverage, first_slope)
+        violation, counts = np.full(n_jobs, np.inf), np.zeros((2, n_jobs), np.int64)
+        return cls(
+            np.arange(n_jobs), omega, coef, violation, counts[0], counts[1], leverage, first_slope
+        )
 
     @classmethod
     def joined(cls, singles: Sequence[Self]) -> Self:
@@ -63,6 +77,43 @@ class Batch:
             setattr(self, name, joined[order])
         for name in _PER_JOB:
             getattr(self, name)[jobs] = getattr(other, name)
+
+
+def run_walks(
+    walk: Callable[[Log, int], tuple[int, Floats]],
+    jobs: Jobs,
+    trace: bool,
+    width: int,
+    n_logged: int,
+    n_duals: int,
+    capacity: int,
+) -> Batch:
+    """Fill one log after another until every job is done.
+
+    ``walk`` takes a log and the first job to do. It returns the next job, and the coefficients.
+    """
+    n_jobs, done, parts = len(jobs.offsets) - 1, 0, []
+    batch, capacity = Batch.unsolved(n_jobs, width), capacity if trace else min(capacity, n_jobs)
+    while done < n_jobs:
+        check_cancelled()
+        log = Log(
+            np.empty(capacity, np.int64),
+            np.empty(capacity),
+            np.empty((capacity, n_logged)),
+            np.empty((capacity, n_duals)),
+            np.empty(capacity),
+            np.zeros(1, np.int64),
+            trace,
+            *(getattr(batch, name) for name in _PER_JOB),
+        )
+        done, coef = walk(log, done)
+        count = len(coef)
+        parts.append((log.job[:count], log.omega[:count], coef, log.violation[:count]))
+        if count < capacity // 2:  # the next job alone would not fit
+            capacity *= 2
+    columns = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    batch.job, batch.omega, batch.coef, batch.violation = columns
+    return batch
 
 
 def select_jobs(jobs: Jobs, chosen: Ints) -> Jobs:

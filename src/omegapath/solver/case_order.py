@@ -3,13 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from omegapath.engine.screening import Screen
 from omegapath.engine.state import EPS, Basis, Floats, Ints, Problem, Solution
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.vertex import Vertex
 
 _CROSSING_NOISE = 1e-13  # an unwatched tie may cross zero by this much, relatively
 _NO_ROWS = np.empty((0, 0))
+_BLOCK_CELLS = 2**18
+
+
+class Ranking(NamedTuple):
+    """The cases from the members outwards. Without a whitening, no bound vouches for any."""
+
+    order: Ints
+    reach: Floats
+    whitening: Floats = _NO_ROWS
+    tie_gauge: Floats = _NO_ROWS
+    n_ties: int = 0  # that are not members, and come before the others
 
 
 class CaseOrder(NamedTuple):
@@ -22,35 +34,34 @@ class CaseOrder(NamedTuple):
     position: Ints  # where each case went
 
 
-def members_first(problem: Problem, solution: Solution, basis: Basis) -> CaseOrder:
-    """No screening. The members come first, as a tableau needs."""
-    n = len(problem.y)
-    order = np.concatenate([basis.members[: basis.size[0]], np.flatnonzero(solution.side)])
-    screen = Screen(np.empty(0), _NO_ROWS, _NO_ROWS, solution.coef, n, np.array([n]))
-    return _reordered(problem, solution, basis, screen, order)
+def unranked(solution: Solution, members: Ints) -> Ranking:
+    return Ranking(np.concatenate([members, np.flatnonzero(solution.side)]), np.empty(0))
 
 
-def sort_by_reach(problem: Problem, solution: Solution, basis: Basis) -> CaseOrder:
+def rank_by_reach(
+    problem: Problem, geometry: Geometry, solution: Solution, members: Ints
+) -> Ranking:
     n, width = problem.X.shape
-    whitening = _whitening(problem.X)
-    whitened = problem.X @ solve_triangular(whitening, np.eye(width))
-    gaps = np.abs(solution.residual) + _CROSSING_NOISE * problem.y_size
-    reach = gaps / np.sqrt(np.einsum("ij,ij->i", whitened, whitened))
-    reach[basis.members[: basis.size[0]]] = 0.0
-    parked = _surplus_ties(solution, reach, 32 + 4 * width)
+    reach, is_long = np.abs(solution.residual) + _CROSSING_NOISE * problem.y_size, n > 2 * width
+    if is_long:
+        reach /= geometry.row_lengths
+    reach[members] = 0.0
+    parked = _surplus_ties(solution, reach, 32 + 4 * width) if is_long else members[:0]
     reach[parked] = np.inf
     order = np.argsort(reach)
-    count = int(min(n, 32 * (2 + basis.size[0] // 32)))
+    whitening = geometry.whitening if is_long else _NO_ROWS
     gauge = _tie_gauge(problem, parked) if len(parked) else _NO_ROWS
-    screen = Screen(reach[order], whitening, gauge, solution.coef, count, np.array([count]))
-    return _reordered(problem, solution, basis, screen, order)
+    n_ties = np.count_nonzero(solution.side[solution.residual == 0]) - len(parked)
+    return Ranking(order, reach[order], whitening, gauge, int(n_ties))
 
 
-def _reordered(
-    problem: Problem, solution: Solution, basis: Basis, screen: Screen, order: Ints
-) -> CaseOrder:
-    position = np.empty(len(order), np.int64)
-    position[order] = np.arange(len(order))
+def in_order(problem: Problem, solution: Solution, basis: Basis, ranking: Ranking) -> CaseOrder:
+    """A copy for walks by QR updates, which screen the cases as they go."""
+    order, n = ranking.order, len(ranking.order)
+    count = int(min(n, 32 * (2 + basis.size[0] // 32))) if len(ranking.whitening) else n
+    screen = Screen(*ranking[1:4], solution.coef, count, np.array([count]))
+    position = np.empty(n, np.int64)
+    position[order] = np.arange(n)
     X, XT = problem.X.take(order, axis=0), problem.XT.take(order, axis=1)
     y, lo, hi = problem.y[order], problem.lo[order], problem.hi[order]
     return CaseOrder(
@@ -62,10 +73,59 @@ def _reordered(
     )
 
 
+class Bystanders:
+    """The cases after the first ``count`` of a ranking, which a tableau's walks do not see."""
+
+    def __init__(self, vertex: Vertex, ranking: Ranking, count: int) -> None:
+        self._vertex, self._ranking, self._count = vertex, ranking, count
+        self._blocks: dict[int, tuple[Floats, Floats]] = {}
+
+    def check(self, coefs: Floats, margins: Floats, violations: Floats) -> None:
+        """Raise each point's violation to how far a case is across its fit, with a margin."""
+        problem, n = self._vertex.problem, len(self._ranking.order)
+        needed = np.where(violations < np.inf, self._within_reach(coefs, margins), 0)
+        points, first = np.arange(len(coefs)), self._count
+        while len(points := points[needed[points] > first]):
+            last = min(first + max(first // 2, 128), first + _BLOCK_CELLS // 64, n)
+            rows, y = self._block(first, last)
+            for some in np.array_split(points, 1 + len(points) * len(y) // _BLOCK_CELLS):
+                overshoot = coefs[some] @ rows
+                overshoot -= y
+                crossed = overshoot.max(axis=1) + margins[some]
+                crossed /= problem.y_size + np.abs(coefs[some, 0])
+                violations[some] = np.maximum(violations[some], crossed)
+            points, first = points[violations[points] < 1e-9], last
+
+    def _within_reach(self, coefs: Floats, margins: Floats) -> Ints:
+        """How many of the ranked cases each point's move could have reached."""
+        _, reach, whitening, gauge, _ = self._ranking
+        if not len(whitening):
+            return np.full(len(coefs), len(reach))
+        shifts = coefs - self._vertex.solution.coef
+
+        def length(matrix: Floats) -> Floats:
+            moved = shifts @ matrix.T
+            return np.sqrt(np.einsum("ij,ij->i", moved, moved)) + margins * np.linalg.norm(
+                matrix[:, 0]
+            )
+
+        needed = np.searchsorted(reach, length(whitening), side="right")
+        return np.where(length(gauge) <= 1.0, needed, len(reach)) if len(gauge) else needed
+
+    def _block(self, first: int, last: int) -> tuple[Floats, Floats]:
+        """Some cases' rows, transposed, and responses, each times its side."""
+        if first not in self._blocks:
+            cases, problem = self._ranking.order[first:last], self._vertex.problem
+            sides = self._vertex.solution.side[cases]
+            self._blocks[first] = (problem.X[cases] * sides[:, None]).T, problem.y[cases] * sides
+        return self._blocks[first]
+
+
 def _surplus_ties(solution: Solution, reach: Floats, kept: int) -> Ints:
     """The ties beyond the first few on each side, whose duals can absorb most deletions."""
-    sides = (np.flatnonzero((solution.residual == 0) & (solution.side == side)) for side in (-1, 1))
-    return np.concatenate([ties[np.argsort(reach[ties])[kept:]] for ties in sides])
+    ties = np.flatnonzero(solution.residual == 0)
+    sides = (ties[solution.side[ties] == side] for side in (-1, 1))
+    return np.concatenate([some[np.argsort(reach[some])[kept:]] for some in sides])
 
 
 def _tie_gauge(problem: Problem, ties: Ints) -> Floats:
@@ -75,11 +135,3 @@ def _tie_gauge(problem: Problem, ties: Ints) -> Floats:
     longest = np.linalg.norm(left[:, :rank], axis=1).max()
     scale = longest / (10 * _CROSSING_NOISE * problem.y_size)
     return np.ascontiguousarray(scale * spread[:rank, None] * right[:rank] * problem.column_size)
-
-
-def _whitening(X: Floats) -> Floats:
-    """A triangular root of ``XᵀX``. A small ridge keeps it invertible, which is all it must be."""
-    gram = X.T @ X
-    diagonal = np.diag(gram)
-    gram += np.diag(np.where(diagonal > 0, 1e-8 * diagonal, 1.0))
-    return np.ascontiguousarray(np.linalg.cholesky(gram).T)

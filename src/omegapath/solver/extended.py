@@ -139,9 +139,12 @@ def _exact_data(problem: Problem, lam: float, tiny: Decimal) -> _Data:
 def _finish(
     data: _Data, coef: Decimals, dual: Decimals, side: Ints, members: list[int]
 ) -> ExactSolution:
-    if not members:  # the engine needs one, and the intercept is free to reach it
+    if not data.X[
+        members, 0
+    ].any():  # the engine needs an anchor, and the intercept is free to reach it
         residual = data.y - data.X @ coef
-        members = [min(np.flatnonzero(side).tolist(), key=lambda case: abs(residual[case]))]
+        cases = np.flatnonzero(side * data.X[:, 0]).tolist()
+        members = [min(cases, key=lambda case: abs(residual[case])), *members]
         coef[0], side[members] = coef[0] + residual[members[0]], 0
     residual = data.y - data.X @ coef
     return ExactSolution(
@@ -156,10 +159,10 @@ def _finish(
 
 def _midpoint_shift(data: _Data, residual: Decimals) -> Decimal:
     """From an optimal intercept to the middle of them all."""
-    kept = np.flatnonzero(data.lo < data.hi)
+    kept = np.flatnonzero((data.lo < data.hi) & (data.X[:, 0] != 0))
     order = kept[np.argsort(residual[kept])]
-    slopes = np.cumsum((data.hi - data.lo)[order]) - data.hi.sum()
-    flat = Decimal(8 * EPS) * min(data.hi.sum(), -data.lo.sum())
+    slopes = np.cumsum((data.hi - data.lo)[order]) - data.hi[kept].sum()
+    flat = Decimal(8 * EPS) * min(data.hi[kept].sum(), -data.lo[kept].sum())
     return (
         residual[order[np.argmax(slopes >= -flat)]] + residual[order[np.argmax(slopes > flat)]]
     ) / 2

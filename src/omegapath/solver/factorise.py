@@ -4,28 +4,47 @@ import numpy as np
 from scipy.linalg import qr
 
 from omegapath.engine.basis import SPAN_NOISE
-from omegapath.engine.state import Basis, Ints, Problem
+from omegapath.engine.state import Basis, Floats, Ints, Problem
 
 
 def basis_from(problem: Problem, candidates: Ints) -> Basis:
-    """A fresh basis from as many of the candidates as are independent."""
-    X, sizes = problem.X, problem.column_size
-    basis = Basis.empty(X.shape[1])
-    if not len(candidates):
+    """A fresh basis from as many of the candidates as are independent.
+
+    Pseudo-cases come first and need no work: each only takes its column out of the factorisation.
+    """
+    X, basis = problem.X, Basis.empty(problem.X.shape[1])
+    real, pseudo = candidates[X[candidates, 0] != 0], candidates[X[candidates, 0] == 0]
+    held, first = np.abs(X[pseudo]).argmax(axis=1), len(pseudo)
+    is_free = np.ones(X.shape[1], bool)
+    is_free[0] = is_free[held] = False
+    free = np.flatnonzero(is_free)
+    if first:
+        basis.Q[:] = 0.0
+        basis.Q[np.arange(len(basis.Q)), np.append(held, free)] = 1.0
+        basis.R[np.arange(first), np.arange(first)] = X[pseudo, held]
+        basis.members[1 : first + 1], basis.size[1] = pseudo, first
+    if not len(real):
         return basis
-    anchor = candidates[np.abs(X[candidates] / sizes).sum(axis=1).argmin()]
-    basis.members[0], basis.size[0] = anchor, 1
-    scaled = (X[candidates] - X[anchor]) / sizes
-    scaled /= np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1.0)
-    triangle, ranking = qr(scaled.T, mode="raw", pivoting=True)[1:]
-    rank = int((np.abs(np.diag(triangle)) > 100 * SPAN_NOISE).sum())
-    if rank == 0:
-        return basis
-    chosen = candidates[ranking[:rank]]
-    edges = (X[chosen] - X[anchor])[:, 1:].T
-    by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
-    axes, triangle, order = qr(edges[by_size], pivoting=True)
-    basis.Q[:, 1 + by_size] = axes.T
-    basis.R[:, :rank] = triangle
-    basis.members[1 : rank + 1], basis.size[0] = chosen[order], rank + 1
+
+    rows, sizes = X[np.ix_(real, free)], problem.column_size[free]
+    anchor = np.abs(rows / sizes).sum(axis=1).argmin()
+    chosen = _independent((rows - rows[anchor]) / sizes)
+    basis.members[0], basis.size[:] = real[anchor], (1 + first + len(chosen), 0)
+    if len(chosen):
+        edges, last = (rows[chosen] - rows[anchor]).T, first + len(chosen)
+        by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
+        axes, triangle, order = qr(edges[by_size], pivoting=True, check_finite=False)
+        members = basis.members[first + 1 : last + 1] = real[chosen[order]]
+        basis.Q[first:, free[by_size]] = axes.T
+        basis.R[first:, first:last] = triangle
+        basis.R[:first, first:last] = (X[np.ix_(members, held)] - X[real[anchor], held]).T
     return basis
+
+
+def _independent(scaled: Floats) -> Ints:
+    """As many of the rows as are independent."""
+    if not scaled.size:
+        return np.empty(0, np.int64)
+    scaled /= np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1.0)
+    triangle, ranking = qr(scaled.T, mode="raw", pivoting=True, check_finite=False)[1:]
+    return ranking[: np.count_nonzero(np.abs(np.diag(triangle)) > 100 * SPAN_NOISE)]

@@ -1,15 +1,20 @@
-"""Certified λ-paths, from the sample quantile at λ = ∞ downwards."""
+"""Certified λ-paths, from a penalty that leaves the fit no freedom downwards."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from omegapath.engine.lambda_walk import BROKEN, FINISHED, Course, Log, walk_lambda
+from omegapath.engine.omega_walk import LIMIT_RESOLUTION, RESOLUTION
 from omegapath.engine.state import Floats, Ints, Problem
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.certified import uncertified
-from omegapath.solver.solve import solve
+from omegapath.solver.descent import descend_to_optimum
+from omegapath.solver.penalty import RIDGE, Penalty
+from omegapath.solver.solve import new_state, solve
+from omegapath.solver.sparse import with_pseudo_cases
 from omegapath.solver.state import Optimum, SolverState, allowed_gap
+from omegapath.solver.zero_penalty import INFINITESIMAL
 
 _MOST_REPAIRS = 400
 _SHORTEST_SKIP = 1e-9  # how far, relatively, a broken walk is moved on before it is solved again
@@ -24,33 +29,47 @@ class LambdaPoints(NamedTuple):
     widest_skip: float  # the longest stretch of λ, relatively, whose breakpoints may be missing
 
 
-def starting_penalty(problem: Problem) -> float:
-    """A penalty above which no residual changes sign, even with any one case deleted."""
-    order = np.argsort(problem.y)
-    y, widths = problem.y[order], (problem.hi - problem.lo)[order]
-    reach = problem.hi.sum() + np.array([-2.0, 2.0]) * widths.max()
-    low, high = np.searchsorted(np.cumsum(widths), reach).clip(max=len(y) - 1)
-    # The distinct responses that could be the quantile, and their neighbours.
-    first, last = np.searchsorted(y, y[low]) - 1, np.searchsorted(y, y[high], side="right")
-    gaps = np.diff(y[max(first, 0) : last + 1])
-    gap = gaps[gaps > 1e-12 * problem.y_size].min(initial=problem.y_size)
-    sizes = np.abs(problem.X[:, 1:])
-    return float(8.0 * sizes.max(axis=0) @ ((problem.hi - problem.lo) @ sizes) / gap) or 1.0
+def fits_along_lambda(
+    problem: Problem, penalty: Penalty, start: float, lams: Floats
+) -> LambdaPoints:
+    """The optimum at each of some decreasing penalties."""
+    if penalty.is_none:  # every fit is the one at λ = 0
+        points, same = follow_lambda(problem, start, np.zeros(1), False), np.zeros(len(lams), int)
+        return points._replace(coef=points.coef[same], breakpoints=0 * same)
+    points = follow_lambda(problem, start, lams, False, penalty)
+    if not penalty.is_plain:  # the walk broke ties by a stand-in, or not at all
+        state = new_state(problem, penalty)
+        for index, lam in enumerate(lams):
+            state.start_at(points.coef[index])
+            optimum = solve(state, lam)
+            points.coef[index], points.violation[index] = optimum.coef, optimum.violation
+    return points
 
 
-def follow_lambda(problem: Problem, start: float, stops: Floats, trace: bool) -> LambdaPoints:
+def follow_lambda(
+    problem: Problem, start: float, stops: Floats, trace: bool, penalty: Penalty = RIDGE
+) -> LambdaPoints:
     """The fit at each of the decreasing stops, and with ``trace`` at each breakpoint too.
 
-    A traced path with a last stop of 0 ends at its last breakpoint.
+    A traced path with a last stop of 0 ends at its last breakpoint. The walk needs a ridge, so the
+    lasso is given a faint one, which turns each of its jumps into a steep ramp.
     """
-    state = SolverState(problem)
-    lam = np.array([max(start, stops[0])])
-    optimum = solve(state, lam[0])
+    walk = _Walk(problem, penalty)
+    stops, lam = stops * walk.ridge, np.array([max(start, stops[0]) * walk.ridge])
+    optimum, state = walk.solve_at(lam[0]), walk.state
     repairs, skip, widest_skip = int(optimum.repaired), _SHORTEST_SKIP, 0.0
-    gap = allowed_gap(problem, optimum)
-    course = Course(stops, state.work.mass.copy(), gap, trace, lam, np.zeros(3, np.int64))
+    course = Course(
+        stops=stops,
+        force_size=state.work.mass.copy(),
+        allowed_gap=allowed_gap(problem, optimum),
+        n_real=len(problem.y),
+        resolution=RESOLUTION if penalty.ridge else LIMIT_RESOLUTION,
+        trace=trace,
+        lam=lam,
+        counts=np.zeros(3, np.int64),
+    )
     capacity, parts = len(stops) + 1024 * trace, []
-    n, width = problem.X.shape
+    n, width = state.problem.X.shape
     for _ in range(_MOST_REPAIRS + 1000 * (n + width) // min(state.steps_per_call, capacity)):
         check_cancelled()
         log = Log(
@@ -60,13 +79,14 @@ def follow_lambda(problem: Problem, start: float, stops: Floats, trace: bool) ->
             np.empty(capacity, np.int64),
         )
         status, points = walk_lambda(*state.arrays, course, log, state.steps_per_call)
-        parts.append([array[:points] for array in log])
+        parts.append([array[:points].copy() for array in log])
         if status == FINISHED:
             if stops[-1] == 0.0 and not trace:
-                optimum = solve(state, 0.0)
-                parts.append(_point(0.0, optimum, course))
+                parts.append(_point(0.0, solve(state, 0.0), course))
             lams, coef, violation, breakpoints = map(np.concatenate, zip(*parts, strict=True))
-            return LambdaPoints(lams, coef, violation, breakpoints, repairs, widest_skip)
+            return LambdaPoints(
+                lams / walk.ridge, coef, violation, breakpoints, repairs, widest_skip
+            )
         if status == BROKEN:
             if (repairs := repairs + 1) > _MOST_REPAIRS:
                 break
@@ -74,14 +94,37 @@ def follow_lambda(problem: Problem, start: float, stops: Floats, trace: bool) ->
             skip = _SHORTEST_SKIP if points > 2 else 4.0 * skip
             widest_skip = max(widest_skip, skip)
             lam[0] = max(lam[0] / (1.0 + skip), stops[course.counts[0]])
-            optimum = solve(state, lam[0])
+            optimum = walk.solve_at(lam[0])
             course = course._replace(allowed_gap=allowed_gap(problem, optimum))
             course.counts[2] = 0
             at_stop = lam[0] == stops[course.counts[0]]
             course.counts[0] += at_stop
             if trace or at_stop:
                 parts.append(_point(lam[0], optimum, course))
-    raise uncertified(lam[0], np.inf)
+    raise uncertified(lam[0] / walk.ridge, np.inf)
+
+
+class _Walk:
+    """The problem that is walked. Its pseudo-cases' bounds keep in proportion to its ridge."""
+
+    def __init__(self, problem: Problem, penalty: Penalty) -> None:
+        self._n, self.ridge, self._is_lasso = len(problem.y), penalty.ridge, False
+        if penalty.l1 is not None:
+            self._is_lasso, held = not penalty.ridge, penalty.l1 > 0
+            faint = INFINITESIMAL * (penalty.l1 * problem.column_size)[held].min() / problem.y_size
+            self.ridge = penalty.ridge or faint
+            problem = with_pseudo_cases(problem, penalty.l1, np.arange(len(held)))
+        self._bounds = problem.hi[self._n :] / self.ridge
+        self.state = SolverState(problem)
+        if penalty.l1 is not None:
+            self.state.start_at(self.state.now.coef)
+
+    def solve_at(self, ridge: float) -> Optimum:
+        problem = self.state.problem
+        problem.lo[self._n :], problem.hi[self._n :] = -ridge * self._bounds, ridge * self._bounds
+        optimum = solve(self.state, ridge)
+        is_elsewhere = self._is_lasso and self.state.lam != ridge
+        return descend_to_optimum(self.state, ridge) if is_elsewhere else optimum
 
 
 def _point(lam: float, optimum: Optimum, course: Course) -> list[np.ndarray]:

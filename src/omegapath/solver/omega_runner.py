@@ -1,80 +1,56 @@
-"""Running the ω-walk: its private state, its logs, and the tableau's certificates."""
+"""Running ω-walks by QR updates, each of which certifies its own points."""
 
 import time
-from dataclasses import dataclass
 
-import numpy as np
-
-from omegapath.engine.omega_log import Log, certify_points
+from omegapath.engine.omega_log import Log
 from omegapath.engine.omega_state import Jobs, Start, Walker
 from omegapath.engine.omega_walk import walk_jobs
 from omegapath.engine.state import Floats, Origin, Work
-from omegapath.engine.tableau import Tableau
 from omegapath.runtime.threads import check_cancelled
-from omegapath.solver.batch import Batch
-from omegapath.solver.case_order import CaseOrder
-from omegapath.solver.state import WORK_PER_CALL
+from omegapath.solver.batch import Batch, WalkRules, run_walks
+from omegapath.solver.case_order import in_order, rank_by_reach, unranked
+from omegapath.solver.state import WORK_PER_CALL, SolverState
+from omegapath.solver.zero_penalty import typical_width
 
-NO_TABLEAU = np.empty((0, 0))
 _SECONDS_PER_CALL = 0.05
-_MOST_SWEEPS = 600
 
 
-@dataclass(frozen=True)
 class OmegaRunner:
     """What all the walks from one solution share. See ``engine.omega_state``."""
 
-    case_order: CaseOrder
-    start: Start
-    origin: Origin
-    lam: float
-    allowed_gap: float
-    limit: bool
+    def __init__(self, state: SolverState, rules: WalkRules, screened: bool) -> None:
+        problem, (pull, mass) = state.problem, state.dual_sums()
+        if screened:
+            ranking = rank_by_reach(problem, state.geometry, state.now, state.members)
+        else:
+            ranking = unranked(state.now, state.members)
+        if rules.limit:  # the duals may all be zero, and then only their bounds give a scale
+            mass += typical_width(problem) * problem.column_size
+        self._order, self._rules = in_order(problem, state.now, state.basis, ranking), rules
+        problem, solution, basis = self._order[:3]
+        self._start = Start(solution, basis, problem.lo, problem.hi, rules.shift)
+        self._origin, self._lam = Origin(solution.dual, pull, mass), float(state.lam)
 
-    def run(self, jobs: Jobs, trace: bool, responses: Floats) -> Batch:
-        """Walk by sweeps of the responses, or by QR updates if they are ``NO_TABLEAU``."""
-        walker = self._new_walker(responses)
-        jobs = jobs._replace(cases=self.case_order.position[jobs.cases])
-        n_jobs, width = len(jobs.offsets) - 1, len(walker.now.coef)
-        batch = Batch.unsolved(n_jobs, width)
-        capacity, done = max(n_jobs, 256 if trace else 1), 0
-        parts: list[list[np.ndarray]] = []
-        while done < n_jobs:
-            log = _new_log(batch, capacity, width, len(responses), trace)
-            done = _fill_log(walker, self.start, jobs, log, done)
-            points = log.points[0]
-            if len(responses) and points:
-                fitted = log.coef[:points] @ walker.problem.XT
-                pull = log.dual[:points] @ walker.problem.X
-                certify_points(walker.problem, self.start, jobs, log, fitted, pull, self.lam)
-            parts.append([part[:points] for part in (log.job, log.omega, log.coef, log.violation)])
-            if points < capacity // 2:  # the next job alone would not fit
-                capacity *= 2
-        if parts:
-            columns = map(np.concatenate, zip(*parts, strict=True))
-            batch.job, batch.omega, batch.coef, batch.violation = columns
-        return batch
+    def run(self, jobs: Jobs, trace: bool) -> Batch:
+        walker = self._new_walker()
+        jobs, width = jobs._replace(cases=self._order.position[jobs.cases]), len(walker.now.coef)
 
-    def _new_walker(self, responses: Floats) -> Walker:
-        problem, solution, basis, screen, _ = self.case_order
-        n, width = problem.X.shape
-        sweeps = 0
-        if len(responses):
-            basis, sweeps = (
-                basis._replace(Q=NO_TABLEAU, R=NO_TABLEAU),
-                min(4 * width + 32, _MOST_SWEEPS),
-            )
+        def walk(log: Log, first: int) -> tuple[int, Floats]:
+            return _fill_log(walker, self._start, jobs, log, first), log.coef[: log.points[0]]
+
+        return run_walks(walk, jobs, trace, width, width, 0, len(jobs.offsets) + 256)
+
+    def _new_walker(self) -> Walker:
+        problem, solution, basis, screen, _ = self._order
         return Walker(
             problem._replace(lo=problem.lo.copy(), hi=problem.hi.copy()),
             solution.copy(),
             basis.copy(),
-            Work.zeros(n, width),
-            self.origin,
+            Work.zeros(*problem.X.shape),
+            self._origin,
             screen._replace(watched=screen.watched.copy()),
-            Tableau.allocate(responses, sweeps),
-            self.lam,
-            self.allowed_gap,
-            self.limit,
+            self._lam,
+            *self._rules[1:],
         )
 
 
@@ -85,8 +61,7 @@ def _fill_log(walker: Walker, start: Start, jobs: Jobs, log: Log, done: int) -> 
     """
     n_jobs, (n, width) = len(jobs.offsets) - 1, walker.problem.X.shape
     # At worst, every step of a deletion has to look at every case.
-    step_work = (n + width) * 30 if len(walker.tableau.responses) else (n + 4 * width) * width
-    stride = 1 + int(WORK_PER_CALL / (4 * step_work) * n_jobs / len(jobs.cases))
+    stride = 1 + int(WORK_PER_CALL / (4 * (n + 4 * width) * width) * n_jobs / len(jobs.cases))
     while done < n_jobs:
         check_cancelled()
         last, began = min(done + stride, n_jobs), time.perf_counter()
@@ -96,19 +71,3 @@ def _fill_log(walker: Walker, start: Start, jobs: Jobs, log: Log, done: int) -> 
         speed_up = _SECONDS_PER_CALL / (time.perf_counter() - began + 1e-6)
         stride = 1 + int(stride * min(speed_up, 8.0))
     return done
-
-
-def _new_log(batch: Batch, capacity: int, width: int, n_duals: int, trace: bool) -> Log:
-    """An empty log that writes each job's summary straight into the batch."""
-    return Log(
-        np.empty(capacity, np.int64),
-        np.empty(capacity),
-        np.empty((capacity, width)),
-        np.empty((capacity, n_duals)),
-        np.empty(capacity),
-        np.zeros(1, np.int64),
-        trace,
-        batch.breakpoints,
-        batch.leverage,
-        batch.first_slope,
-    )

@@ -10,8 +10,9 @@ from omegapath.engine.omega_walk import LIMIT_RESOLUTION
 from omegapath.engine.state import EPS, Floats, Problem
 from omegapath.solver.batch import Batch
 from omegapath.solver.certified import uncertified
-from omegapath.solver.solve import solve
-from omegapath.solver.state import SolverState
+from omegapath.solver.penalty import Penalty
+from omegapath.solver.solve import State, solve
+from omegapath.solver.state import Optimum
 
 _STRAIGHT = 1e-9  # a stretch of path that bends less than this, relatively, is one segment
 _GOLDEN = 0.381966  # an off-centre probe, which no symmetry can put on the chord
@@ -31,21 +32,21 @@ def reweighted(problem: Problem, jobs: Jobs, job: int, omega: float) -> Problem:
     return problem._replace(lo=share * problem.lo, hi=share * problem.hi)
 
 
-def refit_job(
-    state: SolverState, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int
-) -> Batch:
+def refit_job(state: State, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int) -> Batch:
     """A job's end point."""
     optimum = solve(state.fork(reweighted(state.problem, jobs, job, 0.0)), lam, gap)
     return _single(batch, job, [_Point(0.0, optimum.coef, optimum.violation)])
 
 
 def retrace_job(
-    state: SolverState, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int
+    full: Optimum, state: State, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int
 ) -> Batch:
     """A job's path: its certified start, then refits until each stretch is straight."""
     logged = np.flatnonzero(batch.job == job)
     good = logged[: np.argmin(batch.violation[logged] <= TOLERANCE)]
     path = [_Point(batch.omega[i], batch.coef[i], batch.violation[i]) for i in good]
+    path = path or [_Point(1.0, full.coef, full.violation)]
+    n_walked = len(path)
     problem, state = state.problem, state.fork(state.problem)
 
     def refit(omega: float) -> _Point:
@@ -60,7 +61,9 @@ def retrace_job(
         size = problem.y_size + problem.column_size @ np.abs(chord)
         if problem.column_size @ np.abs(chord - middle.coef) <= _STRAIGHT * size:
             return True
-        return _is_as_good(reweighted(problem, jobs, job, middle.omega), lam, chord, middle.coef)
+        return _is_as_good(
+            reweighted(problem, jobs, job, middle.omega), state.penalty, lam, chord, middle.coef
+        )
 
     ahead = [refit(0.0)]
     for _ in range(_MOST_REFITS + 200 * problem.X.shape[1]):
@@ -71,17 +74,17 @@ def retrace_job(
             if not is_straight(path[-1], probe, ahead[-1]):
                 ahead.append(probe)
                 continue
-        if len(path) > len(good) and is_straight(path[-2], path[-1], ahead[-1]):
+        if len(path) > n_walked and is_straight(path[-2], path[-1], ahead[-1]):
             path.pop()
         path.append(ahead.pop())
     raise uncertified(lam, np.inf)
 
 
-def _is_as_good(problem: Problem, lam: float, coef: Floats, best: Floats) -> bool:
+def _is_as_good(problem: Problem, penalty: Penalty, lam: float, coef: Floats, best: Floats) -> bool:
     both = np.array([coef, best])
     residuals = problem.y - both @ problem.X.T
     losses = np.maximum(problem.lo * residuals, problem.hi * residuals)
-    excess = (losses[0] - losses[1]).sum() + 0.5 * lam * (coef - best)[1:] @ (coef + best)[1:]
+    excess = (losses[0] - losses[1]).sum() + penalty.difference(coef, best, lam)
     terms = problem.y_size + np.abs(problem.X) @ np.abs(best)
     return bool(excess <= 4 * EPS * (problem.hi - problem.lo) @ terms)
 
@@ -95,6 +98,7 @@ def _single(batch: Batch, job: int, path: list[_Point]) -> Batch:
         coef=coef,
         violation=violation,
         breakpoints=traced if len(path) > 1 else batch.breakpoints[[job]],
+        n_members=np.zeros(1, np.int64),
         leverage=batch.leverage[[job]],
         first_slope=batch.first_slope[[job]],
     )

@@ -1,73 +1,63 @@
-"""The certified optimum at one penalty."""
+"""The certified optimum at one penalty, of any kind."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from omegapath.engine.state import EPS, TINY, Floats, Problem
-from omegapath.solver.certified import CertificationError
-from omegapath.solver.descent import descend_to_optimum
-from omegapath.solver.extended import ExactSolution, solve_extended
+from omegapath.engine.state import Ints, Problem
 from omegapath.solver.factorise import basis_from
-from omegapath.solver.state import GAP_TOLERANCE, Optimum, SolverState, loss_scale
-from omegapath.solver.zero_penalty import faint_penalty, shortest_optimum
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.penalty import Penalty
+from omegapath.solver.ridge import solve_ridge
+from omegapath.solver.sparse import SparseState, solve_sparse
+from omegapath.solver.state import Optimum, SolverState
+from omegapath.solver.zero_penalty import least_norm, on_bounds
 
-_NEGLIGIBLE = 0.01  # a penalty this far below the limit's stand-in has the limit's solution
-
-
-def solve(state: SolverState, lam: float, allowed_gap: float = 0.0) -> Optimum:
-    """The optimum at a penalty: in double precision, or with more digits where that falls short."""
-    problem, start = state.problem, state.now.coef.copy()
-    try:
-        optimum = _solve_in_double(state, lam)
-    except CertificationError:
-        exact = solve_extended(problem, lam, start)
-        if exact is None:
-            raise
-        return _adopt(state, exact, lam)
-    if optimum.gap <= allowed_gap or optimum.gap <= GAP_TOLERANCE * loss_scale(problem):
-        return optimum
-    exact = solve_extended(problem, lam, optimum.coef)
-    # More digits can also fit the rounding in collinear columns, by coefficients too large to hold.
-    if exact is None or _rounding(problem, exact) > 1e3 * optimum.gap:
-        return replace(optimum, repaired=True)
-    return _adopt(state, exact, lam)
+State = SolverState | SparseState
 
 
-def _solve_in_double(state: SolverState, lam: float) -> Optimum:
-    """A penalty that rounding would hide is solved as the limit λ → 0."""
-    if lam <= faint_penalty(state.problem):
-        optimum = shortest_optimum(state, descend_to_optimum(state, 0.0), lam)
-        if lam <= _NEGLIGIBLE * state.lam:
-            return optimum
-    return descend_to_optimum(state, lam)
+def new_state(problem: Problem, penalty: Penalty, geometry: Geometry | None = None) -> State:
+    state = (SolverState if penalty.l1 is None else SparseState)(problem, penalty)
+    state.geometry = geometry or state.geometry
+    return state
 
 
-def _adopt(state: SolverState, exact: ExactSolution, lam: float) -> Optimum:
-    """Round an exact solution into the state, and check it as it then stands."""
-    problem, now = state.problem, state.now
-    now.coef[:], now.residual[:], now.side[:] = exact.coef, exact.residual, exact.side
-    state.basis = basis_from(problem, exact.members)
-    now.side[np.setdiff1d(exact.members, state.members)] = 1.0  # dependent to within rounding
-    state.lam = max(lam, faint_penalty(problem)) or 1.0
-    state.set_duals(exact.dual)
-    state.work.residual_size[:] = terms = _terms(problem, now.coef)
-
-    ridge = lam * np.append(0.0, now.coef[1:])
-    size = state.work.mass + np.abs(ridge) + EPS * problem.hi.max() * problem.column_size + TINY
-    drift = np.abs(problem.y - problem.X @ now.coef - exact.residual) / terms
-    violation = float(max(drift.max(), (np.abs(state.work.pull - ridge) / size).max()))
-    coef = now.coef.copy()
-    coef[0] += exact.shift
-    return Optimum(coef, exact.dual, violation, _rounding(problem, exact), True)
+def solve(state: State, lam: float, allowed_gap: float = 0.0) -> Optimum:
+    """The optimum, from the state's solution. A duality gap up to ``allowed_gap`` is accepted."""
+    if isinstance(state, SparseState):
+        optimum = solve_sparse(state, lam, allowed_gap)
+    else:
+        optimum = solve_ridge(state, lam * state.penalty.ridge, allowed_gap)
+    return optimum if is_decided(state, optimum) else _shorten_magnified(state, optimum, lam)
 
 
-def _rounding(problem: Problem, exact: ExactSolution) -> float:
-    """How much rounding the coefficients can raise the objective."""
-    return float(
-        EPS * (problem.hi - problem.lo) @ (_terms(problem, exact.coef) * (exact.side == 0))
-    )
+def is_decided(state: State, optimum: Optimum) -> bool:
+    """Whether the loss fixes the magnified coefficients, as their ridge is too faint to."""
+    problem, magnified = state.problem, state.penalty.magnified
+    if not len(magnified):
+        return True
+    columns = np.append(0, magnified)
+    pinned = _pinned(problem, optimum)
+    rows = problem.X[np.ix_(pinned, columns)] / problem.column_size[columns]
+    return len(pinned) >= len(columns) and np.linalg.matrix_rank(rows, rtol=1e-9) == len(columns)
 
 
-def _terms(problem: Problem, coef: Floats) -> Floats:
-    return problem.y_size + np.abs(problem.y) + np.abs(problem.X) @ np.abs(coef)
+def _pinned(problem: Problem, optimum: Optimum) -> Ints:
+    """The cases whose residual is zero at every optimum."""
+    at_lo, at_hi = on_bounds(problem, optimum.dual)
+    return np.flatnonzero(~(at_lo | at_hi))
+
+
+def _shorten_magnified(state: State, optimum: Optimum, lam: float) -> Optimum:
+    """Hold the other coefficients, which are unique, and minimise the norm of these."""
+    problem, columns, coef = state.problem, np.append(0, state.penalty.magnified), optimum.coef
+    others = coef.copy()
+    others[columns] = 0.0
+    residual, size = problem.y - problem.X @ coef, problem.y_size + np.abs(problem.X) @ np.abs(coef)
+    y = problem.y - problem.X @ others - np.where(np.abs(residual) <= 1e-13 * size, residual, 0.0)
+    narrow_state = SolverState(problem.on_columns(columns)._replace(y=y))
+    narrow_state.now.coef[:] = coef[columns]
+    narrow_state.basis = basis_from(narrow_state.problem, _pinned(problem, optimum))
+    shortest = least_norm(narrow_state, optimum, lam)[0]
+    others[columns] = shortest.coef
+    return replace(shortest, coef=others, dual=optimum.dual)

@@ -9,9 +9,12 @@ import numpy as np
 from omegapath.engine.line_search import Kinks
 from omegapath.engine.state import Basis, Floats, Ints, Origin, Problem, Solution, Work
 from omegapath.solver.factorise import basis_from
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.penalty import RIDGE, Penalty
 
 # Compiled routines return to Python after about this many multiplications, so that Ctrl-C is heard.
 WORK_PER_CALL = 2e8
+ON_FIT = 1e-11  # a start's residual this small, relatively, puts its case in the basis
 GAP_TOLERANCE = 1e-10  # relative to the loss scale; a larger duality gap calls for more digits
 
 
@@ -26,7 +29,7 @@ class Optimum:
 
 def loss_scale(problem: Problem) -> float:
     """About the loss of a constant fit, outliers aside."""
-    return float(problem.hi.sum() - problem.lo.sum()) * problem.y_size
+    return float((problem.hi - problem.lo) @ problem.XT[0]) * problem.y_size
 
 
 def allowed_gap(problem: Problem, optimum: Optimum) -> float:
@@ -35,14 +38,15 @@ def allowed_gap(problem: Problem, optimum: Optimum) -> float:
 
 
 class SolverState:
-    """A problem, a solution and its basis. ``lam`` is the penalty at which they are optimal.
+    """A problem, a solution and its basis. ``lam`` is the ridge at which they are optimal.
 
     For the limit λ → 0 that is a stand-in, a little larger than the penalty asked for.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, penalty: Penalty = RIDGE) -> None:
         n, width = problem.X.shape
-        self.problem, self.lam = problem, np.nan
+        self.problem, self.penalty, self.lam = problem, penalty, np.nan
+        self.geometry = Geometry(problem)
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
         self.kinks = Kinks.allocate(n)
@@ -78,19 +82,23 @@ class SolverState:
         """Start from given coefficients, with a basis chosen among their zero residuals."""
         problem = self.problem
         self.now.coef[:] = coef
-        size = problem.y_size + np.abs(problem.X) @ np.abs(coef)
-        closeness = np.abs(problem.y - problem.X @ coef) / size
-        candidates = np.flatnonzero((closeness < 1e-11) & (problem.lo < problem.hi))
+        residuals, sizes = np.abs(problem.y - coef @ problem.XT), np.abs(coef)
+        largest = problem.y_size + self.geometry.largest_entries @ sizes
+        near = np.flatnonzero((residuals < ON_FIT * largest) & (problem.lo < problem.hi))
+        candidates = near[
+            residuals[near] < ON_FIT * (problem.y_size + np.abs(problem.X[near]) @ sizes)
+        ]
         self.basis = basis_from(problem, candidates)
 
     def set_duals(self, dual: Floats) -> None:
         """Take duals that the engine did not compute, with their sums."""
         problem = self.problem
         self.now.dual[:] = dual
-        self.work.pull[:] = (dual * problem.XT).sum(axis=1)  # summed pairwise
-        self.work.mass[:] = (
-            np.abs(dual) @ np.abs(problem.X) + np.abs(dual).sum() * problem.column_size
-        )
+        total = np.abs(dual).sum()
+        for j, column in enumerate(problem.XT) if len(dual) > 4096 else [(slice(None), problem.XT)]:
+            terms = dual * column
+            self.work.pull[j] = terms.sum(axis=-1)  # summed pairwise
+            self.work.mass[j] = np.abs(terms).sum(axis=-1) + total * problem.column_size[j]
 
     def dual_sums(self) -> tuple[Floats, Floats]:
         """``Σ θ·x̃`` and its mass, for the present duals."""

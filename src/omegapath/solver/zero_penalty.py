@@ -1,6 +1,9 @@
 """The limit λ → 0: the unpenalised optimum of least ‖β‖."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy.linalg.blas import dtrsv
 
 from omegapath.engine.omega_log import AT_BOUND
 from omegapath.engine.state import EPS, Floats, Problem
@@ -8,28 +11,59 @@ from omegapath.solver.certified import CertificationError, uncertified
 from omegapath.solver.descent import descend_to_optimum
 from omegapath.solver.state import Optimum, SolverState
 
-_INFINITESIMAL = 1e-8  # how far the penalty that stands in for λ → 0 moves the duals
+INFINITESIMAL = 1e-8  # how far the penalty that stands in for λ → 0 moves the duals
 
 
 def faint_penalty(problem: Problem) -> float:
     """A penalty so small that rounding would hide it from the descent."""
     smallest = problem.column_size[1:].min() if len(problem.column_size) > 1 else 0.0
-    return _INFINITESIMAL * (problem.hi - problem.lo).max() * smallest**2 / problem.y_size
+    return INFINITESIMAL * (problem.hi - problem.lo).max() * smallest**2 / problem.y_size
 
 
 def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Optimum:
     """Among the optima at λ = 0, the one of least ‖β‖, which is optimal for all small λ.
 
-    The duals say which residuals must be zero and which must keep their sign. Minimising ‖β‖²
-    under those constraints is the engine's own problem, with bounds of 0 and ±∞.
+    It leaves the state at a tiny penalty with the same solution, as ω-walks need a positive one.
     """
-    problem, dual = state.problem, unpenalised.dual
+    problem, members = state.problem, state.members
+    if len(members) == len(state.now.coef) and _is_inside(problem, unpenalised.dual, members).all():
+        growth = _dual_growth(state)  # the optimum is unique
+        state.lam = _stand_in(state, growth)
+        state.now.dual[members] += state.lam * growth
+        state.work.pull[1:] += state.lam * state.now.coef[1:]
+        dual = unpenalised.dual
+        dual[members] += lam * growth
+        return unpenalised
+    shortest, pinned = least_norm(state, unpenalised, lam)
+    state.lam = _stand_in(state, shortest.dual)
+    state.set_duals(np.clip(pinned + state.lam * shortest.dual, problem.lo, problem.hi))
+    return replace(shortest, dual=np.clip(pinned + lam * shortest.dual, problem.lo, problem.hi))
+
+
+def _is_inside(problem: Problem, dual: Floats, cases: np.ndarray) -> np.ndarray:
+    """Whether each of some cases' duals is clear of its bounds, so that its residual must be 0."""
+    lo, hi, dual = problem.lo[cases], problem.hi[cases], dual[cases]
+    return np.minimum(hi - dual, dual - lo) > 100 * INFINITESIMAL * (hi - lo)
+
+
+def on_bounds(problem: Problem, dual: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each dual is at its lower bound, and at its upper one, to rounding."""
     widths = np.minimum(problem.hi - problem.lo, min(problem.hi.sum(), -problem.lo.sum()))
-    at_lo, at_hi = (
-        dual <= problem.lo + AT_BOUND * widths,
-        dual >= problem.hi - AT_BOUND * widths,
-    )
-    lo, hi = np.where(at_lo, 0.0, -np.inf), np.where(at_hi, 0.0, np.inf)
+    return dual <= problem.lo + AT_BOUND * widths, dual >= problem.hi - AT_BOUND * widths
+
+
+def least_norm(state: SolverState, optimum: Optimum, lam: float) -> tuple[Optimum, Floats]:
+    """The shortest β that an optimum's duals allow, and those duals with their rounding removed.
+
+    The duals say which residuals must be zero and which must keep their sign. Minimising ‖β‖² under
+    those constraints is the engine's own problem, with bounds of 0 and ±∞. The state's basis must
+    span the cases whose duals are inside their bounds.
+    """
+    problem, dual = state.problem, optimum.dual
+    at_lo, at_hi = on_bounds(problem, dual)
+    is_implied = ~(at_lo | at_hi)  # by the members' zero residuals
+    is_implied[state.members] = False
+    lo, hi = np.where(at_lo | is_implied, 0.0, -np.inf), np.where(at_hi | is_implied, 0.0, np.inf)
     state.problem = problem._replace(lo=lo, hi=hi)
     try:
         shortest = descend_to_optimum(state, 1.0)
@@ -39,27 +73,43 @@ def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Op
         state.problem = problem
     pinned = np.where(at_hi, problem.hi, np.where(at_lo, problem.lo, dual))
 
-    def duals_at(penalty: float) -> Floats:
-        return np.clip(pinned + penalty * shortest.dual, problem.lo, problem.hi)
-
-    # Leave the state at a tiny penalty with the same solution: ω-walks need a positive one.
-    # A deletion can give β a typical size even if it is zero here, so allow for that speed too.
-    largest_feature = np.abs(problem.X[:, 1:]).max(initial=0.0) or 1.0
-    speed = max(np.abs(shortest.dual).max(), problem.y_size / largest_feature**2)
-    state.lam = float(_INFINITESIMAL * np.median(widths[widths > 0]) / speed)
-    state.set_duals(duals_at(state.lam))
-
     coef, residual = state.now.coef.copy(), state.now.residual
     coef[0] += _midpoint_shift(problem, pinned, residual)
-    violation = max(unpenalised.violation, shortest.violation)
     misplaced = np.where(residual > 0, problem.hi, problem.lo) - pinned
-    rounding = EPS * state.work.residual_size[state.members] @ widths[state.members]
-    gap = float(unpenalised.gap + np.abs(residual) @ np.abs(misplaced) + rounding)
-    return Optimum(coef, duals_at(lam), violation, gap, unpenalised.repaired or shortest.repaired)
+    members = state.members[problem.XT[0, state.members] != 0]
+    rounding = EPS * state.work.residual_size[members] @ (problem.hi - problem.lo)[members]
+    gap = float(optimum.gap + np.abs(residual) @ np.abs(misplaced) + rounding)
+    violation = max(optimum.violation, shortest.violation)
+    repaired = optimum.repaired or shortest.repaired
+    return Optimum(coef, shortest.dual, violation, gap, repaired), pinned
+
+
+def _dual_growth(state: SolverState) -> Floats:
+    """The slope in λ of the duals of a full basis."""
+    basis, growth = state.basis, np.zeros(len(state.now.coef))
+    if len(basis.Q):
+        growth[1:] = dtrsv(basis.R.T, basis.Q @ state.now.coef, lower=1, trans=1)
+        growth[0] = -growth @ state.problem.X[basis.members, 0]
+    return growth
+
+
+def _stand_in(state: SolverState, growth: Floats) -> float:
+    # A deletion can give β a typical size even if it is zero here, so allow for that speed too.
+    largest_feature = state.geometry.largest_entries[1:].max(initial=0.0) or 1.0
+    speed = max(np.abs(growth).max(), state.problem.y_size / largest_feature**2)
+    return float(INFINITESIMAL * typical_width(state.problem) / speed)
+
+
+def typical_width(problem: Problem) -> float:
+    """The median range of the cases' duals, or of the pseudo-cases' if that is less."""
+    widths, is_real = problem.hi - problem.lo, problem.XT[0] != 0
+    kinds = (widths[(widths > 0) & kind] for kind in (is_real, ~is_real))
+    return min(np.partition(kind, len(kind) // 2)[len(kind) // 2] for kind in kinds if len(kind))
 
 
 def _midpoint_shift(problem: Problem, dual: Floats, residual: Floats) -> float:
     """From an optimal intercept to the middle of those that the same duals allow."""
-    rise = residual[dual > problem.lo].min(initial=np.inf)
-    fall = residual[dual < problem.hi].max(initial=-np.inf)
+    is_real = problem.XT[0] != 0
+    rise = residual[is_real & (dual > problem.lo)].min(initial=np.inf)
+    fall = residual[is_real & (dual < problem.hi)].max(initial=-np.inf)
     return 0.5 * (rise + fall)

@@ -1,0 +1,130 @@
+"""Quantile regression with a lasso or elastic-net penalty."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils import Tags
+
+from omegapath.estimators.base import QuantileRegressor, Regressor
+from omegapath.estimators.tuned import TunedQuantileRegressor
+from omegapath.runtime.memory import require_memory
+
+
+class _ElasticNet(Regressor):
+    l1_ratio: float
+    penalty_weights: ArrayLike | None
+    fit_intercept: bool
+
+    def _model(self) -> dict[str, Any]:
+        names = ("l1_ratio", "penalty_weights", "fit_intercept")
+        return {name: getattr(self, name) for name in names}
+
+    def _training_data(
+        self, X: ArrayLike, y: ArrayLike, fewest: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return super()._training_data(_dense(X, bytes_per_cell=64), y, fewest)
+
+    def _new_rows(self, X: ArrayLike) -> np.ndarray:
+        return super()._new_rows(_dense(X, bytes_per_cell=16))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+def _dense(X: Any, bytes_per_cell: int) -> Any:
+    if not hasattr(X, "toarray"):
+        return X
+    shape = " × ".join(f"{size:,}" for size in X.shape)
+    require_memory(
+        f"the sparse {shape} matrix X, made dense,", bytes_per_cell * np.prod(X.shape, dtype=float)
+    )
+    return X.toarray()
+
+
+class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
+    """Quantile regression with a lasso or elastic-net penalty, solved exactly.
+
+    Minimises Σ wᵢ ρ(yᵢ − β₀ − xᵢᵀβ) + alpha Σ vⱼ (a·|βⱼ| + (1 − a)/2·βⱼ²), where ρ is the check
+    loss and a is `l1_ratio`. The loss is a sum, and scikit-learn's `QuantileRegressor` takes its
+    mean. So with `l1_ratio=1`, its alpha times the number of samples (or Σ wᵢ) is this alpha.
+
+    Sparse matrices are made dense, if they then fit in memory.
+
+    Parameters
+    ----------
+    quantile, alpha
+        As in `RidgeQuantileRegressor`.
+    l1_ratio : float, default=0.5
+        From 0 for the ridge to 1 for the lasso.
+    penalty_weights : array-like of shape (n_features,), optional
+        v. A weight of 0 leaves a feature unpenalised.
+    fit_intercept : bool, default=True
+
+    Attributes
+    ----------
+    coef_, intercept_, n_features_in_, feature_names_in_
+        As in `RidgeQuantileRegressor`. Zeros are exact.
+    """
+
+    __module__ = "omegapath.estimators"
+
+    def __init__(
+        self,
+        *,
+        quantile: ArrayLike = 0.5,
+        alpha: ArrayLike = 1.0,
+        l1_ratio: float = 0.5,
+        penalty_weights: ArrayLike | None = None,
+        fit_intercept: bool = True,
+    ) -> None:
+        self.quantile = quantile
+        self.alpha = alpha
+        self.l1_ratio = l1_ratio
+        self.penalty_weights = penalty_weights
+        self.fit_intercept = fit_intercept
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit the model and return it."""
+        return self._fit_at(self.alpha, X, y, sample_weight)
+
+
+class ElasticNetQuantileRegressorCV(_ElasticNet, TunedQuantileRegressor):
+    """`ElasticNetQuantileRegressor` with alpha chosen by exact cross validation of the check loss.
+
+    Parameters
+    ----------
+    quantile, alphas, cv, n_jobs
+        As in `RidgeQuantileRegressorCV`. The default penalties start where the first coefficient
+        leaves zero.
+    l1_ratio, penalty_weights, fit_intercept
+        As in `ElasticNetQuantileRegressor`.
+
+    Attributes
+    ----------
+    alpha_, alphas_, cv_losses_, coef_, intercept_, n_features_in_, feature_names_in_
+        As in `RidgeQuantileRegressorCV`.
+    """
+
+    __module__ = "omegapath.estimators"
+
+    def __init__(
+        self,
+        *,
+        quantile: ArrayLike = 0.5,
+        alphas: ArrayLike | None = None,
+        l1_ratio: float = 0.5,
+        penalty_weights: ArrayLike | None = None,
+        fit_intercept: bool = True,
+        cv: Any = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.quantile = quantile
+        self.alphas = alphas
+        self.l1_ratio = l1_ratio
+        self.penalty_weights = penalty_weights
+        self.fit_intercept = fit_intercept
+        self.cv = cv
+        self.n_jobs = n_jobs

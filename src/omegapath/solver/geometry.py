@@ -1,0 +1,44 @@
+"""Measures of the rows that hold at every penalty, each computed when it is first needed."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from omegapath.engine.state import Floats, Problem
+
+_BLOCK_CELLS = 2**16
+
+
+class Geometry:
+    def __init__(self, problem: Problem) -> None:
+        self._X, self._XT = problem.X, problem.XT
+
+    @cached_property
+    def largest_entries(self) -> Floats:
+        return np.maximum(self._XT.max(axis=1), -self._XT.min(axis=1))
+
+    @cached_property
+    def column_lengths(self) -> Floats:
+        """About their means, and never 0."""
+        squares = np.einsum("ij,ij->i", self._XT, self._XT)
+        centred = squares - self._XT.sum(axis=1) ** 2 / len(self._X)
+        return np.sqrt(np.maximum(centred, 1e-12 * squares + 1e-290))
+
+    @cached_property
+    def whitening(self) -> Floats:
+        """A triangular root of ``XᵀX``. A small ridge keeps it invertible, which is enough."""
+        gram = self._XT @ self._XT.T
+        diagonal = np.diag(gram)
+        gram += np.diag(np.where(diagonal > 0, 1e-8 * diagonal, 1.0))
+        return np.ascontiguousarray(np.linalg.cholesky(gram).T)
+
+    @cached_property
+    def row_lengths(self) -> Floats:
+        """After whitening: how far each residual can move when the whole fit moves by 1."""
+        (n, width), lengths = self._X.shape, np.empty(len(self._X))
+        inverse, step = solve_triangular(self.whitening, np.eye(width)), 64 + _BLOCK_CELLS // width
+        for first in range(0, n, step):
+            whitened = self._X[first : first + step] @ inverse
+            lengths[first : first + step] = np.einsum("ij,ij->i", whitened, whitened)
+        return np.sqrt(lengths, out=lengths)

@@ -1,0 +1,102 @@
+"""A guess at a sparse fit by an interior-point method, which spares the descent most of its pivots.
+
+It is Mehrotra's predictor and corrector, on the cases and a pseudo-case for each ℓ1 term. Nothing
+here has to be right, since the descent goes on from the guess and certifies its own result.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.blas import dsyrk
+from scipy.linalg.lapack import dpotrf, dpotrs
+
+from omegapath.engine.state import Floats, Ints, Problem
+from omegapath.runtime.threads import check_cancelled
+
+_MOST_STEPS = 25
+_CLOSE_ENOUGH = 1e-5  # the duality gap, relative to the objective
+_TO_THE_BOUND = 0.999
+
+
+class Guess(NamedTuple):
+    coef: Floats  # with exact zeros
+    dual: Floats
+    on_fit: Ints  # the cases whose residual is going to zero
+
+
+def interior_guess(problem: Problem, l1: Floats, ridge: float) -> Guess | None:
+    """None if the method breaks down. Every case's bounds must lie on both sides of zero."""
+    X, n, held = problem.X, len(problem.y), np.flatnonzero(l1)
+    sizes, free = problem.column_size[held], np.flatnonzero(l1 == 0)
+    y, bounds = np.append(problem.y, np.zeros(len(held))), l1[held] / sizes
+    lo, hi = np.append(problem.lo, -bounds), np.append(problem.hi, bounds)
+    ridges = np.append(0.0, np.full(len(l1) - 1, ridge))
+
+    def fitted(coef: Floats) -> Floats:
+        return np.concatenate([X @ coef, sizes * coef[held]])
+
+    def pull(dual: Floats) -> Floats:
+        total = dual[:n] @ X
+        total[held] += sizes * dual[n:]
+        return total
+
+    # Row 0 pairs the room below hi with the residual's positive part, and row 1 the reverse.
+    coef, residual, room = np.zeros(len(l1)), y, np.stack([hi, -lo])
+    parts = np.maximum([y, -y], 0.0) + problem.y_size * np.median(room) / room
+    signs = np.array([[-1.0], [1.0]])
+    for _ in range(_MOST_STEPS):
+        check_cancelled()
+        dual, gap, stiffness = hi - room[0], np.vdot(room, parts), parts / room
+        weights = 1.0 / (stiffness[0] + stiffness[1])
+        if not gap > _CLOSE_ENOUGH * (dual @ residual):
+            break
+        diagonal = ridges.copy()
+        diagonal[held] += sizes**2 * weights[n:]
+        if n < len(l1):  # the wide form divides by it, so free columns are damped a little
+            softest = weights[n:].min()
+            diagonal[free] += 10.0 * softest * problem.column_size[free] ** 2
+        if (solve := _normal_equations(X, weights[:n], diagonal)) is None:
+            break
+        imbalance, aim = pull(dual) - ridges * coef, np.zeros_like(room)
+        for is_corrector in (False, True):
+            drift = residual - aim[0] + aim[1]
+            coef_step = solve(pull(weights * drift) + imbalance)
+            change = fitted(coef_step)
+            room_step = signs * (weights * (drift - change))
+            parts_step = aim - parts - stiffness * room_step
+            by_room, by_parts = _longest(room, room_step), _longest(parts, parts_step)
+            if not is_corrector:
+                left = np.vdot(room + by_room * room_step, parts + by_parts * parts_step)
+                aim = ((left / gap) ** 3 * gap / room.size - room_step * parts_step) / room
+        if not np.isfinite(coef_step @ coef_step):
+            return None
+        room, parts = room + by_room * room_step, parts + by_parts * parts_step
+        coef, residual = coef + by_parts * coef_step, residual - by_parts * change
+    is_member = np.abs(residual) / problem.y_size < room.min(axis=0) / (hi - lo)
+    coef[held[is_member[n:]]] = 0.0
+    return Guess(coef, (hi - room[0])[:n], np.flatnonzero(is_member[:n]))
+
+
+def _longest(values: Floats, step: Floats) -> float:
+    """The share of a step, at most all, that keeps the values positive."""
+    return _TO_THE_BOUND / max(-(step / values).min(), _TO_THE_BOUND)
+
+
+def _normal_equations(
+    X: Floats, weights: Floats, diagonal: Floats
+) -> Callable[[Floats], Floats] | None:
+    """Solves with ``XᵀWX + diag``, through whichever of its two forms is smaller."""
+    if len(X) >= X.shape[1]:
+        gram = dsyrk(1.0, (X * np.sqrt(weights)[:, None]).T)
+        gram.flat[:: len(gram) + 1] = gram.diagonal() * (1.0 + 1e-13) + diagonal + 1e-290
+        factor, failed = dpotrf(gram, overwrite_a=True, clean=False)
+        return None if failed else lambda right: dpotrs(factor, right)[0]
+    gram = dsyrk(1.0, (X / np.sqrt(diagonal)).T, trans=1)
+    gram.flat[:: len(gram) + 1] += 1.0 / weights
+    factor, failed = dpotrf(gram, overwrite_a=True, clean=False)
+    return (
+        None
+        if failed
+        else lambda right: (right - dpotrs(factor, X @ (right / diagonal))[0] @ X) / diagonal
+    )

@@ -1,0 +1,161 @@
+"""An ℓ1 penalty, as pseudo-cases on a working set of columns.
+
+The other columns stay at zero, which is optimal while ``|Xⱼᵀθ|`` is within their penalty. So the
+factorisation grows with the fit's support, and not with p.
+"""
+
+from copy import copy
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from omegapath.engine.state import Floats, Ints, Problem
+from omegapath.solver.band import is_long
+from omegapath.solver.factorise import basis_from
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.interior import interior_guess
+from omegapath.solver.penalty import Penalty
+from omegapath.solver.ridge import solve_ridge
+from omegapath.solver.state import ON_FIT, Optimum, SolverState
+
+_ALL_COLUMNS = 65  # up to this width, choosing columns costs more than it saves
+_FEWEST_ADDED = 24
+_WORTH_A_GUESS = 30
+_ROUNDS_THAT_DROP = 30  # after these the working set only grows, so the loop ends
+_TIED = 1.0 - 1e-6  # a column this near its bound may be in the shortest solution
+_KEPT, _NEARLY = 0.9, 0.98
+_ZERO = 1e-12
+
+
+class SparseState:
+    """As `SolverState`. ``inner`` is the problem on ``columns``, with their pseudo-cases last."""
+
+    def __init__(self, problem: Problem, penalty: Penalty) -> None:
+        assert penalty.l1 is not None
+        self.problem, self.penalty, self.l1 = problem, penalty, penalty.l1
+        self.geometry = Geometry(problem)
+        self.coef, self.pull = np.zeros((2, len(self.l1)))  # pull is Xᵀθ
+        self.columns = np.flatnonzero((self.l1 == 0) | (len(self.l1) <= _ALL_COLUMNS))
+        self.inner = SolverState(with_pseudo_cases(problem, self.l1, self.columns))
+        self._factorise(np.empty(0, np.int64))
+
+    @property
+    def lam(self) -> float:
+        """The ridge at which the solution is optimal, which for the lasso is a stand-in."""
+        return self.inner.lam
+
+    @property
+    def is_cold(self) -> bool:
+        return bool(np.isnan(self.lam)) and not self.coef.any()
+
+    @property
+    def members(self) -> Ints:
+        return self.inner.members[self.inner.members < len(self.problem.y)]
+
+    def snapshot(self) -> Self:
+        other = copy(self)
+        other.inner = self.inner.snapshot()
+        return other
+
+    def fork(self, problem: Problem) -> Self:
+        other = copy(self)
+        other.problem, other.inner = problem, self.inner.fork(self.inner.problem)
+        return other
+
+    def start_at(self, coef: Floats) -> None:
+        self.coef = coef
+        residuals = np.abs(self.problem.y - self.problem.X @ coef)
+        on_fit = np.flatnonzero(
+            residuals <= ON_FIT * (self.problem.y_size + np.abs(self.problem.y))
+        )
+        self.work_on(np.union1d(self.columns, np.flatnonzero(coef)), on_fit)
+
+    def work_on(self, columns: Ints, on_fit: Ints | None = None) -> None:
+        """Change the working set, which must hold the support, and keep the solution."""
+        before, n = self.inner, len(self.problem.y)
+        on_fit = self.members if on_fit is None else on_fit
+        self.columns = columns
+        self.inner = SolverState(with_pseudo_cases(self.problem, self.l1, columns))
+        self.inner.lam, self.inner.now.side[:n] = before.lam, before.now.side[:n]
+        self._factorise(on_fit[self.problem.lo[on_fit] < self.problem.hi[on_fit]])
+
+    def _factorise(self, on_fit: Ints) -> None:
+        coef = self.inner.now.coef
+        coef[:] = self.coef[self.columns]
+        held = len(self.problem.y) + np.flatnonzero(coef[self.l1[self.columns] > 0] == 0)
+        self.inner.basis = basis_from(self.inner.problem, np.append(on_fit, held))
+
+    def snapped(self, coef: Floats) -> Floats:
+        """Coefficients with those that are only rounding set to zero."""
+        effect = np.abs(coef) * self.geometry.largest_entries
+        return np.where((effect <= _ZERO * self.problem.y_size) & (self.l1 > 0), 0.0, coef)
+
+
+def with_pseudo_cases(problem: Problem, l1: Floats, columns: Ints) -> Problem:
+    """The problem on some columns. Each pseudo-case is scaled to have a residual like a case's."""
+    n, sizes = len(problem.y), problem.column_size[columns]
+    penalised = np.flatnonzero(l1[columns])
+    XT = np.zeros((len(columns), n + len(penalised)))
+    XT[:, :n] = problem.XT[columns]
+    XT[penalised, n + np.arange(len(penalised))] = sizes[penalised]
+    y, bounds = np.append(problem.y, np.zeros(len(penalised))), (l1[columns] / sizes)[penalised]
+    lo, hi = np.append(problem.lo, -bounds), np.append(problem.hi, bounds)
+    return Problem(np.ascontiguousarray(XT.T), XT, y, lo, hi, sizes, problem.y_size)
+
+
+def solve_sparse(state: SparseState, lam: float, allowed_gap: float) -> Optimum:
+    problem, n, bounds = state.problem, len(state.problem.y), lam * state.l1
+    rounds, repaired = 0, False
+    is_cold = state.is_cold
+    if not (is_cold and _ALL_COLUMNS >= len(bounds) >= _WORTH_A_GUESS and _guess(state, lam)):
+        _admit(state, bounds, may_drop=True)  # the last duals tell who may come next
+    while True:
+        pseudo = (bounds / problem.column_size)[state.columns][state.l1[state.columns] > 0]
+        lo, hi = np.append(problem.lo, -pseudo), np.append(problem.hi, pseudo)
+        state.inner.problem = state.inner.problem._replace(lo=lo, hi=hi)
+        optimum = solve_ridge(state.inner, lam * state.penalty.ridge, allowed_gap)
+        coef, dual = np.zeros(len(bounds)), optimum.dual[:n]
+        coef[state.columns] = optimum.coef
+        state.coef, state.pull = state.snapped(coef), problem.XT @ dual
+        rounds, repaired = rounds + 1, repaired or optimum.repaired
+        is_far = is_cold and rounds == 1 and len(state.columns) < len(bounds)
+        if is_far and (np.abs(state.pull) > bounds).sum() > _FEWEST_ADDED and _guess(state, lam):
+            continue
+        if not _admit(state, bounds, may_drop=rounds < _ROUNDS_THAT_DROP):
+            return replace(optimum, coef=state.coef.copy(), dual=dual, repaired=repaired)
+
+
+def _guess(state: SparseState, lam: float) -> bool:
+    """Move to an interior-point method's guess, if there is one."""
+    problem, bounds = state.problem, lam * state.l1
+    if is_long(problem) or not ((problem.lo < 0) & (problem.hi > 0)).all():
+        return False
+    with np.errstate(all="ignore"):
+        guess = interior_guess(problem, bounds, lam * state.penalty.ridge)
+    if guess is None:
+        return False
+    is_near = (guess.coef != 0) | (np.abs(problem.XT @ guess.dual) >= _NEARLY * bounds)
+    if len(bounds) > _ALL_COLUMNS and np.count_nonzero(is_near) > 3 * len(problem.y) + _ALL_COLUMNS:
+        return False
+    state.coef = guess.coef
+    state.work_on(np.flatnonzero(is_near | (len(bounds) <= _ALL_COLUMNS)), guess.on_fit)
+    return True
+
+
+def _admit(state: SparseState, bounds: Floats, may_drop: bool) -> bool:
+    """Bring in the columns furthest past their bounds. Returns whether there were any."""
+    if len(state.columns) == len(bounds):
+        return False
+    pull, inside = np.abs(state.pull), state.columns
+    is_wanted = pull >= _TIED * bounds
+    is_wanted[inside] = False
+    wanted = np.flatnonzero(is_wanted)
+    if not len(wanted):
+        return False
+    excess = (pull - bounds)[wanted] / state.geometry.column_lengths[wanted]
+    count = max(_FEWEST_ADDED, np.count_nonzero(state.coef) // 2)
+    if may_drop and (pull[wanted] * _TIED > bounds[wanted]).any():
+        inside = inside[(state.coef[inside] != 0) | (pull[inside] >= _KEPT * bounds[inside])]
+    state.work_on(np.union1d(inside, wanted[np.argsort(-excess, kind="stable")[:count]]))
+    return True

@@ -1,0 +1,102 @@
+"""Running the walks of one tableau, and certifying their points against all the data."""
+
+import numpy as np
+
+from omegapath.engine.omega_log import Log
+from omegapath.engine.omega_state import Jobs
+from omegapath.engine.state import Floats, Ints
+from omegapath.engine.tableau import Items, Sweeps, aligned
+from omegapath.engine.tableau_certificate import Watched, certify_points
+from omegapath.engine.tableau_walk import TableauStart, TableauWalker, walk_tableau
+from omegapath.solver.batch import Batch, WalkRules, run_walks
+from omegapath.solver.case_order import Bystanders, Ranking
+from omegapath.solver.tableau_builder import build_tableau
+from omegapath.solver.vertex import Vertex
+
+_MOST_SWEEPS = 1200
+_ROUNDING = 2e-5  # of the allowed gap: what is left of it beside a tiny objective
+_LOG_CELLS = 2**17
+_FAR_SHARE = 1e-3  # as in ``engine.certificate``: duals at their bounds have less rounding
+
+
+class TableauRunner:
+    """Walks on the first ``n_cases`` of a ranking and on some of the columns at zero."""
+
+    def __init__(
+        self, vertex: Vertex, ranking: Ranking, n_cases: int, held: Ints, rules: WalkRules
+    ) -> None:
+        problem, dual, size = vertex.problem, vertex.solution.dual, len(vertex.members)
+        (n, width), self._vertex = problem.X.shape, vertex
+        cases = np.concatenate([ranking.order[size:n_cases], vertex.members])
+        columns = np.concatenate([held, vertex.active])
+        self._is_narrow = len(vertex.active) < width
+        self._rows = problem.X[cases]
+        self._item_rows = self._rows.take(columns, axis=1) if self._is_narrow else self._rows
+        forces = n_cases < n or rules.limit or vertex.is_sparse
+        self._tableau = build_tableau(vertex, cases, self._item_rows, columns, forces)
+
+        item_of = np.full(n, n_cases)
+        item_of[cases] = np.arange(n_cases)
+        sums = float(vertex.pull[0]), float(vertex.mass)
+        self._start = TableauStart(
+            problem, dual, item_of, columns, *sums, rules.shift, vertex.lam, *rules[2:]
+        )
+        other_pull, other_mass, is_item = np.zeros(width), 0.0, np.zeros(width)
+        self._bystanders = Bystanders(vertex, ranking, n_cases) if n_cases < n else None
+        if self._bystanders:
+            other_pull = vertex.pull - dual[cases] @ self._rows
+            other_mass = _FAR_SHARE * vertex.mass
+        if rules.limit:  # the duals may all be zero, and then only their bounds give a scale
+            items = self._tableau.start
+            widths = (items.hi - items.lo) * np.where(items.unit < np.inf, items.unit, 0.0)
+            other_mass += float(widths[widths > 0].min())
+        is_item[columns] = 1.0
+        least_gap = rules.allowed_gap if self._bystanders else _ROUNDING * rules.allowed_gap
+        bounds = self._tableau.start.lo[:n_cases], self._tableau.start.hi[:n_cases]
+        self._watched = Watched(
+            problem.y[cases],
+            *bounds,
+            other_pull,
+            other_mass,
+            vertex.l1,
+            is_item,
+            rules.allowed_gap,
+            least_gap,
+        )
+
+    def run(self, jobs: Jobs, trace: bool) -> Batch:
+        tableau, walker = self._tableau, self._new_walker()
+        watched = self._watched._replace(lo=self._watched.lo.copy(), hi=self._watched.hi.copy())
+        n_items, n_columns = len(walker.force), len(self._start.columns)
+
+        def walk(log: Log, first: int) -> tuple[int, Floats]:
+            done = walk_tableau(tableau, self._start, walker, jobs, log, first)
+            return done, self._certify(watched, jobs, log)
+
+        shape = len(self._vertex.l1), n_columns, tableau.n_cases
+        return run_walks(walk, jobs, trace, *shape, max(256, _LOG_CELLS // n_items))
+
+    def _new_walker(self) -> TableauWalker:
+        n_items = self._tableau.responses.shape[1]
+        most = min(8 * len(self._vertex.active) + 64, _MOST_SWEEPS)
+        arrays = aligned(9, n_items)
+        arrays[:] = 0.0
+        *now, row, force, scratch, speeds = arrays
+        speeds, sweeps = speeds[: self._tableau.n_blocking], Sweeps.allocate(most, n_items)
+        return TableauWalker(
+            Items(*now), sweeps, row, force, scratch, speeds, speeds.view(np.int64), np.zeros(3)
+        )
+
+    def _certify(self, watched: Watched, jobs: Jobs, log: Log) -> Floats:
+        """Fill in the log's violations, and return its coefficients on every column."""
+        count = log.points[0]
+        coef, violation = log.coef[:count], log.violation[:count]
+        fitted, pull = coef @ self._item_rows.T, log.dual[:count] @ self._rows
+        margins = violation.clip(min=0.0) if self._bystanders else violation
+        if self._is_narrow:
+            coef = np.zeros(pull.shape)
+            coef[:, self._start.columns] = log.coef[:count]
+        certify_points(self._start, watched, jobs, log._replace(coef=coef), fitted, pull)
+        if self._bystanders:
+            self._bystanders.check(coef, margins, violation)
+        return coef

@@ -1,0 +1,66 @@
+"""A full-data solution as a tableau needs it: with a basis on its non-zero columns alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from omegapath.engine.line_search import TIE_NOISE
+from omegapath.engine.state import Basis, Floats, Ints, Problem, Solution
+from omegapath.solver.factorise import basis_from
+from omegapath.solver.solve import State
+from omegapath.solver.sparse import SparseState
+from omegapath.solver.state import SolverState
+
+
+@dataclass(frozen=True)
+class Vertex:
+    problem: Problem
+    solution: Solution
+    basis: Basis  # on the active columns
+    active: Ints  # the intercept, and the columns that no pseudo-case in the basis holds at zero
+    column_side: Floats  # that of each column's pseudo-case; 1 if it has none
+    l1: Floats  # each column's ℓ1 penalty
+    pull: Floats  # Xᵀθ
+    mass: float  # Σ|θ|
+    lam: float  # the ridge
+    is_sparse: bool = False
+
+    @property
+    def members(self) -> Ints:
+        return self.basis.members[: self.basis.size[0]]
+
+
+def remove_rounding(state: SolverState) -> None:
+    """Make the residuals of ties exactly zero."""
+    residual = state.now.residual
+    residual[np.abs(residual) <= TIE_NOISE * state.work.residual_size] = 0.0
+
+
+def vertex_of(state: State, lam: float) -> Vertex | None:
+    """None if the members, without the zero columns, are dependent to within rounding."""
+    if isinstance(state, SparseState):
+        return _sparse_vertex(state, lam)
+    width, (pull, mass) = len(state.now.coef), state.dual_sums()
+    columns = np.arange(width), np.ones(width), np.zeros(width)
+    return Vertex(state.problem, state.now, state.basis, *columns, pull, 0.5 * mass[0], state.lam)
+
+
+def _sparse_vertex(state: SparseState, lam: float) -> Vertex | None:
+    problem, inner, n = state.problem, state.inner, len(state.problem.y)
+    side = np.where(state.l1 > 0, 0.0, 1.0)
+    side[state.columns[state.l1[state.columns] > 0]] = inner.now.side[n:]
+    active, members = np.flatnonzero(side), state.members
+    rows = problem.X[np.ix_(members, active)]
+    narrow = problem._replace(X=rows, column_size=problem.column_size[active])
+    basis = basis_from(narrow, np.arange(len(members)))
+    if basis.size[0] < len(members):
+        return None
+    basis.members[: len(members)] = members[basis.members[: len(members)]]
+    coef = np.zeros(len(side))
+    coef[state.columns] = inner.now.coef
+    solution = Solution(coef, *(array[:n] for array in inner.now[1:]))
+    pull, mass = problem.XT @ solution.dual, float(np.abs(solution.dual).sum())
+    pull[0] = inner.work.pull[0]  # summed with more care
+    return Vertex(
+        problem, solution, basis, active, side, lam * state.l1, pull, mass, inner.lam, True
+    )
