@@ -21,21 +21,24 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/illustrations.smk"
+include: "workflow/rules/theory.smk"
 include: "workflow/rules/gacv.smk"
 include: "workflow/rules/resolution.smk"
 include: "workflow/rules/breakpoints.smk"
+include: "workflow/rules/growth.smk"
 include: "workflow/rules/runtime.smk"
 include: "workflow/rules/influence.smk"
 include: "workflow/rules/king_county.smk"
 include: "workflow/rules/all_sales.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/scorecard.smk"
+include: "workflow/rules/causes.smk"
 include: "workflow/rules/analyze.smk"
 include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/extensions.smk"
 
 
-# Every figure and table, the scorecard and the report.
+# Every figure and table, the verdicts and the report.
 rule all:
     default_target: True
     input:

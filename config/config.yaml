@@ -7,6 +7,13 @@ seed: 1  # chosen; every simulated replicate and bootstrap derives its own strea
 # Your own copy of Kaggle's kc_house_data.csv. With null, the copy that ships in the package.
 king_county_file: null
 
+theory:  # Table A; all chosen
+  designs: [{n: 33, p: 5}, {n: 50, p: 30}, {n: 20, p: 40}]
+  replicates: 2
+  taus: [0.1, 0.3, 0.5]
+  lams: [0.1, 10, 1000]
+  cases: 3  # of each replicate, whose paths are checked
+
 gacv:  # Figures 2 and 4 (first replicate) and Table 1
   n: 50
   p: 30
@@ -29,27 +36,39 @@ breakpoints:  # Table 2
   taus: [0.1, 0.3, 0.5]
   lams: {min: 0.01, max: 100, size: 50}  # the caption's grid; the text's has the same size
 
+growth:  # Figure A; all chosen
+  by_n: {p: 20, n: [100, 200, 400, 800]}
+  by_p: {n: 400, p: [10, 20, 40, 80]}
+  replicates: 10
+  tau: 0.5  # for those two
+  taus: [0.1, 0.3, 0.5]  # for the breakpoints at a large λ
+
 runtime:  # Figures 6 and 7, Tables 3 and 4; the grids span the full data's λ-breakpoints
   tall: {p: 50, n: [100, 200, 300]}
   wide: {p: 300, n: [50, 100, 150]}
   replicates: 20
   taus: [0.1, 0.3, 0.5]
   grid_sizes: [20, 50]
+  cases: 30  # chosen; the cost per case is averaged over this many cases of each replicate
 
-influence:  # Figures 8 and 9
+influence:  # Figures 8 and 9 (first replicate)
   n: 50
   p: 30
+  replicates: 100  # chosen
   taus: [0.5, 0.3, 0.1]
-  lam: 1  # chosen
+  lam: null  # unpublished; null chooses it by the rule in Figure 9's caption
 
 king_county:  # Figures 10-15 and Tables 5-8, at τ = 0.1, 0.5 and 0.95
   single_lam: 2
   multiple_lams: [14.3845, 0.01623777, 0.02636651]  # the authors' choices, one for each τ
-  validation_lams: {min: 0.01, max: 100, size: 20}  # where the scorecard repeats that choice
-  resamples: 200
+  validation_lams: {min: 0.01, max: 100, size: 20}  # where we repeat that choice
+  resamples: 2000  # ten times the paper's, so that most of a difference is its noise and not ours
 
 all_sales:  # not in the paper
   lams: {min: 0.0001, max: 100, size: 25}
+
+causes:  # the optional target `causes`
+  row_orders: 10  # the sample's own, then random ones
 
 extensions:  # the kernel quantile curves of the optional target `extensions`
   n: 2000  # sales drawn at random

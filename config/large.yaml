@@ -17,4 +17,4 @@ runtime:
   replicates: 100
 
 king_county:
-  resamples: 2000
+  resamples: 10000

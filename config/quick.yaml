@@ -1,4 +1,8 @@
-# Every output, from far smaller simulations. The 200-house analysis is the full one.
+# Every output, from far smaller simulations. The 200-house analysis has fewer resamples.
+
+theory:
+  replicates: 1
+  cases: 1
 
 gacv:
   replicates: 5
@@ -14,10 +18,24 @@ breakpoints:
   wide: {n: [50]}
   replicates: 2
 
+growth:
+  by_n: {n: [100, 200]}
+  by_p: {n: 200, p: [10, 20]}
+  replicates: 2
+
 runtime:
   tall: {n: [60, 100]}
   wide: {n: [25, 50]}
   replicates: 2
+
+influence:
+  replicates: 5
+
+king_county:
+  resamples: 200
+
+causes:
+  row_orders: 1
 
 all_sales:
   lams: {min: 0.001, max: 0.1, size: 3}

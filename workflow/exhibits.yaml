@@ -7,9 +7,11 @@
 # The default run makes these studies' exhibits, and its report shows them in this order.
 studies:
   illustrations: Illustrations
+  theory: Theory
   gacv: GACV and exact LOO CV
   resolution: Grid resolution
   breakpoints: Breakpoints
+  growth: Growth of the paths
   runtime: Runtime
   influence: Influence graphs
   king_county: King County sample
@@ -17,6 +19,7 @@ studies:
 
 # These are made only when their target is asked for.
 optional_studies:
+  causes: Causes
   extensions: Extensions
   benchmark: Benchmark
 
@@ -81,18 +84,18 @@ exhibits:
     study: runtime
     figure: omegapath.paper.figures.runtime:runtime_figure
     reads:
-      timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/tall]}
+      table: results/tables/table3_runtime_tall.csv
     caption: >-
-      CPU time of exact LOO CV, divided by n, on one thread, for the designs of Table 3. Points
-      are means over the replicates and bars are one standard deviation. The ω-path's time
-      includes its full-data fits.
+      The race of Table 3. Top: CPU time per case, with one standard deviation over the replicates,
+      beside the paper's on its own machine. Below: the ω-path's cost over the λ-path's, in our
+      time, in linear segments walked and in the paper's time. A bar marks each crossover.
   fig07_runtime_wide:
     label: Figure 7
     title: Runtime with more predictors than cases
     study: runtime
     figure: omegapath.paper.figures.runtime:runtime_figure
     reads:
-      timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/wide]}
+      table: results/tables/table4_runtime_wide.csv
     caption: As Figure 6, for the designs of Table 4, which have more predictors than cases.
   fig08_ridge_influence:
     label: Figure 8
@@ -115,7 +118,8 @@ exhibits:
       graphs: results/influence/quantile_graphs.csv
     caption: >-
       Figure 8's data and penalty under the check loss. The columns are the left, elbow and right
-      sets. The graphs are piecewise quadratic, and stay at zero for as long as the fit holds still.
+      sets. The paper does not give its λ. Unless the config sets one, ours is the least of 0.1,
+      0.2, 0.5, 1, … that puts two cases or more in every panel in 90% of the replicates.
   fig10_single_predictor:
     label: Figure 10
     title: One predictor, fits and Cook's distances
@@ -134,8 +138,9 @@ exhibits:
     reads:
       cases: results/king_county/single_cases.csv
     caption: >-
-      Figure 10's lines, and the lines that result from deleting each of the five most influential
-      houses, which are marked. Houses are numbered from 0, and ties go to the earlier house.
+      Top: Figure 10's lines, and those that result from deleting each of the five most influential
+      houses, which are marked. Bottom: the differences, on one scale. Deletions that give the same
+      line share a key. Houses are numbered from 0; where distances tie, the earliest are shown.
   fig12_residual_leverage:
     label: Figure 12
     title: All predictors, residual against leverage
@@ -180,9 +185,35 @@ exhibits:
       graphs: results/king_county/single_graphs.csv
     caption: >-
       As Figure 13, for the lines of Figure 10. Two elbow houses fix a line, so a graph is flat for
-      as long as both stay in the elbow set. Many graphs coincide.
+      as long as both stay in the elbow set, and many graphs coincide. Where houses tie for the
+      largest distance, the bold one is merely the earliest.
+  path_lengths:
+    label: Figure A
+    title: How the paths lengthen with n and p
+    study: growth
+    figure: omegapath.paper.figures.growth:path_lengths
+    reads:
+      lengths: results/growth/lengths.csv
+      large_lam: results/growth/large_lam.csv
+    caption: >-
+      Not in the paper: the two paths' lengths, with one standard deviation over the replicates. N_ω
+      is averaged over the cases and 10 penalties that span the λ-breakpoints. The paper's orders of
+      cost assume that it is flat, and that a λ-path's length grows with n alone. Right: N_ω far
+      above the largest λ-breakpoint, at n = 50 and 53.
+  top_houses_by_penalty:
+    label: Figure B
+    title: The most influential house changes with the penalty
+    study: king_county
+    figure: omegapath.paper.figures.king_county:top_houses_by_penalty
+    reads:
+      distances: results/king_county/distances_by_penalty.csv
+      cases: results/king_county/multiple_cases.csv
+    caption: >-
+      Not in the paper: each house's Cook's distance in the 14-predictor fit, at each penalty of the
+      validation grid. The houses that most often rank first are coloured, with a marker wherever
+      they do. The dotted line is the penalty of Figures 12 and 13.
   all_sales_loo:
-    label: Extra figure
+    label: Figure C
     title: Exact LOO CV and influence on all sales
     study: all_sales
     figure: omegapath.paper.figures.all_sales:all_sales_loo
@@ -224,9 +255,13 @@ exhibits:
     table: omegapath.paper.tables.runtime:runtime_table
     reads:
       timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/tall]}
+      paper: "{root}/config/paper.yaml"
     caption: >-
-      Milliseconds of CPU time per case for exact LOO CV over N penalties, with more cases than
-      predictors: the mean over the replicates and, in brackets, the standard deviation.
+      The cost per case of exact LOO CV over N penalties, by the λ-path and the ω-path: milliseconds
+      of CPU time (mean over the replicates, and standard deviation), the paper's milliseconds, and
+      linear segments walked, which no machine changes. Both paths use one pivot routine and certify
+      every fit, and the ω-path pays its share of one full-data λ-path. Our ratios compare the two
+      paths on the same grid.
   table4_runtime_wide:
     label: Table 4
     title: Runtime with more predictors than cases
@@ -234,8 +269,37 @@ exhibits:
     table: omegapath.paper.tables.runtime:runtime_table
     reads:
       timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/wide]}
+      paper: "{root}/config/paper.yaml"
     caption: >-
-      Milliseconds of CPU time per case, as in Table 3, with more predictors than cases.
+      The cost per case, as in Table 3, with more predictors than cases.
+  theory_errors:
+    label: Table A
+    title: The theory against refits
+    study: theory
+    table: omegapath.paper.tables.theory:theory_errors
+    reads:
+      paths: results/theory/paths.csv
+      segments: results/theory/segments.csv
+      ridge: results/theory/ridge.csv
+    caption: >-
+      Not in the paper: the largest error of each result against refits, relative to the response's
+      standard deviation (for Proposition 2, to the graph's height). Each segment of each ω-path is
+      refitted by Clarabel at three weights. Algorithm 1 is run as printed, and stops where the
+      elbow set is empty; a dash means that it took no step.
+  influence_replicates:
+    label: Table B
+    title: Influence graphs over replicates
+    study: influence
+    table: omegapath.paper.tables.influence:influence_replicates
+    reads:
+      ridge: results/influence/ridge_summaries.csv
+      quantile: results/influence/quantile_summaries.csv
+    caption: >-
+      Not in the paper: what it says of Figures 8 and 9, over the replicates. Unless the config sets
+      λ, the rows run from the least penalty that fills Figure 9's panels in 10% of them up to the
+      figure's own. Twins are two elbow cases whose Cook's distances are within 5% while their
+      graphs' areas differ by a factor of 1.5. An extreme residual leads if the most positive or
+      most negative one has the largest distance. Distances are in the figures' scaling.
   table5_variables:
     label: Table 5
     title: The King County variables
@@ -253,9 +317,11 @@ exhibits:
     table: omegapath.paper.tables.king_county:table6_coefficients_tau10
     reads:
       coefficients: results/king_county/coefficients.csv
+      paper: "{root}/config/paper.yaml"
     caption: >-
-      Unpenalised coefficients at τ = 0.1, with pairs-bootstrap p-values in brackets. † marks a
-      p-value on the other side of 0.05 from the full data's.
+      Unpenalised coefficients at τ = 0.1, with our pairs-bootstrap p-values in brackets and the
+      paper's beside them. † marks a p-value on the other side of 0.05 from the full data's; in the
+      paper's column, it stands for the paper's bold type.
   table7_coefficients_tau50:
     label: Table 7
     title: Coefficients at τ = 0.5
@@ -263,6 +329,7 @@ exhibits:
     table: omegapath.paper.tables.king_county:table7_coefficients_tau50
     reads:
       coefficients: results/king_county/coefficients.csv
+      paper: "{root}/config/paper.yaml"
     caption: Unpenalised coefficients and p-values at τ = 0.5, set out as in Table 6.
   table8_coefficients_tau95:
     label: Table 8
@@ -271,11 +338,12 @@ exhibits:
     table: omegapath.paper.tables.king_county:table8_coefficients_tau95
     reads:
       coefficients: results/king_county/coefficients.csv
+      paper: "{root}/config/paper.yaml"
     caption: >-
       Unpenalised coefficients and p-values at τ = 0.95, set out as in Table 6. If the house that
       the paper deletes is not the most influential, each has a column.
   all_sales_influential:
-    label: Extra table
+    label: Table C
     title: The most influential of all sales
     study: all_sales
     table: omegapath.paper.tables.all_sales:all_sales_influential
@@ -286,6 +354,30 @@ exhibits:
     caption: >-
       Not in the paper: each criterion's penalty on all 14,631 sales of 2014, and the five sales of
       largest Cook's distance at LOO's penalty. Residuals are on the scale of √price.
+  causes_houses:
+    label: Table D
+    title: The top house from an inexact start
+    study: causes
+    table: omegapath.paper.tables.causes:causes_houses
+    reads:
+      houses: results/causes/houses.csv
+    caption: >-
+      Algorithm 1, with a jump of the intercept wherever the elbow set empties, started from a conic
+      solver's fit at the authors' penalties, with residuals up to Zero taken as the elbow set. ECOS
+      runs at its defaults and Clarabel at a tolerance of 1e-12. The last column counts over orders
+      of the rows; the others are for the sample's own order.
+  causes_penalties:
+    label: Table E
+    title: The penalties that an inexact solver selects
+    study: causes
+    table: omegapath.paper.tables.causes:causes_penalties
+    reads:
+      penalties: results/causes/penalties.csv
+      paper: "{root}/config/paper.yaml"
+    caption: >-
+      The penalty of least validation loss, with the fits made by SCS (tolerance 1e-4, 2,500
+      iterations) and by Clarabel (1e-12). The last two columns count over orders of the rows; the
+      others are for the sample's own order.
   kernel_quantiles:
     label: Extension figure
     title: Kernel quantile curves

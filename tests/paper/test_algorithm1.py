@@ -34,6 +34,20 @@ def test_an_empty_elbow_set_stops_it():
         list(omega_path(X, y, 0.5, 1e4, 0, *refit(X, y, 0.5, 1e4)))
 
 
+def test_a_jump_of_the_intercept_carries_it_on():
+    X, y = simulate(23, 3)
+    start, stuck = refit(X, y, 0.3, 100), 0
+    for case in range(len(y)):
+        *_, last = omega_path(X, y, 0.3, 100, case, *start, jump=True)
+        expected = refit_predictions(X, y, 0.3, 100, with_weight(len(y), case))
+        np.testing.assert_allclose(y - last.r + last.omega * last.h / 100, expected, atol=1e-7)
+        try:
+            list(omega_path(X, y, 0.3, 100, case, *start))
+        except StuckError:
+            stuck += 1
+    assert stuck > 0
+
+
 def checked():
     return theory.check_theory(1, [{"n": 21, "p": 4}], 1, [0.3], [2.0], cases=4)
 

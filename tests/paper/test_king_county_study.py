@@ -96,5 +96,8 @@ def test_one_predictor(single, tau, line, top_case, distance):
 
 def test_exact_choice_of_penalty(houses):
     grid = SETTINGS["validation_lams"]
-    losses = king_county.select_penalties(houses["sample"], houses["validation"], grid)["losses"]
+    results = king_county.select_penalties(houses["sample"], houses["validation"], grid)
+    upper = results["distances"].query("tau == 0.95").groupby("lam")
+    assert [most_influential(rows, 1)["case"].item() for _, rows in upper].count(139) == 8
+    losses = results["losses"]
     assert list(losses["lam"][losses["selected"]]) == pytest.approx([14.3845, 0.01, 0.01623777])

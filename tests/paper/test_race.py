@@ -9,6 +9,7 @@ from reference import refit_predictions, simulate, with_weight
 import omegapath as op
 from omegapath.engine import lambda_walk, omega_walk
 from omegapath.paper import race
+from omegapath.paper.studies import runtime
 
 LAMS = np.geomspace(50, 0.05, 4)
 CASES = np.arange(4)
@@ -73,3 +74,31 @@ def test_neither_side_has_a_shortcut_or_pays_for_python(monkeypatch, shape):
     assert race.by_lambda(X, y, 0.3, LAMS, CASES).seconds == 1
     assert race.by_omega(X, y, 0.3, LAMS, CASES).seconds == pytest.approx(1 + 1 / len(y))
     assert calls == [4] * (4 + 1 + 4)  # each call certifies as many fits
+
+
+def spoil(monkeypatch, error, cases):
+    by_lambda = race.by_lambda
+
+    def faulty(X, y, tau, lams, timed):
+        run = by_lambda(X, y, tau, lams, timed)
+        return run._replace(predictions=run.predictions + np.where(np.isin(timed, cases), error, 0))
+
+    monkeypatch.setattr(race, "by_lambda", faulty)
+
+
+def timings(cases):
+    X, y = simulate(15, 3)
+    return runtime.time_paths({"X": X[None], "y": y[None]}, [0.5], [5], cases)["timings"]
+
+
+@pytest.mark.parametrize("error", [1e-5, np.nan])
+def test_timing_fails_if_the_methods_disagree(monkeypatch, error):
+    spoil(monkeypatch, error, CASES)
+    with pytest.raises(RuntimeError, match="predictions disagree"):
+        timings(4)
+
+
+def test_a_broken_walk_leaves_both_sides(monkeypatch):
+    expected = timings(3)["segments_per_case"]
+    spoil(monkeypatch, np.nan, [3])
+    assert timings(4)["segments_per_case"].equals(expected)

@@ -1,13 +1,11 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy import stats
 
 import omegapath as op
-from omegapath.paper.simulate import derived_seed, draw, simulate
-from omegapath.paper.studies import breakpoints, gacv, illustrations, resolution, runtime
+from omegapath.paper.simulate import derived_seed, draw, each_replicate, simulate
+from omegapath.paper.studies import breakpoints, gacv, illustrations, influence, resolution
 
 
 def simulated(n, p, replicates):
@@ -89,11 +87,24 @@ def test_breakpoints_on_the_captions_range(n, p, by_the_authors_code):
     assert list(ours) == pytest.approx(by_the_authors_code, rel=0.25)
 
 
-@pytest.mark.parametrize("error", [1e-5, np.nan])
-def test_timing_fails_if_the_methods_disagree(monkeypatch, error):
-    def faulty_loo_cv(X, y, tau, lams, method):
-        return SimpleNamespace(scores=np.ones(len(lams)) + (error if method == "lambda" else 0))
+def test_summary_of_graphs():
+    graphs = np.array([[4, 1, 0], [3.9, 3.8, 3], [1, 0.5, 0], [2, 0.25, 0]])
+    summary = influence.summarise(graphs, residuals=np.array([0, 0, -1, 2]))
+    assert summary == {
+        "crossing_pairs": pytest.approx(2 / 6),
+        "has_elbow_twins": True,
+        "extreme_residual_leads": False,
+        **{"left": 1, "elbow": 3.95, "right": 2, "not_elbow": 1.5},
+    }
 
-    monkeypatch.setattr(op, "loo_cv", faulty_loo_cv)
-    with pytest.raises(RuntimeError, match="scores disagree"):
-        runtime.time_paths(simulated(15, 3, 2), [0.5], [5])
+
+def test_figure_9s_penalty_is_the_least_that_fills_its_panels():
+    data = simulated(50, 30, 10)
+
+    def filled(lam):
+        signs = [np.sign(op.fit(X, y, 0.1, lam).residuals) for _, X, y in each_replicate(data)]
+        return sum(min((each == side).sum() for side in (-1, 0, 1)) >= 2 for each in signs)
+
+    *smaller, chosen = influence.plausible_penalties(data, [0.1])
+    assert filled(chosen) >= 9
+    assert smaller and all(1 <= filled(lam) < 9 for lam in smaller)

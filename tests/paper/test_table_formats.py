@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 
 from omegapath.paper.tables import formats
+from omegapath.paper.tables.king_county import p_value_text
 
 DISPLAY = pd.DataFrame({"Name": ["a_b & 5% |r′|"], "τ = 0.5": ["−1.50 (0.04)†"]})
 
@@ -22,3 +23,8 @@ def test_latex_is_escaped_ascii():
 def test_markdown_keeps_bars_inside_their_cell():
     row = formats.markdown(DISPLAY, "Table 0", "Caption.").splitlines()[-1]
     assert row.replace(r"\|", "").count("|") == 3
+
+
+def test_p_values_show_their_side_of_the_level():
+    texts = [p_value_text(p) for p in (0.1234, 0.04996, 0.0503, 0.05)]
+    assert texts == ["0.123", "0.04996", "0.0503", "0.050"]

@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 from omegapath import plots
 from omegapath.report import format_cell
-from omegapath.tidy import most_influential
+from omegapath.tidy import influence_ranks, most_influential
 
 CV = pd.DataFrame(
     {"lam": [10, 1, 0.1, 0.01], "loo": [3, 1, 1 - 1e-14, 4], "gacv": [3, 2, 1, np.nan]}
@@ -37,6 +38,7 @@ def test_saved_figures_have_the_same_bytes_on_any_date(tmp_path, monkeypatch):
 def test_distances_equal_to_rounding_keep_case_order():
     cases = pd.DataFrame({"case": range(4), "cooks_distance": [0.1, 0.3, 0.1 + 0.2, 0.7]})
     assert most_influential(cases, 3)["case"].tolist() == [3, 1, 2]
+    assert influence_ranks(cases).tolist() == [4, 2, 2, 1]
 
 
 @pytest.mark.parametrize(
@@ -45,3 +47,18 @@ def test_distances_equal_to_rounding_keep_case_order():
 )
 def test_report_cells(value, text):
     assert format_cell(value) == text
+
+
+def test_labels_cover_no_point_and_no_other_label():
+    x, y = np.random.default_rng(0).standard_normal((2, 200))
+    cases = pd.DataFrame({"case": range(200), "x": x, "y": y, "cooks_distance": 1.0})
+    with plots.style():
+        figure, [[ax]] = plots.subplots(width=3, height=3.3)
+        central = np.argsort(np.hypot(x, y))[:3]
+        plots.shaded_scatter(ax, cases, "x", "y", labels={case: case for case in central})
+        figure.draw_without_rendering()
+        boxes = [Text.get_window_extent(label) for label in ax.texts]
+    points = ax.transData.transform(cases[["x", "y"]])
+    assert [(box.count_contains(points), box.count_overlaps(boxes)) for box in boxes] == [
+        (0, 1)
+    ] * 3

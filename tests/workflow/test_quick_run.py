@@ -10,6 +10,7 @@ from reference import refit_predictions, with_weight
 from statsmodels.robust import mad
 from workflow_runs import ROOT, snakemake
 
+from omegapath.paper.claims import CLAIMS
 from omegapath.paper.config import read_yaml
 from omegapath.paper.houses import design
 from omegapath.paper.sales import read_sales
@@ -55,27 +56,51 @@ def test_most_influential_of_all_sales_against_refits(quick_run):
     assert top["id"] == sales["id"][top["case"]]
 
 
+def test_claims(quick_run):
+    claims = pd.read_csv(quick_run / "results/claims.csv").set_axis([c.topic for c in CLAIMS])
+    assert claims.drop(columns="cause").notna().all(axis=None)
+    assert not claims["evidence"].str.contains(r"\bnan\b").any()
+    assert claims["cause"].isna().equals(claims["verdict"] == "holds")
+    expected = {
+        "exact leave-one-out by the ω-path": "holds",
+        "Theorem 1": "holds in part",
+        "Proposition 1": "holds",
+        "the choice of the King County penalties": "does not hold",
+        "the choice of the deleted houses": "holds in part",
+    }
+    assert claims["verdict"][list(expected)].to_dict() == expected
+    assert claims["evidence"]["the King County estimates"].startswith("84 of 84 coefficients")
+
+
 def test_scorecard(quick_run):
     scorecard = pd.read_csv(quick_run / "results/scorecard.csv")
+    assert " ".join(scorecard) == "study topic claim paper ours criterion verdict cause"
     assert scorecard.drop(columns="cause").notna().all(axis=None)
-    assert not scorecard["ours"].str.contains("nan").any()
-    verdicts = scorecard.groupby("topic")["verdict"].agg(list)
-    assert verdicts["Tables 6–8: coefficients"] == ["matches"] * 84
-    assert len(verdicts["Tables 6–8: p-values"]) == 84
-    assert len(verdicts["Tables 6–8: changes of significance"]) == 6 + 3
-    assert verdicts["Selected penalties"] == ["matches", "differs", "differs"]
-    assert verdicts["The deleted houses"] == ["matches", "matches", "differs"]
-    assert verdicts["The sample"] == verdicts["Shape of influence graphs"] == ["matches"] * 3
+    assert not scorecard["ours"].str.contains(r"\bnan\b").any()
+
+
+@pytest.mark.parametrize("name", ["table3_runtime_tall", "table4_runtime_wide"])
+def test_runtime_tables_count_segments(quick_run, name):
+    table = pd.read_csv(quick_run / f"results/tables/{name}.csv")
+    omega = table[table["method"] == "omega"]
+    assert (omega["mean_segments_per_case"] > omega["grid_size"]).all()
+    assert table["paper_seconds_per_case"].notna().any()
 
 
 def test_report_is_whole_and_offline(quick_run):
     page = (quick_run / "results/report.html").read_text("utf-8")
-    assert page.index('id="verdict"') < page.index("<img") < page.index('id="provenance"')
+    assert (
+        page.index("Of the paper&#39;s")
+        < page.index('id="claims"')
+        < page.index("<img")
+        < page.index('id="provenance"')
+    )
     assert all(f'id="{name}"' in page for name in EXHIBITS)
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.{9})', page)
     )
-    assert "departs from the default config in gacv" in page
+    assert set(re.findall(r'href="#(.*?)"', page)) <= set(re.findall(r'id="(.*?)"', page))
+    assert "departs from the default config in theory, gacv" in page
     assert hashlib.sha256(packaged_sales().read_bytes()).hexdigest() in page
 
 

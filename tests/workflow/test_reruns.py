@@ -40,6 +40,7 @@ def test_changed_parameter_reruns_its_study(folder):
         "results/resolution/curve.csv",
         "results/resolution/grids.csv",
         "results/scorecard.csv",
+        "results/claims.csv",
     }
     plan = planned_outputs(folder, "--configfile", QUICK, "mine.yaml")
     assert plan == {*results, *figure("fig05_grid_resolution"), REPORT}

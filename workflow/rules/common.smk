@@ -1,6 +1,7 @@
 import os
 import shlex
 import sys
+from importlib.util import find_spec
 
 from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import update_config
@@ -57,6 +58,20 @@ wildcard_constraints:
 def code(module):
     """The source files that a module runs on. As inputs, they make an edit rerun the job."""
     return sources(module, "omegapath.paper.steps")
+
+
+def needs_extra(extra, *modules):
+    """An input that stops a run before its first job, if that run needs a missing extra."""
+
+    def no_files(wildcards):
+        if missing := [module for module in modules if not find_spec(module)]:
+            sys.exit(
+                f"This target needs {', '.join(missing)}. Install the extra '{extra}':\n"
+                f"    {shlex.quote(sys.executable)} -m pip install {' '.join(modules)}"
+            )
+        return []
+
+    return no_files
 
 
 def simulated(n, p, replicates):

@@ -1,11 +1,11 @@
 rule figures:
-    """The paper's 15 figures, and the one for all sales."""
+    """The paper's 15 figures, and our own."""
     input:
         exhibit_files(figures=FIGURES),
 
 
 rule tables:
-    """The paper's 8 tables, and the one for all sales."""
+    """The paper's 8 tables, and our own."""
     input:
         exhibit_files(tables=TABLES),
 

@@ -1,3 +1,10 @@
+INFLUENCE_DATA = simulated(
+    config["influence"]["n"],
+    config["influence"]["p"],
+    config["influence"]["replicates"],
+)
+
+
 rule influence:
     """Figures 8 and 9."""
     input:
@@ -8,17 +15,18 @@ rule ridge_graphs:
     """Influence graphs of ridge regression, in closed form."""
     input:
         code("omegapath.paper.studies.influence"),
-        data=simulated(config["influence"]["n"], config["influence"]["p"], 1),
+        data=INFLUENCE_DATA,
+        quantile_summaries="results/influence/quantile_summaries.csv",
     output:
         cases="results/influence/ridge_cases.csv",
         graphs="results/influence/ridge_graphs.csv",
+        summaries="results/influence/ridge_summaries.csv",
     log:
         "logs/ridge_graphs.log",
     conda:
         ENVIRONMENT
     params:
         function="omegapath.paper.studies.influence:ridge_graphs",
-        lam=config["influence"]["lam"],
     script:
         "../scripts/compute.py"
 
@@ -28,10 +36,11 @@ rule quantile_graphs:
     input:
         code("omegapath.paper.studies.influence"),
         KERNELS,
-        data=simulated(config["influence"]["n"], config["influence"]["p"], 1),
+        data=INFLUENCE_DATA,
     output:
         cases="results/influence/quantile_cases.csv",
         graphs="results/influence/quantile_graphs.csv",
+        summaries="results/influence/quantile_summaries.csv",
     log:
         "logs/quantile_graphs.log",
     conda:

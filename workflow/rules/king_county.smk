@@ -33,7 +33,6 @@ rule single_predictor:
     output:
         cases="results/king_county/single_cases.csv",
         graphs="results/king_county/single_graphs.csv",
-        segments="results/king_county/single_segments.csv",
     log:
         "logs/single_predictor.log",
     conda:
@@ -66,7 +65,7 @@ rule multiple_predictors:
 
 
 rule select_penalties:
-    """Choose each quantile's penalty on the validation houses."""
+    """Choose each quantile's penalty on the validation houses, and rank the houses at each."""
     input:
         code("omegapath.paper.studies.king_county"),
         KERNELS,
@@ -74,6 +73,7 @@ rule select_penalties:
         validation=rules.king_county_data.output.validation,
     output:
         losses="results/king_county/validation_losses.csv",
+        distances="results/king_county/distances_by_penalty.csv",
     log:
         "logs/select_penalties.log",
     conda:

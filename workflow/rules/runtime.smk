@@ -21,6 +21,7 @@ rule time_paths:
         function="omegapath.paper.studies.runtime:time_paths",
         taus=config["runtime"]["taus"],
         grid_sizes=config["runtime"]["grid_sizes"],
+        cases=config["runtime"]["cases"],
     script:
         "../scripts/compute.py"
 

@@ -1,22 +1,33 @@
 rule scorecard:
     """Judge each of the paper's claims."""
     input:
-        code("omegapath.paper.scorecard"),
+        code("omegapath.paper.claims"),
         paper=PAPER,
+        theory_paths=rules.check_theory.output.paths,
+        theory_segments=rules.check_theory.output.segments,
+        theory_ridge=rules.check_theory.output.ridge,
         gacv_curves=rules.gacv_scores.output.curves,
         gacv_choices=rules.gacv_scores.output.choices,
         flipped_cases=rules.flipped_cases.output.cases,
         grids=rules.complete_cv_curves.output.grids,
         breakpoints="results/tables/table2_breakpoints.csv",
         timings=TIMINGS,
-        ridge_graphs=rules.ridge_graphs.output.graphs,
+        lengths=rules.measure_growth.output.lengths,
+        large_lam=rules.measure_growth.output.large_lam,
+        ridge_summaries=rules.ridge_graphs.output.summaries,
+        quantile_summaries=rules.quantile_graphs.output.summaries,
         sample=rules.king_county_data.output.sample,
-        segments=rules.single_predictor.output.segments,
         single_cases=rules.single_predictor.output.cases,
         multiple_cases=rules.multiple_predictors.output.cases,
         losses=rules.select_penalties.output.losses,
         coefficients=rules.bootstrap_coefficients.output.coefficients,
     output:
+        claims=report(
+            "results/claims.csv",
+            caption="../report/claims.rst",
+            category="Verdict",
+            labels={"content": "Claims"},
+        ),
         scorecard=report(
             "results/scorecard.csv",
             caption="../report/scorecard.rst",
@@ -28,14 +39,15 @@ rule scorecard:
     conda:
         ENVIRONMENT
     params:
-        function="omegapath.paper.scorecard:scorecard",
+        function="omegapath.paper.claims:judge_claims",
     script:
         "../scripts/compute.py"
 
 
 SHOWN = {
-    **{name: f"figures/{name}.png" for name in FIGURES},
-    **{name: f"results/formatted/{name}.csv" for name in TABLES},
+    name: f"figures/{name}.png" if name in FIGURES else f"results/formatted/{name}.csv"
+    for name in EXHIBITS
+    if name in FIGURES + TABLES
 }
 
 
@@ -46,6 +58,7 @@ rule html_report:
         code("omegapath.paper.report"),
         templates(),
         SALES_FILE,
+        claims=rules.scorecard.output.claims,
         scorecard=rules.scorecard.output.scorecard,
         timings=TIMINGS,
         defaults=ROOT / "config" / "config.yaml",

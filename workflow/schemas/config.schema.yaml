@@ -7,6 +7,23 @@ required:
 properties:
   seed: {type: integer, minimum: 0}
   king_county_file: {type: [string, "null"]}
+  theory:
+    type: object
+    additionalProperties: false
+    properties:
+      designs:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items:
+          type: object
+          additionalProperties: false
+          required: [n, p]
+          properties: {n: {$ref: "#/$defs/cases"}, p: {$ref: "#/$defs/predictors"}}
+      replicates: {type: integer, minimum: 1}
+      taus: {$ref: "#/$defs/taus"}
+      lams: {type: array, minItems: 1, uniqueItems: true, items: {$ref: "#/$defs/lam"}}
+      cases: {type: integer, minimum: 1}
   gacv:
     type: object
     additionalProperties: false
@@ -35,6 +52,22 @@ properties:
       replicates: {$ref: "#/$defs/replicates"}
       taus: {$ref: "#/$defs/taus"}
       lams: {$ref: "#/$defs/grid"}
+  growth:
+    type: object
+    additionalProperties: false
+    properties:
+      by_n:
+        $ref: "#/$defs/designs"
+        properties: {n: {minItems: 2}}
+      by_p:
+        type: object
+        additionalProperties: false
+        properties:
+          n: {$ref: "#/$defs/cases"}
+          p: {type: array, minItems: 2, uniqueItems: true, items: {$ref: "#/$defs/predictors"}}
+      replicates: {$ref: "#/$defs/replicates"}
+      tau: {$ref: "#/$defs/tau"}
+      taus: {$ref: "#/$defs/taus"}
   runtime:
     type: object
     additionalProperties: false
@@ -44,14 +77,16 @@ properties:
       replicates: {$ref: "#/$defs/replicates"}
       taus: {$ref: "#/$defs/taus"}
       grid_sizes: {$ref: "#/$defs/grid_sizes"}
+      cases: {type: integer, minimum: 1}
   influence:
     type: object
     additionalProperties: false
     properties:
+      replicates: {$ref: "#/$defs/replicates"}
       n: {$ref: "#/$defs/cases"}
       p: {$ref: "#/$defs/predictors"}
       taus: {$ref: "#/$defs/taus"}
-      lam: {$ref: "#/$defs/lam"}
+      lam: {type: [number, "null"], exclusiveMinimum: 0}
   king_county:
     type: object
     additionalProperties: false
@@ -65,6 +100,11 @@ properties:
     additionalProperties: false
     properties:
       lams: {$ref: "#/$defs/grid"}
+  causes:
+    type: object
+    additionalProperties: false
+    properties:
+      row_orders: {type: integer, minimum: 1}
   extensions:
     type: object
     additionalProperties: false

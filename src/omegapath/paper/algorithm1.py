@@ -40,10 +40,12 @@ def omega_path(
     beta0: float,
     beta: np.ndarray,
     zero: float = 1e-8,
+    jump: bool = False,
 ) -> Iterator[Segment]:
     """Yield the segments from the full-data fit (beta0, beta) at ω = 1 down to ω = 0.
 
-    The paper's test r = 0 is taken as |r| ≤ `zero`.
+    The paper's test r = 0 is taken as |r| ≤ `zero`. With `jump`, an empty elbow set on the way does
+    not stop the path: the intercept moves until a case joins, a step that the paper lacks.
     """
     X1 = np.column_stack([np.ones(len(y)), X])
 
@@ -64,6 +66,11 @@ def omega_path(
     for _ in range(_STEPS_A_CASE * len(y)):
         if omega <= 0:  # line 14
             return
+
+        if jump and not E.any():
+            i = np.where(R if L[i_star] else L, np.abs(r), np.inf).argmin()
+            beta0, r = beta0 + r[i], r - r[i]
+            E[i], R[i], L[i] = True, False, False
 
         # Line 15: the slopes of Proposition 1.
         g, x_star, ones = tau - L[i_star], X1[i_star], np.ones(E.sum())

@@ -8,14 +8,26 @@ import pandas as pd
 import yaml
 
 from omegapath.paper import provenance
-from omegapath.paper.scorecard.verdicts import Verdict
+from omegapath.paper.claims import CLAIMS, SECTIONS
+from omegapath.paper.claims.checks import Outcome
+from omegapath.paper.claims.summary import opening
+from omegapath.paper.claims.verdicts import Verdict
 from omegapath.paper.tables.formats import numeric_columns
 from omegapath.report import render
 
-_TONES = {Verdict.MATCHES: "good", Verdict.WITHIN_ERROR: "fair", Verdict.DIFFERS: "bad"}
+_TONES = {
+    Verdict.HOLDS: "good",
+    Verdict.IN_PART: "fair",
+    Verdict.FAILS: "bad",
+    Verdict.UNDECIDED: "open",
+    Outcome.MATCHES: "good",
+    Outcome.WITHIN_ERROR: "good",
+    Outcome.DIFFERS: "bad",
+}
 
 
 def html_report(
+    claims: pd.DataFrame,
     scorecard: pd.DataFrame,
     timings: pd.DataFrame,
     *,
@@ -26,19 +38,18 @@ def html_report(
     data_file: str,
 ) -> dict[str, str]:
     """Return the page. `files` maps each exhibit's name to its PNG or its formatted CSV."""
-    verdicts = pd.Categorical(scorecard["verdict"], [verdict.value for verdict in Verdict])
-    tally = pd.get_dummies(verdicts).groupby(scorecard["topic"], sort=False).sum()
-    exhibits = [
-        {"name": name, **catalogue["exhibits"][name], **_content(file)}
-        for name, file in files.items()
-    ]
-    judged = ["seed", *scorecard["study"].unique()]  # a study's config key has its name
+    exhibits = {
+        name: {**catalogue["exhibits"][name], **_content(file)} for name, file in files.items()
+    }
+    judged = ["seed", *dict.fromkeys(claim.study for claim in CLAIMS)]
     checksum = hashlib.sha256(Path(data_file).read_bytes()).hexdigest()
     page = render(
         Path(__file__).with_name("report.html"),
         title="Replication report",
-        scorecard=scorecard.fillna({"cause": ""}),
-        tally=tally,
+        opening=opening(CLAIMS, claims["verdict"].tolist()),
+        sections=SECTIONS,
+        rows=claims.fillna("").set_index("claim").to_dict("index"),
+        checks=dict(iter(scorecard.groupby("topic"))),
         tones=_TONES,
         studies=catalogue["studies"],
         exhibits=exhibits,

@@ -13,7 +13,8 @@ from omegapath.tidy import minimiser
 
 # Past this many points a vector PDF is slow to open.
 _MAX_VECTOR_POINTS = 2000
-_LINE_HEIGHT = 0.07  # of a label, as a share of the axes
+_LABEL_SIZE, _LABEL_MARGIN = 7, 5  # points
+_ROOM = 0.15  # around labelled points, as a share of their range
 
 
 def cv_curve(ax: Axes, cv: pd.DataFrame, *, label: str = "Exact LOO CV") -> None:
@@ -70,37 +71,45 @@ def shaded_scatter(
 
 
 def _label_points(ax: Axes, points: pd.DataFrame, labels: Mapping[int, object]) -> None:
-    """Write each label on the inner side of its point, clear of the labels before it."""
-    relative = ((points - points.min()) / (points.max() - points.min())).fillna(0)
-    placed: list[tuple[float, float]] = []
+    """Write each label at the nearest spot that is clear of the points and the earlier labels."""
+    # Positions are in printer's points. The layout is not final yet, so the size is a guess.
+    ax.margins(_ROOM)
+    size = 0.85 * 72 * np.array(ax.bbox.size) / ax.figure.dpi
+    positions = ((points - points.min()) / (points.max() - points.min())).fillna(0.5) * size
+    obstacles = np.unique(positions.round(), axis=0)
     for case in filter(points.index.__contains__, labels):
-        across, up = relative.loc[case]
-        rightward, upward = (1 if share <= 0.5 else -1 for share in (across, up))
-        lines = 0
-        while any(
-            abs(across - x) < 0.4
-            and abs(up + upward * lines * _LINE_HEIGHT - y) < _LINE_HEIGHT * 0.99
-            for x, y in placed
-        ):
-            lines += 1
-        placed.append((across, up + upward * lines * _LINE_HEIGHT))
+        text, point = literal(labels[case], limit=18), positions.loc[case].to_numpy()
+        half = np.array([0.33 * len(text), 0.5]) * _LABEL_SIZE
+        offset = _clear_offset(point, half, obstacles, size)
+        corners = np.linspace(-half, half * [1, -1], 2 * len(text))
+        obstacles = np.vstack([obstacles, point + offset + corners, point + offset - corners])
         ax.annotate(
-            literal(labels[case], limit=18),
+            text,
             tuple(points.loc[case]),
-            xytext=(7 * rightward, 9 * upward * lines),
+            xytext=tuple(offset),
             textcoords="offset points",
-            horizontalalignment="left" if rightward > 0 else "right",
+            horizontalalignment="center",
             verticalalignment="center",
-            arrowprops={
-                "arrowstyle": "-",
-                "linewidth": 0.4,
-                "shrinkA": 0,
-                "relpos": (rightward < 0, 0.5),
-            },
+            arrowprops={"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0},
             path_effects=[withStroke(linewidth=2, foreground="white")],
-            fontsize=7,
+            fontsize=_LABEL_SIZE,
             in_layout=False,
         )
+
+
+def _clear_offset(
+    point: np.ndarray, half: np.ndarray, obstacles: np.ndarray, size: np.ndarray
+) -> np.ndarray:
+    """Return the shortest move from a point to the centre of a box that covers the least."""
+    turns = np.exp(2j * np.pi * (np.arange(16) + 0.5) / 16)
+    directions = np.column_stack([turns.real, turns.imag])
+    offsets = np.vstack([directions * (half + reach) for reach in range(8, 90, 6)])
+    covered = [
+        (np.abs(obstacles - centre) < half + _LABEL_MARGIN).all(axis=1).sum()
+        for centre in point + offsets
+    ]
+    outside = (np.abs(point + offsets - size / 2) + half > size * (0.5 + _ROOM)).any(axis=1)
+    return offsets[np.lexsort([covered, outside])[0]]
 
 
 def residual_leverage(

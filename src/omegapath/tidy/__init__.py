@@ -76,5 +76,10 @@ def graph_table(
 
 def most_influential(cases: pd.DataFrame, count: int) -> pd.DataFrame:
     """Return the rows of largest Cook's distance. Distances equal to rounding keep case order."""
+    return cases.iloc[np.argsort(influence_ranks(cases).to_numpy(), kind="stable")[:count]]
+
+
+def influence_ranks(cases: pd.DataFrame) -> pd.Series:
+    """Rank the rows by Cook's distance, from 1. Distances equal to rounding share the best rank."""
     relative = cases["cooks_distance"] / (cases["cooks_distance"].max() or 1)
-    return cases.iloc[np.argsort(-relative.round(9).to_numpy(), kind="stable")[:count]]
+    return relative.round(9).rank(method="min", ascending=False, na_option="bottom").astype(int)

@@ -12,7 +12,7 @@ _SIGNS = {-1: "Negative: scenario (d)", 1: "Positive: scenario (b)"}
 
 
 def fig02_loo_vs_gacv(curves: pd.DataFrame) -> Figure:
-    first = curves[curves["replicate"] == 0].sort_values("tau")
+    first = curves[curves["replicate"] == 0].sort_values("tau", ascending=False)
     figure, panels = panels_by_tau(first, columns=2, height=2.4)
     for ax, rows in panels:
         plots.cv_curve(ax, rows)

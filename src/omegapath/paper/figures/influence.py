@@ -12,6 +12,7 @@ _MEAN_SCALED = r"$\tilde{D}_i(\omega)$"
 def fig08_ridge_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
     figure, [axes] = plots.subplots(1, 2, height=3.0, sharey=True)
     graphs_by_side(list(axes), cases, graphs, _extremes(cases), title="Ridge", ylabel=_MEAN_SCALED)
+    _name_the_penalty(figure, cases)
     shared_legend(figure)
     return figure
 
@@ -21,8 +22,13 @@ def fig09_quantile_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figur
     for axes, tau_cases, tau_graphs, title in rows:
         bold = _extremes(tau_cases)
         graphs_by_side(axes, tau_cases, tau_graphs, bold, title=title, ylabel=_MEAN_SCALED)
+    _name_the_penalty(figure, cases)
     shared_legend(figure)
     return figure
+
+
+def _name_the_penalty(figure: Figure, cases: pd.DataFrame) -> None:
+    figure.supxlabel(rf"$n = {cases['case'].nunique()}$, $\lambda = {cases['lam'].iloc[0]:g}$")
 
 
 def _extremes(cases: pd.DataFrame) -> dict[int, str]:

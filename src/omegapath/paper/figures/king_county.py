@@ -1,4 +1,4 @@
-"""Figures 10 to 13 and 15."""
+"""Figures 10 to 13 and 15, and the top houses against the penalty."""
 
 from typing import Any
 
@@ -8,10 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from omegapath import plots
-from omegapath.paper.figures.layout import graphs_by_side, panels_by_tau, rows_by_tau
-from omegapath.tidy import most_influential
+from omegapath.paper.figures.layout import (
+    graphs_by_side,
+    panels_by_tau,
+    plain_log_axis,
+    rows_by_tau,
+)
+from omegapath.tidy import influence_ranks, most_influential
 
-_DASHES = ((5, 1.5), (3, 1.5), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (2, 3))
+_DELETED = 5
+_PREDICTOR, _RESPONSE = r"$\sqrt{\mathrm{sqft\_living15}}$", r"$\sqrt{\mathrm{price}}$"
 
 
 def fig10_single_predictor(cases: pd.DataFrame) -> Figure:
@@ -23,27 +29,41 @@ def fig10_single_predictor(cases: pd.DataFrame) -> Figure:
 
 
 def fig11_single_predictor_loo(cases: pd.DataFrame) -> Figure:
-    figure, panels = panels_by_tau(cases, height=3.5, sharey=True)
-    for ax, rows in panels:
+    figure, axes = plots.subplots(2, cases["tau"].nunique(), height=2.7, sharex=True, sharey="row")
+    for (ax, change_ax), (tau, rows) in zip(axes.T, cases.groupby("tau"), strict=True):
         ax.plot(rows["predictor"], rows["response"], ".", color=plots.GREY, ms=3, alpha=0.6)
+        ax.set_title(plots.tau_label(tau))
         ends = _draw_fitted_line(ax, rows)
-        top = most_influential(rows, len(_DASHES)).itertuples()
-        looks = zip(plots.COLORS, _DASHES, plots.MARKERS, strict=False)
-        keys: dict[str, Any] = {"All houses": ax.lines[-1]}
-        for house, (color, dashes, marker) in zip(top, looks, strict=False):
-            heights = house.loo_intercept + house.loo_slope * ends
-            line = ax.plot(ends, heights, color=color, dashes=dashes, linewidth=1)
-            point = ax.plot(house.predictor, house.response, marker, color=color)
-            keys[f"Without {house.case}"] = (*line, *point)
-        ax.legend(
+        change_ax.axhline(0, color="black", linewidth=1.2)
+        change_ax.set_xlabel(_PREDICTOR)
+        top = most_influential(rows, _DELETED)
+        keys: dict[str, Any] = {}
+        # Houses whose deletions give the same line share one.
+        lines = top.groupby([top["loo_intercept"].round(6), top["loo_slope"].round(6)], sort=False)
+        for index, (_, houses) in enumerate(lines):
+            house, color = houses.iloc[0], plots.COLORS[index]
+            heights = house["loo_intercept"] + house["loo_slope"] * ends
+            change = heights - house["intercept"] - house["slope"] * ends
+            ax.plot(ends, heights, "--", color=color, linewidth=0.8)
+            line = change_ax.plot(ends, change, "--", color=color, linewidth=2.4 - 0.4 * index)
+            points = houses["predictor"], houses["response"]
+            marks = ax.plot(*points, plots.MARKERS[index], color=color)
+            keys[f"Without {', '.join(map(str, houses['case']))}"] = (*line, *marks)
+        ranks = influence_ranks(rows)
+        tied = ranks == ranks[top.index[-1]]
+        shown = tied[top.index].sum()
+        note = f"{tied.sum()} houses tie at rank {ranks[tied].max()};\nan arbitrary {shown} shown"
+        change_ax.legend(
             keys.values(),
             keys,
             loc="upper center",
             bbox_to_anchor=(0.5, -0.24),
-            ncols=2,
             fontsize=7,
-            columnspacing=0.8,
+            title=note if shown < tied.sum() else None,
+            title_fontsize=7,
         )
+    axes[1, 0].set_ylabel(rf"Change in fitted {_RESPONSE}")
+    figure.align_ylabels()
     return figure
 
 
@@ -62,16 +82,51 @@ def fig15_single_predictor_influence(cases: pd.DataFrame, graphs: pd.DataFrame) 
     return _influence_graphs(cases, graphs, n_named=1)
 
 
+def top_houses_by_penalty(distances: pd.DataFrame, cases: pd.DataFrame) -> Figure:
+    figure, panels = panels_by_tau(distances, height=3.6)
+    for ax, rows in panels:
+        curves = rows.pivot(index="lam", columns="case", values="cooks_distance")
+        leaders = pd.concat(most_influential(each, 1) for _, each in rows.groupby("lam"))
+        named = leaders["case"].value_counts(sort=False).nlargest(len(plots.MARKERS))
+        ax.plot(curves.drop(columns=named.index), color=plots.GREY, linewidth=0.3, alpha=0.5)
+        for (case, wins), color, marker in zip(
+            named.items(), plots.COLORS, plots.MARKERS, strict=False
+        ):
+            first = leaders[leaders["case"] == case]
+            ax.plot(curves[case], color=color, linewidth=1)
+            label = f"{case} ({wins})"
+            ax.plot(first["lam"], first["cooks_distance"], marker, color=color, ms=4, label=label)
+        chosen = cases["lam"][cases["tau"] == rows["tau"].iloc[0]].iloc[0]
+        ax.axvline(chosen, color="black", linestyle=":", linewidth=0.9)
+        ax.set(xscale="log", xlabel=r"Penalty $\lambda$")
+        plain_log_axis(ax.xaxis)
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.2),
+            ncols=2,
+            fontsize=7,
+            title="House (times first)",
+            title_fontsize=7,
+        )
+    figure.axes[0].set_ylabel("Cook's distance")
+    return figure
+
+
 def _influence_graphs(cases: pd.DataFrame, graphs: pd.DataFrame, n_named: int) -> Figure:
     figure, rows = rows_by_tau(cases, graphs)
     for axes, tau_cases, tau_graphs, title in rows:
-        bold = {case: f"House {case}" for case in _top_cases(tau_cases, n_named)}
+        ranks = influence_ranks(tau_cases.set_index("case"))
+        tied = ranks.map(ranks.value_counts())
+        bold = {
+            case: f"House {case}" + (f", 1 of {tied[case]} tied" if tied[case] > 1 else "")
+            for case in _top_cases(tau_cases, n_named)
+        }
         graphs_by_side(axes, tau_cases, tau_graphs, bold, title=title, ylabel=r"$D_i(\omega)$")
         axes[0].set_ylim(top=1.25 * tau_graphs["influence"].max())  # room for the legends
         for ax in axes:
             ax.ticklabel_format(axis="y", style="plain")
             if ax.get_legend_handles_labels()[0]:
-                ax.legend(loc="upper right", fontsize=7)
+                ax.legend(loc="upper right", fontsize=7, handlelength=4.2)
     return figure
 
 
@@ -84,6 +139,6 @@ def _draw_fitted_line(ax: Axes, cases: pd.DataFrame) -> np.ndarray:
     ends = np.array([cases["predictor"].min(), cases["predictor"].max()])
     line = cases["intercept"].iloc[0] + cases["slope"].iloc[0] * ends
     ax.plot(ends, line, color="black", linewidth=1.2)
-    ax.set(xlabel=r"$\sqrt{\mathrm{sqft\_living15}}$", ylabel=r"$\sqrt{\mathrm{price}}$")
+    ax.set(xlabel=_PREDICTOR, ylabel=_RESPONSE)
     ax.label_outer()
     return ends

@@ -2,10 +2,9 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 
 from omegapath import plots
-from omegapath.paper.figures.layout import shared_legend
+from omegapath.paper.figures.layout import plain_log_axis, shared_legend
 
 # The basin is where the curve lies in this lowest share of its range.
 _BASIN = 0.2
@@ -28,15 +27,8 @@ def fig05_grid_resolution(curve: pd.DataFrame, grids: pd.DataFrame) -> Figure:
         ax.axvline(best["lam"][size], color=color, linewidth=0.9, label="Grid's minimiser")
         ax.axvline(best["exact_lam"][size], linestyle="--", linewidth=0.9, label="Exact minimiser")
         ax.set(xscale="log", xlabel=r"Penalty $\lambda$", ylabel="Exact LOO CV score")
-        ax.xaxis.set_major_locator(LogLocator(subs=_tick_digits(curve["lam"])))
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.minorticks_off()
+        plain_log_axis(ax.xaxis)
         ax.set_title(rf"$N_\lambda = {size}$")
         ax.label_outer()
     shared_legend(figure)
     return figure
-
-
-def _tick_digits(lams: pd.Series) -> tuple[int, ...]:
-    span = lams.max() / lams.min()
-    return (1,) if span > 100 else (1, 2, 5) if span > 10 else (1, 2, 3, 5, 7)

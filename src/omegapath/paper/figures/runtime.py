@@ -1,42 +1,77 @@
 """Figures 6 and 7."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from omegapath import plots
-from omegapath.paper.figures.layout import panels_by_tau, shared_legend
+from omegapath.paper.figures.layout import plain_log_axis
+from omegapath.paper.tables.runtime import PATHS
 
-_LOOKS = {"omega": (plots.COLORS[0], "o"), "lambda": (plots.COLORS[1], "s")}
+_PATH_LOOKS = {"omega": (plots.COLORS[0], "o"), "lambda": (plots.COLORS[1], "s")}
+_MEASURES = {
+    "time_ratio": ("Our time", "black", "o-"),
+    "segments_ratio": ("Our segments", plots.COLORS[2], "^--"),
+    "paper_ratio": ("Paper's time", plots.GREY, "D-"),
+}
 
 
-def runtime_figure(timings: pd.DataFrame) -> Figure:
-    milliseconds = timings.assign(time=1000 * timings["seconds_per_case"])
-    sizes = sorted(timings["grid_size"].unique(), reverse=True)
-    figure, panels = panels_by_tau(milliseconds, height=2.8, sharey=True)
-    for ax, rows in panels:
-        for (method, size), series in rows.groupby(["method", "grid_size"]):
-            coarseness = sizes.index(size)
-            color, marker = _LOOKS[method]
-            times = series.groupby("n")["time"].agg(["mean", "std"])
-            ax.errorbar(
-                times.index,
-                times["mean"],
-                times["std"],
-                color=color,
-                marker=marker,
-                linestyle=plots.LINE_STYLES[coarseness % len(plots.LINE_STYLES)],
-                markerfacecolor="white" if coarseness else color,
-                capsize=2,
-                elinewidth=0.7,
-                label=rf"$\{method}$-path, $N_\lambda = {size}$",
-            )
-        ax.set(
-            xlabel=f"Sample size $n$ ($p = {rows['p'].iloc[0]}$)",
-            ylabel="CPU time per case (ms)",
-            xticks=rows["n"].unique(),
-        )
+def runtime_figure(table: pd.DataFrame) -> Figure:
+    sizes = sorted(table["grid_size"].unique(), reverse=True)
+    figure, axes = plots.subplots(
+        1 + len(sizes), table["tau"].nunique(), height=2.2, sharex=True, sharey="row"
+    )
+    for (time_ax, *ratio_axes), (tau, rows) in zip(axes.T, table.groupby("tau"), strict=True):
+        _times(time_ax, rows, sizes)
+        time_ax.set_title(plots.tau_label(tau))
+        ratios = rows[rows["method"] == "omega"]
+        for ax, size in zip(ratio_axes, sizes, strict=True):
+            _ratios(ax, ratios[ratios["grid_size"] == size])
+            ax.set_ylabel(rf"$\omega$-path / $\lambda$-path, $N_\lambda = {size}$")
+    for ax in axes.flat:
+        ax.set(xlabel=f"Sample size $n$ ($p = {table['p'].iloc[0]}$)", xticks=table["n"].unique())
         ax.margins(x=0.08)
+        plain_log_axis(ax.yaxis)
         ax.label_outer()
-    figure.axes[0].set_ylim(bottom=0)
-    shared_legend(figure)
+    for ax in axes[1:].flat:
+        low, high = ax.get_ylim()
+        ax.axhspan(low, 1, color=plots.COLORS[5], alpha=0.15, lw=0, label="ω-path is cheaper")
+        ax.set_ylim(low, high)
+    times, measures = (ax.get_legend_handles_labels() for ax in axes[:2, 0])
+    figure.legend(*times, loc="outside upper center", ncols=4, handlelength=3)
+    figure.legend(*measures, loc="outside lower center", ncols=4, handlelength=3)
+    figure.align_ylabels()
     return figure
+
+
+def _times(ax: Axes, table: pd.DataFrame, sizes: list[int]) -> None:
+    for (method, size), rows in table.groupby(["method", "grid_size"]):
+        coarseness = sizes.index(size)
+        color, marker = _PATH_LOOKS[method]
+        look: dict[str, Any] = {
+            "marker": marker,
+            "linestyle": plots.LINE_STYLES[coarseness % 4],
+            "ms": 3.5,
+        }
+        mean, sd = (1000 * rows[f"{figure}_seconds_per_case"] for figure in ("mean", "sd"))
+        label = rf"{PATHS[method]}-path, $N_\lambda = {size}$"
+        ax.errorbar(rows["n"], mean, sd, color=color, elinewidth=0.7, label=label, **look)
+        papers = 1000 * rows["paper_seconds_per_case"]
+        ax.plot(rows["n"], papers, color=color, alpha=0.35, mfc="white", **look)
+    ax.plot([], "o-", color="black", alpha=0.35, mfc="white", ms=3.5, label="Pale: the paper's")
+    ax.set(yscale="log", ylabel="Time per case (ms)")
+
+
+def _ratios(ax: Axes, ratios: pd.DataFrame) -> None:
+    ax.axhline(1, color="black", linewidth=0.6)
+    for column, (label, color, look) in _MEASURES.items():
+        known = ratios.dropna(subset=column)
+        ax.plot(known["n"], known[column], look, color=color, ms=3.5, label=label)
+        n, height = known["n"].to_numpy(), np.log(known[column].to_numpy())
+        for left in np.flatnonzero((height[:-1] > 0) & (height[1:] <= 0)):
+            crossover = np.interp(0, -height[left : left + 2], n[left : left + 2])
+            ax.plot(crossover, 1, "|", color=color, ms=14, mew=1.8)
+    ax.set_yscale("log")

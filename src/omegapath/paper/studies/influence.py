@@ -1,35 +1,110 @@
 """Case-influence graphs of ridge and quantile regression on the same simulated data."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.paper.simulate import Simulation
+from omegapath.paper.simulate import Simulation, each_replicate
 from omegapath.paper.studies.grids import OMEGAS
 from omegapath.tidy import case_table, graph_table
 
-
-def ridge_graphs(data: Simulation, lam: float) -> dict[str, pd.DataFrame]:
-    """Return the first replicate's cases and graphs, in the paper's 1/n scaling."""
-    ridge = op.ridge_influence(data["X"][0], data["y"][0], lam=lam)
-    cases = {
-        "case": np.arange(len(ridge.residuals)),
-        "residual": ridge.residuals,
-        "side": np.where(ridge.residuals < 0, "left", "right"),
-        "leverage": ridge.leverage,
-        "cooks_distance": ridge.cooks_distance,
-    }
-    return {"cases": pd.DataFrame(cases), "graphs": graph_table(ridge, OMEGAS, scaling="mean")}
+_PENALTIES = np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
+_FEWEST_CASES, _SOMETIMES, _NEARLY_ALWAYS = 2, 0.1, 0.9
+_COARSE_OMEGAS = OMEGAS[::5]
+# Twins have Cook's distances within the first factor, and graphs whose areas differ by the second.
+_SAME_DISTANCE, _OTHER_AREA = 1.05, 1.5
 
 
-def quantile_graphs(data: Simulation, taus: list[float], lam: float) -> dict[str, pd.DataFrame]:
-    """Return the same for quantile regression."""
+def quantile_graphs(
+    data: Simulation, taus: list[float], lam: float | None
+) -> dict[str, pd.DataFrame]:
+    """Return the first replicate's cases and graphs, in the paper's 1/n scaling, and summaries.
+
+    The summaries cover every replicate, at every penalty that the paper may have used.
+    """
+    lams = [lam] if lam else plausible_penalties(data, taus)
+    summaries = []
+    for lam, tau, (replicate, X, y) in product(lams, taus, each_replicate(data)):
+        result = op.influence(X, y, tau=tau, lam=lam, sigma=1.0)
+        summary = summarise(result.graph(_COARSE_OMEGAS, scaling="mean"), result.fit.residuals)
+        summaries.append({"lam": lam, "tau": tau, "replicate": replicate, **summary})
+    lam = lams[-1]
     X, y = data["X"][0], data["y"][0]
     results = {tau: op.influence(X, y, tau=tau, lam=lam) for tau in taus}
     cases = pd.concat(case_table(result, y, tau) for tau, result in results.items())
-    return {"cases": cases, "graphs": graphs_by_tau(results, scaling="mean")}
+    return {
+        "cases": cases.assign(lam=lam),
+        "graphs": graphs_by_tau(results, scaling="mean"),
+        "summaries": pd.DataFrame(summaries),
+    }
+
+
+def ridge_graphs(data: Simulation, quantile_summaries: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the same for ridge regression, at the quantile regressions' penalties."""
+    lams, summaries = quantile_summaries["lam"].unique(), []
+    for lam, (replicate, X, y) in product(lams, each_replicate(data)):
+        result = op.ridge_influence(X, y, lam=lam)
+        summary = summarise(result.graph(_COARSE_OMEGAS, scaling="mean"), result.residuals)
+        summaries.append({"lam": lam, "replicate": replicate, **summary})
+    lam = lams[-1]
+    first = op.ridge_influence(data["X"][0], data["y"][0], lam=lam)
+    cases = {
+        "case": np.arange(len(first.residuals)),
+        "residual": first.residuals,
+        "side": np.where(first.residuals < 0, "left", "right"),
+        "leverage": first.leverage,
+        "cooks_distance": first.cooks_distance,
+        "lam": lam,
+    }
+    return {
+        "cases": pd.DataFrame(cases),
+        "graphs": graph_table(first, OMEGAS, scaling="mean"),
+        "summaries": pd.DataFrame(summaries),
+    }
+
+
+def plausible_penalties(data: Simulation, taus: list[float]) -> list[float]:
+    """Return those of 0.1, 0.2, 0.5, 1, … that could have given Figure 9 its full panels.
+
+    A panel is full with two cases. The list runs from the least penalty that fills every panel in
+    10% of the replicates to the least that does in 90% or, failing that, in the most.
+    """
+
+    def fills(X: np.ndarray, y: np.ndarray, lam: float) -> bool:
+        signs = np.sign([op.fit(X, y, tau=tau, lam=lam).residuals for tau in taus])
+        return all((signs == side).sum(axis=1).min() >= _FEWEST_CASES for side in (-1, 0, 1))
+
+    shares = []
+    for lam in _PENALTIES:
+        shares.append(np.mean([fills(X, y, lam) for _, X, y in each_replicate(data)]))
+        if shares[-1] >= _NEARLY_ALWAYS:
+            break
+    last = np.argmax(shares)
+    return _PENALTIES[
+        np.argmax(np.array(shares) >= min(_SOMETIMES, shares[last])) : last + 1
+    ].tolist()
+
+
+def summarise(graphs: np.ndarray, residuals: np.ndarray) -> dict[str, Any]:
+    """Measure what the paper says of one fit's graphs, which have a row a case and ω rising."""
+    distances, areas, sides = graphs[:, 0], graphs.mean(axis=1), np.sign(residuals)
+    first, second = np.triu_indices(len(graphs), 1)
+    gaps = (graphs[first] - graphs[second]) / (graphs.max() or 1)
+    alike = np.maximum.outer(distances, distances) < _SAME_DISTANCE * np.minimum.outer(
+        distances, distances
+    )
+    twins = alike & (areas[:, np.newaxis] > _OTHER_AREA * areas) & np.outer(sides == 0, sides == 0)
+    means = pd.Series(distances).groupby(sides).mean().reindex([-1, 0, 1])
+    return {
+        "crossing_pairs": ((gaps.max(axis=1) > 1e-9) & (gaps.min(axis=1) < -1e-9)).mean(),
+        "has_elbow_twins": twins.any(),
+        "extreme_residual_leads": distances.argmax() in (residuals.argmin(), residuals.argmax()),
+        **dict(zip(("left", "elbow", "right"), means, strict=True)),
+        "not_elbow": pd.Series(distances[sides != 0]).mean(),
+    }
 
 
 def graphs_by_tau(results: dict[float, Any], scaling: str = "cook") -> pd.DataFrame:

@@ -1,11 +1,10 @@
 """The paper's analysis of 200 King County houses."""
 
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr
 
 import omegapath as op
 from omegapath.paper.houses import TAUS, design
@@ -14,9 +13,11 @@ from omegapath.paper.studies.grids import Grid, log_grid
 from omegapath.paper.studies.influence import graphs_by_tau
 from omegapath.tidy import case_table, minimiser, most_influential
 
+_BATCHES = 10
+
 
 def single_predictor(sample: pd.DataFrame, lam: float) -> dict[str, pd.DataFrame]:
-    """Return each house's influence and LOO line, and every linear segment of its ω-path."""
+    """Return each house's influence and LOO line."""
     predictors, y = design(sample)
     X = predictors[["sqrtSqft_living15"]].to_numpy()
     results = {tau: op.influence(X, y, tau=tau, lam=lam) for tau in TAUS}
@@ -30,12 +31,7 @@ def single_predictor(sample: pd.DataFrame, lam: float) -> dict[str, pd.DataFrame
         )
         for tau, result in results.items()
     ]
-    segments = [row for tau in TAUS for row in _segments(X, y, tau, lam)]
-    return {
-        "cases": pd.concat(cases),
-        "graphs": graphs_by_tau(results),
-        "segments": pd.DataFrame(segments),
-    }
+    return {"cases": pd.concat(cases), "graphs": graphs_by_tau(results)}
 
 
 def multiple_predictors(sample: pd.DataFrame, lams: list[float]) -> dict[str, pd.DataFrame]:
@@ -53,17 +49,19 @@ def multiple_predictors(sample: pd.DataFrame, lams: list[float]) -> dict[str, pd
 def select_penalties(
     sample: pd.DataFrame, validation: pd.DataFrame, lams: Grid
 ) -> dict[str, pd.DataFrame]:
-    """Return the validation houses' mean check loss at each penalty, with the best one marked."""
+    """Return the validation loss at each penalty, the best marked, and each house's distance."""
     X, y = design(sample)
     X_new, y_new = design(validation)
     grid = log_grid(lams)
-    tables = []
+    tables, distances = [], []
     for tau in TAUS:
-        fits = (op.fit(X, y, tau=tau, lam=lam) for lam in grid)
-        losses = [op.check_loss(y_new - fit.predict(X_new), tau).mean() for fit in fits]
+        results = [op.influence(X, y, tau=tau, lam=lam) for lam in grid]
+        losses = [op.check_loss(y_new - each.fit.predict(X_new), tau).mean() for each in results]
+        distances += [case_table(each, y, tau).assign(lam=each.fit.lam) for each in results]
         table = pd.DataFrame({"tau": tau, "lam": grid, "loss": losses})
         tables.append(table.assign(selected=grid == minimiser(table, "loss")))
-    return {"losses": pd.concat(tables)}
+    columns = ["tau", "lam", "case", "cooks_distance"]
+    return {"losses": pd.concat(tables), "distances": pd.concat(distances)[columns]}
 
 
 def bootstrap_coefficients(
@@ -78,37 +76,36 @@ def bootstrap_coefficients(
         for deleted in dict.fromkeys([None, top_case, papers_case]):
             kept = np.arange(len(y)) != deleted
             stream = derived_seed(seed, "bootstrap", tau, deleted)
-            result = op.bootstrap(X[kept], y[kept], tau=tau, n_resamples=resamples, seed=stream)
-            columns = {
+            fit = _bootstrap(X[kept], y[kept], tau, stream, resamples)
+            roles = {
                 "tau": tau,
-                "deleted_case": pd.array([deleted] * X.shape[1], dtype="Int64"),
+                "deleted_case": pd.array([deleted] * len(fit), dtype="Int64"),
                 "most_influential": deleted == top_case,
                 "deleted_in_paper": deleted == papers_case,
-                "feature": X.columns,
-                "coefficient": result.fit.coef,
-                "standard_error": result.standard_errors[1:],
-                "p_value": result.p_values[1:],
-                "degrees_of_freedom": kept.sum() - X.shape[1] - 1,
-                "resamples": resamples,
             }
-            tables.append(pd.DataFrame(columns))
+            tables.append(pd.DataFrame(roles).join(fit))
     return {"coefficients": pd.concat(tables)}
 
 
-def _segments(X: np.ndarray, y: np.ndarray, tau: float, lam: float) -> Iterator[dict[str, Any]]:
-    """Yield whether each segment's elbow set is full, and how far the fit moves inside it."""
-    augmented = np.column_stack([np.ones(len(y)), X])
-    for case in range(len(y)):
-        path = op.case_path(X, y, case, tau=tau, lam=lam)
-        for start, end in pairwise(np.unique(path.omegas)[::-1]):
-            # Stay off the ends, where the elbow set changes and the intercept may jump.
-            early, late = (path.at(start + share * (end - start)) for share in (0.25, 0.75))
-            elbow = augmented[np.intersect1d(early.elbow, late.elbow)]
-            yield {
-                "tau": tau,
-                "case": case,
-                "start": start,
-                "end": end,
-                "full_elbow": len(elbow) > 0 and np.linalg.matrix_rank(elbow) == X.shape[1] + 1,
-                "movement": np.abs(early.residuals - late.residuals).max() / np.abs(y).max(),
-            }
+def _bootstrap(
+    X: pd.DataFrame, y: np.ndarray, tau: float, seed: int, resamples: int
+) -> pd.DataFrame:
+    """Bootstrap in batches, whose spread measures the Monte Carlo error of the standard errors."""
+    generator = np.random.default_rng(seed)
+    sizes = np.bincount(np.arange(resamples) % min(_BATCHES, resamples // 2))
+    batches = [op.bootstrap(X, y, tau=tau, n_resamples=size, seed=generator) for size in sizes]
+    variances = np.square([batch.standard_errors[1:] for batch in batches])
+    variance = np.average(variances, axis=0, weights=sizes - 1)
+    coefficients, freedom = batches[0].fit.coef, len(y) - X.shape[1] - 1
+    spread = (variances / variance).var(axis=0, ddof=1).mean()
+    columns = {
+        "feature": X.columns,
+        "coefficient": coefficients,
+        "standard_error": np.sqrt(variance),
+        "p_value": 2 * stdtr(freedom, -np.abs(coefficients) / np.sqrt(variance)),
+        "degrees_of_freedom": freedom,
+        "resamples": resamples,
+        # From B resamples, the log of a standard error has this variance, over B.
+        "log_se_noise": spread * (sizes.mean() - 1) / 4,
+    }
+    return pd.DataFrame(columns)

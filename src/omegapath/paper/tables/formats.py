@@ -32,7 +32,7 @@ _LATEX = str.maketrans(
     }
 )
 _LONGEST_UNWRAPPED = 30  # characters
-_NUMBER = re.compile(r"[−–]?[\d.,-]*( \(.*\))?†?")
+_NUMBER = re.compile(r"[−–]?[\d.,-]*(e[+-]\d+)?( \(.*\))?†?")
 
 
 class Table(NamedTuple):

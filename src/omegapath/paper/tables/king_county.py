@@ -1,11 +1,13 @@
 """Tables 5 to 8."""
 
 from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from omegapath.paper.houses import variables
-from omegapath.paper.tables.formats import Table, bracketed
+from omegapath.paper.tables.formats import Table, fixed
 
 SIGNIFICANCE = 0.05
 
@@ -38,18 +40,44 @@ def table5_variables(sample: pd.DataFrame) -> Table:
     return Table(data, data.rename(columns=str.capitalize))
 
 
-def _coefficient_table(coefficients: pd.DataFrame, tau: float) -> Table:
-    data = coefficients[coefficients["tau"] == tau].astype({"deleted_case": "Int64"})
+def _coefficient_table(coefficients: pd.DataFrame, paper: dict[str, Any], tau: float) -> Table:
+    data = with_printed_values(coefficients[coefficients["tau"] == tau], paper)
     by_feature = data.set_index("feature")
     full = by_feature[by_feature["deleted_case"].isna()]
-    columns = {"Full data": bracketed(full["coefficient"], full["p_value"], 2)}
+    columns = {"Full data": _cells(full), "Paper's p, full data": fixed(full["paper_p_value"], 2)}
     for case, loo in by_feature.groupby("deleted_case", sort=False):
         roles = {"most influential": "most_influential", "as in the paper": "deleted_in_paper"}
         role = ", ".join(text for text, flag in roles.items() if loo[flag].all())
         crosses = (loo["p_value"] < SIGNIFICANCE) != (full["p_value"] < SIGNIFICANCE)
-        cells = bracketed(loo["coefficient"], loo["p_value"], 2)
-        columns[f"Without house {case} ({role})"] = cells.mask(crosses, cells + "†")
+        columns[f"Without house {case} ({role})"] = _cells(loo) + np.where(crosses, "†", "")
+        if loo["deleted_in_paper"].all():
+            bold = np.where(loo["bold_in_paper"], "†", "")
+            columns[f"Paper's p, without {case}"] = fixed(loo["paper_p_value"], 2) + bold
     return Table(data, pd.DataFrame(columns).reset_index(names="Feature"))
+
+
+def with_printed_values(coefficients: pd.DataFrame, paper: dict[str, Any]) -> pd.DataFrame:
+    """Add the paper's coefficient, p-value and bold type to the fits that it prints."""
+    rows = [
+        (table["tau"], deleted, feature, *numbers[start : start + 2], feature in table["bold"])
+        for table in paper["king_county"]
+        for feature, numbers in table["features"].items()
+        for deleted, start in [(None, 0), (table["deleted_case"], 2)]
+    ]
+    names = ["paper_coefficient", "paper_p_value", "bold_in_paper"]
+    printed = pd.DataFrame(rows, columns=["tau", "deleted_case", "feature", *names])
+    whole_numbers = {"deleted_case": "Int64"}
+    return coefficients.astype(whole_numbers).merge(printed.astype(whole_numbers), how="left")
+
+
+def p_value_text(p_value: float) -> str:
+    """Return three decimals, or as many as show on which side of 0.05 the value lies."""
+    decimals = next((d for d in range(3, 9) if round(p_value, d) != SIGNIFICANCE), 3)
+    return f"{p_value:.{decimals}f}"
+
+
+def _cells(fit: pd.DataFrame) -> pd.Series:
+    return fixed(fit["coefficient"], 2) + " (" + fit["p_value"].map(p_value_text) + ")"
 
 
 table6_coefficients_tau10 = partial(_coefficient_table, tau=0.1)

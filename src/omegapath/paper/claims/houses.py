@@ -1,0 +1,241 @@
+"""Claims about the King County sample and its influential houses."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from omegapath.paper.claims.checks import CONFIDENCE, Check, listed, outcome
+from omegapath.paper.claims.verdicts import Claim, Finding, Results
+from omegapath.tidy import influence_ranks, most_influential
+
+_TOP = 5  # as many as the paper's Figure 11 deletes
+_MOSTLY = 0.8
+_SAME_SCALE = 3
+
+
+def sample_counts(results: Results) -> Finding:
+    sample = results.sample
+    counts = {
+        "waterfront": ("on the waterfront", sample["waterfront"] > 0),
+        "poor_condition": ("in poor condition", sample["condition"] <= 2),
+        "many_bedrooms": ("with more than 6 bedrooms", sample["bedrooms"] > 6),
+    }
+    six_or_more = (sample["bedrooms"] >= 6).sum()
+    causes = {"many_bedrooms": f"Probably a slip: {six_or_more} houses have 6 or more."}
+    checks = [
+        Check(
+            f"Houses {name}",
+            str(results.paper["sample"][key]),
+            str(members.sum()),
+            "Matches if the counts are equal.",
+            outcome(members.sum() == results.paper["sample"][key]),
+            causes.get(key, ""),
+        )
+        for key, (name, members) in counts.items()
+    ]
+    found = listed(f"{members.sum()} {name}" for name, members in counts.values())
+    return Finding(checks, f"Of the {len(sample)} houses: {found}.")
+
+
+def influential_sides(results: Results) -> Finding:
+    models = {
+        "one predictor": (results.single_cases, ["right"]),
+        "all predictors": (results.multiple_cases, ["elbow", "right"]),
+    }
+    checks, sentences = [], []
+    for model, (cases, upper_sides) in models.items():
+        by_tau = dict(iter(cases.groupby("tau")))
+        low = _side_check(f"τ = 0.1, {model}", by_tau[0.1], ["left"])
+        high = _side_check(f"τ = 0.95, {model}", by_tau[0.95], upper_sides)
+        means = by_tau[0.5].groupby("side")["cooks_distance"].mean()
+        factor = means.max() / means.min()
+        alike = Check(
+            f"The three sets are alike at τ = 0.5, {model}",
+            "Of the same scale",
+            f"A factor of {factor:.1f}",
+            f"Matches if their mean Cook's distances are within a factor of {_SAME_SCALE}.",
+            outcome(factor <= _SAME_SCALE),
+        )
+        checks += [low, alike, high]
+        sentences.append(
+            f"With {model}: {low.ours} at τ = 0.1, and {high.ours} at 0.95; at 0.5 the sets' mean "
+            f"distances are within a factor of {factor:.1f}."
+        )
+    return Finding(checks, " ".join(sentences))
+
+
+def _side_check(setting: str, cases: pd.DataFrame, sides: list[str]) -> Check:
+    there = cases["side"][influence_ranks(cases) <= _TOP].isin(sides)
+    words = {"left": "below", "elbow": "on", "right": "above"}
+    ties = " (with ties)" if len(there) > _TOP else ""
+    place = f"{' or '.join(words[side] for side in sides)} the fit"
+    return Check(
+        f"Influential houses lie {place} at {setting}",
+        f"Mostly {place}",
+        f"{there.sum()} of the top {len(there)} houses{ties} lie {place}",
+        f"Matches if {_MOSTLY:.0%} of the top {_TOP} do, ties included.",
+        outcome(there.mean() >= _MOSTLY),
+    )
+
+
+def extremes_are_influential(results: Results) -> Finding:
+    checks, percentiles, correlations = [], [], []
+    for tau, cases in results.single_cases.groupby("tau"):
+        extremeness = (cases["predictor"] - cases["predictor"].median()).abs().rank(pct=True)
+        top = influence_ranks(cases) <= _TOP
+        percentiles.append(extremeness[top].mean())
+        claim = f"The top {_TOP} houses, ties included, have extreme predictors at τ = {tau:g}"
+        checks.append(_association(claim, top, extremeness)[0])
+    for tau, cases in results.multiple_cases.groupby("tau"):
+        claim = f"Cook's distance rises with leverage at τ = {tau:g}"
+        check, correlation = _association(claim, -influence_ranks(cases), cases["leverage"])
+        checks.append(check)
+        correlations.append(correlation)
+    evidence = (
+        f"At τ = 0.1, 0.5 and 0.95, the top houses' predictor is more extreme than "
+        f"{listed(percentiles, '{:.0%}')} of houses', and Cook's distance has a rank correlation "
+        f"with leverage of {listed(correlations, '{:z.2f}')}."
+    )
+    return Finding(checks, evidence)
+
+
+def _association(claim: str, first: pd.Series, second: pd.Series) -> tuple[Check, float]:
+    constant = min(first.nunique(), second.nunique()) < 2
+    correlation, p_value = (0.0, 1.0) if constant else stats.spearmanr(first, second)
+    clear = p_value < 1 - CONFIDENCE
+    check = Check(
+        claim,
+        "A positive association",
+        f"Rank correlation {correlation:z.2f}, p-value {p_value:.2g}",
+        f"Matches if positive, and undecided unless significant at {1 - CONFIDENCE:.0%}.",
+        outcome(clear and correlation > 0, clear and correlation < 0),
+        "" if clear else "In 200 houses, not every association is clear of chance.",
+    )
+    return check, correlation
+
+
+def leverage_depends_on_tau(results: Results) -> Finding:
+    leverage = results.multiple_cases.pivot(index="case", columns="tau", values="leverage")
+    house = leverage[0.95].idxmax()
+    share = leverage[0.1][house] / (leverage[0.1].max() or 1)
+    rank = leverage[0.1].rank(ascending=False, method="min")[house]
+    ours = (
+        f"House {house}, first in leverage at τ = 0.95, has rank {rank:.0f} at τ = 0.1, with "
+        f"{share:.0%} of the largest leverage there."
+    )
+    criterion = "Matches if it has at most half of the largest leverage at τ = 0.1."
+    claim = "The house of highest leverage at τ = 0.95 is moderate at τ = 0.1"
+    return Finding([Check(claim, "Moderate", ours, criterion, outcome(share <= 0.5))], ours)
+
+
+def median_is_most_robust(results: Results) -> Finding:
+    largest = results.single_cases.groupby("tau")["cooks_distance"].max()
+    distances = listed(largest, "{:.2g}")
+    ours = f"The largest Cook's distance is {distances} at τ = {listed(largest.index)}."
+    criterion = "Matches if the largest Cook's distance is smallest at τ = 0.5."
+    verdict = outcome(largest[0.5] < largest.drop(0.5).min())
+    return Finding([Check("The median moves least", "Least", ours, criterion, verdict)], ours)
+
+
+def selected_penalties(results: Results) -> Finding:
+    losses, checks = results.losses, []
+    for printed in results.paper["king_county"]:
+        chosen = losses["lam"][(losses["tau"] == printed["tau"]) & losses["selected"]].item()
+        checks.append(
+            Check(
+                f"The best λ on the validation houses, τ = {printed['tau']:g}",
+                f"{printed['lam']:.3g}",
+                f"{chosen:.3g}",
+                "Matches if it is the grid point that the authors' analysis selects.",
+                outcome(np.isclose(chosen, printed["lam"], rtol=1e-4, atol=0)),
+                "Probably an inexact solver, whose choice varies with the order of the rows "
+                "(see the target 'causes').",
+            )
+        )
+    ours, theirs = listed(check.ours for check in checks), listed(check.paper for check in checks)
+    evidence = (
+        f"At τ = 0.1, 0.5 and 0.95, the best λ is {ours}; the authors' analysis has {theirs}."
+    )
+    return Finding(checks, evidence)
+
+
+def deleted_houses(results: Results) -> Finding:
+    cases, checks, sentences = results.multiple_cases, [], []
+    for printed in results.paper["king_county"]:
+        houses, deleted = cases[cases["tau"] == printed["tau"]], printed["deleted_case"]
+        rank = influence_ranks(houses.set_index("case"))[deleted]
+        top = most_influential(houses, 1)["case"].item()
+        ours = f"house {deleted}, of rank {rank}" + (f" (house {top} is first)" if rank > 1 else "")
+        sentences.append(f"Table {printed['table']} deletes {ours}")
+        checks.append(
+            Check(
+                f"Table {printed['table']} deletes the house of largest Cook's distance",
+                "Rank 1",
+                ours.capitalize(),
+                "Matches if the house whose removal gives the printed LOO column ranks first.",
+                outcome(rank == 1),
+                "Possibly an inexact starting fit, which upsets the ranking (see the target "
+                "'causes'). The top house also changes with λ.",
+            )
+        )
+    return Finding(checks, f"{'; '.join(sentences)}.")
+
+
+CLAIMS = [
+    Claim(
+        "The sample has one waterfront house, none in poor condition and two with over 6 bedrooms.",
+        "Appendix, Figure 14",
+        "the sample's counts",
+        "king_county",
+        "fig14_exploration",
+        sample_counts,
+    ),
+    Claim(
+        "Influential houses lie below the fit at τ = 0.1, anywhere at 0.5, and not below at 0.95.",
+        "Section 5, Figures 10, 13 and 15",
+        "the influential houses' sides",
+        "king_county",
+        "fig13_multiple_predictor_influence",
+        influential_sides,
+    ),
+    Claim(
+        "Influence goes with an extreme predictor, and with high generalised leverage.",
+        "Section 5, Figures 10 and 12",
+        "the link of influence to leverage",
+        "king_county",
+        "fig12_residual_leverage",
+        extremes_are_influential,
+    ),
+    Claim(
+        "The houses' ranking by generalised leverage changes with τ.",
+        "Section 5.2, Figure 12",
+        "leverage's dependence on τ",
+        "king_county",
+        "fig12_residual_leverage",
+        leverage_depends_on_tau,
+    ),
+    Claim(
+        "With one predictor, the median fit is the most robust.",
+        "Section 5.1, Figure 11",
+        "the median's robustness",
+        "king_county",
+        "fig11_single_predictor_loo",
+        median_is_most_robust,
+    ),
+    Claim(
+        "Each quantile's penalty is the one with the least loss on the validation houses.",
+        "Section 5.2",
+        "the choice of the King County penalties",
+        "king_county",
+        "top_houses_by_penalty",
+        selected_penalties,
+    ),
+    Claim(
+        "Each LOO column deletes the house of largest Cook's distance.",
+        "Section 5.2, Tables 6–8",
+        "the choice of the deleted houses",
+        "king_county",
+        "top_houses_by_penalty",
+        deleted_houses,
+    ),
+]

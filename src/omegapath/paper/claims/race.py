@@ -1,0 +1,118 @@
+"""Claims about the two paths' relative cost. Seconds do not carry across machines; ratios may."""
+
+import numpy as np
+import pandas as pd
+
+from omegapath.paper.claims.checks import CONFIDENCE, Check, Z, on_average, outcome, span
+from omegapath.paper.claims.verdicts import NOT_RUN, Claim, Finding, Results
+from omegapath.paper.tables.runtime import DESIGN, PAPERS_LAMBDA_GRID, printed_runtimes
+
+# Two implementations of the same pair of algorithms cannot be expected to agree more closely.
+_FACTOR = 1.5
+_MEASURES = {"seconds_per_case": "time", "segments_per_case": "segments"}
+
+
+def omega_scales_better(results: Results) -> Finding:
+    ratios = _log_ratios(results.timings)
+    ratios = ratios[ratios["grid_size"] == ratios["grid_size"].max()]
+    checks, trends = [], []
+    for p, rows in ratios.groupby("p"):
+        smallest, largest = rows["n"].min(), rows["n"].max()
+        if smallest == largest:
+            continue
+        by_n = rows.pivot(index=["tau", "replicate"], columns="n", values=list(_MEASURES.values()))
+        for measure in _MEASURES.values():
+            changes = by_n[measure, largest] - by_n[measure, smallest]
+            checks += [
+                on_average(
+                    f"The ω-path gains in {measure} from n = {smallest} to {largest}, at p = {p}, "
+                    f"τ = {tau:g}",
+                    "The change in log(ω-path / λ-path), on the finest grid",
+                    values,
+                    below=0,
+                )
+                for tau, values in changes.groupby("tau")
+            ]
+        means = np.exp(by_n.mean())
+        trends.append(
+            f"At p = {p}, from n = {smallest} to {largest}, ω-path / λ-path goes from "
+            f"{means['time', smallest]:.2f} to {means['time', largest]:.2f} in time, and from "
+            f"{means['segments', smallest]:.2f} to {means['segments', largest]:.2f} in segments."
+        )
+    return Finding(checks, " ".join(trends)) if checks else NOT_RUN
+
+
+def runtime_ratios(results: Results) -> Finding:
+    """Judge the settings of Tables 3 and 4 that were run. The segments only inform."""
+    printed = printed_runtimes(results.paper).set_index([*DESIGN, "method", "grid_size"])
+    checks: dict[str, list[Check]] = {measure: [] for measure in _MEASURES.values()}
+    ours, theirs = [], []
+    for (n, p, tau, size), rows in _log_ratios(results.timings).groupby([*DESIGN, "grid_size"]):
+        entrants = [(n, p, tau, "omega", size), (n, p, tau, "lambda", PAPERS_LAMBDA_GRID)]
+        if entrants[0] not in printed.index:
+            continue
+        means, deviations = printed.loc[entrants].to_numpy().T
+        ratio = means[0] / means[1]
+        variance = np.square(deviations / means).sum() / results.paper["replicates"]
+        for measure, found in checks.items():
+            name = f"Ratio of {measure}, n = {n}, p = {p}, τ = {tau:g}, {size} penalties"
+            found.append(_ratio_check(name, rows[measure], ratio, variance))
+        ours.append(np.exp(rows["time"].mean()))
+        theirs.append(ratio)
+    if not ours:
+        return NOT_RUN
+    near = {measure: sum(check.confirms for check in found) for measure, found in checks.items()}
+    same_winner = ((np.array(ours) < 1) == (np.array(theirs) < 1)).sum()
+    evidence = (
+        f"Of {len(ours)} ratios ω-path / λ-path, {near['time']} are within a factor of {_FACTOR} "
+        f"in time, and {near['segments']} in segments. Our time ratios run from "
+        f"{span(ours, '{:.2f}')}, the paper's from {span(theirs, '{:.2f}')}, and the same "
+        f"path wins in {same_winner}."
+    )
+    return Finding(checks["time"], evidence, checks["segments"])
+
+
+def _ratio_check(name: str, logs: pd.Series, printed: float, printed_variance: float) -> Check:
+    excess = abs(logs.mean() - np.log(printed)) - np.log(_FACTOR)
+    return Check(
+        name,
+        f"{printed:.2f}",
+        f"{np.exp(logs.mean()):.2f}",
+        f"Matches if the geometric mean is within a factor of {_FACTOR}; undecided if its "
+        f"{CONFIDENCE:.0%} interval reaches that band.",
+        outcome(excess <= 0, excess > Z * np.sqrt(logs.sem() ** 2 + printed_variance)),
+        "Times depend on the implementation. Both of our paths certify every fit, a shared cost "
+        "that pulls the ratios towards 1. The paper's wins at n = 300 also exceed what the "
+        "segments allow.",
+    )
+
+
+def _log_ratios(timings: pd.DataFrame) -> pd.DataFrame:
+    """Return log(ω-path / λ-path) in time and in segments, for each replicate and ω-grid."""
+    costs = timings.rename(columns=_MEASURES).set_index(
+        ["method", *DESIGN, "replicate", "grid_size"]
+    )
+    logs = np.log(costs[list(_MEASURES.values())])
+    return (logs.loc["omega"] - logs.loc["lambda"]).reset_index()
+
+
+CLAIMS = [
+    Claim(
+        "The ω-path gains on the λ-path as n grows.",
+        "Section 4.1.2, Figures 6 and 7",
+        "the ω-path's better scaling",
+        "runtime",
+        "fig06_runtime_tall",
+        omega_scales_better,
+        main=True,
+    ),
+    Claim(
+        "The two paths' runtimes stand in the ratios of Tables 3 and 4.",
+        "Section 4.1.2, Tables 3 and 4",
+        "the runtime ratios",
+        "runtime",
+        "table3_runtime_tall",
+        runtime_ratios,
+        main=True,
+    ),
+]

@@ -1,0 +1,61 @@
+"""The paper's claims, and the one rule that turns a claim's checks into its verdict."""
+
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from types import SimpleNamespace
+from typing import NamedTuple
+
+from omegapath.paper.claims.checks import Check, Outcome
+
+Results = SimpleNamespace  # the named inputs of the rule `scorecard`
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    IN_PART = "holds in part"
+    FAILS = "does not hold"
+    UNDECIDED = "undecided"
+
+
+class Finding(NamedTuple):
+    """The checks that decide a claim, our numbers in a sentence, and checks that only inform."""
+
+    checks: Sequence[Check]
+    evidence: str
+    details: Sequence[Check] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        confirmed = sum(check.confirms for check in self.checks)
+        refuted = sum(check.verdict == Outcome.DIFFERS for check in self.checks)
+        if refuted > confirmed:
+            return Verdict.FAILS
+        if not confirmed:
+            return Verdict.UNDECIDED
+        return Verdict.HOLDS if confirmed == len(self.checks) else Verdict.IN_PART
+
+    @property
+    def cause(self) -> str:
+        """Say why the claim falls short, as far as that is known."""
+        if not self.checks:
+            return "Not run."
+        unknown = {
+            Outcome.DIFFERS: "No cause is known.",
+            Outcome.UNDECIDED: "The evidence is too thin to settle every check.",
+        }
+        short = [check for check in self.checks if not check.confirms]
+        causes = [check.cause or unknown[check.verdict] for check in short]
+        return " ".join(dict.fromkeys(causes))
+
+
+NOT_RUN = Finding([], "The config leaves out the settings that would test it.")
+
+
+class Claim(NamedTuple):
+    text: str
+    where: str  # in the paper
+    topic: str  # a short name that fits in a sentence
+    study: str  # its config key
+    exhibit: str  # the figure or table of exhibits.yaml that shows the evidence
+    judge: Callable[[Results], Finding]
+    main: bool = False  # the report's opening names it whatever its verdict

@@ -1,0 +1,152 @@
+"""Every claim holds on results that bear the paper out, and not once they are falsified."""
+
+# ruff: noqa: E501 (a falsification a line)
+
+from copy import deepcopy
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from ideal_results import PAPER, ideal_results
+
+from omegapath.paper.claims import CLAIMS, judge_claims
+from omegapath.paper.claims.checks import Check, Outcome, always, on_average
+from omegapath.paper.claims.summary import opening
+from omegapath.paper.claims.verdicts import Finding, Verdict
+
+HOLDS, IN_PART, FAILS, UNDECIDED = Verdict
+IDEAL = ideal_results()
+JUDGES = {claim.judge.__name__: claim.judge for claim in CLAIMS}
+NOISE = np.array([-1.0, 1.0] * 10)  # the mean's 99% interval is ±0.656
+
+# The claim, the table to falsify, an assignment to one of its columns, and the verdict then.
+FALSIFIED = [
+    ("exact_loo", "theory_paths", "loo_error = 1e-5", FAILS),
+    ("theorem_1", "theory_segments", "path_error = 1e-5", IN_PART),
+    ("theorem_1", "theory_paths", "completed = False", IN_PART),
+    ("lemma_1", "theory_segments", "bend = 1e-5", FAILS),
+    ("lemma_2", "theory_segments", "elbow_size = 4", FAILS),
+    ("lemma_2", "theory_segments", "elbow_rank = 2", IN_PART),
+    ("proposition_1", "theory_segments", "slope_error = 1e-5", IN_PART),
+    ("proposition_1", "theory_segments", "case_in_elbow = True", IN_PART),
+    ("proposition_2", "theory_ridge", "formula_error = 1e-5", IN_PART),
+    ("proposition_2", "theory_ridge", "convex = False", IN_PART),
+    ("proposition_2", "theory_ridge", "decreasing = False", IN_PART),
+    ("propositions_3_and_4", "theory_segments", "distance_error = 1e-5", IN_PART),
+    ("propositions_3_and_4", "theory_segments", "movement = 1e-5", IN_PART),
+    ("leverage_formula", "theory_segments", "leverage_error = 1e-5", FAILS),
+    ("gacv_worsens", "gacv_curves", "gacv = 1 + tau", FAILS),
+    ("gacv_worsens", "gacv_curves", "gacv = 2 + (noise - 1) * tau", UNDECIDED),
+    ("gacv_picks_another_penalty", "gacv_choices", "lam = lam ** 0.1", FAILS),
+    ("flipped_cases_are_the_elbow", "flipped_cases", "residual = 1 * (case == 0)", IN_PART),
+    ("flipped_cases_are_the_elbow", "flipped_cases", "flipped = case > 0", IN_PART),
+    ("flipped_cases_are_the_elbow", "flipped_cases", "error = 1.01 * error", IN_PART),
+    ("flips_lean_left", "flipped_cases", "loo_residual = -loo_residual", IN_PART),
+    ("flips_lean_left", "flipped_cases", "scenario = 'b'", IN_PART),
+    ("grids_locate_the_minimiser", "grids", "exact_lam = 2.1", FAILS),
+    ("breakpoints_are_few", "large_lam", "breakpoints = 2", IN_PART),
+    ("breakpoints_are_few", "large_lam", "breakpoints = 0", IN_PART),
+    ("breakpoints_are_few", "lengths", "omega_breakpoints = (n * p) ** 0.3", IN_PART),
+    ("breakpoints_are_few", "breakpoints", "mean = 30", IN_PART),
+    ("orders_of_cost", "lengths", "omega_breakpoints = n", IN_PART),
+    ("orders_of_cost", "lengths", "lambda_segments = n * p", IN_PART),
+    ("table_2", "breakpoints", "mean = paper_mean + 0.4", FAILS),
+    ("omega_scales_better", "timings", "seconds_per_case = 1 / seconds_per_case", IN_PART),
+    ("omega_scales_better", "timings", "segments_per_case = 1 / segments_per_case", IN_PART),
+    ("runtime_ratios", "timings", "seconds_per_case = seconds_per_case * 2 ** (method == 'omega')", FAILS),
+    ("ridge_graphs_are_simpler", "ridge_summaries", "crossing_pairs = 0.3", FAILS),
+    ("ridge_graphs_are_simpler", "quantile_summaries", "has_elbow_twins = False", IN_PART),
+    ("extreme_residuals_lead_in_ridge", "ridge_summaries", "extreme_residual_leads = False", IN_PART),
+    ("extreme_residuals_lead_in_ridge", "quantile_summaries", "extreme_residual_leads = True", IN_PART),
+    ("elbow_and_left_cases_matter", "quantile_summaries", "elbow = 1", FAILS),
+    ("elbow_and_left_cases_matter", "quantile_summaries", "left = lam / 2", IN_PART),
+    ("sample_counts", "sample", "bedrooms = 6", IN_PART),
+    ("influential_sides", "single_cases", "side = 'elbow'", IN_PART),
+    ("influential_sides", "multiple_cases", "side = side.mask(case % 2 == 0, 'left')", IN_PART),
+    ("extremes_are_influential", "single_cases", "cooks_distance = 100 - abs(predictor ** 0.5 - 100)", IN_PART),
+    ("extremes_are_influential", "multiple_cases", "leverage = -leverage", IN_PART),
+    ("leverage_depends_on_tau", "multiple_cases", "leverage = case", FAILS),
+    ("median_is_most_robust", "single_cases", "cooks_distance = tau", FAILS),
+    ("selected_penalties", "losses", "lam = 1.6 * lam", FAILS),
+    ("deleted_houses", "multiple_cases", "cooks_distance = case", FAILS),
+    ("printed_estimates", "coefficients", "coefficient = coefficient + 0.006", IN_PART),
+    ("printed_estimates", "coefficients", "p_value = p_value ** 1.4", IN_PART),
+    ("significance_changes", "coefficients", "p_value = 0.5", FAILS),
+]  # fmt: skip
+
+
+def with_changed(**changes):
+    return SimpleNamespace(**vars(IDEAL) | changes)
+
+
+def test_every_claim_can_hold():
+    claims = judge_claims(**vars(IDEAL))["claims"]
+    assert list(claims) == ["claim", "where", "verdict", "evidence", "cause"]
+    assert claims["claim"][claims["verdict"] != HOLDS].tolist() == []
+    assert set(claims["cause"]) == {""}
+
+
+def test_every_claim_is_falsified():
+    assert {name for name, *_ in FALSIFIED} == JUDGES.keys()
+    assert len(JUDGES) == len({claim.topic for claim in CLAIMS}) == len(CLAIMS)
+
+
+@pytest.mark.parametrize(("name", "table", "change", "verdict"), FALSIFIED)
+def test_falsified_input_changes_the_verdict(name, table, change, verdict):
+    finding = JUDGES[name](
+        with_changed(**{table: getattr(IDEAL, table).eval(change, engine="python")})
+    )
+    assert finding.verdict == verdict
+    assert finding.cause
+
+
+def test_swapped_p_value_columns_do_not_pass():
+    paper = deepcopy(PAPER)
+    rows = [numbers for table in paper["king_county"] for numbers in table["features"].values()]
+    for numbers in rows:
+        numbers[1], numbers[3] = numbers[3], numbers[1]
+    finding = JUDGES["printed_estimates"](with_changed(paper=paper))
+    assert finding.verdict == IN_PART
+    passed = [check for check in finding.details if "p-value" in check.claim and check.confirms]
+    assert len(passed) == 2 * sum(numbers[1] == numbers[3] for numbers in rows)
+
+
+def test_settings_that_were_not_run_decide_nothing():
+    results = with_changed(timings=IDEAL.timings.query("n == 100").assign(n=77))
+    for name in ("omega_scales_better", "runtime_ratios"):
+        assert JUDGES[name](results).verdict == UNDECIDED
+
+
+@pytest.mark.parametrize(
+    ("values", "bound", "expected"),
+    [
+        (0.66 + NOISE, {"above": 0}, Outcome.MATCHES),
+        (0.65 + NOISE, {"above": 0}, Outcome.UNDECIDED),
+        (-0.65 + NOISE, {"above": 0}, Outcome.UNDECIDED),
+        (-0.66 + NOISE, {"above": 0}, Outcome.DIFFERS),
+        (4 + NOISE, {"below": 5}, Outcome.MATCHES),
+        (6 + NOISE, {"below": 5}, Outcome.DIFFERS),
+        ([5, np.nan], {"above": 0}, Outcome.UNDECIDED),
+        ([True] * 7, {"above": 0.5}, Outcome.UNDECIDED),  # 2⁻⁷ is above 0.005
+        ([True] * 8, {"above": 0.5}, Outcome.MATCHES),
+        ([False] * 8, {"above": 0.5}, Outcome.DIFFERS),
+    ],
+)
+def test_mean_over_replicates(values, bound, expected):
+    assert on_average("", "", pd.Series(values), **bound).verdict == expected
+
+
+def test_no_evidence_is_never_agreement():
+    nothing = always("", pd.Series([], dtype=bool), "cases")
+    confirmed = Check("", "", "", "", Outcome.MATCHES)
+    assert Finding([nothing], "").verdict == UNDECIDED
+    assert Finding([nothing, confirmed], "").verdict == IN_PART
+
+
+def test_opening_follows_the_verdicts():
+    assert opening(CLAIMS[:3], [HOLDS, IN_PART, FAILS]) == (
+        "Of the paper's 3 claims, 1 holds, 1 holds in part and 1 does not hold. Among the main "
+        "ones, we confirm exact leave-one-out by the ω-path; we partly confirm Theorem 1. The "
+        "evidence is against Lemma 1."
+    )
