@@ -20,7 +20,13 @@ SITE_OPTIONS = [
     "--slurm-init-seconds-before-status-checks=2",
     "--seconds-between-status-checks=2",
 ]
-TIMED = ["*/runtime/*", "*/table[34]_*", "figures/fig0[67]_*", "results/report.html"]
+TIMED = [
+    "*/runtime/*",
+    "*/table[34]_*",
+    "figures/fig0[67]_*",
+    "results/report.html",
+    "results/claims.csv",
+]
 SCORECARD = "results/scorecard.csv"
 
 

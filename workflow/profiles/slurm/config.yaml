@@ -13,7 +13,9 @@ groups:
   king_county_data: data
   simulate: data
   bootstrap_coefficients: studies
+  check_theory: studies
   flipped_cases: studies
+  measure_growth: studies
   multiple_predictors: studies
   quantile_graphs: studies
   ridge_graphs: studies
@@ -41,12 +43,15 @@ set-resources:
   compile_kernels: *solver
   all_sales_influence: *solver
   bootstrap_coefficients: *solver
+  check_theory: *solver
   flipped_cases: *solver
+  measure_growth: *solver
   multiple_predictors: *solver
   quantile_graphs: *solver
   ridge_graphs: *solver
   select_penalties: *solver
   single_predictor: *solver
+  trace_causes: *solver
   trace_svm_influence: *solver
   tune_kernel_quantiles: *solver
 
