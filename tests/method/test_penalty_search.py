@@ -55,3 +55,24 @@ def test_standard_errors_and_the_one_standard_error_rule():
     folds = op.group_cv(X, y, np.arange(60) // 12, 0.3, lams)
     means = op.check_loss(y - folds.predictions, 0.3).reshape(30, 5, 12).mean(axis=2)
     assert_allclose(folds.standard_errors, means.std(axis=1, ddof=1) / 5**0.5)
+
+
+@pytest.mark.parametrize(
+    ("shape", "noise", "options"),
+    [
+        ((9000, 12), 1, {}),
+        ((9000, 12), 100, {}),
+        ((1300, 80), 20, {}),
+        ((4000, 25), 30, {"l1_ratio": 1}),
+    ],
+    ids=str,
+)
+def test_a_long_table_skips_only_penalties_that_would_not_win(shape, noise, options, monkeypatch):
+    X, y = simulate(*shape)
+    y += noise * np.random.default_rng(1).standard_normal(len(y))
+    thrifty = op.loo_cv(X, y, **options)
+    monkeypatch.setattr("omegapath.method.penalty_search._LONG_TABLE", np.inf)
+    whole = op.loo_cv(X, y, **options)
+    assert 5 < len(thrifty.lams) < len(whole.lams)
+    assert thrifty.scores.min() <= 1.002 * whole.scores.min()
+    assert np.ptp(thrifty.scores) >= 0.9 * np.ptp(whole.scores)

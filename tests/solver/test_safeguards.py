@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from reference import simulate
 
 import omegapath as op
-from omegapath.solver import deletions, descent, extended
+from omegapath.solver import descent, extended, routes
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def misled_walks(monkeypatch):
     def mislead(state):
         state.now.residual[:] *= 100
 
-    return lambda: monkeypatch.setattr(deletions, "remove_rounding", mislead)
+    return lambda: monkeypatch.setattr(routes, "remove_rounding", mislead)
 
 
 @pytest.mark.parametrize("shape", [(25, 3), (24, 16), (110, 2), (600, 2)], ids=str)

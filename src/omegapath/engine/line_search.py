@@ -17,6 +17,14 @@ from .state import Floats, Ints, Problem, Solution, Work
 TIE_NOISE = 1e-14  # a residual this small, relative to its terms, is zero
 
 
+def _depths(n: int) -> Floats:
+    """Numbers that bear no relation to any column. The same n always gives the same ones."""
+    return 1.0 + np.random.default_rng(0).random(n)
+
+
+_FEW_DEPTHS = _depths(4096)
+
+
 class Kinks(NamedTuple):
     """The kinks along a direction, in no particular order, and each case's tie-breaker."""
 
@@ -28,7 +36,11 @@ class Kinks(NamedTuple):
 
     @classmethod
     def allocate(cls, n: int) -> Self:
-        unrelated = 1.0 + np.sin(np.arange(1.0, n + 1)) * 43758.5453 % 1.0
+        return cls.with_depths(_FEW_DEPTHS[:n] if n <= len(_FEW_DEPTHS) else _depths(n))
+
+    @classmethod
+    def with_depths(cls, unrelated: Floats) -> Self:
+        n = len(unrelated)
         return cls(np.empty(n), np.empty(n), np.empty(n, np.int64), unrelated.copy(), unrelated)
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.state import EPS, Floats, Ints
-from omegapath.method.fit import fit_inputs
-from omegapath.method.inference import Bootstrap, Sample, coefficients
+from omegapath.method.inference import Bootstrap, Sample
 from omegapath.problem import checks
+from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.threads import Task, run_tasks
+from omegapath.solver.solve import solve
 
 _MOST_TIES = 0.5
 _NO_SPREAD = 1e-10  # relative to the standard error that least squares would give
@@ -68,14 +69,19 @@ def bootstrap(
 def _resampled_errors(
     sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int
 ) -> tuple[Floats, list[tuple[float, int]]]:
-    inputs, estimates = sample.inputs, np.empty((n_resamples, sample.p + 1))
+    inputs = sample.inputs
     checked: list[tuple[float, int]] = []
+
+    reduction = Reduction(inputs)
+    full = reduction.new_state()
+    estimates = np.empty((n_resamples, len(solve(full, 0.0).coef)))
 
     def refit(index: int, drawn: Ints) -> int:
         counts = np.bincount(drawn, minlength=sample.n_units)[sample.units]
-        fit = fit_inputs(replace(inputs, weights=counts * inputs.weights), 0.0)
-        estimates[index] = coefficients(fit)
-        checked.append((fit.kkt_violation, fit.n_repaired))
+        resample = reduction.with_inputs(replace(inputs, weights=counts * inputs.weights))
+        optimum = solve(full.fork(resample.problem), 0.0)
+        estimates[index] = optimum.coef
+        checked.append((optimum.violation, optimum.repaired))
         return 1
 
     def tasks() -> Iterator[Task]:  # drawn in order, on the caller's thread
@@ -83,6 +89,9 @@ def _resampled_errors(
             yield partial(refit, index, generator.integers(sample.n_units, size=sample.n_units))
 
     run_tasks(tasks(), n_resamples, threads, progress=False)
+    estimates = np.column_stack(
+        [reduction.intercept(estimates), reduction.coordinates.slopes(estimates)]
+    )
     errors = np.std(estimates, axis=0, ddof=1)
     usual = sample.residual_size * np.linalg.norm(sample.span.to_coef, axis=1)
     sample.rule_out(

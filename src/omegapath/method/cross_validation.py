@@ -32,7 +32,9 @@ class HeldOutScores(Certified):
         Each case's prediction from the fit that leaves it, or its group, out.
     n_breakpoints : ndarray of shape (m, n)
         The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
-        ``method="lambda"`` those above the penalty. A group that was refitted has 0.
+        ``method="lambda"`` those above the penalty. A group that was refitted has 0. Above 512
+        cases the count can fall short: it misses a far case that crosses the fit and comes back,
+        and it stops where a very long path is cut short by a refit.
     """
 
     lams: Floats

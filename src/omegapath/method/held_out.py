@@ -47,7 +47,7 @@ def cross_validate(
     results = [held_out[lam] for lam in lams.tolist()]
     scores = np.array([fits.score for fits in results])
     predictions = np.array([fits.predictions for fits in results])
-    errors = _standard_errors(inputs, groups, predictions, scores)
+    errors = scorer.standard_errors(results)
     # Scores that differ only by rounding tie, whichever method computed them.
     lowest = scores.min() * (1.0 + 1e-12)
     best = np.argmax(scores <= lowest)
@@ -66,15 +66,3 @@ def cross_validate(
         "n_repaired": int(sum(repairs)),
     }
     return fields, np.array([full[lam].gacv for lam in lams.tolist()])
-
-
-def _standard_errors(inputs: Inputs, groups: Ints, predictions: Floats, scores: Floats) -> Floats:
-    """Of each weighted mean loss, with the groups as the independent units."""
-    units, squares = np.count_nonzero(np.bincount(groups, inputs.weights)), []
-    step = 1 + 2**20 // len(groups)
-    for rows in (slice(first, first + step) for first in range(0, len(scores), step)):
-        terms = (inputs.loss(inputs.y - predictions[rows]) - scores[rows, None]) * inputs.weights
-        if groups.max() + 1 < len(groups):
-            terms = np.array([np.bincount(groups, row) for row in terms])
-        squares.append(np.einsum("ij,ij->i", terms, terms))
-    return np.sqrt(np.concatenate(squares) * units / (units - 1)) / inputs.weights.sum()

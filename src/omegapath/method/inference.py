@@ -12,7 +12,7 @@ from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.identification import Flags, Span
 from omegapath.problem import checks
 from omegapath.problem.inputs import quantile_inputs
-from omegapath.problem.scales import typical_size
+from omegapath.problem.scales import size_of
 from omegapath.solver.certified import Certified
 from omegapath.storage.pickling import result
 
@@ -82,7 +82,7 @@ class Sample:
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
         self.fit = fit_inputs(given, 0.0)
         self.residuals, self.span = self.fit.residuals[kept], Span(self.inputs.X)
-        self.residual_size = float(typical_size(self.residuals[:, None])[0])
+        self.residual_size = size_of(self.residuals)
         self._reasons = np.full(self.p + 1, "", object)
         self._rule_out_by_design()
 

@@ -50,7 +50,7 @@ class PathPoints:
         if self.knots is None:
             return describe(reduction, solve(state, lam), lam)
         coef = _interpolate(self.knots, self.coefs, position)
-        state.start_at(coef)
+        state.start_at(coef, is_optimal=True)
         optimum = solve(state, lam)
         moved = problem.column_size[1:] @ np.abs(optimum.coef - coef)[1:]
         size = problem.y_size + problem.column_size @ np.abs(coef)

@@ -25,6 +25,7 @@ class FullFit:
     coef: Floats
     loss: float  # the mean over the data that it was fitted to
     gacv: float
+    n_members: int
 
 
 @dataclass
@@ -51,6 +52,8 @@ class PenaltyScorer:
         self._method, self._threads, self._progress = method, threads, progress
         self._state = reduction.new_state()
         self._last = np.inf  # the penalty that the state was solved at
+        self._optimum: Optimum | None = None
+        self._groups = groups
         self._jobs, self._job_of_row = reduction.deletions(groups)
         self._n_jobs = len(self._jobs.offsets) - 1
         self._rows_by_job = np.argsort(self._job_of_row, kind="stable")
@@ -60,17 +63,28 @@ class PenaltyScorer:
 
     def fit(self, lam: float) -> Optimum:
         """Solve the full problem, from the nearest solution that is known."""
+        if self._optimum and lam == self._last:
+            return self._optimum
         if lam > self._last or any(lam <= other < self._last for other in self.full):
             above = [other for other in self.full if other >= lam]
-            self._state.start_at(self.full[min(above, default=max(self.full))].coef)
-        optimum, self._last = solve(self._state, lam), lam
+            self._state.start_at(
+                self.full[min(above, default=max(self.full))].coef, lam in self.full
+            )
+        self._optimum = None  # the state moves even if the solve fails
+        self._optimum = optimum = solve(self._state, lam)
+        self._last = lam
         self.checks.append((optimum.violation, optimum.repaired))
         if lam not in self.full:
             check_accuracy(self.reduction, optimum, lam, self.margin)
             inputs, residuals = self.reduction.inputs, self.reduction.residuals(optimum.coef)
             loss = float(inputs.loss(residuals) @ inputs.weights)
             freedom = float(inputs.weights @ (residuals != 0))
-            self.full[lam] = FullFit(optimum.coef, loss / self._weight, loss / (freedom or np.nan))
+            self.full[lam] = FullFit(
+                optimum.coef,
+                loss / self._weight,
+                loss / (freedom or np.nan),
+                len(self._state.members),
+            )
         return optimum
 
     def score(self, lams: Iterable[float]) -> None:
@@ -88,6 +102,21 @@ class PenaltyScorer:
                 fits.score = float(losses @ inputs.weights) / self._weight
                 if np.isnan(fits.score):
                     del self.held_out[lam]
+
+    def standard_errors(self, results: list[HeldOutFits]) -> Floats:
+        """Of each weighted mean loss, with the groups as the independent units."""
+        inputs, groups, squares = self.reduction.inputs, self._groups, []
+        units, step = (
+            np.count_nonzero(np.bincount(groups, inputs.weights)),
+            1 + 2**20 // len(groups),
+        )
+        for some in (results[first : first + step] for first in range(0, len(results), step)):
+            losses = inputs.loss(inputs.y - np.array([fits.predictions for fits in some]))
+            terms = (losses - np.array([[fits.score] for fits in some])) * inputs.weights
+            if groups.max() + 1 < len(groups):
+                terms = np.array([np.bincount(groups, row) for row in terms])
+            squares.append(np.einsum("ij,ij->i", terms, terms))
+        return np.sqrt(np.concatenate(squares) * units / (units - 1)) / self._weight
 
     @cached_property
     def _weight(self) -> float:

@@ -15,7 +15,7 @@ from omegapath.method.order_statistic import OrderStatistic
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs, quantile_inputs
 from omegapath.problem.kernels import Kernel
-from omegapath.problem.scales import typical_size
+from omegapath.problem.scales import size_of
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
 from omegapath.storage.pickling import result
@@ -158,7 +158,7 @@ def prediction_interval(
         n_repaired=sum(repairs),
         _ends=ends,
         _kernel=inputs.kernel,
-        _noise=_FIT_NOISE * float(typical_size(deviations[:, None])[0]) * bool(deviations.any()),
+        _noise=_FIT_NOISE * size_of(deviations) * bool(deviations.any()),
     )
 
 

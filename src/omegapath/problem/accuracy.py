@@ -6,7 +6,7 @@ from omegapath.engine.state import Floats
 from omegapath.problem.precision import TRUSTED, precise_residuals, warn, warn_of_lost_digits
 from omegapath.problem.reduction import Reduction
 from omegapath.solver.certified import CertificationError
-from omegapath.solver.state import Optimum, loss_scale
+from omegapath.solver.state import Optimum
 
 _NEGLIGIBLE = 1e-12
 _COARSE = 0.01
@@ -22,11 +22,11 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
     A margin above 1 is for a penalty of our own choosing, which is refused sooner.
     """
     problem = reduction.problem
-    warn_of_lost_digits(lam, optimum.gap / loss_scale(problem), _CANCELLING)
+    warn_of_lost_digits(lam, optimum.gap / reduction.loss_scale, _CANCELLING)
     if doubt := reduction.coordinates.doubt:
         # The most that the lost direction could lower the objective is pull² / 2λ.
         pull = doubt.spread * np.linalg.norm(problem.hi - problem.lo)
-        if pull**2 > 2 * lam * TRUSTED * loss_scale(problem):
+        if pull**2 > 2 * lam * TRUSTED * reduction.loss_scale:
             kind = "column" if reduction.inputs.kernel is None else "polynomial term"
             warn(
                 f"{kind} {doubt.column} of X equals a combination of the others to within "
@@ -46,7 +46,7 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
 
 def returned_objective(reduction: Reduction, coef: Floats, residuals: Floats, lam: float) -> float:
     """The objective of the coefficients as the caller gets them, with their rounding."""
-    inputs, scale = reduction.inputs, loss_scale(reduction.problem)
+    inputs, scale = reduction.inputs, reduction.loss_scale
     weights = inputs.weights
     loss, penalty = inputs.loss(residuals) @ weights, reduction.penalty.value(coef, lam)
     if reduction.factor is None and reduction.objective_rounding(coef) > _NEGLIGIBLE * scale:

@@ -34,7 +34,7 @@ class Coordinates:
 
     centre: Floats
     rotation: Floats | None = None
-    sizes: Floats | None = None  # of the columns of `rows`, where their medians would mislead
+    sizes: Floats | None = None  # of the columns of `rows`, if they are already known
     doubt: Doubt | None = None
 
     @property
@@ -67,15 +67,19 @@ def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
         return Coordinates(centre, axes)
     if len(sample := sampled_rows(X)) < n and _has_full_rank(_scaled(sample, centre)[0].T):
         return Coordinates(centre)
-    if X.size <= _MOST_WILD_CELLS and p <= _MOST_WILD_COLUMNS and _is_wild(X, centre):
+    scaled, rounding, sizes, outlying = _scaled(X, centre)
+    if (
+        X.size <= _MOST_WILD_CELLS
+        and p <= _MOST_WILD_COLUMNS
+        and (outlying > WILD or _has_codes(X))
+    ):
         # A rotation would spread the rounding of the huge values over the small ones.
         centre, sizes = bulk(X)
         return Coordinates(centre if origin is None else origin, sizes=np.append(1.0, sizes))
 
-    scaled, rounding = _scaled(X, centre)
     if n > p:
         if _has_full_rank(scaled.T):
-            return Coordinates(centre)
+            return Coordinates(centre, sizes=np.concatenate([[1.0], sizes]))
     elif (moved := scaled.any(axis=1)).sum() == n - 1 and _has_full_rank(scaled[moved]):
         return Coordinates(centre, _graded_axes(scaled[moved] * rounding))
     triangle, order = _row_space(scaled)
@@ -84,26 +88,29 @@ def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
     return Coordinates(centre, axes, doubt=doubt)
 
 
-def _scaled(X: Floats, centre: Floats) -> tuple[Floats, Floats]:
-    """The centred columns in units of their rounding scale, and those scales."""
+def _scaled(X: Floats, centre: Floats) -> tuple[Floats, Floats, Floats, float]:
+    """The centred columns in units of their rounding scale, with those scales.
+
+    The columns' typical sizes follow, and the most of those by which any value lies out.
+    """
     centred = X - centre
-    # Shrinking outlying rows leaves the row space alone, and stops them hiding the others.
-    outlying = np.abs(centred / (_OUTLYING * typical_size(centred))).max(axis=1, initial=1.0)
-    centred /= outlying[:, None]
-    rounding = np.linalg.norm(centred, axis=0) + np.abs(centre) * np.sqrt(len(X))
+    sizes = typical_size(centred)
+    farthest = np.abs(centred) / sizes
+    if (outlying := farthest.max(initial=0.0)) > _OUTLYING:
+        # Shrinking outlying rows leaves the row space alone, and stops them hiding the others.
+        centred /= np.maximum(farthest.max(axis=1, keepdims=True) / _OUTLYING, 1.0)
+    rounding = np.sqrt(np.einsum("ij,ij->j", centred, centred)) + np.abs(centre) * len(X) ** 0.5
     rounding[rounding == 0] = 1.0
     centred /= rounding
-    return centred, rounding
+    return centred, rounding, sizes, outlying
 
 
-def _is_wild(X: Floats, centre: Floats) -> bool:
-    """Whether a column's values lie on two scales, as with 999999999 for a missing one."""
-    gaps = np.diff(np.sort(X, axis=0), axis=0)
-    widest = gaps.max(axis=0, initial=0.0)
-    spread = gaps.sum(axis=0) - widest
-    candidates = (widest > WILD * spread) & (spread > 1e-12 * widest)
-    candidates |= widest > WILD * typical_size(X - centre)
-    return bool(candidates.any())
+def _has_codes(X: Floats) -> bool:
+    """Whether one gap dwarfs the rest of a column's range, as when most of it is 999999999."""
+    ordered = np.sort(X, axis=0)
+    widest = (ordered[1:] - ordered[:-1]).max(axis=0, initial=0.0)
+    rest = ordered[-1] - ordered[0] - widest
+    return bool(((widest > WILD * rest) & (rest > 1e-12 * widest)).any())
 
 
 def _has_full_rank(rows: Floats) -> bool:
@@ -111,10 +118,10 @@ def _has_full_rank(rows: Floats) -> bool:
     if not len(rows):
         return True
     gram = rows @ rows.T
-    lengths = np.sqrt(np.diag(gram))
+    lengths = np.sqrt(gram.diagonal())
     if lengths.min() < _ABOVE_ROUNDING:
         return False
-    return _well_conditioned_factor(gram / np.outer(lengths, lengths)) is not None
+    return _well_conditioned_factor(gram / lengths / lengths[:, None]) is not None
 
 
 def _cholesky_axes(centred: Floats, centre: Floats) -> Floats | None:

@@ -18,12 +18,14 @@ from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernel_factor import factor_kernel
 from omegapath.problem.penalised_columns import penalised_coordinates
 from omegapath.problem.precision import TRUSTED
-from omegapath.problem.scales import WILD, bulk, central_row, median_magnitude, typical_size
+from omegapath.problem.scales import WILD, bulk, central_row, size_of, typical_size
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE
 from omegapath.solver.solve import State, new_state
+from omegapath.solver.state import loss_scale
 
 _ELBOW_NOISE = 1e-12
+_SAMPLED_RESPONSES = 2**14
 NOISY_KERNEL_ACCURACY = 0.1  # the worst case; errors of random sign move the fit far less
 
 
@@ -45,7 +47,7 @@ class Reduction:
         if inputs.fit_intercept:
             self.y_centre, y_size = _centre_and_size(y)
         else:
-            origin, self.y_centre, y_size = np.zeros(distinct.shape[1]), 0.0, _size(y)
+            origin, self.y_centre, y_size = np.zeros(distinct.shape[1]), 0.0, size_of(y)
             distinct, y = np.vstack([distinct, origin]), np.append(y, 0.0)
         if self.factor is None:
             penalty = inputs.l1_ratio, inputs.penalty_weights
@@ -62,7 +64,7 @@ class Reduction:
         self._n_cases = len(y)
         self.case_weights = self.total_by_case(inputs.weights)
         self.problem = Problem(X, _transposed(X), y - self.y_centre, *self._bounds(), sizes, y_size)
-        self.geometry = Geometry(self.problem)
+        self.geometry, self.loss_scale = Geometry(self.problem), loss_scale(self.problem)
 
     def with_inputs(self, inputs: Inputs) -> Self:
         """The same cases under other weights or another loss."""
@@ -136,6 +138,9 @@ class Reduction:
         y_size, sizes = self.problem.y_size, np.abs(coef)
         largest = y_size + np.abs(y).max() + self._largest_entries @ sizes
         near = np.flatnonzero(np.abs(residuals) <= _ELBOW_NOISE * largest)
+        if np.abs(residuals[near]).max(initial=0.0) <= _ELBOW_NOISE * y_size:
+            residuals[near] = 0.0
+            return residuals
         terms = y_size + np.abs(y[near]) + np.abs(self.rows[near]) @ sizes
         noise = np.minimum(_ELBOW_NOISE * terms, TIE_NOISE * terms + 1e3 * _ELBOW_NOISE * y_size)
         residuals[near[np.abs(residuals[near]) <= noise]] = 0.0
@@ -150,11 +155,12 @@ class Reduction:
     def objective_rounding(self, coef: Floats) -> float:
         """About how much rounding the caller's coefficients, at worst, can change the objective."""
         slopes, centre = np.abs(self.coordinates.slopes(coef)), np.abs(self.coordinates.centre)
+        intercept = abs(coef[0]) + abs(self.y_centre) + centre @ slopes
         if type(self.coordinates) is Coordinates and self.coordinates.rotation is None:
             largest = self._largest_entries[1:] + centre
         else:
-            largest = np.abs(self.features).max(axis=0)
-        return EPS * self.inputs.weights.sum() * (abs(self.intercept(coef)) + largest @ slopes)
+            largest = np.maximum(self.features.max(axis=0), -self.features.min(axis=0))
+        return EPS * self.inputs.weights.sum() * (intercept + largest @ slopes)
 
     def row_duals(self, dual: Floats) -> Floats:
         """Share each case's dual among its rows, in proportion to their weights."""
@@ -176,13 +182,9 @@ def _transposed(X: Floats) -> Floats:
     return XT
 
 
-def _size(values: Floats) -> float:
-    return float(median_magnitude(values[:, None])[0][0])
-
-
 def _centre_and_size(y: Floats) -> tuple[float, float]:
     centre = np.partition(y, len(y) // 2)[len(y) // 2]
-    size = _size(y - centre)
+    size = size_of(y - centre)
     if np.count_nonzero(y == centre) > 1:  # it may be a code that most cases hold
         centres, sizes = bulk(y[:, None])
         if size > WILD * sizes[0]:
@@ -190,16 +192,24 @@ def _centre_and_size(y: Floats) -> tuple[float, float]:
     return float(centre), float(size)
 
 
+def _has_repeats(y: Floats) -> bool:
+    """Of a long response only a sample is looked at: the engine copes with a few unmerged rows."""
+    if len(y) > 4 * _SAMPLED_RESPONSES:
+        y = y[np.random.default_rng(0).choice(len(y), _SAMPLED_RESPONSES, replace=False)]
+    ordered = np.sort(y)
+    return bool((ordered[1:] == ordered[:-1]).any())
+
+
 def _merge_rows(X: Floats, y: Floats, weights: Floats) -> tuple[Ints, Ints]:
     """Each row's case (-1 for weight zero), and each case's first row, in the rows' order."""
     rows = np.flatnonzero(weights > 0)
     case_of = np.full(len(y), -1)
-    if np.diff(np.sort(y[rows])).all():
+    if not _has_repeats(y[rows]):
         case_of[rows] = np.arange(len(rows))
         return case_of, rows
     # Identical rows have the same fingerprint. Those that only share one are told apart after.
     mixture = np.random.default_rng(0).uniform(1.0, 2.0, X.shape[1]) / typical_size(X)
-    fingerprints = (np.einsum("ij,j->i", X, mixture) + y / _size(y))[rows]
+    fingerprints = (np.einsum("ij,j->i", X, mixture) + y / size_of(y))[rows]
     order = np.argsort(fingerprints)
     is_new = np.append(True, np.diff(fingerprints[order]) != 0)
     leader = np.empty(len(rows), np.int64)

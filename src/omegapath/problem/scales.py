@@ -4,15 +4,15 @@ import numpy as np
 
 from omegapath.engine.state import Floats
 
-_SAMPLED_ROWS = 4096
+_SAMPLED_ROWS = 1024
 _ROUNDING = 1e-14
 WILD = 1e5  # a value this many typical sizes away is on another scale than the rest
 
 
 def sampled_rows(X: Floats) -> Floats:
     """All rows of a short matrix, or a fixed sample of a long one's."""
-    count = max(_SAMPLED_ROWS, 8 * X[0].size)
-    if len(X) <= 2 * count:
+    count = max(_SAMPLED_ROWS, 6 * X[0].size)
+    if len(X) <= 4 * count:
         return X
     return X[np.sort(np.random.default_rng(0).integers(len(X), size=count))]
 
@@ -28,10 +28,18 @@ def central_row(X: Floats) -> Floats:
 def typical_size(values: Floats) -> Floats:
     """Each column's median magnitude, zeros and rounding aside; 1 if there is nothing else."""
     sample = sampled_rows(values)
-    sizes, counts = median_magnitude(sample)
+    sizes, counts = _median_magnitude(sample)
     for column in np.flatnonzero(counts < 16) if len(sample) < len(values) else ():
-        sizes[column] = median_magnitude(values[:, [column]])[0][0]
+        sizes[column] = size_of(values[:, column])
     return sizes
+
+
+def size_of(values: Floats) -> float:
+    """`typical_size` of one vector, from all of it."""
+    sizes = np.abs(values)
+    middle = (np.count_nonzero(sizes <= _ROUNDING * sizes.max()) + len(sizes) - 1) // 2
+    sizes.partition(middle)
+    return float(sizes[middle]) or 1.0
 
 
 def bulk(X: Floats) -> tuple[Floats, Floats]:
@@ -40,13 +48,14 @@ def bulk(X: Floats) -> tuple[Floats, Floats]:
     for index, column in enumerate(np.sort(X, axis=0).T):
         distinct = column[np.append(True, np.diff(column) > _ROUNDING * np.abs(column).max())]
         centres[index] = distinct[(len(distinct) - 1) // 2]
-        sizes[index] = median_magnitude(distinct[:, None] - centres[index])[0][0]
+        sizes[index] = size_of(distinct - centres[index])
     return centres, sizes
 
 
-def median_magnitude(values: Floats) -> tuple[Floats, np.ndarray]:
+def _median_magnitude(values: Floats) -> tuple[Floats, np.ndarray]:
     """Each column's size, and how many values it rests on."""
-    ordered = np.sort(np.abs(values), axis=0)
+    ordered = np.abs(values)
+    ordered.sort(axis=0)
     n, columns = len(ordered), np.arange(ordered.shape[1])
     negligible = (ordered <= _ROUNDING * ordered[-1]).sum(axis=0)
     median = ordered[(negligible + n - 1) // 2, columns]

@@ -26,7 +26,10 @@ class WalkRules(NamedTuple):
 
 @dataclass
 class Batch:
-    """Points on the jobs' paths, sorted by job and then by falling ω. See ``engine.omega_log``."""
+    """Points on the jobs' paths, sorted by job and then by falling ω. See ``engine.omega_log``.
+
+    A violation of NaN marks a point beyond the reach of its tableau.
+    """
 
     job: Ints
     omega: Floats
@@ -65,6 +68,26 @@ class Batch:
     def failed(self, tolerance: float) -> Ints:
         failures = self.job[~(self.violation <= tolerance)]
         return np.unique(failures) if len(failures) else failures
+
+    def outgrown(self) -> Ints:
+        """The jobs that reached a case or a column outside their tableau."""
+        return np.unique(self.job[np.isnan(self.violation)])
+
+    def certified_start(self, tolerance: float) -> int:
+        """How many points come before the first that failed."""
+        return int(np.argmin(np.append(self.violation <= tolerance, False)))
+
+    def only(self, jobs: Ints) -> Self:
+        """The results of some jobs, in increasing order."""
+        points = np.flatnonzero(np.isin(self.job, jobs))
+        per_point = {name: getattr(self, name)[points] for name in _PER_POINT}
+        per_job = {name: getattr(self, name)[jobs] for name in _PER_JOB}
+        return type(self)(np.searchsorted(jobs, self.job[points]), **per_point, **per_job)
+
+    def continue_with(self, count: int, rest: Self) -> None:
+        """Keep the first points of the only job, and go on with those of another."""
+        for name in ("job", *_PER_POINT):
+            setattr(self, name, np.concatenate([getattr(self, name)[:count], getattr(rest, name)]))
 
     def replace(self, jobs: Ints, other: Self) -> None:
         """Take some jobs' results from a batch that holds just those."""

@@ -80,21 +80,22 @@ class Bystanders:
         self._vertex, self._ranking, self._count = vertex, ranking, count
         self._blocks: dict[int, tuple[Floats, Floats]] = {}
 
-    def check(self, coefs: Floats, margins: Floats, violations: Floats) -> None:
-        """Raise each point's violation to how far a case is across its fit, with a margin."""
-        problem, n = self._vertex.problem, len(self._ranking.order)
-        needed = np.where(violations < np.inf, self._within_reach(coefs, margins), 0)
-        points, first = np.arange(len(coefs)), self._count
+    def crossings(self, coefs: Floats, margins: Floats, points: Ints) -> Floats:
+        """How far, relatively, a case is across the fit of each of some points, with a margin."""
+        n, first, crossed = len(self._ranking.order), self._count, np.zeros(len(coefs))
+        needed = self._within_reach(coefs, margins)
+        sizes = self._vertex.problem.y_size + np.abs(coefs[:, 0])
         while len(points := points[needed[points] > first]):
             last = min(first + max(first // 2, 128), first + _BLOCK_CELLS // 64, n)
             rows, y = self._block(first, last)
-            for some in np.array_split(points, 1 + len(points) * len(y) // _BLOCK_CELLS):
-                overshoot = coefs[some] @ rows
+            step = 1 + _BLOCK_CELLS // len(y)
+            for some in (points[at : at + step] for at in range(0, len(points), step)):
+                overshoot = rows @ coefs[some].T
                 overshoot -= y
-                crossed = overshoot.max(axis=1) + margins[some]
-                crossed /= problem.y_size + np.abs(coefs[some, 0])
-                violations[some] = np.maximum(violations[some], crossed)
-            points, first = points[violations[points] < 1e-9], last
+                farthest = (overshoot.max(axis=0) + margins[some]) / sizes[some]
+                crossed[some] = np.maximum(crossed[some], farthest)
+            points, first = points[crossed[points] < 1e-9], last
+        return crossed
 
     def _within_reach(self, coefs: Floats, margins: Floats) -> Ints:
         """How many of the ranked cases each point's move could have reached."""
@@ -113,11 +114,11 @@ class Bystanders:
         return np.where(length(gauge) <= 1.0, needed, len(reach)) if len(gauge) else needed
 
     def _block(self, first: int, last: int) -> tuple[Floats, Floats]:
-        """Some cases' rows, transposed, and responses, each times its side."""
+        """Some cases' rows and responses, each times its side."""
         if first not in self._blocks:
             cases, problem = self._ranking.order[first:last], self._vertex.problem
-            sides = self._vertex.solution.side[cases]
-            self._blocks[first] = (problem.X[cases] * sides[:, None]).T, problem.y[cases] * sides
+            sides = self._vertex.solution.side[cases, None]
+            self._blocks[first] = problem.X[cases] * sides, problem.y[cases, None] * sides
         return self._blocks[first]
 
 

@@ -16,6 +16,8 @@ class Geometry:
 
     @cached_property
     def largest_entries(self) -> Floats:
+        if self._XT.size <= _BLOCK_CELLS:
+            return np.abs(self._XT).max(axis=1)
         return np.maximum(self._XT.max(axis=1), -self._XT.min(axis=1))
 
     @cached_property

@@ -40,7 +40,7 @@ def fits_along_lambda(
     if not penalty.is_plain:  # the walk broke ties by a stand-in, or not at all
         state = new_state(problem, penalty)
         for index, lam in enumerate(lams):
-            state.start_at(points.coef[index])
+            state.start_at(points.coef[index], is_optimal=True)
             optimum = solve(state, lam)
             points.coef[index], points.violation[index] = optimum.coef, optimum.violation
     return points

@@ -42,9 +42,9 @@ def retrace_job(
     full: Optimum, state: State, lam: float, gap: float, jobs: Jobs, batch: Batch, job: int
 ) -> Batch:
     """A job's path: its certified start, then refits until each stretch is straight."""
-    logged = np.flatnonzero(batch.job == job)
-    good = logged[: np.argmin(batch.violation[logged] <= TOLERANCE)]
-    path = [_Point(batch.omega[i], batch.coef[i], batch.violation[i]) for i in good]
+    walked = batch.only(np.array([job]))
+    good = range(walked.certified_start(TOLERANCE))
+    path = [_Point(walked.omega[i], walked.coef[i], walked.violation[i]) for i in good]
     path = path or [_Point(1.0, full.coef, full.violation)]
     n_walked = len(path)
     problem, state = state.problem, state.fork(state.problem)

@@ -37,9 +37,10 @@ def solve_ridge(state: SolverState, lam: float, allowed_gap: float) -> Optimum:
 
 def _solve_in_double(state: SolverState, lam: float) -> Optimum:
     """A penalty that rounding would hide is solved as the limit λ → 0."""
-    is_faint = lam <= faint_penalty(state.problem)
-    if is_long(state.problem):
+    is_faint = lam == 0 or lam <= faint_penalty(state.problem)
+    if is_long(state.problem) and not state.is_near:
         approach_optimum(state, 0.0 if is_faint else lam)
+    state.is_near = False
     if is_faint:
         optimum = shortest_optimum(state, descend_to_optimum(state, 0.0), lam)
         if lam <= _NEGLIGIBLE * state.lam:

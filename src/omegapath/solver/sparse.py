@@ -63,13 +63,14 @@ class SparseState:
         other.problem, other.inner = problem, self.inner.fork(self.inner.problem)
         return other
 
-    def start_at(self, coef: Floats) -> None:
+    def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         self.coef = coef
         residuals = np.abs(self.problem.y - self.problem.X @ coef)
         on_fit = np.flatnonzero(
             residuals <= ON_FIT * (self.problem.y_size + np.abs(self.problem.y))
         )
         self.work_on(np.union1d(self.columns, np.flatnonzero(coef)), on_fit)
+        self.inner.is_near = is_optimal
 
     def work_on(self, columns: Ints, on_fit: Ints | None = None) -> None:
         """Change the working set, which must hold the support, and keep the solution."""

@@ -47,13 +47,15 @@ class SolverState:
         n, width = problem.X.shape
         self.problem, self.penalty, self.lam = problem, penalty, np.nan
         self.geometry = Geometry(problem)
+        self.is_near = False  # whether the next optimum is only a few pivots away
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
         self.kinks = Kinks.allocate(n)
 
     def snapshot(self) -> Self:
-        """The present solution, to keep and to fork from. It shares this state's scratch space."""
-        other = copy(self)
+        """The present solution, to keep and to fork from. It shares most of the scratch space."""
+        other, (pull, mass) = copy(self), self.dual_sums()
+        other.work = self.work._replace(pull=pull, mass=mass)
         other.now, other.basis = self.now.copy(), self.basis.copy()
         return other
 
@@ -61,7 +63,10 @@ class SolverState:
         """A state for the same cases under other bounds, starting from this solution."""
         other = self.snapshot()
         other.problem = problem
-        other.work, other.kinks = Work.zeros(*problem.X.shape), Kinks.allocate(len(problem.y))
+        other.work, other.kinks = (
+            Work.zeros(*problem.X.shape),
+            Kinks.with_depths(self.kinks.first_depth),
+        )
         return other
 
     @property
@@ -78,9 +83,9 @@ class SolverState:
         n, width = self.problem.X.shape
         return int(WORK_PER_CALL / ((n + 4 * width) * (width + 30))) + 5
 
-    def start_at(self, coef: Floats) -> None:
+    def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         """Start from given coefficients, with a basis chosen among their zero residuals."""
-        problem = self.problem
+        problem, self.is_near = self.problem, is_optimal
         self.now.coef[:] = coef
         residuals, sizes = np.abs(problem.y - coef @ problem.XT), np.abs(coef)
         largest = problem.y_size + self.geometry.largest_entries @ sizes

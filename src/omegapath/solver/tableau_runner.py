@@ -13,6 +13,7 @@ from omegapath.solver.case_order import Bystanders, Ranking
 from omegapath.solver.tableau_builder import build_tableau
 from omegapath.solver.vertex import Vertex
 
+TABLEAU_TOLERANCE = 1e-10
 _MOST_SWEEPS = 1200
 _ROUNDING = 2e-5  # of the allowed gap: what is left of it beside a tiny objective
 _LOG_CELLS = 2**17
@@ -30,6 +31,7 @@ class TableauRunner:
         cases = np.concatenate([ranking.order[size:n_cases], vertex.members])
         columns = np.concatenate([held, vertex.active])
         self._is_narrow = len(vertex.active) < width
+        self._lacks_columns = len(columns) < width
         self._rows = problem.X[cases]
         self._item_rows = self._rows.take(columns, axis=1) if self._is_narrow else self._rows
         forces = n_cases < n or rules.limit or vertex.is_sparse
@@ -97,6 +99,12 @@ class TableauRunner:
             coef = np.zeros(pull.shape)
             coef[:, self._start.columns] = log.coef[:count]
         certify_points(self._start, watched, jobs, log._replace(coef=coef), fitted, pull)
+        is_sound = violation <= TABLEAU_TOLERANCE
+        if self._lacks_columns:
+            violation[~is_sound] = np.nan
         if self._bystanders:
-            self._bystanders.check(coef, margins, violation)
+            crossed = self._bystanders.crossings(coef, margins, np.flatnonzero(is_sound))
+            violation[:] = np.where(
+                crossed > TABLEAU_TOLERANCE, np.nan, np.maximum(violation, crossed)
+            )
         return coef

@@ -17,7 +17,7 @@ INFINITESIMAL = 1e-8  # how far the penalty that stands in for λ → 0 moves th
 def faint_penalty(problem: Problem) -> float:
     """A penalty so small that rounding would hide it from the descent."""
     smallest = problem.column_size[1:].min() if len(problem.column_size) > 1 else 0.0
-    return INFINITESIMAL * (problem.hi - problem.lo).max() * smallest**2 / problem.y_size
+    return float(INFINITESIMAL * (problem.hi - problem.lo).max() * smallest**2 / problem.y_size)
 
 
 def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Optimum:
@@ -102,9 +102,12 @@ def _stand_in(state: SolverState, growth: Floats) -> float:
 
 def typical_width(problem: Problem) -> float:
     """The median range of the cases' duals, or of the pseudo-cases' if that is less."""
-    widths, is_real = problem.hi - problem.lo, problem.XT[0] != 0
-    kinds = (widths[(widths > 0) & kind] for kind in (is_real, ~is_real))
-    return min(np.partition(kind, len(kind) // 2)[len(kind) // 2] for kind in kinds if len(kind))
+    widths, n_real, medians = problem.hi - problem.lo, np.count_nonzero(problem.XT[0]), []
+    for kind in (widths[:n_real], widths[n_real:]):
+        if len(kind := kind[kind > 0]):
+            kind.partition(len(kind) // 2)
+            medians.append(kind[len(kind) // 2])
+    return min(medians)
 
 
 def _midpoint_shift(problem: Problem, dual: Floats, residual: Floats) -> float:

@@ -1,0 +1,116 @@
+"""The ways to walk from one solution: tableaus of growing size, and QR updates.
+
+Each is set up when a job first needs it, and is then shared by the threads.
+"""
+
+from functools import cached_property
+from threading import Lock
+
+import numpy as np
+
+from omegapath.engine.omega_state import Jobs
+from omegapath.engine.state import Ints
+from omegapath.solver.batch import Batch, WalkRules, select_jobs
+from omegapath.solver.case_order import Ranking, rank_by_reach, unranked
+from omegapath.solver.omega_runner import OmegaRunner
+from omegapath.solver.solve import State, is_decided, solve
+from omegapath.solver.sparse import SparseState
+from omegapath.solver.state import Optimum, allowed_gap
+from omegapath.solver.tableau_runner import TableauRunner
+from omegapath.solver.vertex import Vertex, remove_rounding, vertex_of
+
+_ALWAYS_WATCHED = 512  # up to this many cases, every one is in the tableau
+_MOST_SPARE = 2400  # cases, or columns at zero, in a tableau beside those that it must have
+_MOST_ITEMS = 12_000
+_WIDEST_PSEUDO_WALK = 400
+
+
+class Routes:
+    """``n_jobs`` is how many jobs will share them; None for one that is known to be long."""
+
+    def __init__(self, state: State, optimum: Optimum, lam: float, n_jobs: int | None) -> None:
+        self.state, self._lam, self._n_jobs = state.snapshot(), lam, n_jobs
+        inner = self.state.inner if isinstance(self.state, SparseState) else self.state
+        remove_rounding(inner)
+        self.is_decided = is_decided(state, optimum)
+        self.rules = WalkRules(
+            shift=float(optimum.coef[0] - inner.now.coef[0]) if self.is_decided else 0.0,
+            allowed_gap=allowed_gap(state.problem, optimum),
+            limit=bool(state.lam != lam * state.penalty.ridge),
+            unique_only=len(state.penalty.magnified) > 0,
+        )
+        self._vertex = vertex_of(self.state, lam)
+        self._sizes = _tableau_sizes(self._vertex, n_jobs) if self._vertex else []
+        self.has_tableau = bool(self._sizes)
+        self.has_qr_updates = inner is self.state or len(optimum.coef) <= _WIDEST_PSEUDO_WALK
+        self._tableaus: list[TableauRunner] = []
+        self._lock = Lock()
+
+    def by_tableaus(self, jobs: Jobs, trace: bool, level: int = 0) -> Batch:
+        with self._lock:
+            if level == len(self._tableaus):
+                self._tableaus.append(self._tableau(*self._sizes[level]))
+        batch = self._tableaus[level].run(jobs, trace)
+        if level + 1 < len(self._sizes) and len(outgrown := batch.outgrown()):
+            batch.replace(outgrown, self.by_tableaus(select_jobs(jobs, outgrown), trace, level + 1))
+        return batch
+
+    def by_qr_updates(self, jobs: Jobs, trace: bool) -> Batch:
+        with self._lock:
+            runner = self._qr_runner
+        return runner.run(jobs, trace)
+
+    def _tableau(self, n_cases: int, n_held: int) -> TableauRunner:
+        vertex, n = self._vertex, len(self.state.problem.y)
+        assert vertex
+        if n_cases == n:
+            ranking = unranked(vertex.solution, vertex.members)
+        else:
+            ranking, n_cases = self._ranking, min(n_cases + self._ranking.n_ties, n)
+        held = _nearest_to_entering(self.state, vertex, n_held)
+        return TableauRunner(vertex, ranking, n_cases, held, self.rules)
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        vertex = self._vertex
+        assert vertex
+        return rank_by_reach(vertex.problem, self.state.geometry, vertex.solution, vertex.members)
+
+    @cached_property
+    def _qr_runner(self) -> OmegaRunner:
+        state, rules = self.state, self.rules
+        if isinstance(state, SparseState):
+            if len(state.columns) < len(state.l1):
+                state = state.fork(state.problem)
+                state.work_on(np.arange(len(state.l1)))
+                shift = solve(state, self._lam).coef[0] - state.inner.now.coef[0]
+                remove_rounding(state.inner)
+                limit = bool(state.lam != self._lam * state.penalty.ridge)
+                rules = rules._replace(shift=float(shift), limit=limit)
+            state = state.inner
+        n, width = state.problem.X.shape
+        return OmegaRunner(state, rules, screened=n > 8 * width + 64 and self._n_jobs != 1)
+
+
+def _tableau_sizes(vertex: Vertex, n_jobs: int | None) -> list[tuple[int, int]]:
+    """How many cases and how many columns at zero each tableau has, from the smallest up."""
+    (n, width), size, active = vertex.problem.X.shape, len(vertex.members), len(vertex.active)
+    sizes: list[tuple[int, int]] = []
+    for growth in (1, 3, 10, 40) if n_jobs else (8,):
+        spare = min(growth * (48 + 5 * size // 2), _MOST_SPARE)
+        is_all = n <= max(_ALWAYS_WATCHED, size + 1.3 * spare, 3 * active)
+        n_cases = n if is_all else size + spare
+        n_held = width - active if width - active <= 1.3 * spare else spare
+        n_items = n_cases + n_held + active
+        pays = vertex.is_sparse or n_jobs is None or n_items <= 8 * n_jobs + 800
+        if pays and n_items <= _MOST_ITEMS and (n_cases, n_held) not in sizes:
+            sizes.append((n_cases, n_held))
+    return sizes
+
+
+def _nearest_to_entering(state: State, vertex: Vertex, count: int) -> Ints:
+    held = np.flatnonzero(vertex.column_side == 0)
+    if count == len(held):
+        return held
+    slack = (vertex.l1 - np.abs(vertex.pull))[held] / state.geometry.column_lengths[held]
+    return held[np.sort(np.argpartition(slack, count)[:count])]
