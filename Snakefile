@@ -6,7 +6,7 @@ from snakemake.utils import min_version
 
 from omegapath.paper.sources import workflow_folder
 
-min_version("9.10")
+min_version("9.12")
 
 # This file's folder, also when another workflow imports it as a module.
 ROOT = workflow_folder(workflow.current_basedir)
