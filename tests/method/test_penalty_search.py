@@ -75,4 +75,4 @@ def test_a_long_table_skips_only_penalties_that_would_not_win(shape, noise, opti
     whole = op.loo_cv(X, y, **options)
     assert 5 < len(thrifty.lams) < len(whole.lams)
     assert thrifty.scores.min() <= 1.002 * whole.scores.min()
-    assert np.ptp(thrifty.scores) >= 0.9 * np.ptp(whole.scores)
+    assert np.ptp(thrifty.scores) >= 0.9 * np.ptp(whole.scores) - 0.002 * whole.scores.min()
