@@ -16,7 +16,7 @@ from sklearn.metrics import mean_pinball_loss
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.preprocessing import StandardScaler
 
-from omegapath.analysis import study
+from omegapath.analysis import model
 
 TAU = 0.3
 
@@ -109,7 +109,9 @@ def test_kernels(analyze, sample):
     table, X, y = sample
     kernel = rbf_kernel(StandardScaler().fit_transform(X), gamma=0.4)
     options = ["--tau", TAU, "--lam", 0.5]
-    run = analyze(table.drop(columns="weight"), *options, "--kernel", "rbf", "--gamma", 0.4)
+    run = analyze(
+        table.drop(columns="weight"), *options, "--kernel", "rbf", "--gamma", 0.4, drawn=True
+    )
     expected = held_out_predictions(
         np.linalg.cholesky(kernel), y, 0.5, np.ones(len(y)), np.arange(len(y))
     )
@@ -150,7 +152,7 @@ def test_defaults_from_the_installed_command(homes, save, tmp_path):
     assert scores.min() < scores.iloc[-1] / 2
 
     page = Page((folder / "report.html").read_text(encoding="utf-8"))
-    assert page.tags.count("img") == 4
+    assert page.tags.count("img") == 2 + 5 + 3 * 3  # data and coverage, terms, panels by τ
     assert all(link.startswith(("#", "data:image/png")) for link in page.links)
     assert {"script", "link"}.isdisjoint(page.tags)
 
@@ -165,8 +167,11 @@ def test_warning_at_the_edge_of_the_grid(analyze, homes):
 
 
 def test_long_runs_show_progress(analyze, homes, monkeypatch):
-    monkeypatch.setattr(study, "_LONG_RUN", 100)
-    assert "tau = 0.5 (1 of 1)" in analyze(homes, "--tau", 0.5, "--lam", 0, "--jobs", 2).stderr
+    monkeypatch.setattr(model, "_LONG_RUN", 20)
+    arguments = homes[["rooms", "price"]], "--tau", 0.5, "--lam", 0, "--jobs", 2
+    assert analyze(*arguments).stderr == "Finished tau = 0.5 (1 of 1)\n"
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert " fits [" in analyze(*arguments).stderr
 
 
 @pytest.mark.filterwarnings("error")
@@ -180,7 +185,9 @@ def test_long_runs_show_progress(analyze, homes, monkeypatch):
     ids=["two rows", "constant columns", "more features than rows"],
 )
 def test_degenerate_tables(analyze, table):
-    cases = analyze(table, "--tau", 0.5).table("cases")
+    run = analyze(table, "--tau", 0.5, drawn=True)
+    assert "too large or too small" not in run.stderr
+    cases = run.table("cases")
     assert np.isfinite(cases[["fitted", "loo_prediction", "cooks_distance"]]).all(axis=None)
 
 
@@ -190,7 +197,9 @@ def test_text_stays_text(analyze, homes, prefix):
     table = homes.assign(name=prefix + homes["name"]).rename(
         columns={"rooms": prefix + "rooms", "price": "<script>$"}
     )
-    run = analyze(table, "--id", "name", "--tau", 0.5, "--lam", 0.01, response="<script>$")
+    run = analyze(
+        table, "--id", "name", "--tau", 0.5, "--lam", 0.01, response="<script>$", drawn=True
+    )
     page = Page(run.report)
     assert "script" not in page.tags
     assert prefix + "rooms" in page.text

@@ -26,10 +26,15 @@ def run_target(folder, **datasets):
 
 def test_the_target_writes_what_the_command_does(analyze, homes, save, tmp_path):
     dataset = {"table": "table.csv", "response": "price", "id": "name", "tau": [0.25], "lam": [0.5]}
-    expected = analyze(homes, "--id", "name", "--tau", 0.25, "--lam", 0.5).folder
+    dataset |= {"predict": "new.csv", "coverage": 0.8, "reference": ["city=Zürich"]}
+    options = ["--predict", save(homes[:3], "new.csv"), "--coverage", 0.8]
+    options += ["--reference", "city=Zürich"]
+    expected = analyze(
+        homes, "--id", "name", "--tau", 0.25, "--lam", 0.5, *options, drawn=True
+    ).folder
 
     def assert_same_files():
-        for name in OUTPUT_FILES:
+        for name in (*OUTPUT_FILES, "predictions.csv"):
             written = tmp_path / "results/analyze/homes" / name
             assert written.read_bytes() == (expected / name).read_bytes(), name
 

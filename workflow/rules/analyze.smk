@@ -1,6 +1,6 @@
 from importlib.resources import files as package_files
 
-from omegapath.analysis.settings import OUTPUT_FILES
+from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE
 
 try:
     check_config(config, ROOT / "workflow" / "schemas" / "datasets.schema.yaml")
@@ -8,6 +8,11 @@ except ConfigError as error:
     raise WorkflowError(str(error)) from None
 
 DATASETS = config["datasets"]
+NEW_ROWS = {
+    name: os.path.expanduser(dataset["predict"])
+    for name, dataset in DATASETS.items()
+    if "predict" in dataset
+}
 REPORTS = expand("results/analyze/{dataset}/report.html", dataset=DATASETS)
 
 
@@ -26,9 +31,13 @@ rule analyze_dataset:
         str(package_files("omegapath.analysis") / "report.html"),
         KERNELS,
         table=lambda wildcards: os.path.expanduser(DATASETS[wildcards.dataset]["table"]),
+        new_rows=lambda wildcards: NEW_ROWS.get(wildcards.dataset, []),
     output:
         # With update(), a job that fails leaves the earlier results in place.
-        [update(f"results/analyze/{{dataset}}/{name}") for name in OUTPUT_FILES],
+        [
+            update(f"results/analyze/{{dataset}}/{name}")
+            for name in (*OUTPUT_FILES, PREDICTIONS_FILE)
+        ],
     log:
         "logs/analyze/{dataset}.log",
     conda:

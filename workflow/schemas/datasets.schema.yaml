@@ -20,6 +20,8 @@ properties:
         features: {$ref: "#/$defs/texts"}
         exclude: {$ref: "#/$defs/texts"}
         categorical: {$ref: "#/$defs/texts"}
+        reference: {$ref: "#/$defs/texts"}
+        log_response: {type: boolean}
         missing_as_level: {type: boolean}
         weights: {$ref: "#/$defs/text"}
         id: {$ref: "#/$defs/text"}
@@ -29,9 +31,15 @@ properties:
           minItems: 1
           items: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
         lam: {type: array, items: {type: number, minimum: 0}}
+        one_se: {type: boolean}
+        l1_ratio: {type: number, minimum: 0, maximum: 1}
+        unpenalized: {$ref: "#/$defs/texts"}
         kernel: {enum: [linear, rbf, laplacian, poly, precomputed]}
         gamma: {type: number, exclusiveMinimum: 0}
         standardize: {type: boolean}
+        predict: {$ref: "#/$defs/text"}
+        predict_sheet: {$ref: "#/$defs/text"}
+        coverage: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
         sheet: {$ref: "#/$defs/text"}
         encoding: {$ref: "#/$defs/text"}
         delimiter: {$ref: "#/$defs/text"}

@@ -10,4 +10,5 @@ from omegapath.paper import steps
 
 with steps.running(snakemake):
     folder = Path(snakemake.output[0]).parent
-    analyze(Settings(**snakemake.params.settings), folder, jobs=snakemake.threads)
+    # A rule has the same outputs for every dataset, with or without new rows.
+    analyze(Settings(**snakemake.params.settings), folder, snakemake.threads, every_file=True)

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from omegapath.analysis.features import Type
-from omegapath.reader.labels import MISSING_LEVEL
-from omegapath.reader.table import TableError, listing
+from omegapath.reader.labels import MISSING_LEVEL, level_finder
+from omegapath.reader.table import TableError, clean, listing
 
 MAX_FEATURES = 20_000
 MAX_DESIGN_CELLS = 100_000_000
@@ -22,10 +22,25 @@ class Feature:
     name: str
     type: Type
     levels: tuple[str, ...] = ()
+    unit: str = ""  # as the cells were written, such as "kg" or "h:mm:ss"
 
     @classmethod
-    def learn(cls, name: str, kind: Type, cells: np.ndarray) -> "Feature":
-        return cls(name, kind, sorted_levels(cells) if kind == "category" else ())
+    def learn(cls, name: str, kind: Type, cells: np.ndarray, unit: str) -> "Feature":
+        return cls(name, kind, sorted_levels(cells) if kind == "category" else (), unit)
+
+    def against(self, reference: str) -> "Feature":
+        """Return the category with this level as the one that has no dummy."""
+        if self.type != "category":
+            raise TableError(
+                f"--reference: {self.name!r} is read as a {self.type}, which has no levels. "
+                "See --categorical."
+            )
+        if (level := level_finder(self.levels)(clean(reference))) is None:
+            raise TableError(
+                f"--reference: {self.name!r} has no level {reference!r} in the rows that are used. "
+                f"Its levels are {listing(self.levels, 12)}."
+            )
+        return replace(self, levels=(level, *(other for other in self.levels if other != level)))
 
     @property
     def terms(self) -> list[str]:

@@ -8,22 +8,27 @@ import pandas as pd
 
 from omegapath.analysis import inventory
 from omegapath.analysis.coding import Coding, Feature, describe_dummies
-from omegapath.analysis.features import Type, choose_features, read_as, type_of
+from omegapath.analysis.features import Type, choose_features, find_all, read_as, type_of
 from omegapath.analysis.settings import Settings
 from omegapath.reader.column import Column
 from omegapath.reader.files import read_table
+from omegapath.reader.matching import unit_of
 from omegapath.reader.table import Table, TableError, listing
 from omegapath.reader.values import Values
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """The complete rows of a table. `X` is what `coding` makes of their features."""
+    """The complete rows of a table. `X` is what `coding` makes of their `cells`."""
 
     response: str
     coding: Coding
+    cells: dict[str, np.ndarray]  # by feature
     X: np.ndarray
-    y: np.ndarray
+    observed: np.ndarray  # the response in the table's units
+    is_logged: bool
+    y: np.ndarray  # as it is fitted
+    is_penalized: np.ndarray  # by term
     weights: np.ndarray | None
     groups: np.ndarray | None
     cases: pd.DataFrame  # row and id
@@ -31,6 +36,12 @@ class Dataset:
     columns: pd.DataFrame  # what each column of the table was read as
     notices: list[str]
     warnings: list[str]
+    delimiter: str | None
+
+    def unlogged(self, fitted: np.ndarray) -> np.ndarray:
+        """Return quantiles of `y` as quantiles of the response."""
+        with np.errstate(over="ignore"):
+            return np.exp(fitted) if self.is_logged else fitted
 
     @property
     def terms(self) -> list[str]:
@@ -58,15 +69,26 @@ def load_dataset(settings: Settings) -> Dataset:
     for column, kind in choice.types.items():
         readings[column] = kind, read_as(kind, column, values, settings)
 
-    cases = pd.DataFrame({"row": table.rows, "id": _identifiers(table, roles.get("--id"))})
+    cases = pd.DataFrame({"row": table.rows, "id": identifiers(table, roles.get("--id"))})
     complete, dropped = inventory.drop_incomplete(cases, readings, table)
     kept = slice(None) if complete.all() else complete
     needed = {option: cells[kept] for option, (_, cells) in given.items()}
     y, weights, groups = needed["--response"], needed.get("--weights"), needed.get("--groups")
     _check_cases(y, weights, groups, table.notices)
+    if settings.log_response and (y <= 0).any():
+        complaint = "has no logarithm. --log-response needs every response to be above 0."
+        raise table.error(
+            roles["--response"], np.flatnonzero(complete)[np.argmax(y <= 0)], complaint
+        )
 
     cells = {column.name: readings[column][1][kept] for column in choice.types}
-    features = [Feature.learn(c.name, kind, cells[c.name]) for c, kind in choice.types.items()]
+    learnt = {
+        column: Feature.learn(column.name, kind, cells[column.name], unit_of(values.known(column)))
+        for column, kind in choice.types.items()
+    }
+    features = _with_references(learnt, table, settings)
+    free = find_all(table, settings.unpenalized, "--unpenalized")
+    free_names = {_feature(learnt, column, "--unpenalized").name for column in free}
     table.notices.extend(describe_dummies(features))
     uses = {column: option.removeprefix("--") for column, option in reserved.items()}
     for column, feature in zip(choice.types, features, strict=True):
@@ -88,8 +110,12 @@ def load_dataset(settings: Settings) -> Dataset:
     return Dataset(
         response=roles["--response"].name,
         coding=coding,
+        cells=cells,
         X=X,
-        y=y,
+        observed=y,
+        is_logged=settings.log_response,
+        y=np.log(y) if settings.log_response else y,
+        is_penalized=np.array([f.name not in free_names for f in features for _ in f.terms]),
         weights=weights,
         groups=groups,
         cases=cases[complete].reset_index(drop=True),
@@ -97,7 +123,30 @@ def load_dataset(settings: Settings) -> Dataset:
         columns=columns,
         notices=list(dict.fromkeys(table.notices)),
         warnings=list(dict.fromkeys(table.warnings)),
+        delimiter=table.delimiter,
     )
+
+
+def _feature(features: dict[Column, Feature], column: Column, option: str) -> Feature:
+    if column not in features:
+        raise TableError(f"{option}: {column.name!r} is not a feature. See --features.")
+    return features[column]
+
+
+def _with_references(
+    features: dict[Column, Feature], table: Table, settings: Settings
+) -> list[Feature]:
+    changed: dict[Column, Feature] = {}
+    for text in settings.reference:
+        # The name and the level may both hold an equals sign.
+        splits = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
+        if not splits:
+            raise TableError(f"--reference: write COLUMN=LEVEL, not {text!r}.")
+        name, level = next((split for split in splits if table.matches(split[0])), splits[0])
+        if (column := table.find(name, "--reference")) in changed:
+            raise TableError(f"--reference: {column.name!r} is given twice.")
+        changed[column] = _feature(features, column, "--reference").against(level)
+    return list((features | changed).values())
 
 
 def _find_roles(table: Table, settings: Settings) -> dict[str, Column]:
@@ -127,7 +176,7 @@ def _read_role(
     return kind if kind in ("boolean", "duration") else "number", numbers
 
 
-def _identifiers(table: Table, column: Column | None) -> list[str]:
+def identifiers(table: Table, column: Column | None) -> list[str]:
     """Return the id column, or else an index that has a name or is more than numbers."""
     index = table.index
     if column is None and index:

@@ -46,9 +46,9 @@ def choose_features(
     table: Table, values: Values, settings: Settings, reserved: dict[Column, str]
 ) -> Choice:
     """`reserved` maps the columns that have another role to the options that gave it."""
-    named = _find_all(table, settings.features, "--features")
-    excluded = _find_all(table, settings.exclude, "--exclude")
-    categorical = _find_all(table, settings.categorical, "--categorical")
+    named = find_all(table, settings.features, "--features")
+    excluded = find_all(table, settings.exclude, "--exclude")
+    categorical = find_all(table, settings.categorical, "--categorical")
     for column in named:
         if reserved.get(column) == "--response":
             raise TableError(f"{column.name!r} is the response, so it cannot be in --features.")
@@ -122,7 +122,7 @@ def read_as(kind: Type, column: Column, values: Values, settings: Settings) -> n
     return values.numbers(column, " For text, see --categorical and --exclude.")
 
 
-def _find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, None]:
+def find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, None]:
     """Return the columns in the order named. `a,b` is two names, unless it is a column's."""
     columns: list[Column] = []
     for name in names:

@@ -1,54 +1,64 @@
-"""The figures of the analysis report, as PNG images."""
+"""The report's figures. Each panel is a PNG of its own, so that a narrow page can stack them."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from omegapath import plots
-from omegapath.analysis.study import Quantile
+from omegapath.analysis import fit_panels
+from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.fit_panels import drawn_cases
+from omegapath.analysis.study import Quantile, Study
 
-_COLUMNS = 3
 _LABELLED_POINTS = 3
+_PANEL_WIDTH = 3.3  # inches: about a phone's screen
+
+
+class Panel(NamedTuple):
+    image: bytes
+    description: str
 
 
 @plots.style()
-def draw_all(
-    quantiles: list[Quantile], *, grouped: bool, effective_cases: float
-) -> dict[str, bytes]:
-    """Return each figure that the results allow, by name."""
+def draw_all(dataset: Dataset, study: Study, terms: np.ndarray) -> dict[str, list[Panel]]:
+    """Return the panels of each figure, or none. `terms` are the slopes to draw against τ."""
+
+    def per_quantile(draw: Callable[[Axes, Quantile], None], height: float) -> list[Panel]:
+        def titled(quantile: Quantile, ax: Axes) -> None:
+            draw(ax, quantile)
+            ax.set_title(plots.tau_label(quantile.tau))
+
+        return [_panel(partial(titled, q), f"τ = {q.tau:g}", height) for q in study.quantiles]
+
     figures = {
-        "leverage": _per_quantile(quantiles, _leverage_panel, height=3.3),
-        "graphs": _per_quantile(quantiles, _graph_panel, height=2.7),
-        "coverage": _coverage(quantiles, effective_cases),
+        "data": [_panel(lambda ax: fit_panels.data(ax, dataset, study), "The data", 3.7, 4.6)],
+        "coverage": [_panel(lambda ax: _coverage(ax, study.quantiles), "Coverage", 2.9)],
+        "residuals": per_quantile(partial(_residuals, dataset), 3.3),
+        "graphs": per_quantile(_graphs, 2.6),
+        "slopes": [
+            _panel(partial(fit_panels.slope, dataset, study, term), dataset.terms[term], 2.3)
+            for term in terms
+        ],
+        "cv": [],
+        "paths": [],
     }
-    if len(quantiles[0].cv) > 1:
-        label = "Exact grouped CV" if grouped else "Exact LOO CV"
-        figure = _per_quantile(quantiles, lambda ax, q: plots.cv_curve(ax, q.cv, label=label), 2.7)
-        lines = {
-            line.get_label(): line
-            for ax in figure.axes
-            for line in ax.get_legend_handles_labels()[0]
-        }
-        figure.legend(handles=list(lines.values()), loc="outside lower center", ncols=2)
-        figures["cv"] = figure
-    return {name: plots.png_bytes(figure) for name, figure in figures.items()}
+    if len(study.central.cv) > 1:
+        figures["cv"] = per_quantile(partial(_cv, dataset), 2.9)
+    if any(len(path) for path in study.paths.values()):
+        figures["paths"] = per_quantile(partial(fit_panels.paths, dataset, study), 3.3)
+    return figures
 
 
-def _per_quantile(
-    quantiles: list[Quantile], draw: Callable[[Axes, Quantile], None], height: float
-) -> Figure:
-    columns = min(len(quantiles), _COLUMNS)
-    rows = -(-len(quantiles) // columns)
-    figure, axes = plots.subplots(rows, columns, height=height, width=1.5 + 2.3 * columns)
-    for ax, quantile in zip(axes.flat, quantiles, strict=False):
-        draw(ax, quantile)
-        ax.set_title(plots.tau_label(quantile.tau))
-    for ax in axes.flat[len(quantiles) :]:
-        ax.remove()
-    return figure
+def _panel(
+    draw: Callable[[Axes], None], description: str, height: float, width: float = _PANEL_WIDTH
+) -> Panel:
+    figure, [[ax]] = plots.subplots(width=width, height=height)
+    draw(ax)
+    return Panel(plots.png_bytes(figure), description)
 
 
 def _labels(cases: pd.DataFrame) -> dict[int, str]:
@@ -60,32 +70,50 @@ def _labels(cases: pd.DataFrame) -> dict[int, str]:
     return dict(zip(cases["case"], names, strict=True))
 
 
-def _leverage_panel(ax: Axes, quantile: Quantile) -> None:
-    cases, labels = quantile.cases, _labels(quantile.top.head(_LABELLED_POINTS))
-    if "hat" in cases:
-        plots.residual_leverage(ax, cases.assign(leverage=cases["hat"]), labels=labels)
-        ax.set_xlabel("Least-squares leverage")
-    else:
+def _cv(dataset: Dataset, ax: Axes, quantile: Quantile) -> None:
+    cv = quantile.cv
+    plots.cv_curve(ax, cv, label="LOO CV" if dataset.groups is None else "Grouped CV")
+    low, high = cv["loo"] - cv["error"], cv["loo"] + cv["error"]
+    ax.fill_between(cv["lam"], low, high, color=plots.COLORS[0], alpha=0.18, linewidth=0)
+    chosen = cv[cv["selected"]]
+    ax.plot(chosen["lam"], chosen["loo"], "o", mfc="none", mec="black", ms=10, label="Used")
+    # GACV soars where the fit nearly interpolates, which would flatten the curve that matters.
+    bottom, top = ax.get_ylim()
+    if top > (ceiling := 1.5 * high.max()) > 0:
+        ax.set_ylim(max(bottom, 0), ceiling)
+    ax.figure.legend(loc="outside lower center", ncols=3, columnspacing=1)
+
+
+def _residuals(dataset: Dataset, ax: Axes, quantile: Quantile) -> None:
+    cases = quantile.cases.iloc[drawn_cases(dataset, [quantile])]
+    labels = _labels(quantile.top.head(_LABELLED_POINTS))
+    if quantile.has_leverage:
         plots.residual_leverage(ax, cases, labels=labels)
+        ax.set_xlabel("Leverage")
+    else:
+        ax.axhline(0, color=plots.GREY, linewidth=0.6, zorder=0)
+        plots.shaded_scatter(ax, cases, "fitted", "scaled_residual", labels=labels)
+        ax.set(xlabel="Fitted value", ylabel=r"Residual / $\hat\sigma$")
+    ax.locator_params(axis="x", nbins=5)
 
 
-def _graph_panel(ax: Axes, quantile: Quantile) -> None:
+def _graphs(ax: Axes, quantile: Quantile) -> None:
     plots.influence_graphs(ax, quantile.graphs, highlight=_labels(quantile.top))
     if len(quantile.top):
         ax.legend(loc="upper right", fontsize=7, labelspacing=0.25)
 
 
-def _coverage(quantiles: list[Quantile], effective_cases: float) -> Figure:
-    figure, [[ax]] = plots.subplots(width=4.4, height=3.2)
+def _coverage(ax: Axes, quantiles: list[Quantile]) -> None:
     levels = np.linspace(0, 1, 201)
-    margin = 2 * np.sqrt(levels * (1 - levels) / effective_cases)
+    margin = 2 * np.sqrt(levels * (1 - levels) / quantiles[0].assessment.effective_cases)
     ax.fill_between(
         levels, levels - margin, levels + margin, color="#E6E6E6", label="± 2 standard errors"
     )
     ax.plot(levels, levels, color=plots.GREY, linewidth=0.8)
-    taus = [quantile.tau for quantile in quantiles]
-    below, at_or_below = np.array([quantile.coverage for quantile in quantiles]).T
-    ax.plot(taus, at_or_below, "o", clip_on=False, label="At or below the prediction")
+    taus, below, at_or_below = np.array(
+        [(q.tau, q.assessment.below, q.assessment.at_or_below) for q in quantiles]
+    ).T
+    ax.plot(taus, at_or_below, "o", clip_on=False, label="At or below the fit")
     if (below < at_or_below).any():
         ax.vlines(taus, below, at_or_below, linewidth=0.8)
         ax.plot(taus, below, "_", color=plots.COLORS[0], ms=7, label="Strictly below")
@@ -93,4 +121,3 @@ def _coverage(quantiles: list[Quantile], effective_cases: float) -> Figure:
         xlim=(0, 1), ylim=(0, 1), xlabel=r"Quantile $\tau$", ylabel="Share of held-out responses"
     )
     ax.legend(loc="upper left")
-    return figure

@@ -44,7 +44,7 @@ def describe_columns(
         if cells.dtype == object:
             line["levels"] = _list_levels(present)
         elif len(present):
-            show = _show_date if kind == "date" else _show_number
+            show = show_date if kind == "date" else _show_number
             line["minimum"], line["maximum"] = show(present.min()), show(present.max())
         lines.append(line)
     return pd.DataFrame(lines)
@@ -116,5 +116,5 @@ def _show_number(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def _show_date(days: float) -> str:
+def show_date(days: float) -> str:
     return str(np.datetime64(round(days * 86_400), "s")).removesuffix("T00:00:00")

@@ -9,11 +9,13 @@ from omegapath.reader.table import Dialect
 OUTPUT_FILES = (
     "cv.csv",
     "coefficients.csv",
+    "inference.csv",
     "cases.csv",
     "dropped.csv",
     "columns.csv",
     "report.html",
 )
+PREDICTIONS_FILE = "predictions.csv"
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
 
 
@@ -24,18 +26,31 @@ class Settings(Dialect):
     features: Sequence[str] = ()
     exclude: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    reference: Sequence[str] = ()
     missing_as_level: bool = False
+    log_response: bool = False
     weights: str | None = None
     id: str | None = None
     groups: str | None = None
 
     tau: Sequence[float] = (0.1, 0.5, 0.95)
     lam: Sequence[float] = ()
+    one_se: bool = False
+    l1_ratio: float = 0.0
+    unpenalized: Sequence[str] = ()
     kernel: str = "linear"
     gamma: float | None = None
     standardize: bool = True
 
+    predict: str | None = None
+    predict_sheet: str | None = None
+    coverage: float = 0.9
+
     def __post_init__(self) -> None:
+        self._check_model()
+        self._check_tables()
+
+    def _check_model(self) -> None:
         for tau in self.tau:
             if not 0 < tau < 1:
                 raise ValueError(
@@ -46,11 +61,31 @@ class Settings(Dialect):
                 raise ValueError(f"--lam must be finite and at least 0, not {lam:g}.")
         if self.kernel != "linear" and 0 in self.lam:
             raise ValueError(f"--lam must be above 0 with --kernel {self.kernel}.")
+        if not 0 <= self.l1_ratio <= 1:
+            raise ValueError(
+                f"--l1-ratio must lie between 0 (ridge) and 1 (lasso), not {self.l1_ratio:g}."
+            )
+        if self.kernel != "linear" and (self.l1_ratio or self.unpenalized):
+            option = "--l1-ratio" if self.l1_ratio else "--unpenalized"
+            raise ValueError(
+                f"{option} acts on coefficients, and a fit with --kernel {self.kernel} has none."
+            )
         if self.gamma is not None:
             if self.kernel in ("linear", "precomputed"):
                 raise ValueError("--gamma needs --kernel rbf, laplacian or poly.")
             if not 0 < self.gamma < math.inf:
                 raise ValueError(f"--gamma must be finite and above 0, not {self.gamma:g}.")
+
+    def _check_tables(self) -> None:
+        if not 0 < self.coverage < 1:
+            raise ValueError(
+                f"--coverage must lie strictly between 0 and 1, such as 0.9, not {self.coverage:g}."
+            )
+        if self.predict is None and (self.predict_sheet or self.coverage != Settings.coverage):
+            option = "--predict-sheet" if self.predict_sheet else "--coverage"
+            raise ValueError(f"{option} needs --predict, with a table of new rows.")
+        if self.predict == self.table == "-":
+            raise ValueError("Standard input can hold the table or the new rows, not both.")
         if self.header_row is not None and not self.header:
             raise ValueError("--header-row and --no-header cannot both be given.")
         if self.header_row is not None and self.header_row < 1:

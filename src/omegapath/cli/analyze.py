@@ -1,12 +1,13 @@
 """`omegapath analyze`: the paper's analysis of the user's own table."""
 
 import argparse
+import re
 from pathlib import Path
 
 from omegapath.analysis.settings import KERNELS, Settings
 from omegapath.reader.table import DECIMAL_MARKS
 
-HELP = "tune a quantile regression on your table and find its influential cases"
+HELP = "fit quantiles to your table, find its influential cases and predict new rows"
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="DIR", required=True, type=Path, help="the folder to write to"
     )
-    parser.add_argument("--jobs", metavar="N", type=int, default=1, help="threads (default: 1)")
+    parser.add_argument(
+        "--jobs", metavar="N", type=int, help="threads (default: every core that it may use)"
+    )
 
     columns = parser.add_argument_group("columns")
     for option, meaning in {
@@ -36,6 +39,18 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     }.items():
         columns.add_argument(option, metavar="COLUMN", help=meaning)
     columns.add_argument(
+        "--reference",
+        metavar="COLUMN=LEVEL",
+        nargs="+",
+        action="extend",
+        help="the level that a category's others are compared with (default: the first)",
+    )
+    columns.add_argument(
+        "--log-response",
+        action="store_true",
+        help="fit the response's logarithm; predictions stay in its units",
+    )
+    columns.add_argument(
         "--missing-as-level",
         action="store_true",
         help="keep a missing category as a level, and do not drop its row",
@@ -46,7 +61,22 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--tau": f"quantiles (default: {' '.join(map(str, Settings.tau))})",
         "--lam": "the penalty, or several to choose from (default: a grid that suits the data)",
     }.items():
-        model.add_argument(option, type=float, nargs="+", action="extend", help=meaning)
+        model.add_argument(option, type=_numbers, nargs="+", action="extend", help=meaning)
+    model.add_argument(
+        "--one-se",
+        action="store_true",
+        help="take the largest penalty that scores within one standard error of the best",
+    )
+    model.add_argument(
+        "--l1-ratio", metavar="A", type=float, help="from 0 for ridge (the default) to 1 for lasso"
+    )
+    model.add_argument(
+        "--unpenalized",
+        metavar="COLUMN",
+        nargs="+",
+        action="extend",
+        help="features that the penalty leaves alone",
+    )
     model.add_argument("--kernel", choices=KERNELS, help="default: linear")
     model.add_argument("--gamma", type=float, help="the kernel's scale (default: 1 / features)")
     model.add_argument(
@@ -54,6 +84,20 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         dest="standardize",
         action="store_false",
         help="penalise the features in their own units",
+    )
+
+    new = parser.add_argument_group("new rows")
+    new.add_argument(
+        "--predict",
+        metavar="NEW_TABLE",
+        help="write its quantiles and intervals to predictions.csv",
+    )
+    new.add_argument("--predict-sheet", metavar="NAME", help="its sheet, or its file in an archive")
+    new.add_argument(
+        "--coverage",
+        metavar="C",
+        type=float,
+        help=f"the share of responses that an interval holds (default: {Settings.coverage})",
     )
 
     file = parser.add_argument_group("reading the table (detected unless given)")
@@ -86,12 +130,26 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _numbers(text: str) -> list[float]:
+    """Read 0.5, or a list such as 0.1,0.5,0.9."""
+    if re.search(r",0\d", text):  # 1,000 or 0,05
+        raise argparse.ArgumentTypeError(
+            f"commas separate values, so write {text!r} with a decimal point and no thousands mark"
+        )
+    try:
+        return [float(part) for part in text.strip(", ").split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"invalid float value: {text!r}") from None
+
+
 def run(options: argparse.Namespace) -> int:
     given = {name: value for name, value in vars(options).items() if value is not None}
     del given["command"]
-    folder, jobs = given.pop("out").expanduser(), given.pop("jobs")
-    if jobs < 1:
+    folder, jobs = given.pop("out").expanduser(), given.pop("jobs", None)
+    if jobs is not None and jobs < 1:
         raise ValueError(f"--jobs must be at least 1, not {jobs}.")
+    for name in given.keys() & {"tau", "lam"}:
+        given[name] = [number for numbers in given[name] for number in numbers]
     settings = Settings(**given)
 
     # Imported late, so that help and mistakes in the options come at once.

@@ -100,12 +100,21 @@ def _likeliest_delimiter(sample: list[str], known_name: str) -> str:
     (named, splits_alike, _), delimiter = max(
         ((evidence(mark), mark) for mark in _DELIMITERS), key=lambda pair: pair[0]
     )
+    if not named and _is_one_column(lines, known_name):
+        return "\t"
     # Titles and labels have spaces too, so they are the last resort.
     if named or 2 * sum(" " in line.strip() for line in lines) <= len(lines):
         return delimiter
     header = aligned.find_header(lines, known_name)
     is_spaced = header is not None and delimiter not in lines[header]
     return " " if is_spaced or not splits_alike else delimiter
+
+
+def _is_one_column(lines: list[str], known_name: str) -> bool:
+    """Tell a list under the known name alone, whose commas and spaces belong to its cells."""
+    wanted = key(known_name)
+    naming = [key(line.replace('"', "")) for line in lines[:100] if wanted in key(line)]
+    return naming[-1:] == [wanted]
 
 
 def _loosely(line: str, delimiter: str) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from omegapath.reader import archives, workbooks
 from omegapath.reader.delimited import read_delimited
-from omegapath.reader.header import has_name
+from omegapath.reader.header import has_name, lone_name_row
 from omegapath.reader.layout import lay_out
 from omegapath.reader.sheet import Sheet
 from omegapath.reader.table import MAX_BYTES, Dialect, Table, TableError, check_size, key, listing
@@ -36,13 +36,13 @@ def read_table(source: str | Path, known_name: str, dialect: Dialect) -> Table:
 
     The name is how the header is told from a title, and the right sheet from the others.
     """
-    return lay_out(_read_sheet(source, known_name, dialect), known_name, dialect)
+    return lay_out(read_sheet(read_bytes(source), source, known_name, dialect), known_name, dialect)
 
 
-def _read_sheet(source: str | Path, known_name: str, dialect: Dialect) -> Sheet:
+def read_sheet(content: bytes, source: str | Path, known_name: str, dialect: Dialect) -> Sheet:
     label = "Standard input" if source == STANDARD_INPUT else str(source)
     with _reporting_damage(label):
-        content = archives.decompress(_read_bytes(source))
+        content = archives.decompress(content)
         files = archives.members(content)
     if files is None:
         return _open(content, label, known_name, dialect, dialect.sheet)
@@ -80,6 +80,7 @@ def _open(content: bytes, label: str, known_name: str, dialect: Dialect, tab: st
 
 def _choose(sheets: dict[str, Sheet], what: str, known_name: str) -> Sheet:
     holders = [name for name, sheet in sheets.items() if has_name(sheet, known_name)]
+    holders = holders or [name for name in sheets if lone_name_row(sheets[name], known_name)]
     if len(holders) > 1:
         raise TableError(
             f"{what.capitalize()}s {listing(holders)} each have a column {known_name!r}. "
@@ -102,7 +103,7 @@ def _reporting_damage(label: str) -> Iterator[None]:
         raise TableError(f"{label} is damaged, locked or not a table: {error}") from error
 
 
-def _read_bytes(source: str | Path) -> bytes:
+def read_bytes(source: str | Path) -> bytes:
     path = None if source == STANDARD_INPUT else Path(source).expanduser()
     try:
         if path:

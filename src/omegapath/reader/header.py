@@ -17,6 +17,15 @@ def has_name(sheet: Sheet, known_name: str) -> bool:
     return _row_with(sheet.rows(0, HEADER_SEARCH_ROWS), known_name) is not None
 
 
+def lone_name_row(sheet: Sheet, known_name: str) -> int | None:
+    """Return the number of the row that heads a table whose only column has the known name."""
+    rows = [[cell for cell in row if cell] for row in sheet.rows(0, HEADER_SEARCH_ROWS)]
+    if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
+        return None
+    named = [k for k, row in enumerate(rows, start=1) if [*map(key, row)] == [key(known_name)]]
+    return max(named, default=None)
+
+
 def read_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[list[str], int]:
     """Return the names, and the number of the header's last row: 0 if there is no header."""
     if not dialect.header:
@@ -24,7 +33,8 @@ def read_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[list[s
     number = dialect.header_row
     if number is None:
         rows = sheet.rows(0, HEADER_SEARCH_ROWS)
-        number = _row_with(rows, known_name) or _likeliest_row(rows)
+        number = _row_with(rows, known_name) or lone_name_row(sheet, known_name)
+        number = number or _likeliest_row(rows)
     above = sheet.rows(number - 2, number - 1) if number > 1 else []
     names, *below = sheet.rows(number - 1, number + 2) or [[]]
     if not any(names):

@@ -1,12 +1,12 @@
 """Read a column as categories."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from omegapath.reader.column import Column, Kind
-from omegapath.reader.numbers import MISSING_TEXT, plain
+from omegapath.reader.numbers import MISSING_TEXT, plain, read_number
 
 MISSING_LEVEL = "(missing)"
 
@@ -17,6 +17,7 @@ _FALSE |= {"epätosi", "fałsz", "nepravda", "yanlış", "ложь"}
 # On their own, these make as good a pair of categories.
 _ALSO_TRUE = {"1", "1.0", "y", "t", "ja", "oui", "sí", "si", "sim", "да", ".true."}
 _ALSO_FALSE = {"0", "0.0", "n", "f", "nein", "nee", "non", "não", "нет", ".false."}
+_TRUTH = dict.fromkeys(_TRUE | _ALSO_TRUE, 1.0) | dict.fromkeys(_FALSE | _ALSO_FALSE, 0.0)
 _MOST_TRUTH_SPELLINGS = 30
 
 
@@ -33,8 +34,11 @@ def read_truth(column: Column, *, is_required: bool) -> np.ndarray | None:
     is_mixed = len(words) > 2 and (max(map(len, words)) > 1 or words == {"0", "1", "y", "n"})
     if not (is_required or is_mixed or words <= _TRUE | _FALSE):
         return None
-    truth = dict.fromkeys(true, 1.0) | dict.fromkeys(false, 0.0)
-    return np.array([truth.get(cell.casefold(), np.nan) for cell in cells])[places]
+    return np.array([*map(truth_of, cells)])[places]
+
+
+def truth_of(cell: str) -> float:
+    return _TRUTH.get(cell.casefold(), np.nan)
 
 
 def read_labels(column: Column, *, missing_as_level: bool = False) -> np.ndarray:
@@ -68,6 +72,39 @@ def usual_spellings(counts: Mapping[str, int]) -> dict[str, str]:
         return {}
     usual = {level: group.most_common(1)[0][0] for group in groups for level in group}
     return {level: spelling for level, spelling in usual.items() if level != spelling}
+
+
+def level_finder(levels: Sequence[str]) -> Callable[[str], str | None]:
+    """Return a function that gives the one level that a cell can mean, or else None."""
+    forms: list[Callable[[str], object]] = [_label, lambda cell: _bare(_label(cell)).casefold()]
+    forms.append(_as_number)
+    if all(level.casefold() in _TRUTH or _as_missing(level) for level in levels):
+        forms.append(lambda cell: _TRUTH.get(cell.casefold()))
+    forms.append(_as_missing)
+    indexes: list[defaultdict[object, list[str]]] = [defaultdict(list) for _ in forms]
+    for form, index in zip(forms, indexes, strict=True):
+        for level in levels:
+            index[form(level)].append(level)
+
+    def find(cell: str) -> str | None:
+        for form, index in zip(forms, indexes, strict=True):
+            if (spelling := form(cell)) is not None and (alike := index.get(spelling)):
+                return alike[0] if len(alike) == 1 else None
+        return None
+
+    return find
+
+
+def _as_number(cell: str) -> tuple[float | None, str] | None:
+    """Spreadsheets drop a code's leading zeros, and write 1.5 as 1,5 or 1.50."""
+    number = read_number(cell)
+    if number is None or sum(map(str.isdigit, cell)) > 15:  # beyond a float's digits
+        return None
+    return (number.comma if number.point is None else number.point), number.unit
+
+
+def _as_missing(cell: str) -> bool | None:
+    return cell in MISSING_TEXT or cell == MISSING_LEVEL or None
 
 
 def _bare(level: str) -> str:

@@ -41,6 +41,37 @@ def days(column: Column) -> np.ndarray:
     return ((dates - _EPOCH) / np.timedelta64(1, "D"))[places]
 
 
+def days_however_written(column: Column) -> np.ndarray:
+    """Return `days` of a column that is known to hold dates, which leaves less in doubt.
+
+    Day and month may come in either order, if the column's other cells settle it.
+    """
+    cells, places = column.distinct
+    first, second = (
+        np.array([_day_of(cell, order) for cell in cells]) for order in ("%d %m %Y", "%m %d %Y")
+    )
+    only_first, only_second = (
+        np.isnan(b) > np.isnan(a) for a, b in [(first, second), (second, first)]
+    )
+    settled = np.where(only_first | only_second | (first == second), np.fmin(first, second), np.nan)
+    if only_first.any() != only_second.any():
+        settled = first if only_first.any() else second
+    counts = column.amounts(".")
+    is_serial = (counts > 10_000) & (counts < 70_000)
+    read = np.where(is_serial, counts - _SERIAL_OF_1970, days(column))
+    return np.where(np.isnan(read), settled[places], read)
+
+
+def _day_of(cell: str, order: str) -> float:
+    words = re.sub(r"[-/., ]+", " ", cell)
+    for form in (order, "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"):
+        for clock in ("", " %H:%M", " %H:%M:%S") if ":" in cell else ("",):
+            with suppress(ValueError):
+                moment = datetime.datetime.strptime(words, form + clock)
+                return float((np.datetime64(moment) - _EPOCH) / np.timedelta64(1, "D"))
+    return np.nan
+
+
 def is_durations(column: Column) -> bool:
     written = np.count_nonzero(column.where(DURATION.fullmatch))
     if written and has_seconds(column):

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from threading import RLock
+from threading import Event, RLock
 from typing import Any
 
 import numba
@@ -21,6 +21,7 @@ from platformdirs import user_cache_path
 
 _LONGEST_WAIT = 300  # seconds; a lock held for longer was left behind
 _one_at_a_time = RLock()
+_logs_are_told = Event()
 
 
 def load_or_compile(dispatcher: Any, arguments: tuple[Any, ...], sources: Path) -> None:
@@ -35,7 +36,18 @@ def load_or_compile(dispatcher: Any, arguments: tuple[Any, ...], sources: Path) 
                 _compile_through(folder, dispatcher, signature)
                 return
             vars(dispatcher).update(_cache=_no_cache(dispatcher))
+        _announce_compilation()
         dispatcher.compile(signature)
+
+
+@contextmanager
+def announcing_in_logs() -> Iterator[None]:
+    """Say when the solver is compiling even if standard error is no terminal, as a command may."""
+    _logs_are_told.set()
+    try:
+        yield
+    finally:
+        _logs_are_told.clear()
 
 
 @cache
@@ -95,7 +107,12 @@ def _garbage_left() -> Iterator[None]:
             gc.enable()
 
 
-@cache
 def _announce_compilation() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("omegapath: compiling the solver, once; this takes up to a minute", file=sys.stderr)
+    if sys.stderr is not None and (_logs_are_told.is_set() or sys.stderr.isatty()):
+        _announce_once()
+
+
+@cache
+def _announce_once() -> None:
+    message = "omegapath: compiling the solver, once; this takes up to a minute"
+    print(message, file=sys.stderr, flush=True)

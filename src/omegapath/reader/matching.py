@@ -1,0 +1,117 @@
+"""Read a column as the same column of an earlier table was read, however it is spelled now.
+
+A cell that will not do is left missing, and is no error: it must cost no other row.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from omegapath.reader import times
+from omegapath.reader.column import DURATION, Column
+from omegapath.reader.labels import level_finder, truth_of
+from omegapath.reader.numbers import CURRENCY, MISSING_TEXT, read_number
+from omegapath.reader.table import Dialect, Table, TableError, listing
+from omegapath.reader.values import Values
+
+_LONG_CLOCK, _SHORT_CLOCK = "h:mm:ss", "h:mm"
+_SIZE_MARGIN = 5  # how far beyond the earlier values a new one is still of their size
+
+
+def unit_of(column: Column) -> str:
+    """Return what a later table's column must be measured in, to be read like this one."""
+    if times.is_durations(column):
+        return _LONG_CLOCK if times.has_seconds(column) else _SHORT_CLOCK
+    return column.unit
+
+
+class MatchedValues(Values):
+    """`earlier` holds a column's values in the earlier table, and `unit` is its `unit_of`.
+
+    The dialect's decimal mark is the earlier table's, so it only settles what this one leaves open.
+    """
+
+    def __init__(self, table: Table, dialect: Dialect, *, is_saved_alike: bool) -> None:
+        super().__init__(table, dialect)
+        self._earlier_decimal = self._decimal
+        if not (is_saved_alike and self._proven_marks <= {self._decimal}):
+            self._decimal = None
+
+    def levels(self, column: Column, levels: Sequence[str]) -> np.ndarray:
+        """Return each cell's level, or None."""
+        cells, places = self.known(column).distinct
+        found = list(map(level_finder(levels), cells))
+        respelled = {
+            cell: level
+            for cell, level in zip(cells, found, strict=True)
+            if level not in (None, cell) and cell not in MISSING_TEXT
+        }
+        if respelled:
+            self._table.notices.append(
+                f"In {column.name!r}, read {listing(respelled, 5)} as "
+                f"{listing(respelled.values(), 5)}."
+            )
+        return np.array(found, dtype=object)[places]
+
+    def truths(self, column: Column) -> np.ndarray:
+        cells, places = self.known(column).distinct
+        return np.array([*map(truth_of, cells)])[places]
+
+    def dates(self, column: Column) -> np.ndarray:
+        return times.days_however_written(self.known(column))
+
+    def durations(self, column: Column, earlier: np.ndarray, unit: str) -> np.ndarray:
+        """1:30 is 1:30:00 or 0:01:30, so a clock of another length is read by its size."""
+        column = self.known(column)
+        read = times.seconds(column)
+        is_long = column.where(lambda shape: (parts := DURATION.fullmatch(shape)) and parts[5])
+        if (differs := (is_long != (unit == _LONG_CLOCK)) & ~np.isnan(read)).any():
+            options = [read[differs], read[differs] * (60 if unit == _LONG_CLOCK else 1 / 60)]
+            best = _likeliest(options, earlier)
+            read[differs] = np.nan if best is None else options[best]
+        return read
+
+    def quantities(self, column: Column, earlier: np.ndarray, unit: str) -> np.ndarray:
+        column = self.known(column)
+        mark = self._mark_by_size(column, earlier)
+        amounts = column.amounts(mark).copy()
+        if not _is_same_unit(column.unit, unit):
+            amounts[column.where(lambda s: s in column.numbers and column.numbers[s].unit)] = np.nan
+        elif column.unit and not unit and not CURRENCY.fullmatch(column.unit):
+            how = "fractions: 5% is 0.05" if column.unit == "%" else f"units of {column.unit!r}"
+            self._table.warnings.append(
+                f"Read {column.name!r} as {how}. The fitted table gives it no unit."
+            )
+        is_binary = np.isin(earlier, (0, 1)).all()
+        for row in np.flatnonzero(column.present & np.isnan(amounts)):
+            number = read_number(column.cell(row))
+            if number and number.unit in ("", unit) and (value := number.value(mark)) is not None:
+                amounts[row] = value
+            elif is_binary:
+                amounts[row] = truth_of(column.cell(row))
+        return np.where(np.isinf(amounts), np.nan, amounts)
+
+    def _mark_by_size(self, column: Column, earlier: np.ndarray) -> str:
+        try:
+            return self._decimal_mark(column)
+        except TableError:
+            best = _likeliest([column.amounts(mark) for mark in ".,"], earlier)
+            mark = self._earlier_decimal if best is None else ".,"[best]
+            if mark is None:
+                raise
+        self._table.notices.append(
+            f"Took {mark!r} for the decimal mark of {column.name!r}, to suit the fitted table."
+        )
+        return mark
+
+
+def _is_same_unit(unit: str, earlier: str) -> bool:
+    return not unit or not earlier or unit.casefold() == earlier.casefold()
+
+
+def _likeliest(options: list[np.ndarray], earlier: np.ndarray) -> int | None:
+    """Return the one reading that has the most values of the earlier ones' size, if one has."""
+    sizes = np.abs(earlier[earlier != 0])
+    low, high = sizes.min(initial=np.inf) / _SIZE_MARGIN, sizes.max(initial=0) * _SIZE_MARGIN
+    counts = [np.count_nonzero((low <= np.abs(each)) & (np.abs(each) <= high)) for each in options]
+    return int(np.argmax(counts)) if counts.count(max(counts)) == 1 else None
