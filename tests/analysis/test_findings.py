@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from statsmodels.datasets import engel
 
 import omegapath as op
-from omegapath.analysis import cores, effects, output, plain_warnings
+from omegapath.analysis import effects, output, plain_warnings, resources
 from omegapath.analysis.assessment import assess
 from omegapath.analysis.coding import Coding
 from omegapath.analysis.model import Model
@@ -134,14 +134,14 @@ def test_compiling_is_announced_in_a_log(capsys):
 
 
 def test_allowed_cores(monkeypatch, tmp_path):
-    monkeypatch.setattr(cores.checks, "threads", lambda _: 16)
-    monkeypatch.setattr(cores, "_CGROUP", tmp_path)
+    monkeypatch.setattr(resources.checks, "threads", lambda _: 16)
+    monkeypatch.setattr(resources, "_CGROUP", tmp_path)
     monkeypatch.delenv("SLURM_CPUS_PER_TASK", raising=False)
     for quota, expected in [("max 100000", 16), ("350000 100000", 4)]:
         (tmp_path / "cpu.max").write_text(quota)
-        assert cores.allowed_cores() == expected
+        assert resources.allowed_cores() == expected
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "2")
-    assert cores.allowed_cores() == 2
+    assert resources.allowed_cores() == 2
 
 
 def test_csv_files_read_back():

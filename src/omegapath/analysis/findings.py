@@ -84,6 +84,10 @@ def _skill(study: Study) -> str:
 def _calibration(study: Study) -> str:
     shares = [f"{percent(q.assessment.at_or_below)} at τ = {q.tau:g}" for q in study.quantiles]
     verdict = "" if any(map(_poor_coverage, study.quantiles)) else ", in keeping with τ"
+    if verdict and any(
+        q.assessment.at_or_below - q.assessment.below > 0.01 for q in study.quantiles
+    ):
+        verdict += " given the responses that tie with the fit"
     return f"The share of held-out responses at or below the fit is {_listed(shares)}{verdict}."
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 import omegapath as op
 from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.resources import release_memory
 from omegapath.analysis.settings import Settings
 
 # Dataset cells, or kernel entries, from which a quantile takes long enough to show progress.
@@ -66,6 +67,11 @@ class Model:
     @property
     def total_weight(self) -> float:
         return float(len(self.y) if self.weights is None else self.weights.sum())
+
+    def make_room(self) -> None:
+        """Call this between stages that each need several times the memory of the data."""
+        if self.is_long:
+            release_memory()
 
     def fit(self, tau: float, lam: float) -> op.Fit:
         return op.fit(self.X, self.y, tau, lam, self.weights, **self.form)

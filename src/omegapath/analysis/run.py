@@ -4,15 +4,14 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
 from omegapath.analysis import findings, output, page, plain_warnings
-from omegapath.analysis.cores import allowed_cores
 from omegapath.analysis.dataset import load_dataset
 from omegapath.analysis.model import Model
 from omegapath.analysis.new_rows import load_new_rows
 from omegapath.analysis.predictions import predict, prediction_columns
+from omegapath.analysis.resources import allowed_cores
 from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE, Settings
 from omegapath.analysis.study import study
 from omegapath.runtime.compile_cache import announcing_in_logs
@@ -31,7 +30,6 @@ def analyze(
     output.check_destination(folder, names, sources)
     dataset = load_dataset(settings)
     new = None if settings.predict is None else load_new_rows(settings.predict, dataset, settings)
-    pa.default_memory_pool().release_unused()
     _tell_all(dataset.notices, dataset.warnings)
 
     model = Model.of(dataset, settings, jobs or allowed_cores())

@@ -16,6 +16,7 @@ from omegapath.analysis.settings import Settings
 
 INTERCEPT = "(intercept)"
 TOP_CASES = 5
+_FLAT = 1e-3
 _GRAPHED_CASES = 60
 _OMEGAS = np.linspace(0, 1, 101)
 
@@ -36,6 +37,7 @@ class Quantile:
     deletions: pd.DataFrame  # by term, the coefficients without each case of `top`
     selection: np.ndarray  # by term, the share of LOO fits that have it; NaN without an ℓ1 penalty
     kkt_violation: float
+    is_searched: bool  # and not chosen among the user's penalties
 
     @property
     def has_leverage(self) -> bool:
@@ -49,6 +51,10 @@ class Quantile:
         best = tidy.minimiser(self.cv, "loo")
         if lowest < best < highest or lowest == highest or best == 0:
             return None
+        if self.is_searched and best == lowest:
+            gain = 1 - self.cv["loo"].iloc[0] / self.cv["loo"].iloc[1]
+            if gain < _FLAT:  # the search stopped because there was no more to gain
+                return None
         edge = "upper" if best == highest else "lower"
         if np.allclose(self.cv["loo"], self.cv["loo"].min(), rtol=1e-9, atol=0):
             advice = "every lambda in it scores the same"
@@ -87,7 +93,9 @@ def study(
     taus = list(dict.fromkeys(settings.tau))
     quantiles, inference, paths = [], {}, {}
     for step, tau in enumerate(taus, start=1):
+        model.make_room()
         quantiles.append(quantile := _study_quantile(dataset, settings, model, tau))
+        model.make_room()
         if model.is_linear:
             inference[tau] = effects.infer(model, dataset.coding, tau)
         if model.is_sparse:
@@ -121,7 +129,9 @@ def _tune(
 
 def _study_quantile(dataset: Dataset, settings: Settings, model: Model, tau: float) -> Quantile:
     lam, cv, held_out, violation = _tune(settings, model, tau)
+    model.make_room()
     influence = op.influence(model.X, model.y, tau=tau, lam=lam, **model.options)
+    model.make_room()
     cases = tidy.case_table(influence, model.y, tau).join(dataset.cases).assign(lam=lam)
     if dataset.is_logged:
         fitted = dataset.observed * dataset.unlogged(-influence.fit.residuals)
@@ -161,4 +171,5 @@ def _study_quantile(dataset: Dataset, settings: Settings, model: Model, tau: flo
         deletions=pd.DataFrame(without, index=terms),
         selection=selection,
         kkt_violation=max(violation, influence.kkt_violation),
+        is_searched=not settings.lam,
     )
