@@ -1,7 +1,7 @@
 """Random degenerate problems against Clarabel: ``python tests/stress.py [COUNT] [FIRST_SEED]``.
 
-Each seed gives a ridge problem. Some also give one under another penalty, a path in τ, or a table
-with missing-value codes, which is judged in exact arithmetic.
+Each seed gives a ridge problem. Some also give one under another penalty, one with tiny working
+sets, a path in τ, or a table with missing-value codes, which is judged in exact arithmetic.
 
 Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
 """
@@ -10,6 +10,7 @@ import faulthandler
 import sys
 import warnings
 from collections import Counter
+from unittest.mock import patch
 
 import numpy as np
 import reference
@@ -20,6 +21,7 @@ from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
+from omegapath.solver import band, routes, sparse
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -173,10 +175,21 @@ def coded_faults(seed):
     return problems, repairs + found.n_repaired
 
 
+def working_set_faults(seed):
+    """The shortcuts for long and wide tables, made to act on small ones."""
+    with (
+        patch.multiple(routes, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
+        patch.multiple(sparse, _ALL_COLUMNS=2, _FEWEST_ADDED=1),
+        patch.multiple(band, _band_size=lambda problem: 2 + 2 * problem.X.shape[1]),
+    ):
+        return faults(seed, any_penalty=seed % 2)
+
+
 # Each kind of problem, and how many seeds apart it is drawn.
 KINDS = {
     "ridge": (faults, 1),
     "any penalty": (lambda seed: faults(seed, any_penalty=True), 4),
+    "small working sets": (working_set_faults, 5),
     "τ-path": (tau_path_faults, 10),
     "codes": (coded_faults, 10),
 }

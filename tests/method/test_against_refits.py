@@ -138,3 +138,44 @@ def test_threads_do_not_change_a_bit():
     assert np.array_equal(one.predictions, two.predictions)
     one, two = (op.influence(X, y, n_jobs=jobs) for jobs in (1, 2))
     assert np.array_equal(one.global_influence, two.global_influence)
+
+
+def long_tables():
+    (X, y), rng = simulate(12_000, 4), np.random.default_rng(2)
+    by_y, rare = np.argsort(y), np.arange(len(y)) % 4001 == 0
+    return {
+        "plain": (X, y),
+        "sorted": (X[by_y], y[by_y]),
+        "heavy tails": (rng.standard_cauchy(X.shape), y + rng.standard_cauchy(len(y))),
+        "whole numbers": (np.c_[X.round(1), rare], y.round()),
+        "dummies": (X > 0, y),
+        "mostly zero": (X, np.maximum(y - np.quantile(y, 0.6), 0)),
+        "a code": (np.where(rare[:, None] & [True, False, False, False], 999_999_999, X), y),
+    }
+
+
+@pytest.mark.parametrize("name", long_tables())
+def test_a_band_of_a_long_table_gives_the_fit_of_the_whole(name, monkeypatch):
+    X, y = long_tables()[name]
+    problems = [(0.5, 0), (0.05, 0), (0.5, 30.0), (0.9, 3000.0)]
+    banded = [op.fit(X, y, tau, lam) for tau, lam in problems]
+    monkeypatch.setattr("omegapath.solver.band._band_size", lambda problem: len(problem.y))
+    for fit, (tau, lam) in zip(banded, problems, strict=True):
+        whole = op.fit(X, y, tau, lam)
+        assert_allclose(
+            np.r_[fit.intercept, fit.coef], np.r_[whole.intercept, whole.coef], atol=1e-9
+        )
+        assert fit.objective == pytest.approx(fit.dual @ y - 0.5 * lam * fit.coef @ fit.coef)
+
+
+def test_an_outlying_row_of_a_long_table_passes_more_breakpoints_than_a_tableau_holds():
+    X, y = simulate(4000, 2)
+    X[0, 0], y[0] = 3000, -3000 * np.sign(X[1:, 0] @ y[1:])
+    influence, cv = op.influence(X, y, lam=1.0), op.loo_cv(X, y, lams=[1.0])
+    assert len(op.case_path(X, y, 0, lam=1.0).omegas) > 1000
+    assert influence.n_repaired == cv.n_repaired == 0
+    for omega in (0.7, 0.3, 0.0):
+        moved = refit_predictions(X, y, 0.5, 1.0, with_weight(4000, 0, omega))
+        expected = np.mean((moved - influence.fit.predict(X)) ** 2)
+        assert influence.graph([omega], [0], "mean") == pytest.approx(expected, rel=1e-5, abs=1e-9)
+    assert cv.predictions[0, 0] == pytest.approx(moved[0], rel=1e-6)

@@ -1,5 +1,6 @@
 """The arrays that routines share. ``n`` counts cases; ``width`` is the features plus one."""
 
+from bisect import bisect_left
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -30,6 +31,11 @@ class Problem(NamedTuple):
     hi: Floats
     column_size: Floats  # typical magnitudes, which make every tolerance relative
     y_size: float
+
+    @property
+    def n_real(self) -> int:
+        """How many cases come before the pseudo-cases."""
+        return bisect_left(self.X[:, 0], True, key=lambda one: one == 0)
 
     def on_columns(self, columns: Ints) -> Self:
         X, sizes = self.X.take(columns, axis=1), self.column_size[columns]

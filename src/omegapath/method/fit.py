@@ -13,7 +13,6 @@ from omegapath.problem.kernels import Kernel
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
-from omegapath.solver.solve import solve
 from omegapath.solver.state import Optimum
 from omegapath.storage.pickling import result
 
@@ -143,7 +142,7 @@ def fit(
 def fit_inputs(inputs: Inputs, lam: float) -> Fit:
     lam = inputs.checked_penalty(lam)
     reduction = Reduction(inputs.at_penalty(lam))
-    return describe(reduction, solve(reduction.new_state(), lam), lam)
+    return describe(reduction, reduction.solve_once(lam), lam)
 
 
 def describe(reduction: Reduction, optimum: Optimum, lam: float) -> Fit:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import ddot
 
 from omegapath.engine.state import Floats, Ints
 from omegapath.runtime.memory import require_memory
@@ -38,7 +39,7 @@ def real_array(name: str, values: ArrayLike) -> Floats:
                     f"{name} must hold real numbers, but {_at(name, index)} is {shown!r}"
                 )
     array = np.asarray(raw, dtype=np.float64)
-    if array.size and not max(array.max(), -array.min()) <= _LARGEST:
+    if array.size and not _is_moderate(array):
         index = np.unravel_index(np.argmin(np.abs(array) <= _LARGEST), array.shape)
         value = array[index]
         fault = "NaN" if np.isnan(value) else "infinite" if np.isinf(value) else f"{value:g}"
@@ -191,6 +192,14 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
     return value
+
+
+def _is_moderate(array: Floats) -> bool:
+    if array.flags.forc and array.size < 2**31:  # one quick pass settles nearly every case
+        flat = array.ravel(order="K")
+        if ddot(flat, flat) <= _LARGEST**2:
+            return True
+    return bool(max(array.max(), -array.min()) <= _LARGEST)
 
 
 def _is_real(value: Any) -> bool:

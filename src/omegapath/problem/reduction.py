@@ -18,14 +18,15 @@ from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernel_factor import factor_kernel
 from omegapath.problem.penalised_columns import penalised_coordinates
 from omegapath.problem.precision import TRUSTED
-from omegapath.problem.scales import WILD, bulk, central_row, size_of, typical_size
+from omegapath.problem.scales import WILD, bulk, central_row, sampled_rows, size_of, typical_size
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE
+from omegapath.solver.single import solve_once
 from omegapath.solver.solve import State, new_state
-from omegapath.solver.state import loss_scale
+from omegapath.solver.state import Optimum, loss_scale, with_transpose
 
 _ELBOW_NOISE = 1e-12
-_SAMPLED_RESPONSES = 2**14
+_SAMPLED_ROWS = 2**13
 NOISY_KERNEL_ACCURACY = 0.1  # the worst case; errors of random sign move the fit far less
 
 
@@ -63,7 +64,7 @@ class Reduction:
             sizes = typical_size(X) if self.factor is None else np.abs(X).max(axis=0) + 1e-290
         self._n_cases = len(y)
         self.case_weights = self.total_by_case(inputs.weights)
-        self.problem = Problem(X, _transposed(X), y - self.y_centre, *self._bounds(), sizes, y_size)
+        self.problem = Problem(X, X.T, y - self.y_centre, *self._bounds(), sizes, y_size)
         self.geometry, self.loss_scale = Geometry(self.problem), loss_scale(self.problem)
 
     def with_inputs(self, inputs: Inputs) -> Self:
@@ -74,7 +75,11 @@ class Reduction:
         other.problem = self.problem._replace(lo=lo, hi=hi)
         return other
 
+    def solve_once(self, lam: float) -> Optimum:
+        return solve_once(self.problem, self.penalty, self.geometry, lam)
+
     def new_state(self) -> State:
+        self.problem = with_transpose(self.problem)  # once, for every state to come
         return new_state(self.problem, self.penalty, self.geometry)
 
     def _bounds(self) -> tuple[Floats, Floats]:
@@ -89,6 +94,8 @@ class Reduction:
         return np.append(weights[:-1] * lo, -pin), np.append(weights[:-1] * hi, pin)
 
     def total_by_case(self, values: Floats) -> Floats:
+        if self._n_cases == len(values) and isinstance(self._cases, slice):
+            return values
         return np.bincount(self.case_of + 1, values, self._n_cases + 1)[1:].astype(
             float, copy=False
         )
@@ -134,9 +141,9 @@ class Reduction:
         """Each row's residual, with rounding set to exactly zero."""
         y = self.inputs.y - self.y_centre
         residuals = y - self.rows @ coef
-        # The largest terms bound every row's, so only a few rows need their own.
+        # A bound on all rows' terms leaves only a few rows that need their own.
         y_size, sizes = self.problem.y_size, np.abs(coef)
-        largest = y_size + np.abs(y).max() + self._largest_entries @ sizes
+        largest = y_size + max(y.max(), -y.min()) + self._column_norms @ sizes
         near = np.flatnonzero(np.abs(residuals) <= _ELBOW_NOISE * largest)
         if np.abs(residuals[near]).max(initial=0.0) <= _ELBOW_NOISE * y_size:
             residuals[near] = 0.0
@@ -147,23 +154,26 @@ class Reduction:
         return residuals
 
     @cached_property
-    def _largest_entries(self) -> Floats:
+    def _column_norms(self) -> Floats:
         if isinstance(self._cases, slice):
-            return self.geometry.largest_entries
-        return np.abs(self.rows).max(axis=0)
+            return self.geometry.column_norms
+        return np.sqrt(np.einsum("ij,ij->j", self.rows, self.rows))
 
     def objective_rounding(self, coef: Floats) -> float:
-        """About how much rounding the caller's coefficients, at worst, can change the objective."""
+        """About how much rounding the caller's coefficients can change the objective."""
         slopes, centre = np.abs(self.coordinates.slopes(coef)), np.abs(self.coordinates.centre)
-        intercept = abs(coef[0]) + abs(self.y_centre) + centre @ slopes
         if type(self.coordinates) is Coordinates and self.coordinates.rotation is None:
-            largest = self._largest_entries[1:] + centre
+            norms = self._column_norms[1:]
         else:
-            largest = np.maximum(self.features.max(axis=0), -self.features.min(axis=0))
-        return EPS * self.inputs.weights.sum() * (intercept + largest @ slopes)
+            norms = np.sqrt(np.einsum("ij,ij->j", self.features, self.features))
+        weights, intercept = self.inputs.weights, abs(coef[0]) + abs(self.y_centre)
+        common = weights.sum() * (intercept + 2.0 * centre @ slopes)
+        return float(EPS * (common + np.sqrt(weights @ weights) * (norms @ slopes)))
 
     def row_duals(self, dual: Floats) -> Floats:
         """Share each case's dual among its rows, in proportion to their weights."""
+        if isinstance(self._cases, slice):
+            return dual[: len(self.rows)]
         totals = self.case_weights
         return self.inputs.weights * (dual / np.where(totals > 0, totals, 1.0))[self.case_of]
 
@@ -174,28 +184,27 @@ def _finite(features: Floats) -> Floats:
     return features
 
 
-def _transposed(X: Floats) -> Floats:
-    """A copy made in blocks that stay in the cache."""
-    XT, step = np.empty(X.shape[::-1]), 64 + 2**15 // X.shape[1]
-    for first in range(0, len(X), step):
-        XT[:, first : first + step] = X[first : first + step].T
-    return XT
-
-
 def _centre_and_size(y: Floats) -> tuple[float, float]:
     centre = np.partition(y, len(y) // 2)[len(y) // 2]
     size = size_of(y - centre)
     if np.count_nonzero(y == centre) > 1:  # it may be a code that most cases hold
-        centres, sizes = bulk(y[:, None])
+        centres, sizes = bulk(sampled_rows(y[:, None]))
         if size > WILD * sizes[0]:
             return float(centres[0]), float(sizes[0])
     return float(centre), float(size)
 
 
-def _has_repeats(y: Floats) -> bool:
-    """Of a long response only a sample is looked at: the engine copes with a few unmerged rows."""
-    if len(y) > 4 * _SAMPLED_RESPONSES:
-        y = y[np.random.default_rng(0).choice(len(y), _SAMPLED_RESPONSES, replace=False)]
+def _fingerprints(X: Floats, y: Floats) -> Floats:
+    """A number for each row. Identical rows get the same one, and others hardly ever."""
+    mixture = (2.0 + np.sin(np.arange(X.shape[1]))) / typical_size(X)
+    return np.einsum("ij,j->i", X, mixture) + y / size_of(y)
+
+
+def _has_repeats(X: Floats, y: Floats) -> bool:
+    """Of a long table only a sample is looked at: the engine copes with a few unmerged rows."""
+    if len(y) > 4 * _SAMPLED_ROWS:
+        rows = np.random.default_rng(0).choice(len(y), _SAMPLED_ROWS, replace=False)
+        y = _fingerprints(X[rows], y[rows])
     ordered = np.sort(y)
     return bool((ordered[1:] == ordered[:-1]).any())
 
@@ -203,13 +212,14 @@ def _has_repeats(y: Floats) -> bool:
 def _merge_rows(X: Floats, y: Floats, weights: Floats) -> tuple[Ints, Ints]:
     """Each row's case (-1 for weight zero), and each case's first row, in the rows' order."""
     rows = np.flatnonzero(weights > 0)
+    has_repeats = _has_repeats(X, y)
+    if len(rows) == len(y) and not has_repeats:
+        return rows, rows
     case_of = np.full(len(y), -1)
-    if not _has_repeats(y[rows]):
+    if not has_repeats:
         case_of[rows] = np.arange(len(rows))
         return case_of, rows
-    # Identical rows have the same fingerprint. Those that only share one are told apart after.
-    mixture = np.random.default_rng(0).uniform(1.0, 2.0, X.shape[1]) / typical_size(X)
-    fingerprints = (np.einsum("ij,j->i", X, mixture) + y / size_of(y))[rows]
+    fingerprints = _fingerprints(X, y)[rows]
     order = np.argsort(fingerprints)
     is_new = np.append(True, np.diff(fingerprints[order]) != 0)
     leader = np.empty(len(rows), np.int64)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.linalg import qr
+from scipy.linalg.lapack import dgeqp3
 
 from omegapath.engine.basis import SPAN_NOISE
 from omegapath.engine.state import Basis, Floats, Ints, Problem
@@ -46,5 +47,5 @@ def _independent(scaled: Floats) -> Ints:
     if not scaled.size:
         return np.empty(0, np.int64)
     scaled /= np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1.0)
-    triangle, ranking = qr(scaled.T, mode="raw", pivoting=True, check_finite=False)[1:]
-    return ranking[: np.count_nonzero(np.abs(np.diag(triangle)) > 100 * SPAN_NOISE)]
+    triangle, ranking = dgeqp3(scaled.T, overwrite_a=True)[:2]
+    return ranking[: np.count_nonzero(np.abs(triangle.diagonal()) > 100 * SPAN_NOISE)] - 1

@@ -1,6 +1,6 @@
 """Measures of the rows that hold at every penalty, each computed when it is first needed."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -16,14 +16,20 @@ class Geometry:
 
     @cached_property
     def largest_entries(self) -> Floats:
-        if self._XT.size <= _BLOCK_CELLS:
-            return np.abs(self._XT).max(axis=1)
-        return np.maximum(self._XT.max(axis=1), -self._XT.min(axis=1))
+        step = 64 + _BLOCK_CELLS // len(self._XT)
+        blocks = (self._XT[:, first : first + step] for first in range(0, len(self._X), step))
+        return reduce(np.maximum, (np.abs(block, order="C").max(axis=1) for block in blocks))
+
+    @cached_property
+    def column_norms(self) -> Floats:
+        if "whitening" in vars(self):  # which has them already
+            return np.linalg.norm(self.whitening, axis=0)
+        return np.sqrt(np.einsum("ij,ij->i", self._XT, self._XT))
 
     @cached_property
     def column_lengths(self) -> Floats:
         """About their means, and never 0."""
-        squares = np.einsum("ij,ij->i", self._XT, self._XT)
+        squares = self.column_norms**2
         centred = squares - self._XT.sum(axis=1) ** 2 / len(self._X)
         return np.sqrt(np.maximum(centred, 1e-12 * squares + 1e-290))
 

@@ -15,8 +15,10 @@ from omegapath.engine.state import Floats, Ints, Problem
 from omegapath.runtime.threads import check_cancelled
 
 _MOST_STEPS = 25
-_CLOSE_ENOUGH = 1e-5  # the duality gap, relative to the objective
+_CLOSE_ENOUGH = 3e-5  # the duality gap, relative to the objective
 _TO_THE_BOUND = 0.999
+
+Solver = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 class Guess(NamedTuple):
@@ -33,14 +35,6 @@ def interior_guess(problem: Problem, l1: Floats, ridge: float) -> Guess | None:
     lo, hi = np.append(problem.lo, -bounds), np.append(problem.hi, bounds)
     ridges = np.append(0.0, np.full(len(l1) - 1, ridge))
 
-    def fitted(coef: Floats) -> Floats:
-        return np.concatenate([X @ coef, sizes * coef[held]])
-
-    def pull(dual: Floats) -> Floats:
-        total = dual[:n] @ X
-        total[held] += sizes * dual[n:]
-        return total
-
     # Row 0 pairs the room below hi with the residual's positive part, and row 1 the reverse.
     coef, residual, room = np.zeros(len(l1)), y, np.stack([hi, -lo])
     parts = np.maximum([y, -y], 0.0) + problem.y_size * np.median(room) / room
@@ -55,15 +49,17 @@ def interior_guess(problem: Problem, l1: Floats, ridge: float) -> Guess | None:
         diagonal[held] += sizes**2 * weights[n:]
         if n < len(l1):  # the wide form divides by it, so free columns are damped a little
             softest = weights[n:].min()
-            diagonal[free] += 10.0 * softest * problem.column_size[free] ** 2
+            diagonal[free] += 0.1 * softest * problem.column_size[free] ** 2
         if (solve := _normal_equations(X, weights[:n], diagonal)) is None:
             break
-        imbalance, aim = pull(dual) - ridges * coef, np.zeros_like(room)
+        imbalance, aim = dual[:n] @ X - ridges * coef, np.zeros_like(room)
+        imbalance[held] += sizes * dual[n:]
         for is_corrector in (False, True):
-            drift = residual - aim[0] + aim[1]
-            coef_step = solve(pull(weights * drift) + imbalance)
-            change = fitted(coef_step)
-            room_step = signs * (weights * (drift - change))
+            drift, force = residual - aim[0] + aim[1], imbalance.copy()
+            force[held] += sizes * weights[n:] * drift[n:]
+            coef_step, case_step = solve(drift[:n], force)
+            pseudo_step = weights[n:] * (drift[n:] - sizes * coef_step[held])
+            room_step = signs * np.concatenate([case_step, pseudo_step])
             parts_step = aim - parts - stiffness * room_step
             by_room, by_parts = _longest(room, room_step), _longest(parts, parts_step)
             if not is_corrector:
@@ -72,7 +68,8 @@ def interior_guess(problem: Problem, l1: Floats, ridge: float) -> Guess | None:
         if not np.isfinite(coef_step @ coef_step):
             return None
         room, parts = room + by_room * room_step, parts + by_parts * parts_step
-        coef, residual = coef + by_parts * coef_step, residual - by_parts * change
+        coef = coef + by_parts * coef_step
+        residual = y - np.concatenate([X @ coef, sizes * coef[held]])
     is_member = np.abs(residual) / problem.y_size < room.min(axis=0) / (hi - lo)
     coef[held[is_member[n:]]] = 0.0
     return Guess(coef, (hi - room[0])[:n], np.flatnonzero(is_member[:n]))
@@ -83,20 +80,23 @@ def _longest(values: Floats, step: Floats) -> float:
     return _TO_THE_BOUND / max(-(step / values).min(), _TO_THE_BOUND)
 
 
-def _normal_equations(
-    X: Floats, weights: Floats, diagonal: Floats
-) -> Callable[[Floats], Floats] | None:
-    """Solves with ``XᵀWX + diag``, through whichever of its two forms is smaller."""
-    if len(X) >= X.shape[1]:
+def _normal_equations(X: Floats, weights: Floats, diagonal: Floats) -> Solver | None:
+    """Solves ``dθ = W·(drift − X·dβ)`` and ``diagonal·dβ = Xᵀdθ + force`` by the smaller system."""
+    is_tall = len(X) >= X.shape[1]
+    if is_tall:
         gram = dsyrk(1.0, (X * np.sqrt(weights)[:, None]).T)
-        gram.flat[:: len(gram) + 1] = gram.diagonal() * (1.0 + 1e-13) + diagonal + 1e-290
-        factor, failed = dpotrf(gram, overwrite_a=True, clean=False)
-        return None if failed else lambda right: dpotrs(factor, right)[0]
-    gram = dsyrk(1.0, (X / np.sqrt(diagonal)).T, trans=1)
-    gram.flat[:: len(gram) + 1] += 1.0 / weights
+    else:
+        gram = dsyrk(1.0, (X * diagonal**-0.5).T, trans=1)
+    added = diagonal + 1e-290 if is_tall else 1.0 / weights
+    gram.flat[:: len(gram) + 1] = gram.diagonal() * (1.0 + 1e-14) + added
     factor, failed = dpotrf(gram, overwrite_a=True, clean=False)
-    return (
-        None
-        if failed
-        else lambda right: (right - dpotrs(factor, X @ (right / diagonal))[0] @ X) / diagonal
-    )
+
+    def by_columns(drift: Floats, force: Floats) -> tuple[Floats, Floats]:
+        coef_step = dpotrs(factor, (weights * drift) @ X + force)[0]
+        return coef_step, weights * (drift - X @ coef_step)
+
+    def by_cases(drift: Floats, force: Floats) -> tuple[Floats, Floats]:
+        case_step = dpotrs(factor, drift - X @ (force / diagonal))[0]
+        return (case_step @ X + force) / diagonal, case_step
+
+    return None if failed else by_columns if is_tall else by_cases

@@ -20,6 +20,7 @@ from omegapath.solver.tableau_runner import TableauRunner
 from omegapath.solver.vertex import Vertex, remove_rounding, vertex_of
 
 _ALWAYS_WATCHED = 512  # up to this many cases, every one is in the tableau
+_FEWEST_SPARE, _SPARE_PER_MEMBER = 28, 2.25  # enough for nearly every deletion
 _MOST_SPARE = 2400  # cases, or columns at zero, in a tableau beside those that it must have
 _MOST_ITEMS = 12_000
 _WIDEST_PSEUDO_WALK = 400
@@ -96,8 +97,8 @@ def _tableau_sizes(vertex: Vertex, n_jobs: int | None) -> list[tuple[int, int]]:
     """How many cases and how many columns at zero each tableau has, from the smallest up."""
     (n, width), size, active = vertex.problem.X.shape, len(vertex.members), len(vertex.active)
     sizes: list[tuple[int, int]] = []
-    for growth in (1, 3, 10, 40) if n_jobs else (8,):
-        spare = min(growth * (48 + 5 * size // 2), _MOST_SPARE)
+    for growth in (1, 3, 12, 50) if n_jobs else (10,):
+        spare = min(growth * (_FEWEST_SPARE + int(_SPARE_PER_MEMBER * size)), _MOST_SPARE)
         is_all = n <= max(_ALWAYS_WATCHED, size + 1.3 * spare, 3 * active)
         n_cases = n if is_all else size + spare
         n_held = width - active if width - active <= 1.3 * spare else spare

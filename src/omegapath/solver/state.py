@@ -27,9 +27,20 @@ class Optimum:
     repaired: bool
 
 
+def with_transpose(problem: Problem) -> Problem:
+    """The engine needs ``XT`` as a copy, not a view. It is made in blocks that stay cached."""
+    if problem.XT.flags.c_contiguous:
+        return problem
+    XT, step = np.empty(problem.XT.shape), 64 + 2**15 // len(problem.XT)
+    for first in range(0, len(problem.X), step):
+        XT[:, first : first + step] = problem.XT[:, first : first + step]
+    return problem._replace(XT=XT)
+
+
 def loss_scale(problem: Problem) -> float:
     """About the loss of a constant fit, outliers aside."""
-    return float((problem.hi - problem.lo) @ problem.XT[0]) * problem.y_size
+    real = slice(problem.n_real)
+    return float(problem.hi[real].sum() - problem.lo[real].sum()) * problem.y_size
 
 
 def allowed_gap(problem: Problem, optimum: Optimum) -> float:
@@ -45,8 +56,8 @@ class SolverState:
 
     def __init__(self, problem: Problem, penalty: Penalty = RIDGE) -> None:
         n, width = problem.X.shape
-        self.problem, self.penalty, self.lam = problem, penalty, np.nan
-        self.geometry = Geometry(problem)
+        self.problem, self.penalty, self.lam = with_transpose(problem), penalty, np.nan
+        self.geometry = Geometry(self.problem)
         self.is_near = False  # whether the next optimum is only a few pivots away
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
@@ -62,7 +73,7 @@ class SolverState:
     def fork(self, problem: Problem) -> Self:
         """A state for the same cases under other bounds, starting from this solution."""
         other = self.snapshot()
-        other.problem = problem
+        other.problem = problem._replace(XT=self.problem.XT)
         other.work, other.kinks = (
             Work.zeros(*problem.X.shape),
             Kinks.with_depths(self.kinks.first_depth),

@@ -7,6 +7,7 @@ from omegapath.engine.state import Floats, Ints
 from omegapath.engine.tableau import Items, Tableau, aligned, padded
 from omegapath.solver.vertex import Vertex
 
+_FEW_SPANNING, _WIDE = 2, 64
 _IDLE = np.array([[0.0], [1.0], [0.0], [0.0], [np.inf]])  # the fields of an item with no kink
 
 
@@ -50,16 +51,26 @@ def _fill_responses(responses: Floats, vertex: Vertex, rows: Floats) -> None:
         among_held[np.arange(size, size + n_held), np.arange(size, size + n_held)] += 1.0
     among_held *= -lam
 
-    free = axes[size - 1 :] / np.sqrt(lam)
     if len(features):
         across = np.matmul(lifts, features.T, out=responses[held, others])
         if n_held:
             across[size:] += rows[others, :n_held].T
         responses[others, held] = across.T
+    has_forces = len(responses) > active.start
+    if width > _FEW_SPANNING * size + _WIDE and not has_forces:
+        # The free part of each row is what the few spanning axes leave of it.
+        edges = features - rows[held.start, n_held:]
+        edges -= (edges @ basis.Q[: size - 1].T) @ basis.Q[: size - 1]
+        edges /= np.sqrt(lam)
+        np.matmul(edges, edges.T, out=responses[others, others])
+        np.divide(edges, np.sqrt(lam), out=responses[others, active])
+        responses[others, active.start] = -responses[others, active] @ rows[held.start, n_held:]
+    else:
+        free = axes[size - 1 :] / np.sqrt(lam)
         coords = features @ free.T
         np.matmul(coords, coords.T, out=responses[others, others])
         np.matmul(coords, free, out=responses[others, active])
-    if len(responses) > active.start:
+    if has_forces:
         responses[active, : active.start] = responses[: active.start, active].T
         responses[active, active] = free.T @ free
 

@@ -89,11 +89,18 @@ class TableauRunner:
             Items(*now), sweeps, row, force, scratch, speeds, speeds.view(np.int64), np.zeros(3)
         )
 
+    def _pull(self, duals: Floats) -> Floats:
+        """``duals @ X``. In a large tableau most duals are the same at every point."""
+        if self._rows.size < _LOG_CELLS or not len(duals):
+            return duals @ self._rows
+        varies = (duals != duals[0]).any(axis=0)
+        return duals[:, varies] @ self._rows[varies] + (duals[0] * ~varies) @ self._rows
+
     def _certify(self, watched: Watched, jobs: Jobs, log: Log) -> Floats:
         """Fill in the log's violations, and return its coefficients on every column."""
         count = log.points[0]
         coef, violation = log.coef[:count], log.violation[:count]
-        fitted, pull = coef @ self._item_rows.T, log.dual[:count] @ self._rows
+        fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count])
         margins = violation.clip(min=0.0) if self._bystanders else violation
         if self._is_narrow:
             coef = np.zeros(pull.shape)

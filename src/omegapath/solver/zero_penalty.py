@@ -26,7 +26,7 @@ def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Op
     It leaves the state at a tiny penalty with the same solution, as ω-walks need a positive one.
     """
     problem, members = state.problem, state.members
-    if len(members) == len(state.now.coef) and _is_inside(problem, unpenalised.dual, members).all():
+    if len(members) == len(state.now.coef) and is_inside(problem, unpenalised.dual, members).all():
         growth = _dual_growth(state)  # the optimum is unique
         state.lam = _stand_in(state, growth)
         state.now.dual[members] += state.lam * growth
@@ -40,7 +40,7 @@ def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Op
     return replace(shortest, dual=np.clip(pinned + lam * shortest.dual, problem.lo, problem.hi))
 
 
-def _is_inside(problem: Problem, dual: Floats, cases: np.ndarray) -> np.ndarray:
+def is_inside(problem: Problem, dual: Floats, cases: np.ndarray) -> np.ndarray:
     """Whether each of some cases' duals is clear of its bounds, so that its residual must be 0."""
     lo, hi, dual = problem.lo[cases], problem.hi[cases], dual[cases]
     return np.minimum(hi - dual, dual - lo) > 100 * INFINITESIMAL * (hi - lo)
@@ -102,7 +102,7 @@ def _stand_in(state: SolverState, growth: Floats) -> float:
 
 def typical_width(problem: Problem) -> float:
     """The median range of the cases' duals, or of the pseudo-cases' if that is less."""
-    widths, n_real, medians = problem.hi - problem.lo, np.count_nonzero(problem.XT[0]), []
+    widths, n_real, medians = problem.hi - problem.lo, problem.n_real, []
     for kind in (widths[:n_real], widths[n_real:]):
         if len(kind := kind[kind > 0]):
             kind.partition(len(kind) // 2)

@@ -1,0 +1,56 @@
+"""Measurements that need a fresh process: memory, start-up, and another version of the package."""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from omegapath.benchmark.timing import Row, timed
+
+# The operating system's own high-water mark, which unlike getrusage's leaves out the parent's.
+_PEAK = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+_LONG = "X = np.random.default_rng(0).normal(size=(200_000, 16)); y = X.sum(1); X = X[:, 1:]"
+_WIDE = (
+    "X = np.random.default_rng(0).normal(size=(200, 20_000)); y = X[:, :7].sum(1) + np.sin(X[:, 9])"
+)
+_MEMORY = {
+    "a fit of 20 cases": "op.fit(np.arange(20.0) % 7, np.arange(20.0))",
+    "loo_cv, n = 200,000, p = 15, one λ": f"{_LONG}; op.loo_cv(X, y, lams=[1])",
+    "influence, n = 200,000, p = 15, one λ": f"{_LONG}; op.influence(X, y)",
+    "lasso loo_cv, n = 200, p = 20,000, one λ": f"{_WIDE}; op.loo_cv(X, y, lams=[15], l1_ratio=1)",
+}
+
+
+def memory_and_start_up_rows() -> Iterator[Row]:
+    for work, code in _MEMORY.items() if sys.platform == "linux" else ():
+        yield Row(
+            f"peak memory: {work}", "", int(_python(f"{code}; {_PEAK}")) * 1024 / 1e9, unit="GB"
+        )
+    first_fit = partial(_python, _MEMORY["a fit of 20 cases"])
+    yield Row("import and first fit, warm cache", "", timed(first_fit, time.perf_counter, 3)[0])
+
+
+def workload_rows(baseline: Path | None = None) -> Iterator[Row]:
+    """``baseline`` is a folder that holds another version of the package, to compare with."""
+    ours = _workloads({})
+    theirs = _workloads({"PYTHONPATH": str(baseline)}) if baseline else {}
+    for work, seconds in ours.items():
+        yield Row(work, "the baseline" if baseline else "", seconds, theirs.get(work, math.nan))
+
+
+def _workloads(environment: dict[str, str]) -> dict[str, float]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workloads.py"))]
+    with tempfile.TemporaryDirectory() as empty:
+        environment = {"OMEGAPATH_CACHE_DIR": empty, "OPENBLAS_NUM_THREADS": "1", **environment}
+        return json.loads(subprocess.check_output(command, env=os.environ | environment))
+
+
+def _python(code: str) -> str:
+    command = [sys.executable, "-c", f"import numpy as np, omegapath as op; {code}"]
+    return subprocess.check_output(command, text=True)
