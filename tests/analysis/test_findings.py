@@ -3,6 +3,7 @@
 import io
 import warnings
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -124,12 +125,23 @@ def test_only_the_worst_loss_of_digits_is_told():
     assert "at lambda = 0.5, can be trusted to about 2 digits" in sentence
 
 
-def test_compiling_is_announced_in_a_log(capsys):
+def twice(x):
+    return 2 * x
+
+
+def test_compiling_is_announced_in_a_log(capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv("OMEGAPATH_CACHE_DIR", str(tmp_path))
     compile_cache._announce_once.cache_clear()
-    compile_cache._announce_compilation()
+
+    def prepare(argument):
+        compile_cache.load_or_compile(numba.njit(twice), (argument,), tmp_path)
+
+    prepare(1)
     assert capsys.readouterr().err == ""
     with compile_cache.announcing_in_logs():
-        compile_cache._announce_compilation()
+        prepare(1)  # from the cache
+        assert capsys.readouterr().err == ""
+        prepare(1.0)
     assert "compiling the solver" in capsys.readouterr().err
 
 

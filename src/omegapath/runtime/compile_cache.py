@@ -17,6 +17,7 @@ from typing import Any
 
 import numba
 from filelock import FileLock
+from numba.core import event
 from platformdirs import user_cache_path
 
 _LONGEST_WAIT = 300  # seconds; a lock held for longer was left behind
@@ -27,7 +28,7 @@ _logs_are_told = Event()
 def load_or_compile(dispatcher: Any, arguments: tuple[Any, ...], sources: Path) -> None:
     """Give a Numba dispatcher its code for these arguments. ``sources`` holds all that it calls."""
     signature = tuple(numba.typeof(argument) for argument in arguments)
-    with _one_at_a_time, _garbage_left():
+    with _one_at_a_time, _garbage_left(), event.install_listener("numba:compile", _Announcer()):
         if signature in dispatcher.signatures:
             return
         if folder := cache_folder(sources):
@@ -36,7 +37,6 @@ def load_or_compile(dispatcher: Any, arguments: tuple[Any, ...], sources: Path) 
                 _compile_through(folder, dispatcher, signature)
                 return
             vars(dispatcher).update(_cache=_no_cache(dispatcher))
-        _announce_compilation()
         dispatcher.compile(signature)
 
 
@@ -45,7 +45,9 @@ def announcing_in_logs() -> Iterator[None]:
     """Say when the solver is compiling even if standard error is no terminal, as a command may."""
     _logs_are_told.set()
     try:
-        yield
+        # A routine that is already loaded compiles again for arguments of another type.
+        with event.install_listener("numba:compile", _Announcer()):
+            yield
     finally:
         _logs_are_told.clear()
 
@@ -67,8 +69,6 @@ def cache_folder(sources: Path) -> Path | None:
 
 
 def _compile_through(folder: Path, dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    if not any(folder.rglob(f"*.{dispatcher.__name__}-*.nbi")):
-        _announce_compilation()
     config: Any = numba.config
     users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
@@ -107,9 +107,15 @@ def _garbage_left() -> Iterator[None]:
             gc.enable()
 
 
-def _announce_compilation() -> None:
-    if sys.stderr is not None and (_logs_are_told.is_set() or sys.stderr.isatty()):
-        _announce_once()
+class _Announcer(event.Listener):
+    """Hears of each real compilation, and not of code that the cache supplies."""
+
+    def on_start(self, _: event.Event) -> None:
+        if sys.stderr is not None and (_logs_are_told.is_set() or sys.stderr.isatty()):
+            _announce_once()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
 
 
 @cache
