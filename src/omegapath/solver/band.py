@@ -60,7 +60,7 @@ def find_band(
     offsets *= _OFFSET * problem.y_size
     problem = problem._replace(y=np.add(problem.y, offsets, out=offsets))
     coef = np.zeros(problem.X.shape[1]) if start is None else start
-    with suppress(CertificationError, np.linalg.LinAlgError):
+    with suppress(CertificationError, np.linalg.LinAlgError), np.errstate(all="ignore"):
         coef = _sample_fit(problem, lam) if start is None else start
         coef, residual = _newton(problem, geometry.row_lengths, coef, lam)
         return coef, _solve_band(

@@ -73,7 +73,8 @@ class TableauRunner:
 
         def walk(log: Log, first: int) -> tuple[int, Floats]:
             done = walk_tableau(tableau, self._start, walker, jobs, log, first)
-            return done, self._certify(watched, jobs, log)
+            with np.errstate(all="ignore"):  # a walk that broke down may log anything
+                return done, self._certify(watched, jobs, log)
 
         shape = len(self._vertex.l1), n_columns, tableau.n_cases
         return run_walks(walk, jobs, trace, *shape, max(256, _LOG_CELLS // n_items))
