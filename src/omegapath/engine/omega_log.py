@@ -9,7 +9,7 @@ from .intercept import free_side, interval_width
 from .jit import compiled
 from .omega_state import Walker
 from .screening import widen_for_step
-from .state import Basis, Floats, Ints, Problem, Solution
+from .state import Floats, Ints
 from .vectors import add_scaled, dot, fill, set_scaled
 
 AT_BOUND = 1e-10  # at λ = 0, a dual this near a bound, relative to its range, is on it
@@ -47,7 +47,7 @@ def log_certified(walker: Walker, log: Log, job: int, omega: float, cases: Ints,
     problem, now, basis, work = walker.problem, walker.now, walker.basis, walker.work
     to_limit = end and walker.limit
     if to_limit:
-        _load_coef_as_force(walker)
+        _load_coef_as_force(walker, 1)
         free_direction(problem.X, basis, work, 0.0)
         add_scaled(now.coef, 1.0, work.coef_slope)  # the shortest β that fits the members
     violation, gap, width, widened = 0.0, 0.0, 0.0, True
@@ -62,27 +62,25 @@ def log_certified(walker: Walker, log: Log, job: int, omega: float, cases: Ints,
         widened = widen_for_step(problem, now, work, walker.screen, width) or (
             width != 0.0 and widen_for_step(problem, now, work, walker.screen, 0.0)
         )
-    if math.isinf(width) or not gap <= walker.allowed_gap or (to_limit and not _is_limit(walker)):
+    if (
+        math.isinf(width)
+        or not gap <= walker.allowed_gap
+        or (to_limit and not _is_limit(walker, 1))
+    ):
         violation = math.inf
-    if end and walker.unique_only and _has_member_on_bound(problem, now, basis):
+    if end and walker.n_faint > 0 and not _is_limit(walker, len(now.coef) - walker.n_faint):
         violation = math.inf
     log_point(walker, log, job, omega, 0.5 * width, violation)
 
 
 @compiled
-def _has_member_on_bound(problem: Problem, now: Solution, basis: Basis) -> bool:
-    for case in basis.members[: basis.size[0]]:
-        lo, hi, dual = problem.lo[case], problem.hi[case], now.dual[case]
-        if min(hi - dual, dual - lo) <= AT_BOUND * (hi - lo):
-            return True
-    return False
+def _is_limit(walker: Walker, first: int) -> bool:
+    """Whether an optimum stays one as a ridge grows on the columns from ``first``.
 
-
-@compiled
-def _is_limit(walker: Walker) -> bool:
-    """Whether an optimum at λ = 0 stays one as λ grows, which makes it the shortest."""
+    That makes it the shortest in those.
+    """
     problem, basis, slope = walker.problem, walker.basis, walker.work.dual_slope
-    _load_coef_as_force(walker)
+    _load_coef_as_force(walker, first)
     balancing_duals(problem.X, basis, walker.work)
     rounding = 1e-10 * math.sqrt(dot(slope[: basis.size[0]], slope))
     for slot in range(basis.size[0]):
@@ -94,8 +92,8 @@ def _is_limit(walker: Walker) -> bool:
 
 
 @compiled
-def _load_coef_as_force(walker: Walker) -> None:
-    """Set ``force`` to the pull of the penalty, for λ = 1."""
+def _load_coef_as_force(walker: Walker, first: int) -> None:
+    """Set ``force`` to the pull of a unit ridge on the columns from ``first``."""
     set_scaled(walker.work.force, -1.0, walker.now.coef)
-    walker.work.force[0] = 0.0
+    fill(walker.work.force[:first], 0.0)
     fill(walker.work.force_size, 0.0)

@@ -44,7 +44,7 @@ class Walker(NamedTuple):
     lam: float
     allowed_gap: float
     limit: bool  # lam stands in for an infinitesimal, and end points are taken to λ = 0
-    unique_only: bool  # give up on an end point that may be one of several
+    n_faint: int  # the last columns, whose ridge is too faint to break ties for the walk
 
 
 @inlined

@@ -81,7 +81,7 @@ def _lower_weight(
     scale_bounds(problem, start, case, keep, 0.0)
     if remaining == 0.0 and keep > 0.0:
         return True
-    if walker.unique_only and keep == 0.0 and remaining <= AT_BOUND * span:
+    if walker.n_faint > 0 and keep == 0.0 and remaining <= AT_BOUND * span:
         return False
     for slot in range(basis.size[0]):
         if basis.members[slot] == case:

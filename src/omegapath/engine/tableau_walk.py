@@ -39,7 +39,7 @@ class TableauStart(NamedTuple):
     shift: float  # from the intercept to its midpoint
     lam: float
     limit: bool  # as in ``omega_state.Walker``
-    unique_only: bool
+    n_faint: int
 
 
 class TableauWalker(NamedTuple):
@@ -107,7 +107,7 @@ def _lower_weight(
         if point == 0 or (omega < 1.0 if point == 1 else start.shift != 0.0):
             at, shift = 1.0 if point == 0 else omega, start.shift if point < 2 else 0.0
             _log_point(tableau, start, walker, log, job, at, shift, False)
-    if start.unique_only and keep == 0.0 and remaining <= AT_BOUND * span:
+    if start.n_faint > 0 and keep == 0.0 and remaining <= AT_BOUND * span:
         return False
 
     leaver, exit_side = -1, side
@@ -260,21 +260,35 @@ def _dual(now: Items, item: int) -> float:
 def _finish(tableau: Tableau, start: TableauStart, walker: TableauWalker) -> bool:
     """Take an end point to the limit λ → 0, if it is one. Returns False to give the job up."""
     now, row = walker.now, walker.pushed_row
-    for item in range(tableau.n_blocking if start.unique_only else 0):
-        room = min(now.hi[item] + now.output[item], -now.lo[item] - now.output[item])
-        if now.side[item] == 0.0 and room <= AT_BOUND * (now.hi[item] - now.lo[item]):
-            return False
-    if start.limit:
-        # Without the penalty's pull the duals are those at λ = 0, and β needs no free part.
-        set_scaled(walker.force, start.lam, now.output)
-        walker.force[tableau.intercept] = 0.0
-        for item in range(tableau.n_cases, len(row)):
-            walker.force[item] *= abs(now.side[item])
+    last = tableau.n_cases + len(start.columns)
+    for first in (last - start.n_faint, tableau.n_cases if start.limit else last):
+        if first == last:
+            continue
+        # The response to taking away the ridge's pull on the columns from there.
+        for item in range(len(row)):
+            is_pulled = first <= item < last and item != tableau.intercept
+            walker.force[item] = start.lam * now.output[item] * abs(now.side[item]) * is_pulled
         response_to_force(tableau, now, walker.sweeps, walker.force, walker.scratch, row)
+        if first > tableau.n_cases and _is_pushed_out(now, row):
+            return False
+    if start.limit:  # the duals become those at λ = 0, and β needs no free part
         is_pinned = walker.tally[1] == len(start.columns)
         for item in range(len(row)):
             now.output[item] += row[item] * (1.0 if now.side[item] == 0.0 else is_pinned - 1.0)
     return True
+
+
+@pasted
+def _is_pushed_out(now: Items, relief: Floats) -> bool:
+    """Whether a faint ridge would move a member's dual past its bound, so that β can be shorter."""
+    largest = outward = 0.0
+    for item in range(len(relief)):
+        if now.side[item] == 0.0:
+            lo, hi, speed = now.lo[item], now.hi[item], abs(relief[item])
+            room = hi + now.output[item] if relief[item] > 0.0 else -lo - now.output[item]
+            largest = max(largest, speed)
+            outward = max(outward, speed if room <= AT_BOUND * (hi - lo) else 0.0)
+    return outward > 1e-10 * largest
 
 
 @pasted

@@ -25,6 +25,6 @@ def compile_kernels() -> None:
     loo_cv(X, y, lams=[1.0], method="lambda")
     # The walk by QR updates is otherwise compiled only when a tableau first fails.
     reduction = Reduction(quantile_inputs(X, y, 0.5, None, "linear", None))
-    state, rules = SolverState(reduction.problem), WalkRules(0.0, np.inf, False, False)
+    state, rules = SolverState(reduction.problem), WalkRules(0.0, np.inf, False, 0)
     solve(state, 1.0)
     OmegaRunner(state, rules, screened=False).run(reduction.deletions(np.arange(8))[0], trace=False)

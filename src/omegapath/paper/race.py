@@ -90,9 +90,7 @@ def _walk_omega(state: SolverState, optimum: Optimum, cases: Ints) -> tuple[floa
     start = Start(now, basis, problem.lo.copy(), problem.hi.copy(), optimum.coef[0] - now.coef[0])
     scratch = Work.zeros(n, width), Origin.zeros(n, width), screen
     gap = allowed_gap(problem, optimum)
-    walker = Walker(
-        problem, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False, False
-    )
+    walker = Walker(problem, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False, 0)
     jobs = Jobs(np.arange(size + 1), position[cases], np.zeros(size))
     log = omega_log.Log(
         job=np.empty(size, np.int64),

@@ -21,7 +21,7 @@ class WalkRules(NamedTuple):
     shift: float
     allowed_gap: float
     limit: bool
-    unique_only: bool
+    n_faint: int
 
 
 @dataclass

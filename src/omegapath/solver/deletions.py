@@ -42,6 +42,7 @@ class Deletions:
     def run(self, jobs: Jobs, trace: bool) -> Batch:
         """Certified end points, one per job; with ``trace``, every breakpoint too."""
         routes, is_walked = self._routes, np.diff(jobs.offsets) <= _LARGEST_WALKED_GROUP
+        is_walked &= routes.is_decided or trace  # a trace takes its first slope from the walk
         if is_walked.all():
             batch, failed = self._walk(jobs, trace)
         else:

@@ -13,7 +13,7 @@ from omegapath.engine.state import Ints
 from omegapath.solver.batch import Batch, WalkRules, select_jobs
 from omegapath.solver.case_order import Ranking, rank_by_reach, unranked
 from omegapath.solver.omega_runner import OmegaRunner
-from omegapath.solver.solve import State, is_decided, solve
+from omegapath.solver.solve import State, solve, state_at
 from omegapath.solver.sparse import SparseState
 from omegapath.solver.state import Optimum, allowed_gap
 from omegapath.solver.tableau_runner import TableauRunner
@@ -30,15 +30,15 @@ class Routes:
     """``n_jobs`` is how many jobs will share them; None for one that is known to be long."""
 
     def __init__(self, state: State, optimum: Optimum, lam: float, n_jobs: int | None) -> None:
-        self.state, self._lam, self._n_jobs = state.snapshot(), lam, n_jobs
+        start, self._lam, self._n_jobs = state_at(state, optimum, lam), lam, n_jobs
+        self.state, self.is_decided = start or state.snapshot(), start is not None
         inner = self.state.inner if isinstance(self.state, SparseState) else self.state
         remove_rounding(inner)
-        self.is_decided = is_decided(state, optimum)
         self.rules = WalkRules(
             shift=float(optimum.coef[0] - inner.now.coef[0]) if self.is_decided else 0.0,
             allowed_gap=allowed_gap(state.problem, optimum),
-            limit=bool(state.lam != lam * state.penalty.ridge),
-            unique_only=len(state.penalty.magnified) > 0,
+            limit=bool(self.state.lam != lam * state.penalty.ridge),
+            n_faint=len(state.penalty.magnified),
         )
         self._vertex = vertex_of(self.state, lam)
         self._sizes = _tableau_sizes(self._vertex, n_jobs) if self._vertex else []

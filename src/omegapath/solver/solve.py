@@ -24,22 +24,45 @@ def new_state(problem: Problem, penalty: Penalty, geometry: Geometry | None = No
 
 def solve(state: State, lam: float, allowed_gap: float = 0.0) -> Optimum:
     """The optimum, from the state's solution. A duality gap up to ``allowed_gap`` is accepted."""
-    if isinstance(state, SparseState):
-        optimum = solve_sparse(state, lam, allowed_gap)
-    else:
-        optimum = solve_ridge(state, lam * state.penalty.ridge, allowed_gap)
-    return optimum if is_decided(state, optimum) else _shorten_magnified(state, optimum, lam)
+    optimum, problem = _solve_but_for_ties(state, lam, allowed_gap), state.problem
+    if len(state.penalty.magnified) and not _fix_magnified(state, _pinned(problem, optimum)):
+        return _shorten_magnified(state, optimum, lam)
+    return optimum
 
 
-def is_decided(state: State, optimum: Optimum) -> bool:
-    """Whether the loss fixes the magnified coefficients, as their ridge is too faint to."""
+def state_at(state: State, optimum: Optimum, lam: float) -> State | None:
+    """A copy to walk from, whose basis holds the magnified coefficients where the optimum has them.
+
+    None if no cases do, as when the shortest solution lies inside a flat stretch of the loss.
+    """
     problem, magnified = state.problem, state.penalty.magnified
-    if not len(magnified):
-        return True
-    columns = np.append(0, magnified)
-    pinned = _pinned(problem, optimum)
-    rows = problem.X[np.ix_(pinned, columns)] / problem.column_size[columns]
-    return len(pinned) >= len(columns) and np.linalg.matrix_rank(rows, rtol=1e-9) == len(columns)
+    if not len(magnified) or _fix_magnified(state, _pinned(problem, optimum)):
+        return state.snapshot()
+    coef, residual = optimum.coef.copy(), problem.y - problem.X @ optimum.coef
+    coef[0] += residual[np.abs(residual).argmin()]  # from the midpoint to an end
+    state = state.fork(problem)
+    state.start_at(coef, is_optimal=True)
+    moved = (
+        np.abs(_solve_but_for_ties(state, lam, optimum.gap).coef - optimum.coef)
+        @ problem.column_size
+    )
+    return (
+        state if moved <= 1e-9 * problem.y_size and _fix_magnified(state, state.members) else None
+    )
+
+
+def _solve_but_for_ties(state: State, lam: float, allowed_gap: float) -> Optimum:
+    """The magnified columns' ridge is too faint to choose among optima that differ only in them."""
+    if isinstance(state, SparseState):
+        return solve_sparse(state, lam, allowed_gap)
+    return solve_ridge(state, lam * state.penalty.ridge, allowed_gap)
+
+
+def _fix_magnified(state: State, cases: Ints) -> bool:
+    """Whether these cases' residuals, if held at zero, decide the magnified coefficients."""
+    columns = np.append(0, state.penalty.magnified)
+    rows = state.problem.X[np.ix_(cases, columns)] / state.problem.column_size[columns]
+    return len(cases) >= len(columns) and np.linalg.matrix_rank(rows, rtol=1e-9) == len(columns)
 
 
 def _pinned(problem: Problem, optimum: Optimum) -> Ints:

@@ -34,7 +34,7 @@ class TableauRunner:
         self._lacks_columns = len(columns) < width
         self._rows = problem.X[cases]
         self._item_rows = self._rows.take(columns, axis=1) if self._is_narrow else self._rows
-        forces = n_cases < n or rules.limit or vertex.is_sparse
+        forces = n_cases < n or rules.limit or vertex.is_sparse or rules.n_faint > 0
         self._tableau = build_tableau(vertex, cases, self._item_rows, columns, forces)
 
         item_of = np.full(n, n_cases)
