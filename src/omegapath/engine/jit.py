@@ -14,6 +14,8 @@ import numpy as np
 
 from omegapath.runtime.compile_cache import load_or_compile
 
+from .link_only import link_only_options
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = Path(__file__).parent
@@ -37,11 +39,14 @@ def _known(**options: bool) -> dict[str, bool]:
 
 # The routines never allocate, so they can do without reference counting on every slice.
 _OPTIONS |= _known(_nrt=False, no_cfunc_wrapper=True)
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | _known(no_cpython_wrapper=True)
+if "no_cpython_wrapper" in _INNER_OPTIONS:
+    _INNER_OPTIONS |= link_only_options()
 
 
 def compiled(function: Function, **options: Any) -> Function:
     """Compile a routine that only other routines call."""
-    dispatcher = numba.njit(**{**_OPTIONS, **_known(no_cpython_wrapper=True), **options})(function)
+    dispatcher = numba.njit(**_INNER_OPTIONS | options)(function)
     template = getattr(dispatcher, "get_call_template", None)
     if template and hasattr(numba.types, "unliteral"):
         # Numba would compile a fresh copy for every constant argument.
