@@ -21,7 +21,7 @@ from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
-from omegapath.solver import band, routes, sparse
+from omegapath.solver import band, factorise, routes, smoothed, sparse
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -181,6 +181,8 @@ def working_set_faults(seed):
         patch.multiple(routes, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
         patch.multiple(sparse, _ALL_COLUMNS=2, _FEWEST_ADDED=1),
         patch.multiple(band, _band_size=lambda problem: 2 + 2 * problem.X.shape[1]),
+        patch.multiple(smoothed, _WIDE=2, _WORTH_FACTORISING=0),
+        patch.multiple(factorise, _MANY_ROWS=2),
     ):
         return faults(seed, any_penalty=seed % 2)
 

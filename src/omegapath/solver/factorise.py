@@ -1,11 +1,13 @@
 """Factorising a basis from scratch, where the engine only updates one."""
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg import qr, solve_triangular
 from scipy.linalg.lapack import dgeqp3
 
 from omegapath.engine.basis import SPAN_NOISE
 from omegapath.engine.state import Basis, Floats, Ints, Problem
+
+_MANY_ROWS = 256
 
 
 def basis_from(problem: Problem, candidates: Ints) -> Basis:
@@ -34,12 +36,25 @@ def basis_from(problem: Problem, candidates: Ints) -> Basis:
     if len(chosen):
         edges, last = (rows[chosen] - rows[anchor]).T, first + len(chosen)
         by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
-        axes, triangle, order = qr(edges[by_size], pivoting=True, check_finite=False)
+        axes, triangle, order = _complete_qr(edges[by_size])
         members = basis.members[first + 1 : last + 1] = real[chosen[order]]
         basis.Q[first:, free[by_size]] = axes.T
         basis.R[first:, first:last] = triangle
         basis.R[:first, first:last] = (X[np.ix_(members, held)] - X[real[anchor], held]).T
     return basis
+
+
+def _complete_qr(columns: Floats) -> tuple[Floats, Floats, Ints]:
+    """With pivoting. LAPACK would build a large Q a reflector at a time, and not by one product."""
+    if len(columns) < _MANY_ROWS:
+        return qr(columns, pivoting=True, check_finite=False)
+    (packed, scales), top, order = qr(columns, mode="raw", pivoting=True, check_finite=False)
+    mirrors = (np.tril(packed, -1) + np.eye(*packed.shape))[:, scales != 0]
+    coupling = mirrors.T @ mirrors
+    np.fill_diagonal(coupling, 1.0 / scales[scales != 0])
+    transposed = solve_triangular(coupling, mirrors.T, check_finite=False).T @ -mirrors.T
+    transposed.flat[:: len(columns) + 1] += 1.0
+    return transposed.T, np.pad(top, ((0, len(columns) - len(top)), (0, 0))), order
 
 
 def _independent(scaled: Floats) -> Ints:

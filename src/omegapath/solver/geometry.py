@@ -34,6 +34,11 @@ class Geometry:
         return np.sqrt(np.maximum(centred, 1e-12 * squares + 1e-290))
 
     @cached_property
+    def case_gram(self) -> Floats:
+        """The inner products of the cases' features."""
+        return self._XT[1:].T @ self._XT[1:]
+
+    @cached_property
     def whitening(self) -> Floats:
         """A triangular root of ``XᵀX``. A small ridge keeps it invertible, which is enough."""
         gram = self._XT @ self._XT.T

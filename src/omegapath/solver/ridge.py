@@ -10,6 +10,7 @@ from omegapath.solver.certified import CertificationError
 from omegapath.solver.descent import descend_to_optimum
 from omegapath.solver.extended import ExactSolution, solve_extended
 from omegapath.solver.factorise import basis_from
+from omegapath.solver.smoothed import approach_by_smoothing, is_wide
 from omegapath.solver.state import GAP_TOLERANCE, Optimum, SolverState, loss_scale
 from omegapath.solver.zero_penalty import faint_penalty, shortest_optimum
 
@@ -40,6 +41,8 @@ def _solve_in_double(state: SolverState, lam: float) -> Optimum:
     is_faint = lam == 0 or lam <= faint_penalty(state.problem)
     if is_long(state.problem) and not state.is_near:
         approach_optimum(state, 0.0 if is_faint else lam)
+    elif is_wide(state.problem) and not (state.is_near or is_faint):
+        approach_by_smoothing(state, lam)
     state.is_near = False
     if is_faint:
         optimum = shortest_optimum(state, descend_to_optimum(state, 0.0), lam)

@@ -1,0 +1,108 @@
+"""A guess at a wide ridge fit, which spares the descent hundreds of pivots of width² each.
+
+It is the method of multipliers. Each kink is rounded off, so that a dual is ``clip(θ + σ·r)`` about
+its last value θ, and Newton's method solves that smooth problem from the cases' Gram matrix. Then σ
+grows. Nothing here has to be right, since the descent goes on and certifies its own result.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from omegapath.engine.state import Floats, Ints, Problem
+from omegapath.runtime.threads import check_cancelled
+from omegapath.solver.factorise import basis_from
+from omegapath.solver.state import SolverState
+
+_WIDE = 900  # below this, pivots are as quick
+_STIFFNESSES = 10.0 ** np.arange(0.5, 8)  # σ, in ranges of a dual per typical residual
+_MOST_NEWTON_STEPS = 30
+_WORTH_FACTORISING = 16  # changes of side
+
+
+def is_wide(problem: Problem) -> bool:
+    n, width = problem.X.shape
+    return width >= _WIDE and n <= 3 * width and problem.n_real == n
+
+
+def approach_by_smoothing(state: SolverState, lam: float) -> None:
+    """Move the state to the optimum or near it, unless it is near already."""
+    problem, now = state.problem, state.now
+    with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        fit = _SmoothFit(problem, state.geometry.case_gram, lam, now.dual, now.coef[0])
+        side, unit = np.empty(0), (problem.hi - problem.lo).mean() / problem.y_size
+        for stiffness in _STIFFNESSES:
+            fit.minimise(stiffness * unit)
+            if np.array_equal(side, side := fit.sides(fit.dual)):
+                break
+        coef = fit.weights @ problem.X / lam
+        coef[0] = fit.intercept
+        is_better = _objective(problem, coef, lam) < _objective(problem, now.coef, lam)
+        if is_better and np.count_nonzero(side != now.side) > _WORTH_FACTORISING:
+            now.coef[:], now.side[:] = coef, side
+            state.basis = basis_from(problem, fit.on_fit(side))
+
+
+def _objective(problem: Problem, coef: Floats, lam: float) -> float:
+    residual = problem.y - problem.X @ coef
+    loss = np.maximum(problem.lo * residual, problem.hi * residual).sum()
+    return float(loss + 0.5 * lam * coef[1:] @ coef[1:])
+
+
+class _SmoothFit:
+    """The fit ``intercept + gram @ weights / lam``. At the optimum its weights are the duals."""
+
+    def __init__(
+        self, problem: Problem, gram: Floats, lam: float, dual: Floats, intercept: float
+    ) -> None:
+        self._problem, self._gram, self._lam = problem, gram, lam
+        self.dual = self.weights = dual.clip(problem.lo, problem.hi)
+        self.intercept, self._curve = intercept, gram @ self.weights / lam
+        self._outer, self._outer_curve = self.weights, self._curve  # of the cases off the fit
+
+    def sides(self, dual: Floats) -> Floats:
+        lo, hi = self._problem.lo, self._problem.hi
+        return (dual >= hi).astype(float) - (dual <= lo)
+
+    def on_fit(self, side: Floats) -> Ints:
+        return np.flatnonzero((side == 0) & (self._problem.lo < self._problem.hi))
+
+    def minimise(self, stiffness: float) -> None:
+        problem, side = self._problem, np.empty(0)
+        for _ in range(_MOST_NEWTON_STEPS):
+            check_cancelled()
+            aim = self.dual + stiffness * (problem.y - self.intercept - self._curve)
+            if np.array_equal(side, side := self.sides(aim)):
+                break
+            self._step(aim, side, stiffness)
+        self.dual = aim.clip(problem.lo, problem.hi)
+
+    def _step(self, aim: Floats, side: Floats, stiffness: float) -> None:
+        lo, hi, near = self._problem.lo, self._problem.hi, self.on_fit(side)
+        weights = np.where(side > 0, hi, np.where(side < 0, lo, 0.0))
+        changed = np.flatnonzero(weights != self._outer)
+        change = (weights - self._outer)[changed] @ self._gram[changed] / self._lam
+        self._outer, self._outer_curve = weights.copy(), self._outer_curve + change
+
+        rows = self._gram[near]
+        system = rows.take(near, axis=1) / self._lam
+        system.flat[:: len(near) + 1] += 1.0 / stiffness
+        gaps = (aim / stiffness + self._curve - self._outer_curve)[near]
+        factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
+        own, lift = cho_solve(factor, np.array([gaps, np.ones(len(near))]).T, check_finite=False).T
+        rise = (weights.sum() + own.sum()) / (lift.sum() or stiffness)
+        weights[near] = own - rise * lift
+        bend = self._outer_curve + weights[near] @ rows / self._lam - self._curve
+        move, shift = bend + rise, weights - self.weights
+
+        # The objective is convex along the step, so bisect on its slope.
+        slope, curvature, low, high = self.weights @ bend, shift @ bend, 0.0, 2.0
+        for _ in range(12):
+            share = 0.5 * (low + high)
+            pull = (aim - share * stiffness * move).clip(lo, hi) @ move
+            if abs(excess := slope + share * curvature - pull) <= 1e-6 * curvature:
+                break
+            low, high = (low, share) if excess > 0 else (share, high)
+        self.weights = self.weights + share * shift
+        self.intercept, self._curve = self.intercept + share * rise, self._curve + share * bend
