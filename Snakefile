@@ -36,6 +36,7 @@ include: "workflow/rules/causes.smk"
 include: "workflow/rules/analyze.smk"
 include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/extensions.smk"
+include: "workflow/rules/intervals.smk"
 
 
 # Every figure and table, the verdicts and the report.

@@ -75,5 +75,14 @@ extensions:  # the kernel quantile curves of the optional target `extensions`
   gamma: 1  # of the rbf kernel, on standardised log area
   lams: {min: 0.001, max: 100, size: 31}
 
+intervals:  # the optional target `intervals`; each n is a number of known cases
+  simulated: {p: 30, n: [100, 500]}
+  houses: {n: [200, 2000]}
+  trials:
+    replicates: 100
+    new_cases: 1000
+    coverage: 0.9
+    held_out: 0.3  # the share that split conformal sets aside
+
 # Your own tables, for the optional target `analyze`: see docs/analyze.md.
 datasets: {}

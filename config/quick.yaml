@@ -37,5 +37,10 @@ king_county:
 causes:
   row_orders: 1
 
+intervals:
+  simulated: {n: [100]}
+  houses: {n: [200]}
+  trials: {replicates: 10}
+
 all_sales:
   lams: {min: 0.001, max: 0.1, size: 3}

@@ -21,6 +21,7 @@ studies:
 optional_studies:
   causes: Causes
   extensions: Extensions
+  intervals: Prediction intervals
   benchmark: Benchmark
 
 exhibits:
@@ -397,6 +398,38 @@ exhibits:
       cases: results/extensions/svm_cases.csv
       graphs: results/extensions/svm_graphs.csv
     caption: Influence graphs of a LOO-tuned linear SVM on the breast cancer data.
+  lasso_influence:
+    label: Extension figure
+    title: Influence graphs of the lasso
+    study: extensions
+    figure: omegapath.paper.figures.extensions:lasso_influence
+    reads:
+      cases: results/extensions/lasso_cases.csv
+      graphs: results/extensions/lasso_graphs.csv
+      predictors: results/extensions/lasso_predictors.csv
+    caption: >-
+      Influence graphs of the 200 houses under a LOO-tuned lasso on the standardised predictors, and
+      how often each predictor is selected when one house is left out.
+  interval_comparison:
+    label: Figure D
+    title: Three kinds of prediction interval
+    study: intervals
+    figure: omegapath.paper.figures.intervals:interval_comparison
+    reads: &interval_trials
+      simulated: {files: "results/intervals/n{n}_p{p}.csv", designs: [intervals/simulated]}
+      houses: {files: "results/intervals/houses_n{n}.csv", designs: [intervals/houses]}
+    caption: The means of Table F. Each line spans the middle 80% of the replicates.
+  interval_coverage:
+    label: Table F
+    title: Coverage, width and time of prediction intervals
+    study: intervals
+    table: omegapath.paper.tables.intervals:interval_coverage
+    reads: *interval_trials
+    caption: >-
+      Means over the replicates, with standard errors in brackets, and the median CPU time to tune,
+      fit and predict. Every method tunes its ridge quantile fits by exact LOO CV. Split conformal
+      is MAPIE's conformalised quantile regression, and the jackknife+ is `prediction_interval`.
+      The houses' widths are on the scale of √price.
   benchmark:
     label: Benchmark figure
     title: Speed against other solvers
@@ -404,4 +437,4 @@ exhibits:
     figure: omegapath.benchmark.exhibits:benchmark
     reads:
       data: results/tables/benchmark.csv
-    caption: Each other solver's time over ours, with its target.
+    caption: Each other solver's time over ours.

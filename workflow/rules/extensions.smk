@@ -1,5 +1,5 @@
 rule extensions:
-    """Kernel quantile curves and SVM influence graphs, which are not in the paper."""
+    """Kernel quantile curves, and SVM and lasso influence graphs, which are not in the paper."""
     input:
         study_files("extensions"),
 
@@ -40,5 +40,25 @@ rule trace_svm_influence:
         ENVIRONMENT
     params:
         function="omegapath.paper.studies.extensions:trace_svm_influence",
+    script:
+        "../scripts/compute.py"
+
+
+rule trace_lasso_influence:
+    """Influence graphs of a LOO-tuned lasso on the 200 houses, and how stable its selection is."""
+    input:
+        code("omegapath.paper.studies.extensions"),
+        KERNELS,
+        sample=rules.king_county_data.output.sample,
+    output:
+        cases="results/extensions/lasso_cases.csv",
+        graphs="results/extensions/lasso_graphs.csv",
+        predictors="results/extensions/lasso_predictors.csv",
+    log:
+        "logs/trace_lasso_influence.log",
+    conda:
+        ENVIRONMENT
+    params:
+        function="omegapath.paper.studies.extensions:trace_lasso_influence",
     script:
         "../scripts/compute.py"

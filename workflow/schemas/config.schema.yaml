@@ -112,6 +112,24 @@ properties:
       n: {type: integer, minimum: 10, maximum: 14631}
       gamma: {type: number, exclusiveMinimum: 0}
       lams: {$ref: "#/$defs/grid"}
+  intervals:
+    type: object
+    additionalProperties: false
+    properties:
+      simulated: {$ref: "#/$defs/designs"}
+      houses:
+        type: object
+        additionalProperties: false
+        properties:
+          n: {$ref: "#/$defs/designs/properties/n"}
+      trials:
+        type: object
+        additionalProperties: false
+        properties:
+          replicates: {$ref: "#/$defs/replicates"}
+          new_cases: {type: integer, minimum: 1}
+          coverage: {$ref: "#/$defs/tau"}
+          held_out: {$ref: "#/$defs/tau"}
   datasets:
     description: Your own tables for the analyze target; see docs/analyze.md.
     type: object

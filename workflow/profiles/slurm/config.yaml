@@ -52,6 +52,7 @@ set-resources:
   select_penalties: *solver
   single_predictor: *solver
   trace_causes: *solver
+  trace_lasso_influence: *solver
   trace_svm_influence: *solver
   tune_kernel_quantiles: *solver
 
@@ -80,6 +81,10 @@ set-resources:
   time_paths:
     <<: *solver
     runtime: attempt * (5 + int(int(wildcards.n) * input.size_mb / 50))
+  simulated_intervals: &intervals
+    <<: *solver
+    runtime: attempt * (10 + int(wildcards.n) // 50)
+  house_intervals: *intervals
 
   analyze_dataset:
     mem_mb: attempt * (2000 + int(100 * input.size_mb))

@@ -1,7 +1,8 @@
-"""The figures for kernel quantile regression and the SVM."""
+"""The figures for kernel quantile regression, the SVM and the lasso."""
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from omegapath import plots
 from omegapath.paper.figures.layout import shared_legend
@@ -49,4 +50,28 @@ def svm_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
     lam, errors = cases[["lam", "loo_error_rate"]].iloc[0]
     figure.supxlabel(f"Linear SVM, breast cancer data: λ = {lam:.2g}, LOO error rate {errors:.1%}")
     shared_legend(figure)
+    return figure
+
+
+def lasso_influence(cases: pd.DataFrame, graphs: pd.DataFrame, predictors: pd.DataFrame) -> Figure:
+    figure, axes = plots.subplots(2, cases["tau"].nunique(), height=2.8)
+    for (graph_ax, share_ax), (tau, houses) in zip(axes.T, cases.groupby("tau"), strict=True):
+        top = {case: f"House {case}" for case in most_influential(houses, 3)["case"]}
+        plots.influence_graphs(graph_ax, graphs[graphs["tau"] == tau], highlight=top)
+        graph_ax.set_title(f"{plots.tau_label(tau)}, λ = {houses['lam'].iloc[0]:.2g}")
+        graph_ax.set_ylim(top=1.45 * houses["cooks_distance"].max())  # room for the legend
+        graph_ax.legend(loc="upper right", fontsize=7, handlelength=4.2)
+        rows = predictors[predictors["tau"] == tau]
+        colors = [plots.COLORS[0] if coef else plots.COLORS[1] for coef in rows["coef"]]
+        share_ax.barh(rows["predictor"], rows["frequency"], color=colors)
+        share_ax.set(xlim=(0, 1), xlabel="Share of LOO fits that select it")
+        share_ax.set_title(
+            f"{(houses['changes'] > 0).sum()} deletions change the selection", size=8
+        )
+        share_ax.tick_params(labelleft=share_ax is axes[1, 0])
+        share_ax.invert_yaxis()
+    for ax in axes[0, 1:]:
+        ax.set_ylabel("")
+    keys = [Patch(color=color) for color in plots.COLORS[:2]]
+    figure.legend(keys, ["In the full fit", "Not in it"], loc="outside lower center", ncols=2)
     return figure

@@ -1,4 +1,4 @@
-"""Two studies that the paper names as future work: kernel quantile regression, and the SVM."""
+"""What the paper names as future work: kernel quantile regression, the SVM and the lasso."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,10 @@ from sklearn.datasets import load_breast_cancer
 from sklearn.preprocessing import scale
 
 import omegapath as op
-from omegapath.paper.houses import TAUS
+from omegapath.paper.houses import TAUS, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import OMEGAS, Grid, log_grid
-from omegapath.tidy import cv_table, graph_table, minimiser
+from omegapath.tidy import case_table, cv_table, graph_table, minimiser
 
 
 def tune_kernel_quantiles(
@@ -55,3 +55,22 @@ def trace_svm_influence() -> dict[str, pd.DataFrame]:
     )
     support = np.flatnonzero(influence.fit.dual)  # no other case moves the fit
     return {"cases": cases, "graphs": graph_table(influence, OMEGAS, cases=support)}
+
+
+def trace_lasso_influence(sample: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Standardise the 14 predictors, choose λ by exact LOO CV, and trace every house."""
+    predictors, y = design(sample)
+    X, cases, graphs, selections = scale(predictors), [], [], []
+    for tau in TAUS:
+        lam = op.loo_cv(X, y, tau, l1_ratio=1).best_lam
+        influence = op.influence(X, y, tau, lam, l1_ratio=1)
+        changes = (influence.enters | influence.leaves).sum(axis=1)
+        cases.append(case_table(influence, y, tau).assign(lam=lam, changes=changes))
+        graphs.append(graph_table(influence, OMEGAS).assign(tau=tau))
+        selection = {"coef": influence.fit.coef, "frequency": influence.selection_frequency}
+        selections.append(pd.DataFrame({"tau": tau, "predictor": predictors.columns, **selection}))
+    return {
+        "cases": pd.concat(cases),
+        "graphs": pd.concat(graphs),
+        "predictors": pd.concat(selections),
+    }

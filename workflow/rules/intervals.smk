@@ -1,0 +1,48 @@
+rule intervals:
+    """Optional: prediction intervals against raw quantiles and MAPIE's split conformal."""
+    input:
+        study_files("intervals"),
+
+
+rule simulated_intervals:
+    """Coverage, width and time of each kind of interval, on one design of the paper's model."""
+    input:
+        code("omegapath.paper.studies.intervals"),
+        needs_extra("intervals", "mapie"),
+        KERNELS,
+    output:
+        trials="results/intervals/n{n}_p{p}.csv",
+    log:
+        "logs/simulated_intervals/n{n}_p{p}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **config["intervals"]["trials"],
+        function="omegapath.paper.studies.intervals:simulated_intervals",
+        seed=config["seed"],
+        n=lambda wildcards: int(wildcards.n),
+        p=lambda wildcards: int(wildcards.p),
+    script:
+        "../scripts/compute.py"
+
+
+rule house_intervals:
+    """The same on King County sales, for one size of the training sample."""
+    input:
+        code("omegapath.paper.studies.intervals"),
+        needs_extra("intervals", "mapie"),
+        KERNELS,
+        sales=rules.king_county_data.output.sales,
+    output:
+        trials="results/intervals/houses_n{n}.csv",
+    log:
+        "logs/house_intervals/n{n}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **config["intervals"]["trials"],
+        function="omegapath.paper.studies.intervals:house_intervals",
+        seed=config["seed"],
+        n=lambda wildcards: int(wildcards.n),
+    script:
+        "../scripts/compute.py"
