@@ -35,6 +35,8 @@ class Problem(NamedTuple):
     @property
     def n_real(self) -> int:
         """How many cases come before the pseudo-cases."""
+        if self.X[-1, 0]:
+            return len(self.X)
         return bisect_left(self.X[:, 0], True, key=lambda one: one == 0)
 
     def on_columns(self, columns: Ints) -> Self:

@@ -130,9 +130,9 @@ class _Search:
             return None
         scores = self.scores(self.steps)
         target = scores.min() * (1.0 - _FORGONE)
-        hopes = [hope for gap in gaps for hope in self._hopes(*gap, target)]
-        if hopes and min(hopes)[0] < target:
-            return min(hopes)[1]
+        if hopeful := [hopes for gap in gaps if (hopes := self._hopes(*gap, target))]:
+            hopes = min(hopeful, key=min)
+            return hopes[len(hopes) // 2][1]  # the middle one, which narrows the bounds most
         best = self.scorer.held_out[self.lattice.at(self.steps[scores.argmin()])]
         one_error = best.score + self.scorer.standard_errors([best])[0]
         within = self.steps[np.argmax(scores <= one_error)]
@@ -145,7 +145,7 @@ class _Search:
         return None
 
     def _hopes(self, above: int, below: int, target: float) -> list[tuple[float, int]]:
-        """The least score that each step between two can have, unless none can reach the target."""
+        """The steps between two that may beat the target, each after its least score."""
         losses = np.array([self.training_loss(above), self.training_loss(below)])
         optimism = self.scores([above, below]) - losses
         size = max(optimism.max(), 1e-300)
@@ -155,7 +155,8 @@ class _Search:
         least = optimism.min() - size * min(1.0, _ROUGHNESS / members**0.5) * unrest
         if losses[1] + least >= target:
             return []
-        return [(self.training_loss(step) + least, step) for step in range(above + 1, below)]
+        hopes = [(self.training_loss(step) + least, step) for step in range(above + 1, below)]
+        return [hope for hope in hopes if hope[0] < target]
 
 
 def _last_stride(steps: list[int]) -> list[int]:

@@ -46,7 +46,7 @@ def rank_by_reach(
     if is_long:
         reach /= geometry.row_lengths
     reach[members] = 0.0
-    parked = _surplus_ties(solution, reach, 32 + 4 * width) if is_long else members[:0]
+    parked = _surplus_ties(problem, solution, 32 + 4 * width) if is_long else members[:0]
     reach[parked] = np.inf
     order = np.argsort(reach)
     whitening = geometry.whitening if is_long else _NO_ROWS
@@ -122,11 +122,18 @@ class Bystanders:
         return self._blocks[first]
 
 
-def _surplus_ties(solution: Solution, reach: Floats, kept: int) -> Ints:
-    """The ties beyond the first few on each side, whose duals can absorb most deletions."""
+def _surplus_ties(problem: Problem, solution: Solution, kept: int) -> Ints:
+    """The ties beyond a sample on each side, whose duals can absorb most deletions.
+
+    It is drawn by leverage among the ties, so that it spans every direction that they do.
+    """
     ties = np.flatnonzero(solution.residual == 0)
-    sides = (ties[solution.side[ties] == side] for side in (-1, 1))
-    return np.concatenate([some[np.argsort(reach[some])[kept:]] for some in sides])
+    if len(ties) <= kept:
+        return ties[:0]
+    rows = problem.X[ties]
+    lengths = Geometry(problem._replace(X=rows, XT=rows.T)).row_lengths
+    ties = ties[np.argsort(np.random.default_rng(0).random(len(ties)) / lengths**2)]
+    return np.concatenate([ties[solution.side[ties] == side][kept:] for side in (-1, 1)])
 
 
 def _tie_gauge(problem: Problem, ties: Ints) -> Floats:

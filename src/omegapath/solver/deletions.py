@@ -11,7 +11,7 @@ import numpy as np
 
 from omegapath.engine.certificate import TOLERANCE
 from omegapath.engine.omega_state import Jobs
-from omegapath.engine.state import Ints, Problem
+from omegapath.engine.state import Floats, Ints, Problem
 from omegapath.solver.band import is_long
 from omegapath.solver.batch import Batch, select_jobs
 from omegapath.solver.repair import refit_job, retrace_job, reweighted
@@ -24,6 +24,7 @@ from omegapath.solver.tableau_runner import TABLEAU_TOLERANCE
 _LARGEST_WALKED_GROUP = 24  # beyond this many cases, a warm refit is quicker
 _PROBE, _PROBED_FROM = 32, 512  # the jobs that show whether a tableau suits a batch this long
 _LONG_PATH = 60  # breakpoints; a walk that gets this far has failed only by its length
+_FAR_PULL = 150.0
 
 
 def jobs_per_batch(problem: Problem, jobs: Jobs) -> int:
@@ -84,11 +85,19 @@ class Deletions:
         if not trace and len(failed) and is_long(routes.state.problem):
             # An outlying row can pass thousands of breakpoints. A refit on a band skips them.
             far = failed[batch.breakpoints[failed] >= _LONG_PATH]
+            far = far[self._pulls(jobs)[far] >= _FAR_PULL]
             self._solve_again(refit_job, jobs, batch, far)
             failed = np.setdiff1d(failed, far)
         if len(failed) and routes.has_qr_updates:
             batch.replace(failed, routes.by_qr_updates(select_jobs(jobs, failed), trace))
         return batch, batch.failed(TOLERANCE) if len(failed) else failed
+
+    def _pulls(self, jobs: Jobs) -> Floats:
+        """How hard each job pulls on the fit, on a scale of about three breakpoints a unit."""
+        problem, geometry = self._routes.state.problem, self._routes.state.geometry
+        weights = problem.hi - problem.lo
+        pulls = geometry.row_lengths[jobs.cases] * weights[jobs.cases] / weights.mean()
+        return np.add.reduceat(pulls, jobs.offsets[:-1]) * np.sqrt(problem.X.size)
 
     def _suits_a_tableau(self, jobs: Jobs) -> bool:
         """Columns of very different sizes can cost a tableau too many digits, so try a few jobs."""

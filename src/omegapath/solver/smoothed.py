@@ -18,6 +18,7 @@ from omegapath.solver.state import SolverState
 _WIDE = 900  # below this, pivots are as quick
 _STIFFNESSES = 10.0 ** np.arange(0.5, 8)  # σ, in ranges of a dual per typical residual
 _MOST_NEWTON_STEPS = 30
+_ON_FIT = 1e-5
 _WORTH_FACTORISING = 16  # changes of side
 
 
@@ -31,11 +32,11 @@ def approach_by_smoothing(state: SolverState, lam: float) -> None:
     problem, now = state.problem, state.now
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         fit = _SmoothFit(problem, state.geometry.case_gram, lam, now.dual, now.coef[0])
-        side, unit = np.empty(0), (problem.hi - problem.lo).mean() / problem.y_size
+        unit = (problem.hi - problem.lo).mean() / problem.y_size
         for stiffness in _STIFFNESSES:
-            fit.minimise(stiffness * unit)
-            if np.array_equal(side, side := fit.sides(fit.dual)):
+            if fit.minimise(stiffness * unit) <= _ON_FIT * problem.y_size:
                 break
+        side = fit.sides(fit.dual)
         coef = fit.weights @ problem.X / lam
         coef[0] = fit.intercept
         is_better = _objective(problem, coef, lam) < _objective(problem, now.coef, lam)
@@ -68,15 +69,17 @@ class _SmoothFit:
     def on_fit(self, side: Floats) -> Ints:
         return np.flatnonzero((side == 0) & (self._problem.lo < self._problem.hi))
 
-    def minimise(self, stiffness: float) -> None:
+    def minimise(self, stiffness: float) -> float:
+        """Update the duals. Returns the largest residual that moved one."""
         problem, side = self._problem, np.empty(0)
         for _ in range(_MOST_NEWTON_STEPS):
             check_cancelled()
             aim = self.dual + stiffness * (problem.y - self.intercept - self._curve)
-            if np.array_equal(side, side := self.sides(aim)):
+            if np.array_equal(side, side := self.sides(aim)) and not side.all():
                 break
             self._step(aim, side, stiffness)
-        self.dual = aim.clip(problem.lo, problem.hi)
+        before, self.dual = self.dual, aim.clip(problem.lo, problem.hi)
+        return float(np.abs(self.dual - before).max() / stiffness)
 
     def _step(self, aim: Floats, side: Floats, stiffness: float) -> None:
         lo, hi, near = self._problem.lo, self._problem.hi, self.on_fit(side)
@@ -95,14 +98,26 @@ class _SmoothFit:
         weights[near] = own - rise * lift
         bend = self._outer_curve + weights[near] @ rows / self._lam - self._curve
         move, shift = bend + rise, weights - self.weights
-
-        # The objective is convex along the step, so bisect on its slope.
-        slope, curvature, low, high = self.weights @ bend, shift @ bend, 0.0, 2.0
-        for _ in range(12):
-            share = 0.5 * (low + high)
-            pull = (aim - share * stiffness * move).clip(lo, hi) @ move
-            if abs(excess := slope + share * curvature - pull) <= 1e-6 * curvature:
-                break
-            low, high = (low, share) if excess > 0 else (share, high)
+        share = self._line_search(aim, stiffness, move, self.weights @ bend, shift @ bend)
         self.weights = self.weights + share * shift
         self.intercept, self._curve = self.intercept + share * rise, self._curve + share * bend
+
+    def _line_search(
+        self, aim: Floats, stiffness: float, move: Floats, slope: float, curvature: float
+    ) -> float:
+        """Where the objective's slope, which is piecewise linear, is zero.
+
+        ``slope`` and ``curvature`` are the penalty's.
+        """
+        share, low, high = 1.0, 0.0, np.inf
+        for _ in range(_MOST_NEWTON_STEPS):
+            unclipped = aim - share * stiffness * move
+            dual = unclipped.clip(self._problem.lo, self._problem.hi)
+            excess = slope + share * curvature - dual @ move
+            low, high = (low, share) if excess > 0 else (share, high)
+            change = excess / (curvature + stiffness * (dual == unclipped) @ move**2)
+            if not abs(change) > 1e-6 * share:
+                break
+            is_bracketed = low < share - change < high
+            share = share - change if is_bracketed else min(0.5 * (low + high), 4.0 * share)
+        return share
