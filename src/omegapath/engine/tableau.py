@@ -11,6 +11,7 @@ so the matrix is never copied. Sweeps square the condition number, so a result t
 near-exact is redone with QR updates.
 """
 
+from ctypes import addressof, c_char
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -33,7 +34,7 @@ def padded(count: int) -> int:
 def aligned(n_rows: int, length: int) -> Floats:
     """Empty rows that each begin a cache line, which doubles the speed of wide vector loads."""
     memory = np.empty(n_rows * length + _CACHE_LINE)
-    first = -(memory.__array_interface__["data"][0] // 8) % _CACHE_LINE
+    first = -(addressof(c_char.from_buffer(memory.data)) // 8) % _CACHE_LINE
     return memory[first : first + n_rows * length].reshape(n_rows, length)
 
 

@@ -1,8 +1,10 @@
 """Held-out predictions at one penalty after another, as tasks that threads can share."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +19,7 @@ from omegapath.solver.lambda_runner import fits_along_lambda
 from omegapath.solver.largest_penalty import starting_penalty
 from omegapath.solver.repair import reweighted
 from omegapath.solver.solve import solve
-from omegapath.solver.state import Optimum
+from omegapath.solver.state import GAP_TOLERANCE, Optimum
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,19 @@ class HeldOutFits:
     # The duals of a fit through all its cases shrink with λ and stay in bounds, so it is the fit,
     # under the same certificate, at every smaller penalty.
     all_interpolate: bool = True
+
+
+class _JobRun(NamedTuple):
+    jobs: Jobs
+    rows: Ints | slice  # that they leave out
+    job_of_row: Ints | slice
+    n_left: Ints  # the cases that each job keeps
+
+
+def _sliced(numbers: Ints) -> Ints | slice:
+    """Consecutive numbers as a slice, which indexes without copying."""
+    is_run = (numbers[1:] - numbers[:-1] == 1).all()
+    return slice(numbers[0], numbers[-1] + 1) if is_run else numbers
 
 
 class PenaltyScorer:
@@ -71,7 +86,7 @@ class PenaltyScorer:
                 self.full[min(above, default=max(self.full))].coef, lam in self.full
             )
         self._optimum = None  # the state moves even if the solve fails
-        self._optimum = optimum = solve(self._state, lam)
+        self._optimum = optimum = solve(self._state, lam, GAP_TOLERANCE * self.reduction.loss_scale)
         self._last = lam
         self.checks.append((optimum.violation, optimum.repaired))
         if lam not in self.full:
@@ -98,9 +113,10 @@ class PenaltyScorer:
             inputs = self.reduction.inputs
             for lam in self.held_out.keys() & new:
                 fits = self.held_out[lam]
-                losses = inputs.loss(inputs.y - fits.predictions)
-                fits.score = float(losses @ inputs.weights) / self._weight
-                if np.isnan(fits.score):
+                if math.isnan(fits.score):  # settled penalties share theirs
+                    losses = inputs.loss(inputs.y - fits.predictions)
+                    fits.score = float(losses @ inputs.weights) / self._weight
+                if math.isnan(fits.score):
                     del self.held_out[lam]
 
     def standard_errors(self, results: list[HeldOutFits]) -> Floats:
@@ -135,13 +151,16 @@ class PenaltyScorer:
         return self._rows_by_job[self._row_offsets[first] : self._row_offsets[last]]
 
     @cached_property
-    def _batches(self) -> list[tuple[Jobs, Ints, Ints]]:
-        """Runs of jobs, each with its rows and their jobs' positions in it."""
+    def _batches(self) -> list[_JobRun]:
         size, batches = jobs_per_batch(self.reduction.problem, self._jobs), []
         for first in range(0, self._n_jobs, size):
             last = min(first + size, self._n_jobs)
             jobs, rows = select_jobs(self._jobs, np.arange(first, last)), self._rows(first, last)
-            batches.append((jobs, rows, self._job_of_row[rows] - first))
+            deleted = np.add.reduceat(jobs.keep == 0, jobs.offsets[:-1], dtype=np.int64)
+            left = len(self.reduction.problem.y) - deleted
+            batches.append(
+                _JobRun(jobs, _sliced(rows), _sliced(self._job_of_row[rows] - first), left)
+            )
         return batches
 
     def _omega_tasks(self, lams: list[float]) -> Iterator[Task | None]:
@@ -153,22 +172,22 @@ class PenaltyScorer:
                 continue
             optimum = self.fit(lam)
             fits = self._begin(lam, optimum)
+            may_settle = len(self._state.members) == len(self.reduction.problem.y)
+            fits.all_interpolate = may_settle
             deletions = Deletions(self._state, optimum, lam, self._n_jobs)
             for batch in self._batches:
-                yield partial(self._delete, fits, deletions, *batch)
-            if len(self._state.members) == len(self.reduction.problem.y):
+                yield partial(self._delete, fits, deletions, batch)
+            if may_settle:
                 yield None  # whether to go on depends on these results
                 self._settled = (lam, fits) if fits.all_interpolate else None
 
-    def _delete(
-        self, fits: HeldOutFits, deletions: Deletions, jobs: Jobs, rows: Ints, job_of_row: Ints
-    ) -> int:
+    def _delete(self, fits: HeldOutFits, deletions: Deletions, run: _JobRun) -> int:
+        jobs, rows, job_of_row, n_left = run
         batch = deletions.run(jobs, trace=False)
         fits.predictions[rows] = self.reduction.predict(rows, batch.coef[job_of_row])
         fits.breakpoints[rows] = batch.breakpoints[job_of_row]
         self.checks.append((batch.violation.max(), batch.n_repaired))
-        deleted = np.add.reduceat(jobs.keep == 0, jobs.offsets[:-1], dtype=np.int64)
-        if (batch.n_members + deleted < len(self.reduction.problem.y)).any():
+        if fits.all_interpolate and (batch.n_members < n_left).any():
             fits.all_interpolate = False
         return len(batch.breakpoints)
 

@@ -195,7 +195,7 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 
 
 def _is_moderate(array: Floats) -> bool:
-    if array.flags.forc and array.size < 2**31:  # one quick pass settles nearly every case
+    if array.flags.forc and 2**18 < array.size < 2**31:  # one pass settles nearly every case
         flat = array.ravel(order="K")
         if ddot(flat, flat) <= _LARGEST**2:
             return True

@@ -139,12 +139,12 @@ class Reduction:
 
     def residuals(self, coef: Floats) -> Floats:
         """Each row's residual, with rounding set to exactly zero."""
-        y = self.inputs.y - self.y_centre
+        y, largest_y = self._centred_y
         residuals = y - self.rows @ coef
         # A bound on all rows' terms leaves only a few rows that need their own.
         y_size, sizes = self.problem.y_size, np.abs(coef)
-        largest = y_size + max(y.max(), -y.min()) + self._column_norms @ sizes
-        near = np.flatnonzero(np.abs(residuals) <= _ELBOW_NOISE * largest)
+        largest = y_size + largest_y + self._column_norms @ sizes
+        near = (np.abs(residuals) <= _ELBOW_NOISE * largest).nonzero()[0]
         if np.abs(residuals[near]).max(initial=0.0) <= _ELBOW_NOISE * y_size:
             residuals[near] = 0.0
             return residuals
@@ -152,6 +152,12 @@ class Reduction:
         noise = np.minimum(_ELBOW_NOISE * terms, TIE_NOISE * terms + 1e3 * _ELBOW_NOISE * y_size)
         residuals[near[np.abs(residuals[near]) <= noise]] = 0.0
         return residuals
+
+    @cached_property
+    def _centred_y(self) -> tuple[Floats, float]:
+        """Each row's response, and the largest in size."""
+        y = self.inputs.y - self.y_centre
+        return y, max(y.max(), -y.min())
 
     @cached_property
     def _column_norms(self) -> Floats:

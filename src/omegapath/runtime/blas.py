@@ -5,14 +5,15 @@ spin between the many small products, which on a busy machine costs up to 20 tim
 """
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from threading import Lock
 
 import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
 
-_controller, _lock, _restore = ThreadpoolController(), Lock(), ExitStack()
+_libraries, _lock = ThreadpoolController().select(user_api="blas").lib_controllers, Lock()
 _users = 0
+_usual_threads: list[int] = []
 
 
 @contextmanager
@@ -21,7 +22,8 @@ def one_blas_thread() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _restore.enter_context(_controller.limit(limits=1, user_api="blas"))
+            _usual_threads[:] = [library.get_num_threads() for library in _libraries]
+            _set_threads([1] * len(_libraries))
         _users += 1
     try:
         yield
@@ -29,4 +31,10 @@ def one_blas_thread() -> Iterator[None]:
         with _lock:
             _users -= 1
             if _users == 0:
-                _restore.close()
+                _set_threads(_usual_threads)
+
+
+def _set_threads(counts: list[int]) -> None:
+    """The controller's own ``limit`` would take a tenth of a small fit's time."""
+    for library, count in zip(_libraries, counts, strict=True):
+        library.set_num_threads(count)

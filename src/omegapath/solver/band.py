@@ -71,7 +71,7 @@ def find_band(
 
 def _band_size(problem: Problem) -> int:
     n, width = problem.X.shape
-    return int(200 + 6 * width + np.sqrt(n * width) / 2)
+    return int(200 + 6 * width + (n * width) ** 0.5 / 2)
 
 
 def _sample_fit(problem: Problem, lam: float) -> Floats:

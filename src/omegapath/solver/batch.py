@@ -43,12 +43,8 @@ class Batch:
 
     @classmethod
     def unsolved(cls, n_jobs: int, width: int) -> Self:
-        omega, leverage = np.zeros((2, n_jobs))
-        coef, first_slope = np.zeros((2, n_jobs, width))
-        violation, counts = np.full(n_jobs, np.inf), np.zeros((2, n_jobs), np.int64)
-        return cls(
-            np.arange(n_jobs), omega, coef, violation, counts[0], counts[1], leverage, first_slope
-        )
+        job, omega, coef = np.arange(n_jobs), np.zeros(n_jobs), np.zeros((n_jobs, width))
+        return cls(job, omega, coef, np.full(n_jobs, np.inf), *_job_summaries(n_jobs, width))
 
     @classmethod
     def joined(cls, singles: Sequence[Self]) -> Self:
@@ -102,6 +98,11 @@ class Batch:
             getattr(self, name)[jobs] = getattr(other, name)
 
 
+def _job_summaries(n_jobs: int, width: int) -> tuple[Ints, Ints, Floats, Floats]:
+    counts = np.zeros(n_jobs, np.int64)
+    return counts, counts.copy(), np.zeros(n_jobs), np.zeros((n_jobs, width))
+
+
 def run_walks(
     walk: Callable[[Log, int], tuple[int, Floats]],
     jobs: Jobs,
@@ -116,7 +117,10 @@ def run_walks(
     ``walk`` takes a log and the first job to do. It returns the next job, and the coefficients.
     """
     n_jobs, done, parts = len(jobs.offsets) - 1, 0, []
-    batch, capacity = Batch.unsolved(n_jobs, width), capacity if trace else min(capacity, n_jobs)
+    summaries, capacity = (
+        _job_summaries(n_jobs, width),
+        capacity if trace else min(capacity, n_jobs),
+    )
     while done < n_jobs:
         check_cancelled()
         log = Log(
@@ -127,16 +131,17 @@ def run_walks(
             np.empty(capacity),
             np.zeros(1, np.int64),
             trace,
-            *(getattr(batch, name) for name in _PER_JOB),
+            *summaries,
         )
         done, coef = walk(log, done)
         count = len(coef)
         parts.append((log.job[:count], log.omega[:count], coef, log.violation[:count]))
         if count < capacity // 2:  # the next job alone would not fit
             capacity *= 2
-    columns = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-    batch.job, batch.omega, batch.coef, batch.violation = columns
-    return batch
+    job, omega, coef, violation = (
+        parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    )
+    return Batch(job, omega, coef, violation, *summaries)
 
 
 def select_jobs(jobs: Jobs, chosen: Ints) -> Jobs:

@@ -35,7 +35,7 @@ class CaseOrder(NamedTuple):
 
 
 def unranked(solution: Solution, members: Ints) -> Ranking:
-    return Ranking(np.concatenate([members, np.flatnonzero(solution.side)]), np.empty(0))
+    return Ranking(np.concatenate([members, solution.side.nonzero()[0]]), np.empty(0))
 
 
 def rank_by_reach(

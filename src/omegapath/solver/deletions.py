@@ -42,9 +42,10 @@ class Deletions:
 
     def run(self, jobs: Jobs, trace: bool) -> Batch:
         """Certified end points, one per job; with ``trace``, every breakpoint too."""
-        routes, is_walked = self._routes, np.diff(jobs.offsets) <= _LARGEST_WALKED_GROUP
-        is_walked &= routes.is_decided or trace  # a trace takes its first slope from the walk
-        if is_walked.all():
+        routes, sizes = self._routes, jobs.offsets[1:] - jobs.offsets[:-1]
+        # A trace takes its first slope from the walk, wherever that begins.
+        is_walked = sizes <= _LARGEST_WALKED_GROUP * (routes.is_decided or trace)
+        if np.count_nonzero(is_walked) == len(sizes):
             batch, failed = self._walk(jobs, trace)
         else:
             batch = Batch.unsolved(len(is_walked), len(self._optimum.coef))

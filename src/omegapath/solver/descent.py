@@ -1,6 +1,6 @@
 """Running the descent until its result is certified."""
 
-import numpy as np
+import math
 
 from omegapath.engine.certificate import TOLERANCE
 from omegapath.engine.descent import descend
@@ -20,7 +20,7 @@ def descend_to_optimum(state: SolverState, lam: float) -> Optimum:
         if attempt >= 2:
             state.basis = basis_from(state.problem, state.members)
         violation, gap, shift = _attempt(state, lam, noise)
-        if violation <= (_CLEAN if attempt < 2 else TOLERANCE) and np.isfinite(shift):
+        if violation <= (_CLEAN if attempt < 2 else TOLERANCE) and math.isfinite(shift):
             coef = state.now.coef.copy()
             coef[0] += shift
             return Optimum(coef, state.now.dual.copy(), violation, gap, attempt > 0)

@@ -50,7 +50,7 @@ def retrace_job(
     problem, state = state.problem, state.fork(state.problem)
 
     def refit(omega: float) -> _Point:
-        state.problem = reweighted(problem, jobs, job, omega)
+        state.problem, state.is_near = reweighted(problem, jobs, job, omega), True
         optimum = solve(state, lam, gap)
         return _Point(omega, optimum.coef, optimum.violation)
 

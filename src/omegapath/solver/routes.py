@@ -106,11 +106,13 @@ def _tableau_sizes(vertex: Vertex, n_jobs: int | None) -> list[tuple[int, int]]:
         pays = vertex.is_sparse or n_jobs is None or n_items <= 8 * n_jobs + 800
         if pays and n_items <= _MOST_ITEMS and (n_cases, n_held) not in sizes:
             sizes.append((n_cases, n_held))
+        if is_all and n_held == width - active:
+            break
     return sizes
 
 
 def _nearest_to_entering(state: State, vertex: Vertex, count: int) -> Ints:
-    held = np.flatnonzero(vertex.column_side == 0)
+    held = (vertex.column_side == 0).nonzero()[0]
     if count == len(held):
         return held
     slack = (vertex.l1 - np.abs(vertex.pull))[held] / state.geometry.column_lengths[held]

@@ -46,6 +46,14 @@ class SparseState:
         return self.inner.lam
 
     @property
+    def is_near(self) -> bool:
+        return self.inner.is_near
+
+    @is_near.setter
+    def is_near(self, is_near: bool) -> None:
+        self.inner.is_near = is_near
+
+    @property
     def is_cold(self) -> bool:
         return bool(np.isnan(self.lam)) and not self.coef.any()
 
@@ -70,7 +78,7 @@ class SparseState:
             residuals <= ON_FIT * (self.problem.y_size + np.abs(self.problem.y))
         )
         self.work_on(np.union1d(self.columns, np.flatnonzero(coef)), on_fit)
-        self.inner.is_near = is_optimal
+        self.is_near = is_optimal
 
     def work_on(self, columns: Ints, on_fit: Ints | None = None) -> None:
         """Change the working set, which must hold the support, and keep the solution."""

@@ -1,6 +1,5 @@
 """A solution with its basis, from which the next solve starts."""
 
-from copy import copy
 from dataclasses import dataclass
 from typing import Self
 
@@ -39,8 +38,7 @@ def with_transpose(problem: Problem) -> Problem:
 
 def loss_scale(problem: Problem) -> float:
     """About the loss of a constant fit, outliers aside."""
-    real = slice(problem.n_real)
-    return float(problem.hi[real].sum() - problem.lo[real].sum()) * problem.y_size
+    return float(np.add.reduce((problem.hi - problem.lo)[: problem.n_real])) * problem.y_size
 
 
 def allowed_gap(problem: Problem, optimum: Optimum) -> float:
@@ -65,7 +63,8 @@ class SolverState:
 
     def snapshot(self) -> Self:
         """The present solution, to keep and to fork from. It shares most of the scratch space."""
-        other, (pull, mass) = copy(self), self.dual_sums()
+        other, (pull, mass) = object.__new__(type(self)), self.dual_sums()
+        vars(other).update(vars(self))
         other.work = self.work._replace(pull=pull, mass=mass)
         other.now, other.basis = self.now.copy(), self.basis.copy()
         return other

@@ -42,7 +42,7 @@ def _fill_responses(responses: Floats, vertex: Vertex, rows: Floats) -> None:
     if size > 1:
         triangle, spanning = basis.R[: size - 1, : size - 1], axes[: size - 1]
         lifts[1:size] = dtrsm(1.0, triangle.T, spanning.T, side=1, lower=1).T  # R⁻¹ @ spanning
-    lifts[0] = -lifts[1:size].sum(axis=0)
+    lifts[0] = -np.add.reduce(lifts[1:size])
     lifts[0, 0] += 1.0
     if n_held:
         lifts[size:] = -rows[held.start :, :n_held].T @ lifts[:size]
@@ -66,7 +66,7 @@ def _fill_responses(responses: Floats, vertex: Vertex, rows: Floats) -> None:
         np.divide(edges, np.sqrt(lam), out=responses[others, active])
         responses[others, active.start] = -responses[others, active] @ rows[held.start, n_held:]
     else:
-        free = axes[size - 1 :] / np.sqrt(lam)
+        free = axes[size - 1 :] / lam**0.5
         coords = features @ free.T
         np.matmul(coords, coords.T, out=responses[others, others])
         np.matmul(coords, free, out=responses[others, active])

@@ -106,12 +106,13 @@ class TableauRunner:
         if self._is_narrow:
             coef = np.zeros(pull.shape)
             coef[:, self._start.columns] = log.coef[:count]
-        certify_points(self._start, watched, jobs, log._replace(coef=coef), fitted, pull)
-        is_sound = violation <= TABLEAU_TOLERANCE
+            log = log._replace(coef=coef)
+        certify_points(self._start, watched, jobs, log, fitted, pull)
         if self._lacks_columns:
-            violation[~is_sound] = np.nan
+            violation[violation > TABLEAU_TOLERANCE] = np.nan
         if self._bystanders:
-            crossed = self._bystanders.crossings(coef, margins, np.flatnonzero(is_sound))
+            sound = np.flatnonzero(violation <= TABLEAU_TOLERANCE)
+            crossed = self._bystanders.crossings(coef, margins, sound)
             violation[:] = np.where(
                 crossed > TABLEAU_TOLERANCE, np.nan, np.maximum(violation, crossed)
             )

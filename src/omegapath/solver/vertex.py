@@ -40,7 +40,7 @@ def vertex_of(state: State, lam: float) -> Vertex | None:
     """None if the members, without the zero columns, are dependent to within rounding."""
     if isinstance(state, SparseState):
         return _sparse_vertex(state, lam)
-    width, (pull, mass) = len(state.now.coef), state.dual_sums()
+    width, pull, mass = len(state.now.coef), state.work.pull, state.work.mass
     columns = np.arange(width), np.ones(width), np.zeros(width)
     return Vertex(state.problem, state.now, state.basis, *columns, pull, 0.5 * mass[0], state.lam)
 
