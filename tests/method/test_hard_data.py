@@ -128,3 +128,7 @@ def test_a_sample_of_the_stress_run():
 @pytest.mark.parametrize("seed", [1360, 3765, 11167, 15661, 23808, 29243])
 def test_stress_problems_at_the_edge_of_precision(seed):
     assert stress.faults(seed)[0] == []
+
+
+def test_the_case_that_holds_the_intercept_at_zero_loosens_no_tolerance():
+    assert stress.faults(11640, any_penalty=True)[0] == []

@@ -38,7 +38,10 @@ def with_transpose(problem: Problem) -> Problem:
 
 def loss_scale(problem: Problem) -> float:
     """About the loss of a constant fit, outliers aside."""
-    return float(np.add.reduce((problem.hi - problem.lo)[: problem.n_real])) * problem.y_size
+    weights = (problem.hi - problem.lo)[: problem.n_real]
+    total, last = float(np.add.reduce(weights)), float(weights[-1])
+    # A case that outweighs all the others, as the origin does without an intercept, has no loss.
+    return (total - last if last < total < 2.0 * last else total) * problem.y_size
 
 
 def allowed_gap(problem: Problem, optimum: Optimum) -> float:
