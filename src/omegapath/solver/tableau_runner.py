@@ -1,6 +1,7 @@
 """Running the walks of one tableau, and certifying their points against all the data."""
 
 import numpy as np
+import scipy
 
 from omegapath.engine.omega_log import Log
 from omegapath.engine.omega_state import Jobs
@@ -91,11 +92,14 @@ class TableauRunner:
         )
 
     def _pull(self, duals: Floats) -> Floats:
-        """``duals @ X``. In a large tableau most duals are the same at every point."""
+        """``duals @ X``. In a large tableau most duals are the same at nearly every point."""
         if self._rows.size < _LOG_CELLS or not len(duals):
             return duals @ self._rows
-        varies = (duals != duals[0]).any(axis=0)
-        return duals[:, varies] @ self._rows[varies] + (duals[0] * ~varies) @ self._rows
+        changes = duals - duals[0]
+        often = np.count_nonzero(changes, axis=0) > len(duals) // 16
+        pull = changes[:, often] @ self._rows[often] + duals[0] @ self._rows
+        changes[:, often] = 0.0
+        return pull + scipy.sparse.csr_array(changes) @ self._rows
 
     def _certify(self, watched: Watched, jobs: Jobs, log: Log) -> Floats:
         """Fill in the log's violations, and return its coefficients on every column."""
