@@ -1,6 +1,6 @@
 """The coverage tables of docs/intervals.md and docs/inference.md.
 
-Run ``python tests/method/coverage_study.py intervals`` or ``… inference``. Each takes minutes.
+Run ``python tests/method/coverage_study.py groups`` or ``… inference``. Each takes minutes.
 """
 
 import sys
@@ -12,36 +12,7 @@ from tabulate import tabulate
 import omegapath as op
 
 
-def linear(rng, n, p):
-    """The paper's model, with 1,000 new cases."""
-    X = rng.standard_normal((n + 1000, p))
-    return X, X @ rng.standard_normal(p) + rng.standard_normal(len(X))
-
-
-def tuned_quantiles(X, y, new):
-    fits = (op.fit(X, y, tau, op.loo_cv(X, y, tau).best_lam) for tau in (0.05, 0.95))
-    return np.column_stack([fit.predict(new) for fit in fits])
-
-
-def split_conformal(X, y, new):
-    """For 100 cases and 90%: 70 to fit, and the 28th of the other 30 scores."""
-    held, bounds = np.split(tuned_quantiles(X[:70], y[:70], np.vstack([X[70:], new])), [30])
-    score = np.sort(np.maximum(held[:, 0] - y[70:], y[70:] - held[:, 1]))[27]
-    return bounds + np.array([-score, score])
-
-
-def interval_rows(replicates=300):
-    methods = {
-        "The tuned quantile fits": tuned_quantiles,
-        "Split conformal": split_conformal,
-        "prediction_interval": lambda X, y, new: op.prediction_interval(X, y).predict(new),
-    }
-    for name, method in methods.items():
-        rng, outcomes = np.random.default_rng(0), []
-        for _ in range(replicates):
-            X, y = linear(rng, 100, 30)
-            outcomes.append(_outcome(method(X[:100], y[:100], X[100:]), y[100:]))
-        yield name, *_summary(outcomes)
+def group_rows(replicates=300):
     for name, groups in [("Subjects, without groups", None), ("With groups", np.arange(100) // 5)]:
         rng, outcomes = np.random.default_rng(0), []
         for _ in range(replicates):
@@ -114,7 +85,7 @@ def _summary(outcomes):
 
 if __name__ == "__main__":
     rows, headers = {
-        "intervals": (interval_rows, ["method", "coverage", "its standard error", "width"]),
+        "groups": (group_rows, ["method", "coverage", "its standard error", "width"]),
         "inference": (inference_rows, ["data", "τ", "sizes", "groups", "sandwich", "bootstrap"]),
     }[sys.argv[1]]
     print(tabulate(rows(), headers, floatfmt=".3f"))

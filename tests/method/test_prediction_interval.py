@@ -7,7 +7,6 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from coverage_study import split_conformal
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import refit, simulate
 from scipy.stats import norm
@@ -134,6 +133,18 @@ def test_screening_changes_no_order_statistic(spread):
     for block in (rows, rows[:1], np.vstack([rows, [1, 1e18, 0, 0]])):
         for k in (0, 17, 199):
             assert_allclose(OrderStatistic(coefs, k).at(block), np.sort(block @ coefs.T)[:, k])
+
+
+def tuned_quantiles(X, y, new):
+    fits = (op.fit(X, y, tau, op.loo_cv(X, y, tau).best_lam) for tau in (0.05, 0.95))
+    return np.column_stack([fit.predict(new) for fit in fits])
+
+
+def split_conformal(X, y, new):
+    """For 100 cases and 90%: 70 to fit, and the 28th of the other 30 scores."""
+    held, bounds = np.split(tuned_quantiles(X[:70], y[:70], np.vstack([X[70:], new])), [30])
+    score = np.sort(np.maximum(held[:, 0] - y[70:], y[70:] - held[:, 1]))[27]
+    return bounds + np.array([-score, score])
 
 
 def test_tuned_intervals_cover_and_beat_split_conformal():
