@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from .basis import add_member, balancing_duals, free_direction, remove_member
-from .certificate import TOLERANCE, certify
+from .certificate import certify
 from .intercept import free_side, interval_width
 from .jit import compiled, entry, inlined
 from .ratio import (
@@ -36,6 +36,7 @@ class Course(NamedTuple):
 
     stops: Floats  # decreasing penalties at which to log the fit; 0 means the last breakpoint
     force_size: Floats  # the scale of Xᵀθ at the start
+    tolerance: float  # of the KKT violation
     allowed_gap: float
     n_real: int  # the cases that are not pseudo-cases
     resolution: float  # breakpoints nearer than this, relatively, count as one
@@ -110,7 +111,7 @@ def walk_lambda(
 
         if at_stop or (course.trace and advanced):
             violation, gap = certify(problem, now, basis, work, origin, new_lam, n, none)
-            if not (violation <= TOLERANCE and gap <= course.allowed_gap):
+            if not (violation <= course.tolerance and gap <= course.allowed_gap):
                 return BROKEN, points
             side = free_side(problem, now, basis, work, origin, n, none)
             set_scaled(log.coef[points], 1.0, now.coef)

@@ -72,7 +72,7 @@ def _walk_lambda(problem: Problem, start: float, lams: Floats) -> tuple[float, i
     state, lam, size = SolverState(problem), max(start, lams[0]), len(lams)
     gap = allowed_gap(problem, solve(state, lam))  # from the sample quantile
     mass, counts = state.work.mass.copy(), np.zeros(3, np.int64)
-    settings = gap, len(problem.y), omega_walk.RESOLUTION, False
+    settings = TOLERANCE, gap, len(problem.y), omega_walk.RESOLUTION, False
     course = lambda_walk.Course(lams.copy(), mass, *settings, np.array([lam]), counts)
     coefs = np.full((size, problem.X.shape[1]), np.nan)
     log = lambda_walk.Log(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))

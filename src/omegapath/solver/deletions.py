@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from omegapath.engine.certificate import TOLERANCE
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import Floats, Ints, Problem
 from omegapath.solver.band import is_long
@@ -39,6 +38,8 @@ class Deletions:
 
     def __init__(self, state: State, optimum: Optimum, lam: float, n_jobs: int) -> None:
         self._routes, self._optimum, self._lam = Routes(state, optimum, lam, n_jobs), optimum, lam
+        self._tolerance = state.geometry.tolerance
+        self._tableau_tolerance = min(self._tolerance, TABLEAU_TOLERANCE)
 
     def run(self, jobs: Jobs, trace: bool) -> Batch:
         """Certified end points, one per job; with ``trace``, every breakpoint too."""
@@ -51,7 +52,7 @@ class Deletions:
             batch = Batch.unsolved(len(is_walked), len(self._optimum.coef))
             if len(small := np.flatnonzero(is_walked)):
                 batch.replace(small, self._walk(select_jobs(jobs, small), trace)[0])
-            failed = batch.failed(TOLERANCE)
+            failed = batch.failed(self._tolerance)
         if not routes.is_decided:  # the walks began at another of the optima
             batch.violation[:], failed = np.inf, np.arange(len(is_walked))
         if len(failed):
@@ -72,17 +73,17 @@ class Deletions:
         routes, n_jobs = self._routes, len(jobs.offsets) - 1
         if routes.has_qr_updates and not self._suits_a_tableau(jobs):
             batch = routes.by_qr_updates(jobs, trace)
-            return batch, batch.failed(TOLERANCE)
+            return batch, batch.failed(self._tolerance)
         if not routes.has_tableau:
             return Batch.unsolved(n_jobs, len(self._optimum.coef)), np.arange(n_jobs)
         batch = routes.by_tableaus(jobs, trace)
-        failed = batch.failed(TABLEAU_TOLERANCE)
+        failed = batch.failed(self._tableau_tolerance)
         if trace and len(failed) and routes.is_decided:
             stages = [
                 self._in_stages(select_jobs(jobs, job), batch.only(job)) for job in failed[:, None]
             ]
             batch.replace(failed, Batch.joined(stages))
-            failed = batch.failed(TABLEAU_TOLERANCE)
+            failed = batch.failed(self._tableau_tolerance)
         if not trace and len(failed) and is_long(routes.state.problem):
             # An outlying row can pass thousands of breakpoints. A refit on a band skips them.
             far = failed[batch.breakpoints[failed] >= _LONG_PATH]
@@ -91,7 +92,7 @@ class Deletions:
             failed = np.setdiff1d(failed, far)
         if len(failed) and routes.has_qr_updates:
             batch.replace(failed, routes.by_qr_updates(select_jobs(jobs, failed), trace))
-        return batch, batch.failed(TOLERANCE) if len(failed) else failed
+        return batch, batch.failed(self._tolerance) if len(failed) else failed
 
     def _pulls(self, jobs: Jobs) -> Floats:
         """How hard each job pulls on the fit, on a scale of about three breakpoints a unit."""
@@ -106,11 +107,14 @@ class Deletions:
         if not self._routes.has_tableau or n_jobs < _PROBED_FROM:
             return self._routes.has_tableau
         probe = select_jobs(jobs, np.arange(_PROBE) * (n_jobs // _PROBE))
-        return len(self._routes.by_tableaus(probe, False).failed(TABLEAU_TOLERANCE)) < _PROBE // 2
+        return (
+            len(self._routes.by_tableaus(probe, False).failed(self._tableau_tolerance))
+            < _PROBE // 2
+        )
 
     def _in_stages(self, job: Jobs, path: Batch) -> Batch:
         """Take up a path that outgrew the tableaus, from a fresh solution where they left it."""
-        routes, good = self._routes, path.certified_start(TABLEAU_TOLERANCE)
+        routes, good = self._routes, path.certified_start(self._tableau_tolerance)
         before = 0  # the points that earlier stages certified
         while before + _LONG_PATH <= good < len(path.job) and (omega := path.omega[good - 1]) > 0:
             state = routes.state.fork(reweighted(routes.state.problem, job, 0, omega))
@@ -122,5 +126,5 @@ class Deletions:
             stage = rest.by_tableaus(job._replace(keep=keep), trace=True)
             stage.omega *= omega
             path.continue_with(good, stage)
-            before, good = good, path.certified_start(TABLEAU_TOLERANCE)
+            before, good = good, path.certified_start(self._tableau_tolerance)
         return path

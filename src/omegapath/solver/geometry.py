@@ -5,14 +5,26 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from omegapath.engine.certificate import TOLERANCE
 from omegapath.engine.state import Floats, Problem
 
+ROUNDING_VIOLATION = 1e-13
 _BLOCK_CELLS = 2**16
 
 
 class Geometry:
     def __init__(self, problem: Problem) -> None:
-        self._X, self._XT = problem.X, problem.XT
+        self._X, self._XT, self._column_size = problem.X, problem.XT, problem.column_size
+
+    @cached_property
+    def tolerance(self) -> float:
+        """The largest violation to accept of a solution that could be improved.
+
+        A violation is relative to a column's largest terms. Where those are codes such as
+        999999999, the usual limit would hide a whole case of ordinary size.
+        """
+        wildness = (self.largest_entries / self._column_size).max()
+        return float(min(max(1e-3 / wildness, ROUNDING_VIOLATION), TOLERANCE))
 
     @cached_property
     def largest_entries(self) -> Floats:

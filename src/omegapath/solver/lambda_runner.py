@@ -61,6 +61,7 @@ def follow_lambda(
     course = Course(
         stops=stops,
         force_size=state.work.mass.copy(),
+        tolerance=state.geometry.tolerance,
         allowed_gap=allowed_gap(problem, optimum),
         n_real=len(problem.y),
         resolution=RESOLUTION if penalty.ridge else LIMIT_RESOLUTION,

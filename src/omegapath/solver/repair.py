@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omegapath.engine.certificate import TOLERANCE
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.omega_walk import LIMIT_RESOLUTION
 from omegapath.engine.state import EPS, Floats, Problem
@@ -43,7 +42,7 @@ def retrace_job(
 ) -> Batch:
     """A job's path: its certified start, then refits until each stretch is straight."""
     walked = batch.only(np.array([job]))
-    good = range(walked.certified_start(TOLERANCE))
+    good = range(walked.certified_start(state.geometry.tolerance))
     path = [_Point(walked.omega[i], walked.coef[i], walked.violation[i]) for i in good]
     path = path or [_Point(1.0, full.coef, full.violation)]
     n_walked = len(path)

@@ -10,6 +10,7 @@ from omegapath.solver.certified import CertificationError
 from omegapath.solver.descent import descend_to_optimum
 from omegapath.solver.extended import ExactSolution, solve_extended
 from omegapath.solver.factorise import basis_from
+from omegapath.solver.geometry import ROUNDING_VIOLATION
 from omegapath.solver.smoothed import approach_by_smoothing, is_wide
 from omegapath.solver.state import GAP_TOLERANCE, Optimum, SolverState, loss_scale
 from omegapath.solver.zero_penalty import faint_penalty, shortest_optimum
@@ -27,11 +28,17 @@ def solve_ridge(state: SolverState, lam: float, allowed_gap: float) -> Optimum:
         if exact is None:
             raise
         return _adopt(state, exact, lam)
-    if optimum.gap <= allowed_gap or optimum.gap <= GAP_TOLERANCE * loss_scale(problem):
+    is_clean = (
+        optimum.violation <= ROUNDING_VIOLATION or optimum.violation <= state.geometry.tolerance
+    )
+    if is_clean and (
+        optimum.gap <= allowed_gap or optimum.gap <= GAP_TOLERANCE * loss_scale(problem)
+    ):
         return optimum
     exact = solve_extended(problem, lam, optimum.coef)
+    hidden = 0.0 if is_clean else 1e-6 * loss_scale(problem)
     # More digits can also fit the rounding in collinear columns, by coefficients too large to hold.
-    if exact is None or _rounding(problem, exact) > 1e3 * optimum.gap:
+    if exact is None or _rounding(problem, exact) > 1e3 * max(optimum.gap, hidden):
         return replace(optimum, repaired=True)
     return _adopt(state, exact, lam)
 
