@@ -1,11 +1,14 @@
 """Exactness on tables with ties, collinearity and raw units."""
 
+import warnings
+
 import numpy as np
 import pytest
 import stress
 from hard_tables import hard_tables
 from numpy.testing import assert_allclose
 from reference import loss_bounds, objective, refit, simulate, with_weight
+from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
@@ -128,6 +131,12 @@ def test_a_sample_of_the_stress_run():
 @pytest.mark.parametrize("seed", [1360, 3765, 11167, 15661, 23808, 29243])
 def test_stress_problems_at_the_edge_of_precision(seed):
     assert stress.faults(seed)[0] == []
+
+
+@pytest.mark.parametrize("seed", [5520, 7440, 14850, 18450])
+def test_codes_hide_neither_a_better_vertex_nor_the_objectives_rounding(seed):
+    with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
+        assert stress.coded_faults(seed)[0] == []
 
 
 def test_the_case_that_holds_the_intercept_at_zero_loosens_no_tolerance():

@@ -49,7 +49,7 @@ def returned_objective(reduction: Reduction, coef: Floats, residuals: Floats, la
     inputs, scale = reduction.inputs, reduction.loss_scale
     weights = inputs.weights
     loss, penalty = inputs.loss(residuals) @ weights, reduction.penalty.value(coef, lam)
-    negligible = _NEGLIGIBLE * min(scale, loss + penalty)
+    negligible = _NEGLIGIBLE * min(scale, float(loss + penalty))
     if reduction.factor is None and reduction.objective_rounding(coef) > negligible:
         intercept, slopes = float(reduction.intercept(coef)), reduction.coordinates.slopes(coef)
         returned = precise_residuals(reduction.features, inputs.y, intercept, slopes)
