@@ -73,6 +73,28 @@ def in_order(problem: Problem, solution: Solution, basis: Basis, ranking: Rankin
     )
 
 
+def with_crossed_ties(vertex: Vertex, ranking: Ranking, coefs: Floats) -> Ranking | None:
+    """A ranking that watches the parked tie which each of some fits crosses furthest, if any does.
+
+    Where a plane parts the ties' sides, only the few beside it can stop the fit.
+    """
+    order, first_parked = ranking.order, np.searchsorted(ranking.reach, np.inf)
+    parked, problem = order[first_parked:], vertex.problem
+    rows = problem.X[parked] * vertex.solution.side[parked, None]
+    coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
+    shifts, is_crossed = coefs - vertex.solution.coef, np.zeros(len(order), bool)
+    for some in np.array_split(shifts, 1 + len(shifts) * len(parked) // _BLOCK_CELLS):
+        if (overshoot := some @ rows.T).size:
+            is_far = overshoot.max(axis=1) > 10 * _CROSSING_NOISE * problem.y_size
+            is_crossed[first_parked + overshoot.argmax(axis=1)[is_far]] = True
+    if not is_crossed.any():
+        return None
+    reach = np.where(is_crossed, 0.0, ranking.reach)
+    moved = np.argsort(reach, kind="stable")
+    n_ties = ranking.n_ties + int(is_crossed.sum())
+    return ranking._replace(order=order[moved], reach=reach[moved], n_ties=n_ties)
+
+
 class Bystanders:
     """The cases after the first ``count`` of a ranking, which a tableau's walks do not see."""
 

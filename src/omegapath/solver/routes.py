@@ -3,6 +3,7 @@
 Each is set up when a job first needs it, and is then shared by the threads.
 """
 
+import math
 from functools import cached_property
 from threading import Lock
 
@@ -11,7 +12,7 @@ import numpy as np
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import Ints
 from omegapath.solver.batch import Batch, WalkRules, select_jobs
-from omegapath.solver.case_order import Ranking, rank_by_reach, unranked
+from omegapath.solver.case_order import Ranking, rank_by_reach, unranked, with_crossed_ties
 from omegapath.solver.omega_runner import OmegaRunner
 from omegapath.solver.solve import State, solve, state_at
 from omegapath.solver.sparse import SparseState
@@ -24,6 +25,8 @@ _FEWEST_SPARE, _SPARE_PER_MEMBER = 28, 2.25  # enough for nearly every deletion
 _MOST_SPARE = 2400  # cases, or columns at zero, in a tableau beside those that it must have
 _MOST_ITEMS = 12_000
 _WIDEST_PSEUDO_WALK = 400
+_TIE_ROUNDS, _MOST_TIES_ADDED = 12, 128
+_FEWEST_TO_JUDGE = 16  # if a larger tableau helps none of so many jobs, the next will not
 
 
 class Routes:
@@ -52,22 +55,43 @@ class Routes:
             if level == len(self._tableaus):
                 self._tableaus.append(self._tableau(*self._sizes[level]))
         batch = self._tableaus[level].run(jobs, trace)
-        if level + 1 < len(self._sizes) and len(outgrown := batch.outgrown()):
+        if not math.isnan(batch.violation.max()):  # none has outgrown it
+            return batch
+        if level == 0 and self._sizes[0][0] < len(self.state.problem.y):
+            self._watch_more_ties(jobs, batch, trace)
+        n_jobs, outgrown = len(batch.breakpoints), batch.outgrown()
+        is_futile = level > 1 and len(outgrown) == n_jobs >= _FEWEST_TO_JUDGE
+        if len(outgrown) and level + 1 < len(self._sizes) and not is_futile:
             batch.replace(outgrown, self.by_tableaus(select_jobs(jobs, outgrown), trace, level + 1))
         return batch
+
+    def _watch_more_ties(self, jobs: Jobs, batch: Batch, trace: bool) -> None:
+        """Walk again with the parked ties that were crossed, on tableaus for these jobs alone."""
+        vertex, ranking = self._vertex, self._ranking
+        assert vertex
+        for _ in range(_TIE_ROUNDS if len(ranking.tie_gauge) else 0):
+            if not len(outgrown := batch.outgrown()):
+                return
+            lost = np.flatnonzero(np.isnan(batch.violation))
+            sample = batch.coef[lost[:: 1 + len(lost) // _MOST_TIES_ADDED]]
+            if (wider := with_crossed_ties(vertex, ranking, sample)) is None:
+                return
+            runner = self._tableau(*self._sizes[0], ranking := wider)
+            batch.replace(outgrown, runner.run(select_jobs(jobs, outgrown), trace))
 
     def by_qr_updates(self, jobs: Jobs, trace: bool) -> Batch:
         with self._lock:
             runner = self._qr_runner
         return runner.run(jobs, trace)
 
-    def _tableau(self, n_cases: int, n_held: int) -> TableauRunner:
+    def _tableau(self, n_cases: int, n_held: int, ranking: Ranking | None = None) -> TableauRunner:
         vertex, n = self._vertex, len(self.state.problem.y)
         assert vertex
         if n_cases == n:
             ranking = unranked(vertex.solution, vertex.members)
         else:
-            ranking, n_cases = self._ranking, min(n_cases + self._ranking.n_ties, n)
+            ranking = ranking or self._ranking
+            n_cases = min(n_cases + ranking.n_ties, n)
         held = _nearest_to_entering(self.state, vertex, n_held)
         return TableauRunner(vertex, ranking, n_cases, held, self.rules)
 
