@@ -1,7 +1,6 @@
 """Measurements that need a fresh process: memory, start-up, and another version of the package."""
 
 import json
-import math
 import os
 import subprocess
 import sys
@@ -10,6 +9,7 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 
 from omegapath.benchmark.timing import Row, timed
 
@@ -38,17 +38,27 @@ def memory_and_start_up_rows() -> Iterator[Row]:
 
 def workload_rows(baseline: Path | None = None) -> Iterator[Row]:
     """``baseline`` is a folder that holds another version of the package, to compare with."""
-    ours = _workloads({})
-    theirs = _workloads({"PYTHONPATH": str(baseline)}) if baseline else {}
-    for work, seconds in ours.items():
-        yield Row(work, "the baseline" if baseline else "", seconds, theirs.get(work, math.nan))
+    if baseline is None:
+        yield from (Row(work, "", seconds) for work, seconds in _workloads({}))
+        return
+    pairs = zip(_workloads({}), _workloads({"PYTHONPATH": str(baseline)}), strict=True)
+    yield from (Row(work, "the baseline", ours, theirs) for (work, ours), (_, theirs) in pairs)
 
 
-def _workloads(environment: dict[str, str]) -> dict[str, float]:
+def _workloads(environment: dict[str, str]) -> Iterator[tuple[str, float]]:
+    """The process works only while it is asked for a result, so that two can take turns."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("workloads.py"))]
     with tempfile.TemporaryDirectory() as empty:
-        environment = {"OMEGAPATH_CACHE_DIR": empty, "OPENBLAS_NUM_THREADS": "1", **environment}
-        return json.loads(subprocess.check_output(command, env=os.environ | environment))
+        settings = {"OMEGAPATH_CACHE_DIR": empty, "OPENBLAS_NUM_THREADS": "1", **environment}
+        with subprocess.Popen(
+            command, stdin=PIPE, stdout=PIPE, env=os.environ | settings, text=True
+        ) as process:
+            assert process.stdout
+            for line in process.stdout:
+                yield json.loads(line)
+                print(file=process.stdin, flush=True)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
 
 
 def _python(code: str) -> str:

@@ -1,5 +1,6 @@
-"""Work that has no rival, timed in a process of its own. It prints the seconds as JSON.
+"""Work that has no rival, timed in a process of its own.
 
+It prints each timing as JSON, and then waits for a line of input.
 It uses only the first release's interface, so that any version of the package can be put under it.
 """
 
@@ -61,7 +62,7 @@ def _seconds() -> Iterator[tuple[str, float]]:
         yield f"{work}, default penalties", seconds
         yield f"{work}, influence", _once(partial(op.influence, X, y, lam=cv.best_lam))[0]
     lams = np.geomspace(0.01, 100, 20)
-    for n, p in [(100, 50), (300, 50), (50, 300), (150, 300)]:
+    for n, p in [(100, 50), (300, 50), (50, 300), (150, 300), (500, 5)]:
         yield f"n = {n}, p = {p}", _best(partial(op.loo_cv, *_simulated(n, p), lams=lams), 20)
     X, y = _simulated(90, 4)
     yield "one fit, n = 90, p = 4, λ = 0", _best(partial(op.fit, X, y, lam=0), 2000)
@@ -76,4 +77,6 @@ def _seconds() -> Iterator[tuple[str, float]]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(dict(_seconds())))
+    for timing in _seconds():
+        print(json.dumps(timing), flush=True)
+        input()

@@ -33,8 +33,10 @@ class TableauRunner:
         columns = np.concatenate([held, vertex.active])
         self._is_narrow = len(vertex.active) < width
         self._lacks_columns = len(columns) < width
-        self._rows = problem.X[cases]
-        self._item_rows = self._rows.take(columns, axis=1) if self._is_narrow else self._rows
+        is_shared = n_cases == n and self._lacks_columns  # spares each tableau a copy of a wide X
+        self._rows = problem.X if is_shared else problem.X[cases]
+        self._by_row = np.argsort(cases) if is_shared else slice(None)
+        self._item_rows = problem.X[np.ix_(cases, columns)] if self._is_narrow else self._rows
         forces = n_cases < n or rules.limit or vertex.is_sparse or rules.n_faint > 0
         self._tableau = build_tableau(vertex, cases, self._item_rows, columns, forces)
 
@@ -105,7 +107,7 @@ class TableauRunner:
         """Fill in the log's violations, and return its coefficients on every column."""
         count = log.points[0]
         coef, violation = log.coef[:count], log.violation[:count]
-        fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count])
+        fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
         margins = violation.clip(min=0.0) if self._bystanders else violation
         if self._is_narrow:
             coef = np.zeros(pull.shape)
