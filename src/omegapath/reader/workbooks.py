@@ -51,7 +51,7 @@ def _read_sheet(worksheet: CalamineSheet, uncomputed: list[tuple[int, int]]) -> 
 
     # A cell merged downwards belongs to each of its rows. One merged across is a heading.
     merged = 0
-    for (top, left), (bottom, _) in getattr(worksheet, "merged_cell_ranges", None) or ():
+    for (top, left), (bottom, _) in worksheet.merged_cell_ranges or ():
         if left < flags.shape[1] and top < min(bottom, len(rows)):
             merged += 1
             for cells in rows[top + 1 : bottom + 1]:

@@ -49,9 +49,9 @@ def _complete_qr(columns: Floats) -> tuple[Floats, Floats, Ints]:
     if len(columns) < _MANY_ROWS:
         return qr(columns, pivoting=True, check_finite=False)
     (packed, scales), top, order = qr(columns, mode="raw", pivoting=True, check_finite=False)
-    mirrors = (np.tril(packed, -1) + np.eye(*packed.shape))[:, scales != 0]
+    mirrors = (np.tril(packed, -1) + np.eye(*packed.shape)) * (scales != 0)
     coupling = mirrors.T @ mirrors
-    np.fill_diagonal(coupling, 1.0 / scales[scales != 0])
+    np.fill_diagonal(coupling, 1.0 / np.where(scales, scales, 1.0))
     transposed = solve_triangular(coupling, mirrors.T, check_finite=False).T @ -mirrors.T
     transposed.flat[:: len(columns) + 1] += 1.0
     return transposed.T, np.pad(top, ((0, len(columns) - len(top)), (0, 0))), order

@@ -92,8 +92,10 @@ class _SmoothFit:
         system = rows.take(near, axis=1) / self._lam
         system.flat[:: len(near) + 1] += 1.0 / stiffness
         gaps = (aim / stiffness + self._curve - self._outer_curve)[near]
-        factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
-        own, lift = cho_solve(factor, np.array([gaps, np.ones(len(near))]).T, check_finite=False).T
+        own, lift = right = np.array([gaps, np.ones(len(near))])
+        if len(near):
+            factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
+            own, lift = cho_solve(factor, right.T, check_finite=False).T
         rise = (weights.sum() + own.sum()) / (lift.sum() or stiffness)
         weights[near] = own - rise * lift
         bend = self._outer_curve + weights[near] @ rows / self._lam - self._curve
