@@ -117,10 +117,8 @@ def run_walks(
     ``walk`` takes a log and the first job to do. It returns the next job, and the coefficients.
     """
     n_jobs, done, parts = len(jobs.offsets) - 1, 0, []
-    summaries, capacity = (
-        _job_summaries(n_jobs, width),
-        capacity if trace else min(capacity, n_jobs),
-    )
+    summaries = _job_summaries(n_jobs, width)
+    capacity = capacity if trace else min(capacity, n_jobs)
     while done < n_jobs:
         check_cancelled()
         log = Log(

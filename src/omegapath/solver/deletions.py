@@ -23,7 +23,7 @@ from omegapath.solver.tableau_runner import TABLEAU_TOLERANCE
 _LARGEST_WALKED_GROUP = 24  # beyond this many cases, a warm refit is quicker
 _PROBE, _PROBED_FROM = 32, 512  # the jobs that show whether a tableau suits a batch this long
 _LONG_PATH = 60  # breakpoints; a walk that gets this far has failed only by its length
-_FAR_PULL = 150.0
+_FAR_PULL = 150.0  # from here a refit is as quick as a walk by QR updates
 
 
 def jobs_per_batch(problem: Problem, jobs: Jobs) -> int:
@@ -87,7 +87,8 @@ class Deletions:
         if not trace and len(failed) and is_long(routes.state.problem):
             # An outlying row can pass thousands of breakpoints. A refit on a band skips them.
             far = failed[batch.breakpoints[failed] >= _LONG_PATH]
-            far = far[self._pulls(jobs)[far] >= _FAR_PULL]
+            if len(far):
+                far = far[self._pulls(select_jobs(jobs, far)) >= _FAR_PULL]
             self._solve_again(refit_job, jobs, batch, far)
             failed = np.setdiff1d(failed, far)
         if len(failed) and routes.has_qr_updates:

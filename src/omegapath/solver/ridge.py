@@ -28,7 +28,7 @@ def solve_ridge(state: SolverState, lam: float, allowed_gap: float) -> Optimum:
         if exact is None:
             raise
         return _adopt(state, exact, lam)
-    is_clean = (
+    is_clean = (  # the first test spares most fits the second's pass over X
         optimum.violation <= ROUNDING_VIOLATION or optimum.violation <= state.geometry.tolerance
     )
     if is_clean and (

@@ -13,6 +13,7 @@ from scipy.linalg import cho_factor, cho_solve
 from omegapath.engine.state import Floats, Ints, Problem
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.factorise import basis_from
+from omegapath.solver.penalty import RIDGE
 from omegapath.solver.state import SolverState
 
 _WIDE = 900  # below this, pivots are as quick
@@ -48,7 +49,7 @@ def approach_by_smoothing(state: SolverState, lam: float) -> None:
 def _objective(problem: Problem, coef: Floats, lam: float) -> float:
     residual = problem.y - problem.X @ coef
     loss = np.maximum(problem.lo * residual, problem.hi * residual).sum()
-    return float(loss + 0.5 * lam * coef[1:] @ coef[1:])
+    return float(loss) + RIDGE.value(coef, lam)
 
 
 class _SmoothFit:

@@ -1,5 +1,6 @@
 """A solution with its basis, from which the next solve starts."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Self
 
@@ -66,8 +67,7 @@ class SolverState:
 
     def snapshot(self) -> Self:
         """The present solution, to keep and to fork from. It shares most of the scratch space."""
-        other, (pull, mass) = object.__new__(type(self)), self.dual_sums()
-        vars(other).update(vars(self))
+        other, (pull, mass) = copy(self), self.dual_sums()
         other.work = self.work._replace(pull=pull, mass=mass)
         other.now, other.basis = self.now.copy(), self.basis.copy()
         return other
