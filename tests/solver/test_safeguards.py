@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from reference import simulate
 
 import omegapath as op
-from omegapath.solver import descent, extended, routes
+from omegapath.solver import descent, extended, routes, small_table
 
 
 @pytest.fixture
@@ -20,7 +20,11 @@ def misled_walks(monkeypatch):
     def mislead(state):
         state.now.residual[:] *= 100
 
-    return lambda: monkeypatch.setattr(routes, "remove_rounding", mislead)
+    def start_misleading():
+        for module in (routes, small_table):
+            monkeypatch.setattr(module, "remove_rounding", mislead)
+
+    return start_misleading
 
 
 @pytest.mark.parametrize("shape", [(25, 3), (24, 16), (110, 2), (600, 2)], ids=str)

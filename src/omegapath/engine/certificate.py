@@ -8,7 +8,7 @@ Routines look at the first ``count`` cases and at ``extra`` ones; the caller vou
 import math
 
 from .basis import balancing_duals, interpolate_members
-from .jit import compiled, inlined, pasted, strict
+from .jit import compiled, inlined, strict
 from .ratio import move_duals
 from .state import EPS, TINY, Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import absolute_dot, dot, fill, set_scaled
@@ -43,7 +43,7 @@ def certify(
     return violation, _duality_gap(problem, now, basis, work, count)
 
 
-@pasted
+@inlined
 def _duality_gap(problem: Problem, now: Solution, basis: Basis, work: Work, count: int) -> float:
     """It includes the rounding of the members' residuals, which may hide in those computed."""
     gap = absolute_dot(work.force, now.coef)
@@ -60,7 +60,7 @@ def _duality_gap(problem: Problem, now: Solution, basis: Basis, work: Work, coun
     return gap
 
 
-@pasted
+@inlined
 def _violation(
     problem: Problem,
     now: Solution,

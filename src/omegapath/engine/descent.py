@@ -9,7 +9,7 @@ import math
 from .basis import add_member, balancing_duals, free_direction, interpolate_members, remove_member
 from .certificate import certify, compute_residuals, sum_duals
 from .intercept import free_side, interval_width
-from .jit import compiled, entry, pasted
+from .jit import compiled, entry, inlined
 from .line_search import TIE_NOISE, Kinks, collect_kinks, find_minimum, move_residuals
 from .ratio import pin_to_side
 from .state import Basis, Origin, Problem, Solution, Work
@@ -89,7 +89,7 @@ def _steepest_direction(
     return abs(work.pull[0])
 
 
-@pasted
+@inlined
 def _step(
     problem: Problem,
     now: Solution,

@@ -14,7 +14,7 @@ import numpy as np
 
 from omegapath.runtime.compile_cache import load_or_compile
 
-from .link_only import link_only_options
+from . import pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,10 +38,10 @@ def _known(**options: bool) -> dict[str, bool]:
 
 
 # The routines never allocate, so they can do without reference counting on every slice.
-_OPTIONS |= _known(_nrt=False, no_cfunc_wrapper=True)
+_OPTIONS |= _known(_nrt=False, no_cfunc_wrapper=True, no_rewrites=True)
 _INNER_OPTIONS: dict[str, Any] = _OPTIONS | _known(no_cpython_wrapper=True)
 if "no_cpython_wrapper" in _INNER_OPTIONS:
-    _INNER_OPTIONS |= link_only_options()
+    _INNER_OPTIONS |= pipeline.INNER
 
 
 def compiled(function: Function, **options: Any) -> Function:
@@ -57,13 +57,8 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a routine that is too short to be worth a call."""
-    return compiled(function, **_known(forceinline=True))
-
-
-def pasted(function: Function) -> Function:
-    """Paste a routine into its few callers, to spare compiling all that it calls once more."""
-    return compiled(function, inline="always")
+    """Compile a routine into its callers, as it is short or has only one."""
+    return compiled(function, **pipeline.INLINED)
 
 
 def strict(function: Function) -> Function:
@@ -75,7 +70,7 @@ def entry(function: Function) -> Function:
     """Compile a routine that Python calls, through the disk cache."""
     if _INTERPRETED:
         return np.errstate(all="ignore")(function)  # compiled arithmetic is silent too
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS | pipeline.ENTRY)(function)
     ready = False
 
     @wraps(function)
@@ -85,5 +80,24 @@ def entry(function: Function) -> Function:
             load_or_compile(dispatcher, arguments, _SOURCES)
             ready = True
         return dispatcher(*arguments)
+
+    vars(call)["versions"] = dispatcher.overloads
+    return cast(Function, call)
+
+
+def repeating(routine: Function) -> Function:
+    """An entry for a caller whose arguments keep their types. Only the first are looked at.
+
+    Finding their types can take as long as the work does on a small table.
+    """
+    known: list[Any] = []
+
+    def call(*arguments: Any) -> Any:
+        if known:
+            return known[0](*arguments)
+        result = routine(*arguments)
+        if len(versions := getattr(routine, "versions", {})) == 1:
+            known.extend(version.entry_point for version in versions.values())
+        return result
 
     return cast(Function, call)

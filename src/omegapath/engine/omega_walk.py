@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .jit import compiled, entry, inlined, pasted
+from .jit import compiled, entry, inlined
 from .omega_log import AT_BOUND, Log, log_certified, log_point
 from .omega_state import (
     Jobs,
@@ -62,7 +62,7 @@ def walk_jobs(walker: Walker, start: Start, jobs: Jobs, log: Log, first: int, la
     return last
 
 
-@pasted
+@inlined
 def _lower_weight(
     walker: Walker, start: Start, log: Log, job: int, pushed: Ints, keep: float
 ) -> bool:
@@ -124,7 +124,7 @@ def _lower_weight(
     return False
 
 
-@pasted
+@inlined
 def _take_step(walker: Walker, case: int, side: float, remaining: float, by_index: bool) -> _Event:
     """Move the fit and the members' duals up to the next event."""
     now, basis, work = walker.now, walker.basis, walker.work
@@ -148,7 +148,7 @@ def _take_step(walker: Walker, case: int, side: float, remaining: float, by_inde
     return _Event(step, moving, -1, leaver, math.copysign(1.0, work.dual_slope[leaver]))
 
 
-@pasted
+@inlined
 def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) -> tuple[float, int]:
     """The ratio test on residuals, over as many cases as the step it finds could reach."""
     problem, now, work = walker.problem, walker.now, walker.work

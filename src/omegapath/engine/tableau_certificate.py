@@ -3,13 +3,12 @@
 import math
 from typing import NamedTuple
 
-from .certificate import worst
-from .jit import entry, inlined
+from .jit import compiled, entry, inlined
+from .lanes import LANES, count_from, largest, load_part, maximum, spread, store_part, total, where
 from .omega_log import Log
 from .omega_state import Jobs
 from .state import TINY, Floats
 from .tableau_walk import TableauStart
-from .vectors import add_scaled
 
 _ON_BOUND = 1e-7
 
@@ -39,14 +38,14 @@ def certify_points(
     problem, lo, hi = start.problem, watched.lo, watched.hi
     for point in range(len(fitted)):
         job, omega, force = log.job[point], log.omega[point], pull[point]
-        add_scaled(force, 1.0, watched.other_pull)
+        _add(force, 1.0, watched.other_pull)
         for index in range(jobs.offsets[job], jobs.offsets[job + 1]):
             case, share = jobs.cases[index], omega + (1.0 - omega) * jobs.keep[index]
             item = start.item_of[case]
             if item < len(lo):
                 lo[item], hi[item] = share * problem.lo[case], share * problem.hi[case]
             else:
-                add_scaled(force, (share - 1.0) * start.dual[case], problem.X[case])
+                _add(force, (share - 1.0) * start.dual[case], problem.X[case])
         is_limit = start.limit and log.violation[point] >= 0.0
         violation = _violation(
             start, watched, log.coef[point], log.dual[point], fitted[point], force, is_limit
@@ -62,6 +61,12 @@ def certify_points(
 
 
 @inlined
+def _add(target: Floats, factor: float, source: Floats) -> None:
+    for first in range(0, len(target), LANES):
+        store_part(target, first, load_part(target, first) + factor * load_part(source, first))
+
+
+@compiled
 def _violation(
     start: TableauStart,
     watched: Watched,
@@ -72,31 +77,42 @@ def _violation(
     is_limit: bool,
 ) -> float:
     """A bound on the KKT violation; infinite if the duality gap is too large."""
-    y, lo, hi, sizes = watched.y, watched.lo, watched.hi, start.problem.column_size
-    mass, gap, outside, objective = watched.other_mass + TINY, 0.0, 0.0, 0.0
-    for case in range(len(dual)):
-        residual, low, high = y[case] - fitted[case], lo[case], hi[case]
-        mass += abs(dual[case])
-        objective += residual * dual[case]
-        gap += abs(residual * (dual[case] - (high if residual > 0.0 else low)))
-        outside += abs(dual[case] - high) + abs(dual[case] - low) - (high - low)
-    violation, size = 0.0, start.problem.y_size + abs(coef[0])
-    for case in range(len(dual)):
-        residual, low, high = y[case] - fitted[case], lo[case], hi[case]
-        misplaced = abs(dual[case] - (high if residual > 0.0 else low))
-        if (abs(residual) > violation * size) & (misplaced > violation * mass):
-            violation = min(abs(residual) / size, misplaced / mass)
-    violation = worst(violation, outside / (mass + hi[0] - lo[0]))
-    for j in range(len(coef)):
-        ridge, l1 = start.lam * coef[j] if j > 0 and not is_limit else 0.0, watched.l1[j]
-        force = pull[j] - ridge
-        error = abs(force - math.copysign(l1, coef[j])) if coef[j] != 0.0 else abs(force) - l1
-        gap += abs(error * coef[j])
-        objective += abs(coef[j]) * (l1 + 0.5 * abs(ridge))
-        scale = abs(ridge) + mass * sizes[j]
-        if not error <= violation * scale:
-            violation = worst(violation, error / scale)
-        if is_limit and watched.is_item[j] == 0.0 and error > -_ON_BOUND * l1:
-            return math.inf  # a shorter β may use this column
-    allowed = min(watched.allowed_gap, watched.least_gap + 1e-9 * objective)
-    return violation if gap <= allowed else math.inf
+    masses = gaps = outside = objective = spread(0.0)
+    for first in range(0, len(dual), LANES):
+        residual, theta, misplaced = _complementarity(watched, dual, fitted, first)
+        lo, hi = load_part(watched.lo, first), load_part(watched.hi, first)
+        masses = masses + abs(theta)
+        objective = objective + residual * theta
+        gaps = gaps + abs(residual) * misplaced
+        outside = outside + maximum(maximum(theta - hi, lo - theta), 0.0)
+    mass, size = total(masses) + watched.other_mass + TINY, start.problem.y_size + abs(coef[0])
+    violations = spread(2.0 * total(outside) / (mass + watched.hi[0] - watched.lo[0]))
+    for first in range(0, len(dual), LANES):
+        residual, _, misplaced = _complementarity(watched, dual, fitted, first)
+        apart, misplaced = abs(residual) * (1.0 / size), misplaced * (1.0 / mass)
+        violations = maximum(violations, where(apart > misplaced, misplaced, apart))
+    for first in range(0, len(coef), LANES):
+        beta, l1 = load_part(coef, first), load_part(watched.l1, first)
+        ridge = where(count_from(first) > 0.0, (0.0 if is_limit else start.lam) * beta, 0.0)
+        force = load_part(pull, first) - ridge
+        error = where(beta == 0.0, abs(force) - l1, abs(force - where(beta > 0.0, l1, -l1)))
+        gaps = gaps + abs(error * beta)
+        objective = objective + abs(beta) * (l1 + 0.5 * abs(ridge))
+        scale = abs(ridge) + mass * load_part(start.problem.column_size, first)
+        violations = maximum(where(error > 0.0, error / scale, 0.0), violations)
+        if is_limit:  # a shorter β may use a column that is on its bound
+            is_fixed = load_part(watched.is_item, first) == 0.0
+            if largest(where(is_fixed, error + _ON_BOUND * l1, 0.0)) > 0.0:
+                return math.inf
+    allowed = min(watched.allowed_gap, watched.least_gap + 1e-9 * total(objective))
+    return largest(violations) if total(gaps) <= allowed else math.inf  # any NaN reaches the gap
+
+
+@inlined
+def _complementarity(
+    watched: Watched, dual: Floats, fitted: Floats, first: int
+) -> tuple[Floats, Floats, Floats]:
+    """Some cases' residuals and duals, and how far each dual is from where its residual puts it."""
+    residual, theta = load_part(watched.y, first) - load_part(fitted, first), load_part(dual, first)
+    bound = where(residual > 0.0, load_part(watched.hi, first), load_part(watched.lo, first))
+    return residual, theta, abs(theta - bound)

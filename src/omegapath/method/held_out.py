@@ -43,7 +43,10 @@ def cross_validate(
         else:
             scorer.score(lams[lams > 0].tolist())
             (at_zero := new_scorer(0.0)).score([0.0])
+    scorers = dict.fromkeys([scorer, at_zero])
     held_out, full = scorer.held_out | at_zero.held_out, scorer.full | at_zero.full
+    for each in scorers:
+        each.measured(list(each.held_out))
     results = [held_out[lam] for lam in lams.tolist()]
     scores = np.array([fits.score for fits in results])
     predictions = np.array([fits.predictions for fits in results])
@@ -51,9 +54,7 @@ def cross_validate(
     # Scores that differ only by rounding tie, whichever method computed them.
     lowest = scores.min() * (1.0 + 1e-12)
     best = np.argmax(scores <= lowest)
-    violations, repairs = zip(
-        *scorer.checks, *(at_zero.checks if at_zero is not scorer else ()), strict=True
-    )
+    violations, repairs = zip(*(check for each in scorers for check in each.checks), strict=True)
     fields = {
         "lams": lams,
         "scores": scores,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,24 +13,29 @@ from omegapath.engine.state import Floats, Ints
 from omegapath.problem.accuracy import check_accuracy
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.threads import Progress, Task, run_under
-from omegapath.solver.batch import select_jobs
+from omegapath.solver.batch import Batch, select_jobs
 from omegapath.solver.deletions import Deletions, jobs_per_batch
 from omegapath.solver.lambda_runner import fits_along_lambda
 from omegapath.solver.largest_penalty import starting_penalty
 from omegapath.solver.repair import reweighted
+from omegapath.solver.small_table import small_table
 from omegapath.solver.solve import solve
 from omegapath.solver.state import GAP_TOLERANCE, Optimum
 
+Result = TypeVar("Result")
 
-@dataclass(frozen=True)
+_BLOCK_CELLS = 2**16
+
+
+@dataclass(eq=False)
 class FullFit:
     coef: Floats
-    loss: float  # the mean over the data that it was fitted to
-    gacv: float
     n_members: int
+    loss: float = np.nan  # the mean over the data that it was fitted to; see `measured`
+    gacv: float = np.nan
 
 
-@dataclass
+@dataclass(eq=False)
 class HeldOutFits:
     predictions: Floats
     breakpoints: Ints
@@ -75,6 +80,7 @@ class PenaltyScorer:
         bounds = np.arange(self._n_jobs + 1)
         self._row_offsets = np.searchsorted(self._job_of_row[self._rows_by_job], bounds)
         self._settled: tuple[float, HeldOutFits] | None = None  # all smaller penalties share these
+        self._small = small_table(self._state, self._jobs)
 
     def fit(self, lam: float) -> Optimum:
         """Solve the full problem, from the nearest solution that is known."""
@@ -91,16 +97,18 @@ class PenaltyScorer:
         self.checks.append((optimum.violation, optimum.repaired))
         if lam not in self.full:
             check_accuracy(self.reduction, optimum, lam, self.margin)
-            inputs, residuals = self.reduction.inputs, self.reduction.residuals(optimum.coef)
-            loss = float(inputs.loss(residuals) @ inputs.weights)
-            freedom = float(inputs.weights @ (residuals != 0))
-            self.full[lam] = FullFit(
-                optimum.coef,
-                loss / self._weight,
-                loss / (freedom or np.nan),
-                len(self._state.members),
-            )
+            self.full[lam] = FullFit(optimum.coef, len(self._state.members))
         return optimum
+
+    def measured(self, lams: list[float]) -> list[FullFit]:
+        """The full fits at some solved penalties, with their losses."""
+        fits, inputs = [self.full[lam] for lam in lams], self.reduction.inputs
+        for some in self._in_blocks([fit for fit in dict.fromkeys(fits) if math.isnan(fit.loss)]):
+            residuals = self.reduction.residuals(np.array([fit.coef for fit in some]))
+            losses, freedoms = self._totals(inputs.loss(residuals)), self._totals(residuals != 0)
+            for fit, loss, freedom in zip(some, losses, freedoms, strict=True):
+                fit.loss, fit.gacv = loss / self._weight, loss / (freedom or np.nan)
+        return fits
 
     def score(self, lams: Iterable[float]) -> None:
         """Score those of the penalties that are new. If one fails, the larger ones are kept."""
@@ -110,29 +118,37 @@ class PenaltyScorer:
         try:
             run_under(self._progress, tasks, self._threads)
         finally:
-            inputs = self.reduction.inputs
-            for lam in self.held_out.keys() & new:
-                fits = self.held_out[lam]
-                if math.isnan(fits.score):  # settled penalties share theirs
-                    losses = inputs.loss(inputs.y - fits.predictions)
-                    fits.score = float(losses @ inputs.weights) / self._weight
-                if math.isnan(fits.score):
+            begun = [lam for lam in new if lam in self.held_out]
+            for some in self._in_blocks([*{self.held_out[lam]: None for lam in begun}]):
+                for fits, loss in zip(some, self._totals(self._losses(some)), strict=True):
+                    fits.score = loss / self._weight
+            for lam in begun:
+                if math.isnan(self.held_out[lam].score):
                     del self.held_out[lam]
 
     def standard_errors(self, results: list[HeldOutFits]) -> Floats:
         """Of each weighted mean loss, with the groups as the independent units."""
-        inputs, groups, squares = self.reduction.inputs, self._groups, []
-        units, step = (
-            np.count_nonzero(np.bincount(groups, inputs.weights)),
-            1 + 2**20 // len(groups),
-        )
-        for some in (results[first : first + step] for first in range(0, len(results), step)):
-            losses = inputs.loss(inputs.y - np.array([fits.predictions for fits in some]))
-            terms = (losses - np.array([[fits.score] for fits in some])) * inputs.weights
+        weights, groups, squares = self.reduction.inputs.weights, self._groups, []
+        units = np.count_nonzero(np.bincount(groups, weights))
+        for some in self._in_blocks(results):
+            terms = (self._losses(some) - np.array([[fits.score] for fits in some])) * weights
             if groups.max() + 1 < len(groups):
                 terms = np.array([np.bincount(groups, row) for row in terms])
             squares.append(np.einsum("ij,ij->i", terms, terms))
         return np.sqrt(np.concatenate(squares) * units / (units - 1)) / self._weight
+
+    def _in_blocks(self, results: list[Result]) -> Iterator[list[Result]]:
+        """As many at a time as make a matrix of modest size, with a value for each row."""
+        step = 1 + _BLOCK_CELLS // len(self._groups)
+        return (results[first : first + step] for first in range(0, len(results), step))
+
+    def _losses(self, results: list[HeldOutFits]) -> Floats:
+        inputs = self.reduction.inputs
+        return inputs.loss(inputs.y - np.array([fits.predictions for fits in results]))
+
+    def _totals(self, values: np.ndarray) -> list[float]:
+        """Each row's weighted sum. Unlike a matrix product's, it is the same in any block."""
+        return (values * self.reduction.inputs.weights).sum(axis=1).tolist()
 
     @cached_property
     def _weight(self) -> float:
@@ -174,16 +190,21 @@ class PenaltyScorer:
             fits = self._begin(lam, optimum)
             may_settle = len(self._state.members) == len(self.reduction.problem.y)
             fits.all_interpolate = may_settle
-            deletions = Deletions(self._state, optimum, lam, self._n_jobs)
-            for batch in self._batches:
-                yield partial(self._delete, fits, deletions, batch)
+            if self._small and (batch := self._small.deletions(optimum, lam)):
+                self._store(fits, self._batches[0], batch)
+                yield lambda: self._n_jobs
+            else:
+                deletions = Deletions(self._state, optimum, lam, self._n_jobs)
+                yield from (partial(self._delete, fits, deletions, run) for run in self._batches)
             if may_settle:
                 yield None  # whether to go on depends on these results
                 self._settled = (lam, fits) if fits.all_interpolate else None
 
     def _delete(self, fits: HeldOutFits, deletions: Deletions, run: _JobRun) -> int:
-        jobs, rows, job_of_row, n_left = run
-        batch = deletions.run(jobs, trace=False)
+        return self._store(fits, run, deletions.run(run.jobs, trace=False))
+
+    def _store(self, fits: HeldOutFits, run: _JobRun, batch: Batch) -> int:
+        _, rows, job_of_row, n_left = run
         fits.predictions[rows] = self.reduction.predict(rows, batch.coef[job_of_row])
         fits.breakpoints[rows] = batch.breakpoints[job_of_row]
         self.checks.append((batch.violation.max(), batch.n_repaired))

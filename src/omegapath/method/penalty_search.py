@@ -59,7 +59,7 @@ class _Search:
     def training_loss(self, step: int) -> float:
         if (lam := self.lattice.at(step)) not in self.scorer.full:
             self.scorer.fit(lam)
-        return self.scorer.full[lam].loss
+        return self.scorer.measured([lam])[0].loss
 
     def attempt(self, action: Callable[[], int | None]) -> int | None:
         """A penalty that cannot be certified ends the range, and not the search."""

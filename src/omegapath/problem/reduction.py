@@ -132,25 +132,24 @@ class Reduction:
 
     def predict(self, rows: Ints | slice, coefs: Floats) -> Floats:
         """The fitted values at some rows, each from its own coefficients."""
-        return np.einsum("ij,ij->i", self.rows[rows], coefs) + self.y_centre
+        return np.vecdot(self.rows[rows], coefs) + self.y_centre
 
     def intercept(self, coef: Floats) -> Floats:
         return (self.coordinates.intercept(coef) + self.y_centre) * self.inputs.fit_intercept + 0.0
 
     def residuals(self, coef: Floats) -> Floats:
-        """Each row's residual, with rounding set to exactly zero."""
+        """Each row's residual, with rounding set to exactly zero, for one fit or for a stack."""
         y, largest_y = self._centred_y
-        residuals = y - self.rows @ coef
+        residuals = y - coef @ self.rows.T
         # A bound on all rows' terms leaves only a few rows that need their own.
         y_size, sizes = self.problem.y_size, np.abs(coef)
-        largest = y_size + largest_y + self._column_norms @ sizes
-        near = (np.abs(residuals) <= _ELBOW_NOISE * largest).nonzero()[0]
-        if np.abs(residuals[near]).max(initial=0.0) <= _ELBOW_NOISE * y_size:
-            residuals[near] = 0.0
-            return residuals
-        terms = y_size + np.abs(y[near]) + np.abs(self.rows[near]) @ sizes
-        noise = np.minimum(_ELBOW_NOISE * terms, TIE_NOISE * terms + 1e3 * _ELBOW_NOISE * y_size)
-        residuals[near[np.abs(residuals[near]) <= noise]] = 0.0
+        largest = y_size + largest_y + sizes @ self._column_norms[:, None]
+        *fits, rows = near = (np.abs(residuals) <= _ELBOW_NOISE * largest).nonzero()
+        small, noise = residuals[near], _ELBOW_NOISE * y_size
+        if np.abs(small).max(initial=0.0) > noise:
+            terms = y_size + np.abs(y[rows]) + np.vecdot(np.abs(self.rows[rows]), sizes[*fits])
+            noise = np.minimum(_ELBOW_NOISE * terms, TIE_NOISE * terms + 1e3 * noise)
+        residuals[near] = np.where(np.abs(small) <= noise, 0.0, small)
         return residuals
 
     @cached_property

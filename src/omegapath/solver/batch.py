@@ -44,7 +44,7 @@ class Batch:
     @classmethod
     def unsolved(cls, n_jobs: int, width: int) -> Self:
         job, omega, coef = np.arange(n_jobs), np.zeros(n_jobs), np.zeros((n_jobs, width))
-        return cls(job, omega, coef, np.full(n_jobs, np.inf), *_job_summaries(n_jobs, width))
+        return cls(job, omega, coef, np.full(n_jobs, np.inf), *job_summaries(n_jobs, width))
 
     @classmethod
     def joined(cls, singles: Sequence[Self]) -> Self:
@@ -98,9 +98,21 @@ class Batch:
             getattr(self, name)[jobs] = getattr(other, name)
 
 
-def _job_summaries(n_jobs: int, width: int) -> tuple[Ints, Ints, Floats, Floats]:
+def job_summaries(n_jobs: int, width: int) -> tuple[Ints, Ints, Floats, Floats]:
     counts = np.zeros(n_jobs, np.int64)
     return counts, counts.copy(), np.zeros(n_jobs), np.zeros((n_jobs, width))
+
+
+def empty_log(
+    capacity: int,
+    width: int,
+    n_duals: int,
+    trace: bool,
+    summaries: tuple[Ints, Ints, Floats, Floats],
+) -> Log:
+    job, omega, violation = np.empty(capacity, np.int64), np.empty(capacity), np.empty(capacity)
+    coef, dual = np.empty((capacity, width)), np.empty((capacity, n_duals))
+    return Log(job, omega, coef, dual, violation, np.zeros(1, np.int64), trace, *summaries)
 
 
 def run_walks(
@@ -117,20 +129,11 @@ def run_walks(
     ``walk`` takes a log and the first job to do. It returns the next job, and the coefficients.
     """
     n_jobs, done, parts = len(jobs.offsets) - 1, 0, []
-    summaries = _job_summaries(n_jobs, width)
+    summaries = job_summaries(n_jobs, width)
     capacity = capacity if trace else min(capacity, n_jobs)
     while done < n_jobs:
         check_cancelled()
-        log = Log(
-            np.empty(capacity, np.int64),
-            np.empty(capacity),
-            np.empty((capacity, n_logged)),
-            np.empty((capacity, n_duals)),
-            np.empty(capacity),
-            np.zeros(1, np.int64),
-            trace,
-            *summaries,
-        )
+        log = empty_log(capacity, n_logged, n_duals, trace, summaries)
         done, coef = walk(log, done)
         count = len(coef)
         parts.append((log.job[:count], log.omega[:count], coef, log.violation[:count]))

@@ -20,7 +20,7 @@ from omegapath.solver.sparse import SparseState
 from omegapath.solver.state import Optimum
 from omegapath.solver.tableau_runner import TABLEAU_TOLERANCE
 
-_LARGEST_WALKED_GROUP = 24  # beyond this many cases, a warm refit is quicker
+LARGEST_WALKED_GROUP = 24  # beyond this many cases, a warm refit is quicker
 _PROBE, _PROBED_FROM = 32, 512  # the jobs that show whether a tableau suits a batch this long
 _LONG_PATH = 60  # breakpoints; a walk that gets this far has failed only by its length
 _FAR_PULL = 150.0  # from here a refit is as quick as a walk by QR updates
@@ -45,7 +45,7 @@ class Deletions:
         """Certified end points, one per job; with ``trace``, every breakpoint too."""
         routes, sizes = self._routes, jobs.offsets[1:] - jobs.offsets[:-1]
         # A trace takes its first slope from the walk, wherever that begins.
-        is_walked = sizes <= _LARGEST_WALKED_GROUP * (routes.is_decided or trace)
+        is_walked = sizes <= LARGEST_WALKED_GROUP * (routes.is_decided or trace)
         if np.count_nonzero(is_walked) == len(sizes):
             batch, failed = self._walk(jobs, trace)
         else:

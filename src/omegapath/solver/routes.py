@@ -117,12 +117,17 @@ class Routes:
         return OmegaRunner(state, rules, screened=n > 8 * width + 64 and self._n_jobs != 1)
 
 
+def suits_qr_updates(n: int, width: int) -> bool:
+    """They screen as they go, and so beat a tableau of all the cases if the table is narrow."""
+    return 11 * width + 64 < n <= _ALWAYS_WATCHED
+
+
 def _tableau_sizes(vertex: Vertex, n_jobs: int | None) -> list[tuple[int, int]]:
     """How many cases and how many columns at zero each tableau has, from the smallest up."""
     (n, width), size, active = vertex.problem.X.shape, len(vertex.members), len(vertex.active)
     sizes: list[tuple[int, int]] = []
-    if n_jobs and not vertex.is_sparse and 11 * width + 64 < n <= _ALWAYS_WATCHED:
-        return sizes  # QR updates screen as they go, and so beat a tableau of all these cases
+    if n_jobs and not vertex.is_sparse and suits_qr_updates(n, width):
+        return sizes
     for growth in (1, 3, 12, 50) if n_jobs else (10,):
         spare = min(growth * (_FEWEST_SPARE + int(_SPARE_PER_MEMBER * size)), _MOST_SPARE)
         is_all = n <= max(_ALWAYS_WATCHED, size + 1.3 * spare, 3 * active)

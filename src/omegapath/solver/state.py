@@ -45,9 +45,9 @@ def loss_scale(problem: Problem) -> float:
     return (total - last if last < total < 2.0 * last else total) * problem.y_size
 
 
-def allowed_gap(problem: Problem, optimum: Optimum) -> float:
+def allowed_gap(problem: Problem, optimum: Optimum | None = None) -> float:
     """The duality gap of solutions near an optimum, which cannot be much more precise than it."""
-    return max(10 * GAP_TOLERANCE * loss_scale(problem), 30 * optimum.gap)
+    return max(10 * GAP_TOLERANCE * loss_scale(problem), 30 * optimum.gap if optimum else 0.0)
 
 
 class SolverState:

@@ -3,34 +3,80 @@
 import numpy as np
 from scipy.linalg.blas import dtrsm
 
-from omegapath.engine.state import Floats, Ints
-from omegapath.engine.tableau import Items, Tableau, aligned, padded
+from omegapath.engine.state import Basis, Floats, Ints, Problem, Solution
+from omegapath.engine.tableau import (
+    HI,
+    IDLE,
+    LO,
+    N_STATE,
+    OUTPUT,
+    SIDE,
+    UNIT,
+    Tableau,
+    Walk,
+    aligned,
+    padded,
+)
 from omegapath.solver.vertex import Vertex
 
 _FEW_SPANNING, _WIDE = 2, 64
-_IDLE = np.array([[0.0], [1.0], [0.0], [0.0], [np.inf]])  # the fields of an item with no kink
+_MOST_SWEEPS = 1200
+_IDLE = np.array(IDLE)[:, None]
 
 
-def build_tableau(
-    vertex: Vertex, cases: Ints, rows: Floats, columns: Ints, forces: bool
-) -> Tableau:
-    """The tableau of some cases, the members last, and some columns, the active ones last.
+class TableauBuilder:
+    """The arrays of a tableau, which can be filled again. Only ``forces`` need the active rows."""
 
-    ``rows`` is X on those. Without ``forces``, the active columns get no rows.
-    """
-    n_cases, n_items = len(cases), len(cases) + len(columns)
-    intercept, sizes = n_items - len(vertex.active), vertex.problem.column_size
-    responses = aligned(n_items if forces else intercept, padded(n_items))
-    responses[:, n_items:] = 0.0
-    _fill_responses(responses[:, :n_items], vertex, rows)
-    n_blocking = padded(n_items if vertex.is_sparse else n_cases)
-    least_pivot = 1e-20 * sizes[1:].min(initial=1.0) ** 2 / vertex.lam
-    start = _items(vertex, cases, columns)
-    return Tableau(responses, start, n_cases, intercept, n_blocking, float(least_pivot))
+    def __init__(
+        self, problem: Problem, n_cases: int, n_held: int, n_active: int, forces: bool
+    ) -> None:
+        self._problem, self._n_cases, self._intercept = problem, n_cases, n_cases + n_held
+        self._end, self._most_sweeps = (
+            self._intercept + n_active,
+            min(8 * n_active + 64, _MOST_SWEEPS),
+        )
+        self._n_items = n_items = padded(self._end)
+        self._responses = aligned(self._end if forces else self._intercept, n_items)
+        self._responses[:, self._end :] = 0.0
+        self._start = aligned(N_STATE, n_items)
+        self._start[:] = _IDLE
+        self._start[UNIT, :n_cases] = 1.0
+        self._least_pivot = float(1e-20 * problem.column_size[1:].min(initial=1.0) ** 2)
+
+    def new_walk(self) -> Walk:
+        """No more items can be swept at once than two bases hold."""
+        most_swept = min(self._most_sweeps, self._end, 2 * (self._end - self._n_cases) + 2)
+        return Walk.allocate(self._n_items, most_swept)
+
+    def filled(
+        self, solution: Solution, basis: Basis, lam: float, cases: Ints, rows: Floats, columns: Ints
+    ) -> Tableau:
+        """The members end the cases, and the active end the columns. ``rows`` is X on those."""
+        start, n_cases, size = self._start, self._n_cases, int(basis.size[0])
+        _fill_responses(self._responses[:, : self._end], basis, lam, rows)
+        start[SIDE, :n_cases] = solution.side[cases]
+        start[LO, :n_cases], start[HI, :n_cases] = self._problem.lo[cases], self._problem.hi[cases]
+        start[OUTPUT, : n_cases - size] = -solution.residual[cases[:-size]]
+        start[OUTPUT, n_cases - size : n_cases] = -solution.dual[cases[-size:]]
+        start[OUTPUT, n_cases : self._end] = solution.coef[columns]
+        groups = self._n_items, n_cases - size, n_cases, self._intercept, n_cases
+        is_full = size == self._end - self._intercept
+        limits = self._least_pivot / lam, self._most_sweeps
+        return Tableau(self._responses, start, *groups, is_full, *limits)
 
 
-def _fill_responses(responses: Floats, vertex: Vertex, rows: Floats) -> None:
-    basis, lam, size, width = vertex.basis, vertex.lam, vertex.basis.size[0], len(vertex.active)
+def with_pseudo_cases(tableau: Tableau, vertex: Vertex, columns: Ints) -> Tableau:
+    """Give the coefficients the kinks of their ℓ1 penalties."""
+    end, l1 = tableau.n_cases + len(columns), vertex.l1[columns]
+    items = tableau.start[:, tableau.n_cases : end]
+    items[SIDE], items[LO], items[HI] = vertex.column_side[columns], -l1, l1
+    items[OUTPUT] = np.where(items[SIDE], items[OUTPUT], vertex.pull[columns])
+    items[UNIT] = np.where(l1, 1.0 / vertex.problem.column_size[columns], np.inf)
+    return tableau._replace(n_blocking=end)
+
+
+def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -> None:
+    size, width = int(basis.size[0]), len(basis.members)
     n_cases, n_held = len(rows), rows.shape[1] - width
     # Members and columns at zero are held. Other cases and the active columns answer forces.
     others, held = slice(n_cases - size), slice(n_cases - size, n_cases + n_held)
@@ -73,26 +119,3 @@ def _fill_responses(responses: Floats, vertex: Vertex, rows: Floats) -> None:
     if has_forces:
         responses[active, : active.start] = responses[: active.start, active].T
         responses[active, active] = free.T @ free
-
-
-def _items(vertex: Vertex, cases: Ints, columns: Ints) -> Items:
-    problem, solution, first = vertex.problem, vertex.solution, len(cases)
-    values, rest = aligned(5, padded(first + len(columns))), slice(first, first + len(columns))
-    values[:] = _IDLE
-    output, side, lo, hi, unit = items = Items(*values)
-    side[:first], lo[:first], hi[:first] = (
-        solution.side[cases],
-        problem.lo[cases],
-        problem.hi[cases],
-    )
-    output[:first] = -np.where(solution.side, solution.residual, solution.dual)[cases]
-    output[rest], unit[:first] = solution.coef[columns], 1.0
-    if vertex.is_sparse:
-        side[rest], hi[rest], lo[rest] = (
-            vertex.column_side[columns],
-            vertex.l1[columns],
-            -vertex.l1[columns],
-        )
-        output[rest] = np.where(side[rest], output[rest], vertex.pull[columns])
-        unit[rest] = np.where(hi[rest], 1.0 / problem.column_size[columns], np.inf)
-    return items

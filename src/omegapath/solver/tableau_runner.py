@@ -6,17 +6,16 @@ import scipy
 from omegapath.engine.omega_log import Log
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import Floats, Ints
-from omegapath.engine.tableau import Items, Sweeps, aligned
+from omegapath.engine.tableau import HI, LO, UNIT
 from omegapath.engine.tableau_certificate import Watched, certify_points
-from omegapath.engine.tableau_walk import TableauStart, TableauWalker, walk_tableau
+from omegapath.engine.tableau_walk import TableauStart, walk_tableau
 from omegapath.solver.batch import Batch, WalkRules, run_walks
 from omegapath.solver.case_order import Bystanders, Ranking
-from omegapath.solver.tableau_builder import build_tableau
+from omegapath.solver.tableau_builder import TableauBuilder, with_pseudo_cases
 from omegapath.solver.vertex import Vertex
 
 TABLEAU_TOLERANCE = 1e-10
-_MOST_SWEEPS = 1200
-_ROUNDING = 2e-5  # of the allowed gap: what is left of it beside a tiny objective
+LEAST_GAP = 2e-5  # of the allowed gap: what is left of it beside a tiny objective
 _LOG_CELLS = 2**17
 _FAR_SHARE = 1e-3  # as in ``engine.certificate``: duals at their bounds have less rounding
 
@@ -38,7 +37,12 @@ class TableauRunner:
         self._by_row = np.argsort(cases) if is_shared else slice(None)
         self._item_rows = problem.X[np.ix_(cases, columns)] if self._is_narrow else self._rows
         forces = n_cases < n or rules.limit or vertex.is_sparse or rules.n_faint > 0
-        self._tableau = build_tableau(vertex, cases, self._item_rows, columns, forces)
+        self._builder = TableauBuilder(problem, n_cases, len(held), len(vertex.active), forces)
+        self._tableau = self._builder.filled(
+            vertex.solution, vertex.basis, vertex.lam, cases, self._item_rows, columns
+        )
+        if vertex.is_sparse:
+            self._tableau = with_pseudo_cases(self._tableau, vertex, columns)
 
         item_of = np.full(n, n_cases)
         item_of[cases] = np.arange(n_cases)
@@ -53,11 +57,11 @@ class TableauRunner:
             other_mass = _FAR_SHARE * vertex.mass
         if rules.limit:  # the duals may all be zero, and then only their bounds give a scale
             items = self._tableau.start
-            widths = (items.hi - items.lo) * np.where(items.unit < np.inf, items.unit, 0.0)
+            widths = (items[HI] - items[LO]) * np.where(items[UNIT] < np.inf, items[UNIT], 0.0)
             other_mass += float(widths[widths > 0].min())
         is_item[columns] = 1.0
-        least_gap = rules.allowed_gap if self._bystanders else _ROUNDING * rules.allowed_gap
-        bounds = self._tableau.start.lo[:n_cases], self._tableau.start.hi[:n_cases]
+        least_gap = rules.allowed_gap if self._bystanders else LEAST_GAP * rules.allowed_gap
+        bounds = self._tableau.start[LO, :n_cases], self._tableau.start[HI, :n_cases]
         self._watched = Watched(
             problem.y[cases],
             *bounds,
@@ -70,28 +74,17 @@ class TableauRunner:
         )
 
     def run(self, jobs: Jobs, trace: bool) -> Batch:
-        tableau, walker = self._tableau, self._new_walker()
+        tableau, arrays = self._tableau, self._builder.new_walk()
         watched = self._watched._replace(lo=self._watched.lo.copy(), hi=self._watched.hi.copy())
-        n_items, n_columns = len(walker.force), len(self._start.columns)
+        n_items, n_columns = tableau.n_items, len(self._start.columns)
 
         def walk(log: Log, first: int) -> tuple[int, Floats]:
-            done = walk_tableau(tableau, self._start, walker, jobs, log, first)
+            done = walk_tableau(tableau, self._start, arrays, jobs, log, first)
             with np.errstate(all="ignore"):  # a walk that broke down may log anything
                 return done, self._certify(watched, jobs, log)
 
         shape = len(self._vertex.l1), n_columns, tableau.n_cases
         return run_walks(walk, jobs, trace, *shape, max(256, _LOG_CELLS // n_items))
-
-    def _new_walker(self) -> TableauWalker:
-        n_items = self._tableau.responses.shape[1]
-        most = min(8 * len(self._vertex.active) + 64, _MOST_SWEEPS)
-        arrays = aligned(9, n_items)
-        arrays[:] = 0.0
-        *now, row, force, scratch, speeds = arrays
-        speeds, sweeps = speeds[: self._tableau.n_blocking], Sweeps.allocate(most, n_items)
-        return TableauWalker(
-            Items(*now), sweeps, row, force, scratch, speeds, speeds.view(np.int64), np.zeros(3)
-        )
 
     def _pull(self, duals: Floats) -> Floats:
         """``duals @ X``. In a large tableau most duals are the same at nearly every point."""

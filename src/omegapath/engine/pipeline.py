@@ -1,0 +1,62 @@
+"""Sparing Numba the work on routines that Python never calls.
+
+It would optimise each and make machine code for it, and then do both again inside every caller.
+This overrides private methods. Where a Numba lacks them, it compiles as usual.
+"""
+
+from typing import Any
+
+try:
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler import Compiler
+except ImportError:
+    JITCodeLibrary = Compiler = object  # type: ignore[assignment, misc]
+
+
+class _Inner(JITCodeLibrary):
+    """A routine that exists only inside the entries that use it, and once in each."""
+
+    attribute = "noinline"
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if function.blocks and "omegapath" in function.name:
+                function.attributes.add(self.attribute)
+        super().add_ir_module(module)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_specific(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # keeps a copy with the functions' bodies
+        for function in self.get_defined_functions():
+            function.linkage = "available_externally"
+        super()._finalize_specific()
+
+
+class _Inlined(_Inner):
+    attribute = "alwaysinline"
+
+
+class _Entry(JITCodeLibrary):
+    """Its routines are private to it, so calls can drop the many arguments that go unused."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self.get_defined_functions():
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+def _options(library: type) -> dict[str, Any]:
+    class Pipeline(Compiler):
+        def define_pipelines(self) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), "routine")
+            self.state.library.enable_object_caching()
+            return super().define_pipelines()
+
+    return {} if Compiler is object else {"pipeline_class": Pipeline}
+
+
+INNER, INLINED, ENTRY = map(_options, (_Inner, _Inlined, _Entry))
