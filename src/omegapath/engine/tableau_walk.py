@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from .jit import compiled, entry, inlined
-from .lanes import LANES, load, maximum, store, store_part, where
+from .lanes import LANES, load, load_part, maximum, store, store_part, where
 from .omega_log import AT_BOUND, Log
 from .omega_state import Jobs
 from .omega_walk import LIMIT_RESOLUTION, count_breakpoint
@@ -319,21 +319,25 @@ def _log_point(
     y_size: float,
 ) -> None:
     """Until it is certified, a point's violation holds half its intercept's interval, or -1."""
-    point, now, first = log.points[0], walk.now, tableau.n_cases
+    point, now, n_cases = log.points[0], walk.now, tableau.n_cases
     log.points[0] += 1
-    if point < len(log.job):
-        log.job[point], log.omega[point] = job, omega
-        log.violation[point] = abs(shift) if is_end else -1.0
-        coef, dual, rounding = log.coef[point], log.dual[point], 10.0 * _slack(tableau, now, y_size)
-        for column in range(len(coef)):
-            slot = walk.slot_of[first + column]
-            is_zero = -now[SIDE, slot] * now[OUTPUT, slot] <= rounding * now[UNIT, slot]
-            coef[column] = 0.0 if is_zero & (now[UNIT, slot] < math.inf) else now[OUTPUT, slot]
-        coef[tableau.intercept - first] += shift if shift - shift == 0.0 else 0.0
-        for block in range(0, first, LANES):
-            lo, hi, side = load(now, LO, block), load(now, HI, block), load(now, SIDE, block)
-            duals = where(side == 0.0, -load(now, OUTPUT, block), side * math.inf)
-            store_part(dual, block, where(duals > hi, hi, maximum(lo, duals)))
-        for item in walk.swept[: walk.tally[SWEPT]]:
-            if item < first:
-                dual[item] = _dual(now, walk.slot_of[item])
+    if point >= len(log.job):
+        return
+    log.job[point], log.omega[point] = job, omega
+    log.violation[point] = abs(shift) if is_end else -1.0
+    coef, dual, rounding = log.coef[point], log.dual[point], 10.0 * _slack(tableau, now, y_size)
+    for first in range(0, n_cases, LANES):
+        lo, hi, side = load(now, LO, first), load(now, HI, first), load(now, SIDE, first)
+        duals = where(side == 0.0, -load(now, OUTPUT, first), side * math.inf)
+        store_part(dual, first, where(duals > hi, hi, maximum(lo, duals)))
+    for item in walk.swept[: walk.tally[SWEPT]]:
+        if item < n_cases:
+            dual[item] = _dual(now, walk.slot_of[item])
+    for first in range(0, len(coef), LANES):
+        store_part(coef, first, load_part(now[OUTPUT], n_cases + first))
+    for item in range(n_cases, tableau.n_blocking):  # those with a kink can be held at zero
+        slot = walk.slot_of[item]
+        output, unit = now[OUTPUT, slot], now[UNIT, slot]
+        is_zero = (-now[SIDE, slot] * output <= rounding * unit) & (unit < math.inf)
+        coef[item - n_cases] = 0.0 if is_zero else output
+    coef[tableau.intercept - n_cases] += shift if shift - shift == 0.0 else 0.0

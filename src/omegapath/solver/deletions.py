@@ -29,7 +29,7 @@ _FAR_PULL = 150.0  # from here a refit is as quick as a walk by QR updates
 def jobs_per_batch(problem: Problem, jobs: Jobs) -> int:
     """Enough jobs to hide Python's share of the time, and few enough to share among threads."""
     width = problem.X.shape[1]
-    cases = max(2**17 // (width + 16), min(2**19 // width, 512), 8)
+    cases = max(2**17 // (width + 16), min(2**20 // width, 512), 8)
     return max(1, cases * (len(jobs.offsets) - 1) // len(jobs.cases))
 
 

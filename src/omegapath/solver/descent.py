@@ -3,7 +3,6 @@
 import math
 
 from omegapath.engine.certificate import TOLERANCE
-from omegapath.engine.descent import descend
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.certified import uncertified
 from omegapath.solver.factorise import basis_from
@@ -33,7 +32,7 @@ def _attempt(state: SolverState, lam: float, noise: float) -> tuple[float, float
     budget = min(state.steps_per_call, allowed)
     for _ in range(0, allowed, budget):
         check_cancelled()
-        finished, violation, gap, shift = descend(*state.arrays, state.kinks, lam, noise, budget)
+        finished, violation, gap, shift = state.descend(lam, noise, budget)
         if finished:
             break
     return violation, gap, shift

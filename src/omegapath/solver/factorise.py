@@ -36,25 +36,28 @@ def basis_from(problem: Problem, candidates: Ints) -> Basis:
     if len(chosen):
         edges, last = (rows[chosen] - rows[anchor]).T, first + len(chosen)
         by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
-        axes, triangle, order = _complete_qr(edges[by_size])
+        triangle, order = _complete_qr(edges[by_size], basis.Q[first:], free[by_size])
         members = basis.members[first + 1 : last + 1] = real[chosen[order]]
-        basis.Q[first:, free[by_size]] = axes.T
-        basis.R[first:, first:last] = triangle
+        basis.R[first : first + len(triangle), first:last] = triangle
         basis.R[:first, first:last] = (X[np.ix_(members, held)] - X[real[anchor], held]).T
     return basis
 
 
-def _complete_qr(columns: Floats) -> tuple[Floats, Floats, Ints]:
-    """With pivoting. LAPACK would build a large Q a reflector at a time, and not by one product."""
-    if len(columns) < _MANY_ROWS:
-        return qr(columns, pivoting=True, check_finite=False)
-    (packed, scales), top, order = qr(columns, mode="raw", pivoting=True, check_finite=False)
+def _complete_qr(edges: Floats, Q: Floats, columns: Ints) -> tuple[Floats, Ints]:
+    """R and the pivots. The axes are written as the rows of ``Q``, in some of its columns."""
+    if len(edges) < _MANY_ROWS:
+        axes, triangle, order = qr(edges, pivoting=True, check_finite=False)
+        Q[:, columns] = axes.T
+        return triangle, order
+    # LAPACK would build them a reflector at a time, and not by one product.
+    (packed, scales), triangle, order = qr(edges, mode="raw", pivoting=True, check_finite=False)
     mirrors = (np.tril(packed, -1) + np.eye(*packed.shape)) * (scales != 0)
-    coupling = mirrors.T @ mirrors
+    coupling, placed = mirrors.T @ mirrors, np.zeros((Q.shape[1], len(scales)))
     np.fill_diagonal(coupling, 1.0 / np.where(scales, scales, 1.0))
-    transposed = solve_triangular(coupling, mirrors.T, check_finite=False).T @ -mirrors.T
-    transposed.flat[:: len(columns) + 1] += 1.0
-    return transposed.T, np.pad(top, ((0, len(columns) - len(top)), (0, 0))), order
+    placed[columns] = -mirrors
+    np.matmul(solve_triangular(coupling, mirrors.T, check_finite=False).T, placed.T, out=Q)
+    Q[np.arange(len(Q)), columns] += 1.0
+    return triangle, order
 
 
 def _independent(scaled: Floats) -> Ints:

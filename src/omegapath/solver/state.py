@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from omegapath.engine.descent import descend
+from omegapath.engine.jit import repeating
 from omegapath.engine.line_search import Kinks
 from omegapath.engine.state import Basis, Floats, Ints, Origin, Problem, Solution, Work
 from omegapath.solver.factorise import basis_from
@@ -64,6 +66,7 @@ class SolverState:
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
         self.kinks = Kinks.allocate(n)
+        self._descent = self.problem, repeating(descend)
 
     def snapshot(self) -> Self:
         """The present solution, to keep and to fork from. It shares most of the scratch space."""
@@ -90,6 +93,12 @@ class SolverState:
     def arrays(self) -> tuple[Problem, Solution, Basis, Work, Origin]:
         """The leading arguments of the engine's routines."""
         return self.problem, self.now, self.basis, self.work, self.origin
+
+    def descend(self, lam: float, noise: float, budget: int) -> tuple[bool, float, float, float]:
+        """One call of ``engine.descent``. Only a new problem can bring arrays of another type."""
+        if self._descent[0] is not self.problem:
+            self._descent = self.problem, repeating(descend)
+        return self._descent[1](*self.arrays, self.kinks, lam, noise, budget)
 
     @property
     def steps_per_call(self) -> int:

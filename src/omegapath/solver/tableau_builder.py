@@ -81,8 +81,10 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
     # Members and columns at zero are held. Other cases and the active columns answer forces.
     others, held = slice(n_cases - size), slice(n_cases - size, n_cases + n_held)
     active, features = slice(n_cases + n_held, None), rows[others, n_held:]
-    axes = basis.Q.copy()
-    axes[:, 0] = -(axes @ rows[held.start, n_held:])  # the intercept keeps the anchor's fit still
+    anchor, has_forces = rows[held.start, n_held:], len(responses) > active.start
+    is_wide = width > _FEW_SPANNING * size + _WIDE and not has_forces
+    axes = basis.Q[: size - 1 if is_wide else width].copy()
+    axes[:, 0] = -(axes @ anchor)  # the intercept keeps the anchor's fit still
 
     lifts = responses[held, active]  # each row raises one held item alone
     if size > 1:
@@ -102,15 +104,13 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
         if n_held:
             across[size:] += rows[others, :n_held].T
         responses[others, held] = across.T
-    has_forces = len(responses) > active.start
-    if width > _FEW_SPANNING * size + _WIDE and not has_forces:
-        # The free part of each row is what the few spanning axes leave of it.
-        edges = features - rows[held.start, n_held:]
-        edges -= (edges @ basis.Q[: size - 1].T) @ basis.Q[: size - 1]
-        edges /= np.sqrt(lam)
+    if is_wide:  # the free part of each row is what the few spanning axes leave of it
+        edges, moves = features - anchor, responses[others, active]
+        edges -= np.matmul(edges @ basis.Q[: size - 1].T, basis.Q[: size - 1], out=moves)
+        edges *= lam**-0.5
         np.matmul(edges, edges.T, out=responses[others, others])
-        np.divide(edges, np.sqrt(lam), out=responses[others, active])
-        responses[others, active.start] = -responses[others, active] @ rows[held.start, n_held:]
+        np.multiply(edges, lam**-0.5, out=moves)
+        moves[:, 0] = moves @ -anchor
     else:
         free = axes[size - 1 :] / lam**0.5
         coords = features @ free.T

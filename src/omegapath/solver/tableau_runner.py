@@ -84,7 +84,7 @@ class TableauRunner:
                 return done, self._certify(watched, jobs, log)
 
         shape = len(self._vertex.l1), n_columns, tableau.n_cases
-        return run_walks(walk, jobs, trace, *shape, max(256, _LOG_CELLS // n_items))
+        return run_walks(walk, jobs, trace, *shape, max(512, _LOG_CELLS // n_items))
 
     def _pull(self, duals: Floats) -> Floats:
         """``duals @ X``. In a large tableau most duals are the same at nearly every point."""
