@@ -21,7 +21,7 @@ from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
-from omegapath.solver import band, factorise, routes, smoothed, sparse
+from omegapath.solver import band, factorise, routes, small_table, smoothed, sparse
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -33,7 +33,7 @@ def random_problem(seed):
     if rng.random() < 0.1:
         n, p = rng.integers(2, 60), rng.integers(15, 25)  # wide enough for the tableau
     elif rng.random() < 0.1:
-        n = rng.integers(130, 300)  # long enough for screening
+        n = rng.integers(200, 400)  # long enough for screening
     X = rng.integers(0, rng.integers(2, 6), (n, p)).astype(float)
     y = rng.integers(0, rng.integers(1, 7), n).astype(float)
 
@@ -179,6 +179,7 @@ def working_set_faults(seed):
     """The shortcuts for long and wide tables, made to act on small ones."""
     with (
         patch.multiple(routes, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
+        patch.multiple(small_table, _MOST_ITEMS=0),
         patch.multiple(sparse, _ALL_COLUMNS=2, _FEWEST_ADDED=1),
         patch.multiple(band, _band_size=lambda problem: 2 + 2 * problem.X.shape[1]),
         patch.multiple(smoothed, _WIDE=2, _WORTH_FACTORISING=0),

@@ -8,7 +8,7 @@ from reference import refit, refit_predictions, simulate, with_weight
 import omegapath as op
 
 # QR updates, the tableau for n > p and for p > n, and screening.
-SHAPES = pytest.mark.parametrize("shape", [(30, 4), (40, 20), (20, 45), (200, 3)], ids=str)
+SHAPES = pytest.mark.parametrize("shape", [(30, 4), (40, 20), (20, 45), (300, 3)], ids=str)
 TAUS = pytest.mark.parametrize("tau", [0.01, 0.3, 0.5, 0.99])
 LAMS = [1e-3, 1.0, 30.0, 1e5]
 

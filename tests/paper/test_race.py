@@ -14,7 +14,7 @@ from omegapath.paper.studies import runtime
 LAMS = np.geomspace(50, 0.05, 4)
 CASES = np.arange(4)
 # `loo_cv` would use a tableau on the first, screen the second and skip penalties on the third.
-SHAPES = [(40, 20), (150, 3), (15, 30)]
+SHAPES = [(40, 20), (300, 3), (15, 30)]
 
 
 @pytest.mark.parametrize("shape", SHAPES)

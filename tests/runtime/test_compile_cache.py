@@ -75,7 +75,7 @@ def test_an_edit_to_any_source_moves_the_cache(tmp_path, monkeypatch):
 
 def predictions_in_a_new_process(prelude, tmp_path, calls, **environment):
     """The results of some calls on each of the engine's three routes, there and here."""
-    tables = [simulate(*shape) for shape in [(20, 3), (20, 16), (90, 1)]]
+    tables = [simulate(*shape) for shape in [(20, 3), (20, 16), (245, 1)]]
     np.savez(tmp_path / "tables.npz", *[np.c_[y, X] for X, y in tables])
     code = (
         f"{prelude}\nimport numpy as np, omegapath as op\n"

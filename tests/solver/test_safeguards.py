@@ -27,7 +27,7 @@ def misled_walks(monkeypatch):
     return start_misleading
 
 
-@pytest.mark.parametrize("shape", [(25, 3), (24, 16), (110, 2), (600, 2)], ids=str)
+@pytest.mark.parametrize("shape", [(25, 3), (24, 16), (280, 2), (600, 2)], ids=str)
 def test_wrong_walks_are_caught_and_repaired(shape, misled_walks):
     X, y = simulate(*shape)
     cv, influence = op.loo_cv(X, y, 0.3, [3.0]), op.influence(X, y, 0.3, 3.0)

@@ -13,7 +13,10 @@ from .state import Floats
 from .tableau import (
     COLUMN,
     ENTRIES,
+    FORCE,
     IDLE,
+    MEMBER_CASES,
+    MEMBERS,
     N_STATE,
     OTHER_COLUMN,
     PUSH,
@@ -35,7 +38,26 @@ def restart(tableau: Tableau, walk: Walk) -> None:
             store(walk.now, field, first, load(tableau.start, field, first))
     for place in range(walk.tally[SWEPT]):
         walk.slot_of[walk.swept[place]] = walk.swept[place]
-    walk.tally[SWEPT] = 0
+    walk.tally[SWEPT], walk.tally[SWEEPS_LEFT] = 0, tableau.most_sweeps
+    walk.tally[MEMBERS] = tableau.intercept - tableau.first_member
+    walk.tally[MEMBER_CASES] = tableau.n_cases - tableau.first_member
+
+
+@compiled
+def load_force(tableau: Tableau, walk: Walk, n_columns: int) -> float:
+    """Push the coefficients by a force. Returns its response to itself with nothing swept."""
+    now, n_held = walk.now, tableau.intercept - tableau.n_cases
+    for first in range(0, tableau.n_items, LANES):
+        store(now, PUSH, first, 0.0)
+    for column in range(n_held):  # a coefficient held at zero bears its own force
+        now[PUSH, tableau.n_cases + column] = now[FORCE, column]
+    for term in range(n_columns - n_held):
+        walk.terms[term], now[WEIGHT, term] = tableau.intercept + term, now[FORCE, n_held + term]
+    _add_rows(tableau, walk, 0, n_columns - n_held, PUSH, False)
+    own = 0.0
+    for term in range(n_columns - n_held):
+        own += now[WEIGHT, term] * now[PUSH, tableau.intercept + term]
+    return own
 
 
 @compiled
@@ -70,11 +92,11 @@ def set_slopes(tableau: Tableau, walk: Walk, is_pinned: bool) -> None:
         term = n_held if was_member else last
         walk.terms[term], now[WEIGHT, term] = item, weight
         n_held, last = n_held + was_member, last - (not was_member)
-    add_rows(tableau, walk, n_held, count, SLOPE, is_pinned)
+    _add_rows(tableau, walk, n_held, count, SLOPE, is_pinned)
 
 
 @compiled
-def add_rows(
+def _add_rows(
     tableau: Tableau, walk: Walk, n_held: int, count: int, into: int, is_pinned: bool
 ) -> None:
     """Add the rows in ``terms``, each times its weight, to the push. The first few are members'."""
@@ -115,6 +137,7 @@ def exchange(tableau: Tableau, walk: Walk, leaver: int, entrant: int) -> bool:
     """
     were_swept = walk.slot_of[leaver] != leaver, walk.slot_of[entrant] != entrant
     _load_column(tableau, walk, leaver, COLUMN)
+    store(walk.now, COLUMN, walk.tally[SWEPT], 0.0)  # where the entrant may get a slot
     pivot = _load_column(tableau, walk, entrant, OTHER_COLUMN)
     if pivot != pivot:
         return False
@@ -163,6 +186,7 @@ def _open_slot(tableau: Tableau, walk: Walk, item: int) -> None:
     if place % LANES == 0:
         for field in range(N_STATE):
             store(walk.now, field, slot, IDLE[field])
+        store(walk.now, SLOPE, slot, 0.0)
         for earlier in range(place):
             store(walk.inverse, earlier, place, 0.0)
     for first in range(0, place + 1, LANES):

@@ -16,7 +16,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .lanes import LANES
-from .state import Floats, Ints
+from .state import Floats, Ints, Problem
 
 # The rows of a walk's ``now``. The first five are an item's state.
 OUTPUT = 0
@@ -25,8 +25,8 @@ LO, HI = 2, 3
 UNIT = 4  # the scale of its residual, relative to a case's; infinite if it has no kink
 SLOPE = 5  # of the output
 PUSH = 6  # what that slope would be with nothing swept
-GAP, ENTRIES, COLUMN, OTHER_COLUMN, WEIGHT = range(7, 12)  # scratch
-N_STATE, _N_ROWS = 5, 12
+FORCE, GAP, ENTRIES, COLUMN, OTHER_COLUMN, WEIGHT = range(7, 13)  # scratch
+N_STATE, _N_ROWS = 5, 13
 IDLE = (0.0, 1.0, 0.0, 0.0, np.inf)  # the state of an item that never blocks
 
 # The entries of a walk's ``tally``.
@@ -65,8 +65,24 @@ class Tableau(NamedTuple):
     intercept: int
     n_blocking: int  # the items from here on have no kink
     is_full: bool  # the members pin the fit, so that only they answer another item's input
+    y_size: float
     least_pivot: float  # a case's response to itself that is surely rounding
     most_sweeps: int  # in one job, which also ends any cycle
+
+
+class TableauStart(NamedTuple):
+    """How the items stand for the full problem, and its solution."""
+
+    problem: Problem
+    dual: Floats  # of every case
+    item_of: Ints  # for every case; beyond the tableau's cases if it is not an item
+    columns: Ints  # of the coefficient items
+    dual_sum: float  # Σθ, which is rounding
+    dual_mass: float
+    shift: float  # from the intercept to its midpoint
+    lam: float
+    limit: bool  # as in ``omega_state.Walker``
+    n_faint: int
 
 
 class Walk(NamedTuple):

@@ -8,7 +8,7 @@ from .lanes import LANES, count_from, largest, load_part, maximum, spread, store
 from .omega_log import Log
 from .omega_state import Jobs
 from .state import TINY, Floats
-from .tableau_walk import TableauStart
+from .tableau import TableauStart
 
 _ON_BOUND = 1e-7
 

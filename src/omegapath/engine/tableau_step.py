@@ -1,7 +1,10 @@
 """One straight step of a walk on a tableau: both ratio tests of ``ratio``, and the move."""
 
+import math
+
 from .jit import compiled, inlined
 from .lanes import LANES, count_from, largest, load, maximum, spread, store, where
+from .ratio import GAP_NOISE
 from .state import TINY, Floats
 from .sweeps import member_range
 from .tableau import GAP, HI, LO, OUTPUT, SIDE, SLOPE, SWEPT, UNIT, Tableau, Walk
@@ -11,10 +14,10 @@ DUAL_NOISE = 1e-13  # a member's room this small, relative to its range, is a ti
 
 @compiled
 def take_step(
-    tableau: Tableau, walk: Walk, is_pinned: bool, slack: float, floor: float, limit: float
+    tableau: Tableau, walk: Walk, is_pinned: bool, floor: float, limit: float
 ) -> tuple[float, int]:
     """Move the outputs along their slopes to the next event. Returns its step and item, or -1."""
-    now, n_items = walk.now, tableau.n_items
+    now, n_items, slack = walk.now, tableau.n_items, tie_slack(tableau, walk.now)
     low, high = member_range(tableau) if is_pinned else (0, tableau.n_blocking)
     first, end, fastest, found = low, n_items + walk.tally[SWEPT], spread(0.0), spread(0.0)
     while first < end:
@@ -32,6 +35,18 @@ def take_step(
         store(now, OUTPUT, first, load(now, OUTPUT, first) + step * load(now, SLOPE, first))
         first = _next_block(first, high if is_pinned else n_items, n_items)
     return step, item
+
+
+@inlined
+def tie_slack(tableau: Tableau, now: Floats) -> float:
+    return GAP_NOISE * (tableau.y_size + abs(now[OUTPUT, tableau.intercept]))
+
+
+@inlined
+def dual_at(now: Floats, slot: int) -> float:
+    lo, hi, side = now[LO, slot], now[HI, slot], now[SIDE, slot]
+    dual = -now[OUTPUT, slot] if side == 0.0 else side * math.inf
+    return hi if dual > hi else lo if dual < lo else dual
 
 
 @inlined

@@ -171,7 +171,8 @@ class PenaltyScorer:
         size, batches = jobs_per_batch(self.reduction.problem, self._jobs), []
         for first in range(0, self._n_jobs, size):
             last = min(first + size, self._n_jobs)
-            jobs, rows = select_jobs(self._jobs, np.arange(first, last)), self._rows(first, last)
+            jobs, rows = self._jobs, self._rows(first, last)
+            jobs = jobs if size >= self._n_jobs else select_jobs(jobs, np.arange(first, last))
             deleted = np.add.reduceat(jobs.keep == 0, jobs.offsets[:-1], dtype=np.int64)
             left = len(self.reduction.problem.y) - deleted
             batches.append(

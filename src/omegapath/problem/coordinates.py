@@ -18,6 +18,7 @@ _RANK_NOISE = 16 * EPS  # relative to a column before centring, since that sets 
 _ABOVE_ROUNDING = 1e-9
 _OUTLYING = 100.0
 _FADING = 1e-6
+_BLOCK_CELLS = 2**14
 _MOST_WILD_CELLS, _MOST_WILD_COLUMNS = 5000, 100  # what extended precision can rescue quickly
 
 
@@ -43,6 +44,8 @@ class Coordinates:
         return len(self.centre) if self.rotation is None else self.rotation.shape[1]
 
     def rows(self, X: Floats) -> Floats:
+        if self.rotation is None and X.size > 8 * _BLOCK_CELLS:
+            return _centred_in_blocks(X, self.centre)
         rows = np.empty((len(X), 1 + self.width))
         rows[:, 0] = 1.0
         if self.rotation is None:
@@ -58,6 +61,17 @@ class Coordinates:
     def intercept(self, coef: Floats) -> Floats:
         """From the slopes as they are returned, so that it makes up for their rounding."""
         return coef[..., 0] - self.slopes(coef) @ self.centre
+
+
+def _centred_in_blocks(X: Floats, centre: Floats) -> Floats:
+    """Twice as quick on short rows, which NumPy would subtract from one at a time."""
+    rows, step = np.empty((len(X), 1 + len(centre))), 1 + _BLOCK_CELLS // len(centre)
+    centres = np.tile(np.append(0.0, centre), (step, 1))
+    for first in range(0, len(X), step):
+        block = rows[first : first + step]
+        block[:, 1:], block[:, 0] = X[first : first + step], 1.0
+        block -= centres[: len(block)]
+    return rows
 
 
 def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:

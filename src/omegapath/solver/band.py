@@ -104,11 +104,11 @@ def _nearest(problem: Problem, reach: Floats, count: int) -> Ints:
 
 def _newton(problem: Problem, lengths: Floats, coef: Floats, lam: float) -> tuple[Floats, Floats]:
     """Improve a fit until few cases change sides. The curvature is the near cases' density."""
-    X, lo, hi, count = problem.X, problem.lo, problem.hi, 2 * _band_size(problem)
+    X, lo, widths, count = problem.X, problem.lo, problem.hi - problem.lo, 2 * _band_size(problem)
     ridge = np.append(0.0, np.full(len(coef) - 1, lam))
 
     def objective(coef: Floats, residual: Floats) -> tuple[float, Floats]:
-        dual = np.where(residual > 0, hi, lo)
+        dual = lo + (residual > 0) * widths
         return float(dual @ residual + 0.5 * ridge @ coef**2), dual
 
     residual = problem.y - coef @ problem.XT
@@ -118,7 +118,7 @@ def _newton(problem: Problem, lengths: Floats, coef: Floats, lam: float) -> tupl
         reach = np.abs(residual) / lengths
         near = _nearest(problem, reach, count)
         rows, windows = X[near], 2.0 * (reach[near].max() + 1e-290) * lengths[near]
-        curvature = (rows.T * ((hi[near] - lo[near]) / windows)) @ rows + np.diag(ridge)
+        curvature = (rows.T * (widths[near] / windows)) @ rows + np.diag(ridge)
         curvature += np.diag(1e-3 * np.diag(curvature) + 1e-290)
         step = np.linalg.solve(curvature, problem.XT @ dual - ridge * coef)
         change = step @ problem.XT

@@ -62,8 +62,8 @@ class Geometry:
     def row_lengths(self) -> Floats:
         """After whitening: how far each residual can move when the whole fit moves by 1."""
         (n, width), lengths = self._X.shape, np.empty(len(self._X))
-        inverse, step = solve_triangular(self.whitening, np.eye(width)), 64 + _BLOCK_CELLS // width
-        for first in range(0, n, step):
+        inverse, ones = solve_triangular(self.whitening, np.eye(width)), np.ones(width)
+        for first in range(0, n, step := 256 + _BLOCK_CELLS // 4 // width):
             whitened = self._X[first : first + step] @ inverse
-            lengths[first : first + step] = np.einsum("ij,ij->i", whitened, whitened)
+            lengths[first : first + step] = np.square(whitened, out=whitened) @ ones
         return np.sqrt(lengths, out=lengths)

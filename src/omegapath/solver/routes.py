@@ -21,7 +21,7 @@ from omegapath.solver.tableau_runner import TableauRunner
 from omegapath.solver.vertex import Vertex, remove_rounding, vertex_of
 
 _ALWAYS_WATCHED = 512  # up to this many cases, every one is in the tableau
-_FEWEST_SPARE, _SPARE_PER_MEMBER = 28, 2.25  # enough for nearly every deletion
+_FEWEST_SPARE, _SPARE_PER_MEMBER = 20, 1.75  # enough for nearly every deletion
 _MOST_SPARE = 2400  # cases, or columns at zero, in a tableau beside those that it must have
 _MOST_ITEMS = 12_000
 _WIDEST_PSEUDO_WALK = 400
@@ -119,7 +119,7 @@ class Routes:
 
 def suits_qr_updates(n: int, width: int) -> bool:
     """They screen as they go, and so beat a tableau of all the cases if the table is narrow."""
-    return 11 * width + 64 < n <= _ALWAYS_WATCHED
+    return 20 * width + 200 < n <= _ALWAYS_WATCHED
 
 
 def _tableau_sizes(vertex: Vertex, n_jobs: int | None) -> list[tuple[int, int]]:

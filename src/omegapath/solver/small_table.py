@@ -8,9 +8,9 @@ import numpy as np
 
 from omegapath.engine.jit import repeating
 from omegapath.engine.omega_state import Jobs
-from omegapath.engine.tableau import HI, LO
+from omegapath.engine.tableau import HI, LO, TableauStart
 from omegapath.engine.tableau_certificate import Watched, certify_points
-from omegapath.engine.tableau_walk import TableauStart, walk_tableau
+from omegapath.engine.tableau_walk import walk_tableau
 from omegapath.solver.batch import Batch, empty_log, job_summaries
 from omegapath.solver.deletions import LARGEST_WALKED_GROUP
 from omegapath.solver.geometry import ROUNDING_VIOLATION

@@ -61,7 +61,7 @@ class TableauBuilder:
         start[OUTPUT, n_cases : self._end] = solution.coef[columns]
         groups = self._n_items, n_cases - size, n_cases, self._intercept, n_cases
         is_full = size == self._end - self._intercept
-        limits = self._least_pivot / lam, self._most_sweeps
+        limits = self._problem.y_size, self._least_pivot / lam, self._most_sweeps
         return Tableau(self._responses, start, *groups, is_full, *limits)
 
 

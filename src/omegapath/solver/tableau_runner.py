@@ -6,9 +6,9 @@ import scipy
 from omegapath.engine.omega_log import Log
 from omegapath.engine.omega_state import Jobs
 from omegapath.engine.state import Floats, Ints
-from omegapath.engine.tableau import HI, LO, UNIT
+from omegapath.engine.tableau import HI, LO, UNIT, TableauStart
 from omegapath.engine.tableau_certificate import Watched, certify_points
-from omegapath.engine.tableau_walk import TableauStart, walk_tableau
+from omegapath.engine.tableau_walk import walk_tableau
 from omegapath.solver.batch import Batch, WalkRules, run_walks
 from omegapath.solver.case_order import Bystanders, Ranking
 from omegapath.solver.tableau_builder import TableauBuilder, with_pseudo_cases

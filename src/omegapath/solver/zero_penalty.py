@@ -16,8 +16,9 @@ INFINITESIMAL = 1e-8  # how far the penalty that stands in for λ → 0 moves th
 
 def faint_penalty(problem: Problem) -> float:
     """A penalty so small that rounding would hide it from the descent."""
-    smallest = problem.column_size[1:].min() if len(problem.column_size) > 1 else 0.0
-    return float(INFINITESIMAL * (problem.hi - problem.lo).max() * smallest**2 / problem.y_size)
+    sizes, widths = problem.column_size[1:], problem.hi - problem.lo
+    smallest = sizes[sizes.argmin()] if len(sizes) else 0.0  # quicker than min() on a few values
+    return float(INFINITESIMAL * widths[widths.argmax()] * smallest**2 / problem.y_size)
 
 
 def shortest_optimum(state: SolverState, unpenalised: Optimum, lam: float) -> Optimum:
