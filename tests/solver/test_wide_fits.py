@@ -33,6 +33,8 @@ def test_a_full_rank_kernel_meets_the_optimality_conditions():
 
 @pytest.mark.parametrize("columns", [np.eye(300, 5), simulate(300, 40)[0], simulate(260, 260)[0]])
 def test_a_large_factorisation_is_complete_and_orthogonal(columns):
-    axes, triangle, order = factorise._complete_qr(columns)
-    assert_allclose(axes.T @ axes, np.eye(len(columns)), atol=1e-13)
-    assert_allclose(axes @ np.triu(triangle), columns[:, order], atol=1e-12)
+    n, Q = len(columns), np.zeros((len(columns), len(columns) + 2))
+    places = np.random.default_rng(0).permutation(n + 2)[:n]
+    triangle, order = factorise._complete_qr(columns, Q, places)
+    assert_allclose(Q @ Q.T, np.eye(n), atol=1e-13)
+    assert_allclose(Q[: len(triangle), places].T @ np.triu(triangle), columns[:, order], atol=1e-12)

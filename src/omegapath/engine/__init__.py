@@ -9,5 +9,6 @@ It is solved when the duals θ satisfy ``Σθ = 0`` and ``Xᵀθ = λβ``, with 
 
 ``descent`` solves it from any start; ``omega_walk`` and ``lambda_walk`` follow a solution as
 bounds or λ move. All three share ``basis``, ``ratio`` and ``certificate``. ``tableau_walk`` is a
-shortcut for many ω-walks from one solution.
+shortcut for many ω-walks from one solution. ``jit``, ``pipeline``, ``records`` and ``lanes`` set
+how all of them are compiled, and hold none of the method.
 """

@@ -21,6 +21,7 @@ from .ratio import (
     residual_slack,
     slope_floor,
 )
+from .records import record
 from .state import Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import add_scaled, fill, set_scaled, subtract_fit
 
@@ -31,6 +32,7 @@ _DUAL_NOISE = 1e-12
 _FORCE_NOISE = 1e-13
 
 
+@record
 class Course(NamedTuple):
     """Where a walk is going, and how far it has come."""
 
@@ -45,6 +47,7 @@ class Course(NamedTuple):
     counts: Ints  # the stops passed, the breakpoints passed, and the latest steps of length zero
 
 
+@record
 class Log(NamedTuple):
     lam: Floats
     coef: Floats  # with the midpoint intercept

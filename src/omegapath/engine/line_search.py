@@ -12,6 +12,7 @@ import numpy as np
 
 from .jit import compiled, inlined
 from .ratio import slope_floor
+from .records import record
 from .state import Floats, Ints, Problem, Solution, Work
 
 TIE_NOISE = 1e-14  # a residual this small, relative to its terms, is zero
@@ -25,6 +26,7 @@ def _depths(n: int) -> Floats:
 _FEW_DEPTHS = _depths(4096)
 
 
+@record
 class Kinks(NamedTuple):
     """The kinks along a direction, in no particular order, and each case's tie-breaker."""
 

@@ -8,6 +8,7 @@ from .certificate import certify, misplacement
 from .intercept import free_side, interval_width
 from .jit import compiled
 from .omega_state import Walker
+from .records import record
 from .screening import widen_for_step
 from .state import Floats, Ints
 from .vectors import add_scaled, dot, fill, set_scaled
@@ -15,6 +16,7 @@ from .vectors import add_scaled, dot, fill, set_scaled
 AT_BOUND = 1e-10  # at λ = 0, a dual this near a bound, relative to its range, is on it
 
 
+@record
 class Log(NamedTuple):
     # One row per point. A job's last point is its end, with the midpoint intercept.
     job: Ints

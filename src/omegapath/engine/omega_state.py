@@ -11,11 +11,13 @@ from .basis import (
     remove_member,
 )
 from .jit import compiled, inlined
+from .records import record
 from .screening import Screen
 from .state import Basis, Floats, Ints, Origin, Problem, Solution, Work
 from .vectors import fill, set_scaled, subtract_fit
 
 
+@record
 class Jobs(NamedTuple):
     """Job ``j`` scales the bounds of ``cases[offsets[j]:offsets[j + 1]]`` down to ``keep``."""
 
@@ -24,6 +26,7 @@ class Jobs(NamedTuple):
     keep: Floats
 
 
+@record
 class Start(NamedTuple):
     """The full-data solution, which every job shares and none changes."""
 
@@ -34,6 +37,7 @@ class Start(NamedTuple):
     shift: float  # from its intercept to the midpoint
 
 
+@record
 class Walker(NamedTuple):
     problem: Problem  # with bounds of its own
     now: Solution

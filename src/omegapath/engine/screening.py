@@ -12,10 +12,12 @@ import math
 from typing import NamedTuple
 
 from .jit import compiled, inlined
+from .records import record
 from .state import Floats, Ints, Problem, Solution, Work
 from .vectors import dot, fill, set_scaled, subtract_fit
 
 
+@record
 class Screen(NamedTuple):
     reach: Floats  # increasing
     whitening: Floats  # W

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .records import record
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
@@ -17,6 +19,7 @@ def _copy(array: Any) -> Any:
     return array.copy()
 
 
+@record
 class Problem(NamedTuple):
     """The data and the bounds on the duals. A case with ``lo == hi == 0`` is deleted.
 
@@ -44,6 +47,7 @@ class Problem(NamedTuple):
         return self._replace(X=X, XT=self.XT[columns], column_size=sizes)
 
 
+@record
 class Solution(NamedTuple):
     """A point on the way to, or at, an optimum."""
 
@@ -60,6 +64,7 @@ class Solution(NamedTuple):
         return type(self)(*map(_copy, self))
 
 
+@record
 class Basis(NamedTuple):
     """Affinely independent zero-residual cases, and a QR factorisation of their edges.
 
@@ -83,6 +88,7 @@ class Basis(NamedTuple):
         return type(self)(*map(_copy, self))
 
 
+@record
 class Work(NamedTuple):
     """Scratch space, so that routines never allocate."""
 
@@ -102,6 +108,7 @@ class Work(NamedTuple):
         return cls._make((*np.zeros((8, width)), *np.zeros((2, n))))
 
 
+@record
 class Origin(NamedTuple):
     """Duals whose sums are known, so that a nearby solution only adds up its changes."""
 

@@ -2,7 +2,8 @@
 
 A push changes one input. The swept items' first inputs then have to change too, by just enough to
 keep their first outputs still. That takes the inverse of the responses among them, which each sweep
-updates by one term. The slopes are then a combination of the tableau's own rows.
+updates by one term. The slopes are then a combination of the tableau's own rows. A swept item has a
+*place* in that inverse, and the slot that is as far beyond the tableau's items.
 """
 
 import math
@@ -32,9 +33,8 @@ from .tableau import (
 
 @compiled
 def restart(tableau: Tableau, walk: Walk) -> None:
-    n_items = tableau.n_items
     for field in range(N_STATE):
-        for first in range(0, n_items, LANES):
+        for first in range(0, tableau.n_items, LANES):
             store(walk.now, field, first, load(tableau.start, field, first))
     for place in range(walk.tally[SWEPT]):
         walk.slot_of[walk.swept[place]] = walk.swept[place]
@@ -45,7 +45,7 @@ def restart(tableau: Tableau, walk: Walk) -> None:
 
 @compiled
 def load_force(tableau: Tableau, walk: Walk, n_columns: int) -> float:
-    """Push the coefficients by a force. Returns its response to itself with nothing swept."""
+    """Push the coefficients by ``FORCE``. Returns its response to itself with nothing swept."""
     now, n_held = walk.now, tableau.intercept - tableau.n_cases
     for first in range(0, tableau.n_items, LANES):
         store(now, PUSH, first, 0.0)
@@ -174,9 +174,8 @@ def _add_product(walk: Walk, scale: float, left: int, right: int) -> None:
     for first in range(0, count, LANES):
         scaled = scale * load(walk.now, right, first)
         for place in range(count):
-            store(
-                inverse, place, first, load(inverse, place, first) + walk.now[left, place] * scaled
-            )
+            change = walk.now[left, place] * scaled
+            store(inverse, place, first, load(inverse, place, first) + change)
 
 
 @inlined

@@ -16,6 +16,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .lanes import LANES
+from .records import record
 from .state import Floats, Ints, Problem
 
 # The rows of a walk's ``now``. The first five are an item's state.
@@ -51,6 +52,7 @@ def aligned(n_rows: int, length: int) -> Floats:
     return memory[first : first + n_rows * length].reshape(n_rows, length)
 
 
+@record
 class Tableau(NamedTuple):
     """The items are the other cases, the members, the coefficients held at zero, and the active.
 
@@ -70,6 +72,7 @@ class Tableau(NamedTuple):
     most_sweeps: int  # in one job, which also ends any cycle
 
 
+@record
 class TableauStart(NamedTuple):
     """How the items stand for the full problem, and its solution."""
 
@@ -85,6 +88,7 @@ class TableauStart(NamedTuple):
     n_faint: int
 
 
+@record
 class Walk(NamedTuple):
     """A walk's own arrays. An item's *slot* is its column, or a further one while it is swept."""
 

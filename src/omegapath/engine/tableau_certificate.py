@@ -7,12 +7,14 @@ from .jit import compiled, entry, inlined
 from .lanes import LANES, count_from, largest, load_part, maximum, spread, store_part, total, where
 from .omega_log import Log
 from .omega_state import Jobs
+from .records import record
 from .state import TINY, Floats
 from .tableau import TableauStart
 
 _ON_BOUND = 1e-7
 
 
+@record
 class Watched(NamedTuple):
     """The tableau's cases, and what the others add to every point."""
 

@@ -88,13 +88,7 @@ def interval_width(tableau: Tableau, walk: Walk, dual_sum: float, dual_mass: flo
 
 @compiled
 def log_point(
-    tableau: Tableau,
-    walk: Walk,
-    log: Log,
-    job: int,
-    omega: float,
-    shift: float,
-    is_end: bool,
+    tableau: Tableau, walk: Walk, log: Log, job: int, omega: float, shift: float, is_end: bool
 ) -> None:
     """Until it is certified, a point's violation holds half its intercept's interval, or -1."""
     point, now, n_cases = log.points[0], walk.now, tableau.n_cases

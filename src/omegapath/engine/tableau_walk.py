@@ -152,13 +152,7 @@ def _load_push(tableau: Tableau, start: TableauStart, walk: Walk, case: int, sig
 
 @inlined
 def _leave(
-    tableau: Tableau,
-    walk: Walk,
-    log: Log,
-    job: int,
-    omega: float,
-    item: int,
-    side: float,
+    tableau: Tableau, walk: Walk, log: Log, job: int, omega: float, item: int, side: float
 ) -> bool:
     """Take a member out to one side. After the last case, the intercept jumps until one joins."""
     now, slot = walk.now, walk.slot_of[item]

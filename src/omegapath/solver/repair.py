@@ -85,7 +85,10 @@ def _is_as_good(problem: Problem, penalty: Penalty, lam: float, coef: Floats, be
     losses = np.maximum(problem.lo * residuals, problem.hi * residuals)
     excess = (losses[0] - losses[1]).sum() + penalty.difference(coef, best, lam)
     terms = problem.y_size + np.abs(problem.X) @ np.abs(best)
-    return bool(excess <= 4 * EPS * (problem.hi - problem.lo) @ terms)
+    rounding = 4 * EPS * (problem.hi - problem.lo) @ terms
+    # Where a ridge decides, the objective is level to rounding over a range with half the digits.
+    is_flat = lam * penalty.ridge * np.sum((coef - best)[1:] ** 2) <= 1e-4 * rounding
+    return bool(excess <= rounding and is_flat)
 
 
 def _single(batch: Batch, job: int, path: list[_Point]) -> Batch:

@@ -44,8 +44,9 @@ class SmallTable:
         self._builder = TableauBuilder(state.problem, n, 0, width, forces=False)
         self._arrays = self._builder.new_walk()
         self._walk, self._certify = repeating(walk_tableau), repeating(certify_points)
-        self._log = log = empty_log(n_jobs, width, n, False, job_summaries(n_jobs, width))
-        self._batch = Batch(log.job, log.omega, log.coef, log.violation, *log[-4:])
+        summaries = job_summaries(n_jobs, width)
+        self._log = log = empty_log(n_jobs, width, n, False, summaries)
+        self._batch = Batch(log.job, log.omega, log.coef, log.violation, *summaries)
         self._numbers, self._columns = np.arange(n), np.arange(width)
         self._item_of, self._no_l1 = np.empty(n, np.int64), np.zeros(width)
 

@@ -1,0 +1,63 @@
+"""Sweeps keep the inverse of the responses among the swept items."""
+
+import numba
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from omegapath.engine.lanes import LANES
+from omegapath.engine.state import Problem, Solution
+from omegapath.engine.sweeps import exchange, restart, sweep
+from omegapath.engine.tableau import SWEPT
+from omegapath.solver.factorise import basis_from
+from omegapath.solver.tableau_builder import TableauBuilder
+
+N, WIDTH = 50, 24
+
+
+@numba.njit
+def change_basis(tableau, walk, leaver, entrant):
+    """-1 stands for no item, and for none of either the walk begins again."""
+    if leaver < 0 and entrant < 0:
+        restart(tableau, walk)
+        return True
+    if leaver >= 0 and entrant >= 0:
+        return exchange(tableau, walk, leaver, entrant)
+    return sweep(tableau, walk, max(leaver, entrant), 1.0 if leaver < 0 else -1.0)
+
+
+def tableau_and_walk(members, rng):
+    X = np.c_[np.ones(N), rng.normal(size=(N, WIDTH - 1))]
+    problem = Problem(X, X.T, np.zeros(N), -np.ones(N), np.ones(N), np.ones(WIDTH), 1.0)
+    basis, builder = basis_from(problem, members), TableauBuilder(problem, N, 0, WIDTH, False)
+    cases = np.r_[: members[0], basis.members[: len(members)]]
+    tableau = builder.filled(
+        Solution.zeros(N, WIDTH), basis, 0.7, cases, X[cases], np.arange(WIDTH)
+    )
+    walk = builder.new_walk()
+    walk.now[:], walk.inverse[:], walk.slot_of[:] = np.nan, np.nan, np.arange(len(walk.slot_of))
+    change_basis(tableau, walk, -1, -1)
+    return tableau, walk
+
+
+@pytest.mark.parametrize("size", [1, 2, LANES - 1, LANES, LANES + 1, WIDTH])
+def test_any_run_of_changes_leaves_the_inverse(size):
+    rng, first = np.random.default_rng(size), np.arange(N - size, N)
+    tableau, walk = tableau_and_walk(first, rng)
+    members = set(first.tolist())
+    # All the members leave, and the last is exchanged. Then anything may happen.
+    for leaves in [True] * (size + 2) + (rng.random(120) < 0.4).tolist():
+        leaver = rng.choice(list(members)) if leaves or len(members) == WIDTH else -1
+        enters = leaver < 0 or len(members) == 1
+        entrant = rng.choice(list(set(range(N)) - members)) if enters else -1
+        assert change_basis(tableau, walk, leaver, entrant)
+        members = (members | {entrant}) - {leaver, -1}
+        swept = walk.swept[: walk.tally[SWEPT]]
+        assert set(swept) == members ^ set(first)
+        product = walk.inverse[: len(swept), : len(swept)] @ tableau.responses[np.ix_(swept, swept)]
+        assert_allclose(product, np.eye(len(swept)), atol=1e-6)
+
+
+def test_a_sweep_the_wrong_way_is_refused():
+    tableau, walk = tableau_and_walk(np.arange(N - 3, N), np.random.default_rng(0))
+    assert not change_basis(tableau, walk, 0, -1)
