@@ -33,8 +33,8 @@ class HeldOutScores(Certified):
     n_breakpoints : ndarray of shape (m, n)
         The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
         ``method="lambda"`` those above the penalty. A group that was refitted has 0. Above 512
-        cases the count can fall short: it misses a far case that crosses the fit and comes back,
-        and it stops where a very long path is cut short by a refit.
+        cases, or columns of a lasso, the count can fall short: it misses a far one that crosses
+        and comes back, and it stops where a very long path is cut short by a refit.
     """
 
     lams: Floats

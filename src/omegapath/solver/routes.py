@@ -20,8 +20,8 @@ from omegapath.solver.state import Optimum, allowed_gap
 from omegapath.solver.tableau_runner import TableauRunner
 from omegapath.solver.vertex import Vertex, remove_rounding, vertex_of
 
-_ALWAYS_WATCHED = 512  # up to this many cases, every one is in the tableau
-_FEWEST_SPARE, _SPARE_PER_MEMBER = 20, 1.75  # enough for nearly every deletion
+_ALWAYS_WATCHED = 512  # up to this many cases, or columns, every one is in the tableau
+_FEWEST_SPARE, _SPARE_PER_MEMBER = 28, 1.5  # enough for nearly every deletion
 _MOST_SPARE = 2400  # cases, or columns at zero, in a tableau beside those that it must have
 _MOST_ITEMS = 12_000
 _WIDEST_PSEUDO_WALK = 400
@@ -132,7 +132,7 @@ def _tableau_sizes(vertex: Vertex, n_jobs: int | None) -> list[tuple[int, int]]:
         spare = min(growth * (_FEWEST_SPARE + int(_SPARE_PER_MEMBER * size)), _MOST_SPARE)
         is_all = n <= max(_ALWAYS_WATCHED, size + 1.3 * spare, 3 * active)
         n_cases = n if is_all else size + spare
-        n_held = width - active if width - active <= 1.3 * spare else spare
+        n_held = width - active if width <= max(_ALWAYS_WATCHED, active + 1.3 * spare) else spare
         n_items = n_cases + n_held + active
         pays = vertex.is_sparse or n_jobs is None or n_items <= 8 * n_jobs + 800
         if pays and n_items <= _MOST_ITEMS and (n_cases, n_held) not in sizes:
