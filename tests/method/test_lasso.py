@@ -175,6 +175,15 @@ def test_many_more_columns_than_one_tableau_holds():
         assert cv.predictions[row, 0] == pytest.approx(without.predict(X[0])[0])
 
 
+def test_breakpoints_include_columns_that_enter_and_leave_again():
+    X, noise = simulate(20, 400)[0], np.random.default_rng(0).normal(size=20)
+    y = X[:, :7].sum(axis=1) + noise
+    counts = op.loo_cv(X, y, lams=[5.0], l1_ratio=1).n_breakpoints[0]
+    for case, count in enumerate(counts):
+        omegas = op.case_path(X, y, case, lam=5.0, l1_ratio=1).omegas
+        assert count == len(np.unique(omegas.round(6))) - 2
+
+
 def test_a_kernel_without_an_intercept():
     X, y = simulate(25, 3)
     dual = op.loo_cv(X @ X.T, y, lams=[0.5], kernel="precomputed", fit_intercept=False)
