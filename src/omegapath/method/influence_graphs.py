@@ -1,5 +1,7 @@
 """Every case's ω-path, reduced to what its influence graph needs."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +11,7 @@ import numpy as np
 from omegapath.engine.graphs import evaluate_graphs
 from omegapath.engine.state import Floats, Ints
 from omegapath.problem.reduction import Reduction
-from omegapath.runtime.threads import run_tasks
+from omegapath.runtime.threads import Task, run_tasks
 from omegapath.solver.batch import Batch, select_jobs
 from omegapath.solver.deletions import Deletions, jobs_per_batch
 from omegapath.solver.solve import State
@@ -67,27 +69,48 @@ def trace_all(
     # Any root of XᵀWX turns a change in coefficients into a distance, with no pass over the cases.
     root = np.sqrt(reduction.case_weights)[:, None] * problem.X
     root = np.asarray(np.linalg.qr(root, mode="r")) if len(root) > 2 * root.shape[1] else root
-    results: dict[int, tuple[PathSummaries, float, int]] = {}
+    waiting: dict[int, PathSummaries] = {}  # for the batches before them
+    checks: list[tuple[float, int]] = []
+    firsts, joined = deque(range(0, n_jobs, size)), _JoinedSummaries()
 
     def trace(first: int) -> int:
         chosen = np.arange(first, min(first + size, n_jobs))
         batch = deletions.run(select_jobs(jobs, chosen), trace=True)
-        results[first] = _summarise(batch, optimum, root), batch.violation.max(), batch.n_repaired
+        checks.append((float(batch.violation.max()), batch.n_repaired))
+        waiting[first] = _summarise(batch, optimum, root)
         return len(chosen)
 
-    firsts = range(0, n_jobs, size)
-    run_tasks((partial(trace, first) for first in firsts), n_jobs, threads, progress)
-    parts, violations, repairs = zip(*(results.pop(first) for first in firsts), strict=True)
+    def tasks() -> Iterator[Task | None]:
+        for task in (*(partial(trace, first) for first in firsts), None):
+            yield task
+            while firsts and firsts[0] in waiting:
+                joined.append(waiting.pop(firsts.popleft()))
+
+    run_tasks(tasks(), n_jobs, threads, progress)
+    violations, repairs = zip(*checks, strict=True)
     # Rows of weight zero have path -1: a last one, which stays at the full-data fit.
     still = Batch.unsolved(1, len(optimum.coef))
     still.coef[0] = optimum.coef
-    columns = zip(*parts, _summarise(still, optimum, root), strict=True)
-    return (
-        PathSummaries(*map(np.concatenate, columns)),
-        path_of_row,
-        float(max(violations)),
-        sum(repairs),
-    )
+    paths = joined.ending_with(_summarise(still, optimum, root))
+    return paths, path_of_row, max(violations), sum(repairs)
+
+
+class _JoinedSummaries:
+    """Grows in place. Joining the parts at the end would hold all the paths twice."""
+
+    def __init__(self) -> None:
+        self._columns = [bytearray() for _ in PathSummaries._fields]
+
+    def append(self, summaries: PathSummaries) -> None:
+        for column, values in zip(self._columns, summaries, strict=True):
+            column += values.tobytes()
+
+    def ending_with(self, last: PathSummaries) -> PathSummaries:
+        self.append(last)
+        return PathSummaries._make(
+            np.frombuffer(column, like.dtype).reshape(-1, *like.shape[1:])
+            for column, like in zip(self._columns, last, strict=True)
+        )
 
 
 def _summarise(batch: Batch, optimum: Optimum, root: Floats) -> PathSummaries:

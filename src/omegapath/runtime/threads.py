@@ -49,7 +49,7 @@ class Progress:
             self._bar.close()
 
 
-def run_tasks(tasks: Iterable[Task], total: int, threads: int, progress: bool) -> None:
+def run_tasks(tasks: Iterable[Task | None], total: int, threads: int, progress: bool) -> None:
     """Run tasks that make ``total`` fits between them, under a bar of their own."""
     with Progress(progress) as bar:
         bar.expect(total)

@@ -29,7 +29,8 @@ def small_table(state: State, jobs: Jobs) -> "SmallTable | None":
     n, width = state.problem.X.shape
     if not isinstance(state, SolverState) or not state.penalty.is_plain:
         return None
-    if n + width > _MOST_ITEMS or suits_qr_updates(n, width) or len(jobs.cases) > n:
+    is_one_batch = len(jobs.cases) <= n
+    if n + width > _MOST_ITEMS or suits_qr_updates(n, width) or not is_one_batch:
         return None
     is_walked = (jobs.offsets[1:] - jobs.offsets[:-1]).max() <= LARGEST_WALKED_GROUP
     return SmallTable(state, jobs) if is_walked else None
