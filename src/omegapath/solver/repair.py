@@ -1,5 +1,6 @@
 """Deletions by warm refits, for jobs that a walk could not certify or that are large."""
 
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from omegapath.solver.state import Optimum
 
 _STRAIGHT = 1e-9  # a stretch of path that bends less than this, relatively, is one segment
 _GOLDEN = 0.381966  # an off-centre probe, which no symmetry can put on the chord
-_MOST_REFITS = 5000
+_MOST_REFITS, _REFITS_PER_CASE = 5000, 200
 
 
 class _Point(NamedTuple):
@@ -65,9 +66,13 @@ def retrace_job(
         )
 
     ahead = [refit(0.0)]
-    for _ in range(_MOST_REFITS + 200 * problem.X.shape[1]):
+    n, width = problem.X.shape
+    for attempts in count():
         if not ahead:
             return _single(batch, job, path)
+        # Each case can make a few breakpoints, so a trace that gets ahead may take longer.
+        if attempts > _MOST_REFITS + _REFITS_PER_CASE * (width + n * (1.0 - path[-1].omega)):
+            break
         if path[-1].omega - ahead[-1].omega > _STRAIGHT:
             probe = refit(path[-1].omega + _GOLDEN * (ahead[-1].omega - path[-1].omega))
             if not is_straight(path[-1], probe, ahead[-1]):
