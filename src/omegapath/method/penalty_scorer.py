@@ -185,15 +185,14 @@ class PenaltyScorer:
             if self._settled and lam <= self._settled[0]:
                 settled, self.held_out[lam] = self._settled
                 self.full[lam] = self.full[settled]
-                yield lambda: self._n_jobs
+                self._progress.advance(self._n_jobs)
                 continue
             optimum = self.fit(lam)
             fits = self._begin(lam, optimum)
             may_settle = len(self._state.members) == len(self.reduction.problem.y)
             fits.all_interpolate = may_settle
             if self._small and (batch := self._small.deletions(optimum, lam)):
-                self._store(fits, self._batches[0], batch)
-                yield lambda: self._n_jobs
+                self._progress.advance(self._store(fits, self._batches[0], batch))
             else:
                 deletions = Deletions(self._state, optimum, lam, self._n_jobs)
                 yield from (partial(self._delete, fits, deletions, run) for run in self._batches)
