@@ -11,7 +11,9 @@ from functools import partial
 from pathlib import Path
 from subprocess import PIPE
 
-from omegapath.benchmark.timing import Row, timed
+import numpy as np
+
+from omegapath.benchmark.timing import Row, simulated, timed
 
 # The operating system's own high-water mark, which unlike getrusage's leaves out the parent's.
 _PEAK = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
@@ -34,6 +36,22 @@ def memory_and_start_up_rows() -> Iterator[Row]:
         )
     first_fit = partial(_python, _MEMORY["a fit of 20 cases"])
     yield Row("import and first fit, warm cache", "", timed(first_fit, time.perf_counter, 3)[0])
+
+
+def analysis_rows() -> Iterator[Row]:
+    """The whole command, on every core that it is allowed."""
+    if sys.platform != "linux":
+        return
+    work, (X, y) = "analyze, a CSV of 500,000 × 7, one τ", simulated(500_000, 7)
+    with tempfile.TemporaryDirectory() as folder:
+        table, out = str(Path(folder, "table.csv")), str(Path(folder, "out"))
+        np.savetxt(table, np.c_[X, y], "%.5f", ",", header="a,b,c,d,e,f,g,y", comments="")
+        command = ["analyze", table, "--response", "y", "--tau", "0.5", "--out", out]
+        run = f"import time, omegapath.cli; assert omegapath.cli.main({command}) == 0"
+        printed = _python(f"{run}; print(time.process_time()); {_PEAK}")
+    seconds, kilobytes = map(float, printed.split()[-2:])
+    yield Row(work, "", seconds)
+    yield Row(f"peak memory: {work}", "", kilobytes * 1024 / 1e9, unit="GB")
 
 
 def workload_rows(baseline: Path | None = None) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import omegapath as op
 from omegapath.benchmark.lasso import lasso_rows
-from omegapath.benchmark.processes import memory_and_start_up_rows, workload_rows
+from omegapath.benchmark.processes import analysis_rows, memory_and_start_up_rows, workload_rows
 from omegapath.benchmark.ridge import ridge_rows
 from omegapath.benchmark.single_fits import single_fit_rows
 from omegapath.paper.provenance import hardware
@@ -19,7 +19,7 @@ def measure(baseline: Path | None = None) -> dict[str, pd.DataFrame]:
     parts = ridge_rows, lasso_rows, single_fit_rows, partial(workload_rows, baseline)
     rows = []
     with threadpool_limits(1):
-        for part in (*parts, memory_and_start_up_rows):
+        for part in (*parts, analysis_rows, memory_and_start_up_rows):
             for row in part():
                 print(f"{row.work}: {row.ours:.3g} against {row.theirs:.3g} {row.unit}", flush=True)
                 rows.append(row)
