@@ -5,20 +5,29 @@ The functions here mean what their NumPy bodies say, which is also how they run 
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial, wraps
 from itertools import product
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.core import cgutils
+from numba import config, types
+from numba.core import cgutils, codegen
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .state import Floats
 
-LANES = 16
+
+def _has_wide_registers() -> bool:
+    """Read from the features that Numba compiles for, by which it also files its cache."""
+    features = getattr(config, "CPU_FEATURES", None)
+    if features is None:
+        features = getattr(codegen, "get_host_cpu_features", str)()
+    return "+avx512f" in features
+
+
+LANES = 16 if _has_wide_registers() else 8  # more would spill out of the registers
 
 
 def load(matrix: Floats, row: int, first: int) -> Floats:
@@ -102,13 +111,11 @@ def _define(function: Any, result: Any, emit: Callable[..., Any], *overloads: An
 
 
 def _place(context: Any, builder: Any, kind: Any, array: Any, indices: Any) -> tuple[Any, Any]:
-    """The address of some lanes of an array, and which of them lie within its row."""
+    """The address of some lanes of an array, and how much of its row is left from there."""
     at, checked = indices[: kind.ndim], context.enable_boundscheck
     first = cgutils.get_item_pointer(context, builder, kind, array, at, False, checked)
     length = builder.sub(builder.extract_value(array.shape, kind.ndim - 1), at[-1])
-    lengths = _repeated(builder, builder.trunc(length, _INT32))
-    is_within = builder.icmp_signed("<", lengths.type(list(range(LANES))), lengths)
-    return builder.bitcast(first, _FLOATS.vector.as_pointer()), is_within
+    return builder.bitcast(first, _FLOATS.vector.as_pointer()), length
 
 
 def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
@@ -116,14 +123,34 @@ def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
-def _load_part(builder: Any, at: Any, is_within: Any) -> Any:
+def _whole_or_part(builder: Any, length: Any) -> Iterator[Any]:
+    """Two branches: None for all the lanes, then a mask. Masks are slow on some processors."""
+    with builder.if_else(builder.icmp_signed(">=", length, length.type(LANES))) as (whole, part):
+        with whole:
+            yield None
+        with part:
+            lengths = _repeated(builder, length)
+            yield builder.icmp_signed("<", lengths.type(list(range(LANES))), lengths)
+
+
+def _load_part(builder: Any, at: Any, length: Any) -> Any:
     name, zeros = f"llvm.masked.load.v{LANES}f64.p0", _FLOATS.vector(None)
-    return _call(builder, name, zeros.type, at, _INT32(8), is_within, zeros)
+    result = cgutils.alloca_once(builder, zeros.type)
+    for mask in _whole_or_part(builder, length):
+        if mask is None:
+            builder.store(builder.load(at, align=8), result)
+        else:
+            builder.store(_call(builder, name, zeros.type, at, _INT32(8), mask, zeros), result)
+    return builder.load(result)
 
 
-def _store_part(builder: Any, at: Any, is_within: Any, values: Any) -> Any:
+def _store_part(builder: Any, at: Any, length: Any, values: Any) -> None:
     name = f"llvm.masked.store.v{LANES}f64.p0"
-    return _call(builder, name, ir.VoidType(), values, at, _INT32(8), is_within)
+    for mask in _whole_or_part(builder, length):
+        if mask is None:
+            builder.store(values, at, align=8)
+        else:
+            _call(builder, name, ir.VoidType(), values, at, _INT32(8), mask)
 
 
 def _shuffle(builder: Any, values: Any, lanes: Any) -> Any:

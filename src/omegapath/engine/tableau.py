@@ -41,12 +41,12 @@ def padded(count: int) -> int:
 
 
 def aligned(n_rows: int, length: int) -> Floats:
-    """Empty rows of a whole number of lanes, and then some that are never used.
+    """Empty rows of a whole number of lanes, and perhaps some that are never used.
 
     Each row begins a cache line, which doubles the speed of wide loads. It has an odd number of
     lines, or else a column's entries would crowd one another out of the cache.
     """
-    length += _CACHE_LINE
+    length = (length // _CACHE_LINE | 1) * _CACHE_LINE
     memory = np.empty(n_rows * length + _CACHE_LINE)
     first = -(addressof(c_char.from_buffer(memory.data)) // 8) % _CACHE_LINE
     return memory[first : first + n_rows * length].reshape(n_rows, length)
