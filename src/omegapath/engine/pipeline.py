@@ -4,6 +4,7 @@ It would optimise each and make machine code for it, and then do both again insi
 This overrides private methods. Where a Numba lacks them, it compiles as usual.
 """
 
+from types import SimpleNamespace
 from typing import Any
 
 try:
@@ -24,6 +25,12 @@ class _Inner(JITCodeLibrary):
                 function.attributes.add(self.attribute)
         super().add_ir_module(module)
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Numba would also set up an optimiser for each function that is only declared."""
+        module.data_layout = str(self.codegen.target_data)
+        defined = [function for function in module.functions if not function.is_declaration]
+        super()._optimize_functions(SimpleNamespace(functions=defined))
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -41,6 +48,10 @@ class _Inlined(_Inner):
 
 class _Entry(JITCodeLibrary):
     """Its routines are private to it, so calls can drop the many arguments that go unused."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """They are left to the optimiser of the whole module."""
+        module.data_layout = str(self.codegen.target_data)
 
     def _optimize_final_module(self) -> None:
         for function in self.get_defined_functions():
