@@ -21,7 +21,7 @@ from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
-from omegapath.solver import band, factorise, routes, small_table, smoothed, sparse
+from omegapath.solver import band, factorise, routes, small_table, smoothed, sparse, tableau_builder
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -184,6 +184,7 @@ def working_set_faults(seed):
         patch.multiple(band, _band_size=lambda problem: 2 + 2 * problem.X.shape[1]),
         patch.multiple(smoothed, _WIDE=2, _WORTH_FACTORISING=0),
         patch.multiple(factorise, _MANY_ROWS=2),
+        patch.multiple(tableau_builder, _FEW_SPANNING=1, _WIDE=0),
     ):
         return faults(seed, any_penalty=seed % 2)
 

@@ -53,9 +53,11 @@ class Reduction:
         if self.factor is None:
             penalty = inputs.l1_ratio, inputs.penalty_weights
             self.coordinates, self.penalty = penalised_coordinates(distinct, *penalty, origin)
+            tail = None
         else:
             centre = central_row(distinct) if origin is None else origin
             self.coordinates, self.penalty = Coordinates(centre), RIDGE
+            tail = np.append(1.0, -centre) if self.factor.projection is None else None
         X = self.coordinates.rows(distinct)
         self.rows = X[: len(inputs.y)] if is_whole else self.coordinates.rows(self.features)
         sizes = self.coordinates.sizes
@@ -65,7 +67,7 @@ class Reduction:
         self._n_cases = len(y)
         self.case_weights = self.total_by_case(inputs.weights)
         self.problem = Problem(X, X.T, y - self.y_centre, *self._bounds(), sizes, y_size)
-        self.geometry, self.loss_scale = Geometry(self.problem), loss_scale(self.problem)
+        self.geometry, self.loss_scale = Geometry(self.problem, tail), loss_scale(self.problem)
 
     def with_inputs(self, inputs: Inputs) -> Self:
         """The same cases under other weights or another loss."""

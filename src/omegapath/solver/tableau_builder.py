@@ -87,9 +87,7 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
     axes[:, 0] = -(axes @ anchor)  # the intercept keeps the anchor's fit still
 
     lifts = responses[held, active]  # each row raises one held item alone
-    if size > 1:
-        triangle, spanning = basis.R[: size - 1, : size - 1], axes[: size - 1]
-        lifts[1:size] = dtrsm(1.0, triangle.T, spanning.T, side=1, lower=1).T  # R⁻¹ @ spanning
+    lifts[1:size] = _solve_upper(basis, axes[: size - 1])
     lifts[0] = -np.add.reduce(lifts[1:size])
     lifts[0, 0] += 1.0
     if n_held:
@@ -99,23 +97,42 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
         among_held[np.arange(size, size + n_held), np.arange(size, size + n_held)] += 1.0
     among_held *= -lam
 
+    if is_wide:
+        _fill_wide_others(responses, basis, lam, features - anchor, anchor)
+        return
+    free = axes[size - 1 :] / lam**0.5
     if len(features):
         across = np.matmul(lifts, features.T, out=responses[held, others])
         if n_held:
             across[size:] += rows[others, :n_held].T
         responses[others, held] = across.T
-    if is_wide:  # the free part of each row is what the few spanning axes leave of it
-        edges, moves = features - anchor, responses[others, active]
-        edges -= np.matmul(edges @ basis.Q[: size - 1].T, basis.Q[: size - 1], out=moves)
-        edges *= lam**-0.5
-        np.matmul(edges, edges.T, out=responses[others, others])
-        np.multiply(edges, lam**-0.5, out=moves)
-        moves[:, 0] = moves @ -anchor
-    else:
-        free = axes[size - 1 :] / lam**0.5
         coords = features @ free.T
         np.matmul(coords, coords.T, out=responses[others, others])
         np.matmul(coords, free, out=responses[others, active])
     if has_forces:
         responses[active, : active.start] = responses[: active.start, active].T
         responses[active, active] = free.T @ free
+
+
+def _fill_wide_others(
+    responses: Floats, basis: Basis, lam: float, edges: Floats, anchor: Floats
+) -> None:
+    """With few members, the free part of each edge is what the spanning axes leave of it."""
+    n_cases, n_others, rank = len(responses), len(edges), int(basis.size[0]) - 1
+    others, members, spanning = slice(n_others), slice(n_others, n_cases), basis.Q[:rank]
+    across, moves = responses[members, others], responses[others, n_cases:]
+    coords = edges @ spanning.T
+    across[1:] = _solve_upper(basis, coords.T)
+    across[0] = 1.0 - np.add.reduce(across[1:])
+    responses[others, members] = across.T
+    edges -= np.matmul(coords, spanning, out=moves)
+    edges *= lam**-0.5
+    np.matmul(edges, edges.T, out=responses[others, others])
+    np.multiply(edges, lam**-0.5, out=moves)
+    moves[:, 0] = moves @ -anchor
+
+
+def _solve_upper(basis: Basis, right: Floats) -> Floats:
+    """``R⁻¹ @ right``."""
+    rank = len(right)
+    return dtrsm(1.0, basis.R[:rank, :rank].T, right.T, side=1, lower=1).T if right.size else right

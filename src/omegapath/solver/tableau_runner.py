@@ -36,6 +36,7 @@ class TableauRunner:
         self._rows = problem.X if is_shared else problem.X[cases]
         self._by_row = np.argsort(cases) if is_shared else slice(None)
         self._item_rows = problem.X[np.ix_(cases, columns)] if self._is_narrow else self._rows
+        self._cases, self._staircase = cases, vertex.staircase if n_cases == n else None
         forces = n_cases < n or rules.limit or vertex.is_sparse or rules.n_faint > 0
         self._builder = TableauBuilder(problem, n_cases, len(held), len(vertex.active), forces)
         self._tableau = self._builder.filled(
@@ -86,6 +87,11 @@ class TableauRunner:
         shape = len(self._vertex.l1), n_columns, tableau.n_cases
         return run_walks(walk, jobs, trace, *shape, max(512, _LOG_CELLS // n_items))
 
+    def _fitted(self, coefs: Floats) -> Floats:
+        if self._staircase:
+            return self._staircase.fitted(coefs, self._cases)
+        return coefs @ self._item_rows.T
+
     def _pull(self, duals: Floats) -> Floats:
         """``duals @ X``. In a large tableau most duals are the same at nearly every point."""
         if self._rows.size < _LOG_CELLS or not len(duals):
@@ -100,7 +106,7 @@ class TableauRunner:
         """Fill in the log's violations, and return its coefficients on every column."""
         count = log.points[0]
         coef, violation = log.coef[:count], log.violation[:count]
-        fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
+        fitted, pull = self._fitted(coef), self._pull(log.dual[:count, self._by_row])
         margins = violation.clip(min=0.0) if self._bystanders else violation
         if self._is_narrow:
             coef = np.zeros(pull.shape)
