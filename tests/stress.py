@@ -1,7 +1,8 @@
 """Random degenerate problems against Clarabel: ``python tests/stress.py [COUNT] [FIRST_SEED]``.
 
 Each seed gives a ridge problem. Some also give one under another penalty, one with tiny working
-sets, a path in τ, or a table with missing-value codes, which is judged in exact arithmetic.
+sets, a path in τ, a kernel, or a table with missing-value codes, which is judged in exact
+arithmetic.
 
 Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
 """
@@ -10,6 +11,7 @@ import faulthandler
 import sys
 import warnings
 from collections import Counter
+from contextlib import contextmanager, nullcontext
 from unittest.mock import patch
 
 import numpy as np
@@ -18,10 +20,21 @@ import sparse_reference
 from exact_arithmetic import best_vertex, coded_table, exact_objective
 from reference import loss_bounds, with_weight
 from scipy.linalg import LinAlgWarning
+from sklearn.metrics.pairwise import pairwise_kernels
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
-from omegapath.solver import band, factorise, routes, small_table, smoothed, sparse, tableau_builder
+from omegapath.solver import (
+    band,
+    factorise,
+    geometry,
+    routes,
+    small_table,
+    smoothed,
+    sparse,
+    staircase,
+    tableau_builder,
+)
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -175,7 +188,8 @@ def coded_faults(seed):
     return problems, repairs + found.n_repaired
 
 
-def working_set_faults(seed):
+@contextmanager
+def early_shortcuts():
     """The shortcuts for long and wide tables, made to act on small ones."""
     with (
         patch.multiple(routes, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
@@ -185,8 +199,40 @@ def working_set_faults(seed):
         patch.multiple(smoothed, _WIDE=2, _WORTH_FACTORISING=0),
         patch.multiple(factorise, _MANY_ROWS=2),
         patch.multiple(tableau_builder, _FEW_SPANNING=1, _WIDE=0),
+        patch.multiple(geometry, _FEWEST_STAIRS=0),
+        patch.multiple(staircase, _ROWS_PER_STEP=5),
     ):
+        yield
+
+
+def working_set_faults(seed):
+    with early_shortcuts():
         return faults(seed, any_penalty=seed % 2)
+
+
+def kernel_faults(seed):
+    """A deletion must match a refit, which must be optimal under scikit-learn's kernel matrix."""
+    X, y, weights, tau, lam, _ = random_problem(seed)
+    rng = np.random.default_rng([seed, 2])
+    X, lam = (X - X.mean(axis=0)) / (X.std(axis=0) + 1e-6), lam or 0.03
+    kernel, gamma = str(rng.choice(["rbf", "laplacian"])), rng.choice([0.3, 1, 5]) / X.shape[1]
+    shared, case = {"kernel": kernel, "gamma": gamma}, int(rng.integers(len(y)))
+    with early_shortcuts() if rng.random() < 0.5 else nullcontext():
+        cv = op.loo_cv(X, y, tau, [10 * lam, lam], sample_weight=weights, **shared)
+        found = op.influence(X, y, tau, lam, sample_weight=weights, **shared)
+    without = with_weight(len(y), case, 0, weights)
+    dual, (lo, hi) = op.fit(X, y, tau, lam, without, **shared).dual, loss_bounds(y, tau, without)
+    function = pairwise_kernels(X, metric=kernel, gamma=gamma) @ dual / lam
+    fitted = function + midpoint_intercept(y - function, lo, hi)
+
+    judge = Judge(X, y, lam, False, {})
+    judge.compare("a kernel's deletion and refit", cv.predictions[1, case], fitted[case])
+    judge.compare("loo_cv and influence", cv.predictions[1], found.loo_predictions)
+    gap = without @ op.check_loss(y - fitted, tau) - dual @ (y - fitted)
+    infeasible = max(abs(dual.sum()), (dual - hi).max(), (lo - dual).max())
+    if not max(gap / judge.scale, infeasible) <= 1e-9 * without.sum():
+        judge.problems.append(f"kernel refit: gap {gap:.1e}, infeasible by {infeasible:.1e}")
+    return judge.problems, cv.n_repaired + found.n_repaired
 
 
 # Each kind of problem, and how many seeds apart it is drawn.
@@ -195,6 +241,7 @@ KINDS = {
     "any penalty": (lambda seed: faults(seed, any_penalty=True), 4),
     "small working sets": (working_set_faults, 5),
     "τ-path": (tau_path_faults, 10),
+    "kernel": (kernel_faults, 10),
     "codes": (coded_faults, 10),
 }
 
