@@ -68,11 +68,12 @@ def test_an_answer_that_float64_cannot_hold_comes_with_its_digits():
 @NO_WARNING
 def test_a_dependence_that_is_only_numerical_is_named_where_it_matters():
     X = np.vander(YEARS, 9)[:, :-1]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        op.fit(X, SIGNAL, lam=0)
-    assert any("treated as collinear" in str(warning.message) for warning in caught)
-    op.fit(X, SIGNAL, lam=1e6)
+    for lam, matters in [(0, True), (1e6, False)]:
+        # Terms of 1e11 can also cost enough digits for a warning, depending on the processor.
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            op.fit(X, SIGNAL, lam=lam)
+        assert any("treated as collinear" in str(each.message) for each in caught) == matters
+    op.fit(X, SIGNAL, lam=1e10)
 
 
 @pytest.mark.parametrize(
