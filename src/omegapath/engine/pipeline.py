@@ -4,7 +4,6 @@ It would optimise each and make machine code for it, and then do both again insi
 This overrides private methods. Where a Numba lacks them, it compiles as usual.
 """
 
-from types import SimpleNamespace
 from typing import Any
 
 try:
@@ -12,6 +11,17 @@ try:
     from numba.core.compiler import Compiler
 except ImportError:
     JITCodeLibrary = Compiler = object  # type: ignore[assignment, misc]
+
+
+class _WithoutDeclarations:
+    """An LLVM module in every way, but that it lists only the functions that it defines."""
+
+    def __init__(self, module: Any) -> None:
+        self._module = module
+        self.functions = [function for function in module.functions if not function.is_declaration]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._module, name)
 
 
 class _Inner(JITCodeLibrary):
@@ -28,8 +38,7 @@ class _Inner(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         """Numba would also set up an optimiser for each function that is only declared."""
         module.data_layout = str(self.codegen.target_data)
-        defined = [function for function in module.functions if not function.is_declaration]
-        super()._optimize_functions(SimpleNamespace(functions=defined))
+        super()._optimize_functions(_WithoutDeclarations(module))
 
     def _optimize_final_module(self) -> None:
         pass
