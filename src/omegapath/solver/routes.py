@@ -93,7 +93,8 @@ class Routes:
             ranking = ranking or self._ranking
             n_cases = min(n_cases + ranking.n_ties, n)
         held = _nearest_to_entering(self.state, vertex, n_held)
-        return TableauRunner(vertex, ranking, n_cases, held, self.rules)
+        staircase = self.state.geometry.staircase if n_cases == n else None
+        return TableauRunner(vertex, ranking, n_cases, held, self.rules, staircase)
 
     @cached_property
     def _ranking(self) -> Ranking:

@@ -11,6 +11,7 @@ from omegapath.engine.tableau_certificate import Watched, certify_points
 from omegapath.engine.tableau_walk import walk_tableau
 from omegapath.solver.batch import Batch, WalkRules, run_walks
 from omegapath.solver.case_order import Bystanders, Ranking
+from omegapath.solver.staircase import Staircase
 from omegapath.solver.tableau_builder import TableauBuilder, with_pseudo_cases
 from omegapath.solver.vertex import Vertex
 
@@ -24,7 +25,13 @@ class TableauRunner:
     """Walks on the first ``n_cases`` of a ranking and on some of the columns at zero."""
 
     def __init__(
-        self, vertex: Vertex, ranking: Ranking, n_cases: int, held: Ints, rules: WalkRules
+        self,
+        vertex: Vertex,
+        ranking: Ranking,
+        n_cases: int,
+        held: Ints,
+        rules: WalkRules,
+        staircase: Staircase | None,
     ) -> None:
         problem, dual, size = vertex.problem, vertex.solution.dual, len(vertex.members)
         (n, width), self._vertex = problem.X.shape, vertex
@@ -36,7 +43,7 @@ class TableauRunner:
         self._rows = problem.X if is_shared else problem.X[cases]
         self._by_row = np.argsort(cases) if is_shared else slice(None)
         self._item_rows = problem.X[np.ix_(cases, columns)] if self._is_narrow else self._rows
-        self._cases, self._staircase = cases, vertex.staircase if n_cases == n else None
+        self._cases, self._staircase = cases, staircase
         forces = n_cases < n or rules.limit or vertex.is_sparse or rules.n_faint > 0
         self._builder = TableauBuilder(problem, n_cases, len(held), len(vertex.active), forces)
         self._tableau = self._builder.filled(

@@ -9,7 +9,6 @@ from omegapath.engine.state import Basis, Floats, Ints, Problem, Solution
 from omegapath.solver.factorise import basis_from
 from omegapath.solver.solve import State
 from omegapath.solver.sparse import SparseState
-from omegapath.solver.staircase import Staircase
 from omegapath.solver.state import SolverState
 
 
@@ -25,7 +24,6 @@ class Vertex:
     mass: float  # Σ|θ|
     lam: float  # the ridge
     is_sparse: bool = False
-    staircase: Staircase | None = None  # of the rows, where every column is active
 
     @property
     def members(self) -> Ints:
@@ -44,8 +42,7 @@ def vertex_of(state: State, lam: float) -> Vertex | None:
         return _sparse_vertex(state, lam)
     width, pull, mass = len(state.now.coef), state.work.pull, state.work.mass
     columns = np.arange(width), np.ones(width), np.zeros(width)
-    solved, sums = (state.problem, state.now, state.basis), (pull, 0.5 * mass[0])
-    return Vertex(*solved, *columns, *sums, state.lam, staircase=state.geometry.staircase)
+    return Vertex(state.problem, state.now, state.basis, *columns, pull, 0.5 * mass[0], state.lam)
 
 
 def _sparse_vertex(state: SparseState, lam: float) -> Vertex | None:
