@@ -1,6 +1,7 @@
 """Refits by Clarabel, an interior-point solver that shares nothing with omegapath."""
 
 import numpy as np
+from sklearn.metrics.pairwise import pairwise_kernels
 
 from omegapath.paper.refit import clarabel_slopes, midpoint_intercept
 
@@ -49,6 +50,15 @@ def _polished(X, y, lo, hi, lam, intercept, coef):
 def refit_predictions(X, y, tau, lam, weights=None):
     intercept, coef = refit(X, y, tau, lam, weights)
     return intercept + X @ coef
+
+
+def kernel_features(X, kernel, gamma=0.7):
+    """Rows whose inner products are scikit-learn's kernel."""
+    values, vectors = np.linalg.eigh(
+        pairwise_kernels(X, metric=kernel, filter_params=True, gamma=gamma)
+    )
+    kept = values > 1e-14 * values[-1]
+    return vectors[:, kept] * np.sqrt(values[kept])
 
 
 def with_weight(n, cases, omega=0.0, weights=None):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference import refit_predictions, simulate, with_weight
+from reference import kernel_features, refit_predictions, simulate, with_weight
 from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.svm import SVC
 
@@ -20,21 +20,12 @@ def table(tied, n=45, p=2):
     return (X.round(), y.round()) if tied else (X, y)
 
 
-def features(X, kernel):
-    """Rows whose inner products are scikit-learn's kernel."""
-    values, vectors = np.linalg.eigh(
-        pairwise_kernels(X, metric=kernel, filter_params=True, gamma=0.7)
-    )
-    kept = values > 1e-14 * values[-1]
-    return vectors[:, kept] * np.sqrt(values[kept])
-
-
 @TIES
 @KERNELS
 @pytest.mark.parametrize("tau", [0.1, 0.5])
 def test_kernel_quantile_regression(kernel, tied, tau):
     (X, y), shared = table(tied), {"kernel": kernel, "gamma": 0.7, "tau": tau}
-    rows, n = features(X, kernel), len(y)
+    rows, n = kernel_features(X, kernel), len(y)
     cvs = [op.loo_cv(X, y, lams=LAMS, method=method, **shared) for method in ("omega", "lambda")]
     path = op.lambda_path(X, y, **shared)
     for index, lam in enumerate(LAMS):
@@ -69,7 +60,9 @@ def test_nearly_singular_kernel_with_many_cases():
     cv = op.loo_cv(X, y, 0.9, [1e-3, 1.0], kernel="rbf", gamma=0.7)
     for index, lam in enumerate(cv.lams):
         for case in (0, y.argmax(), X.argmin()):
-            expected = refit_predictions(features(X, "rbf"), y, 0.9, lam, with_weight(400, case))
+            expected = refit_predictions(
+                kernel_features(X, "rbf"), y, 0.9, lam, with_weight(400, case)
+            )
             assert cv.predictions[index, case] == pytest.approx(expected[case], abs=1e-6)
 
 
@@ -83,7 +76,7 @@ def test_group_cv(n, n_groups, kernel, tied):
     groups, weights = rng.integers(n_groups, size=n), rng.choice([0, 1, 1, 2.5], n)
     names = [f"subject {group}" for group in groups]
     cv = op.group_cv(X, y, names, 0.25, LAMS, sample_weight=weights, kernel=kernel, gamma=0.7)
-    rows = features(X, kernel)
+    rows = kernel_features(X, kernel)
     for index, lam in enumerate(LAMS):
         for group in np.unique(groups)[:8]:
             out = groups == group
@@ -105,7 +98,7 @@ def test_groups_of_one_are_leave_one_out():
 def test_svm(kernel, tied):
     (X, y), shared = table(tied), {"kernel": kernel, "gamma": 0.7}
     labels, signs = np.where(y > 0, "yes", "no"), np.where(y > 0, 1.0, -1.0)
-    rows, cv = features(X, kernel), op.svm.loo_cv(X, labels, LAMS, **shared)
+    rows, cv = kernel_features(X, kernel), op.svm.loo_cv(X, labels, LAMS, **shared)
     for index, lam in enumerate(LAMS):
         influence = op.svm.influence(X, labels, lam, **shared)
         assert_allclose(

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference import refit, refit_predictions, simulate, with_weight
+from reference import kernel_features, refit, refit_predictions, simulate, with_weight
 from sklearn.metrics.pairwise import laplacian_kernel
 
 import omegapath as op
@@ -68,8 +68,7 @@ def test_a_kernels_deletions_are_certified_on_its_triangular_factor(lam, is_tied
     X, y = simulate(101, 3)
     X, y = (X.round(1), y.round()) if is_tied else (X, y)
     cv = op.loo_cv(X, y, 0.305, [lam], kernel="laplacian")
-    values, vectors = np.linalg.eigh(laplacian_kernel(X))
-    features = vectors * np.sqrt(values.clip(min=0))
+    features = kernel_features(X, "laplacian", gamma=None)
     for case in range(0, 101, 20):
         expected = refit_predictions(features, y, 0.305, lam, with_weight(101, case))[case]
         assert cv.predictions[0, case] == pytest.approx(expected, abs=1e-6)
