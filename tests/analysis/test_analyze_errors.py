@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from omegapath.analysis import coding
-from omegapath.reader import files, sheet, typed
+from omegapath.reader import files, sheet
+from omegapath.reader.formats import typed
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from omegapath.analysis.dataset import load_dataset
 from omegapath.analysis.settings import Settings
-from omegapath.reader.numbers import read_number
+from omegapath.reader.cells.numbers import read_number
 
 
 @pytest.fixture

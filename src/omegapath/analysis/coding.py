@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.features import Type
-from omegapath.reader.labels import MISSING_LEVEL, level_finder
+from omegapath.reader.cells.labels import MISSING_LEVEL, level_finder
 from omegapath.reader.table import TableError, clean, listing
 
 MAX_FEATURES = 20_000

@@ -10,11 +10,11 @@ from omegapath.analysis import inventory
 from omegapath.analysis.coding import Coding, Feature, describe_dummies
 from omegapath.analysis.features import Type, choose_features, find_all, read_as, type_of
 from omegapath.analysis.settings import Settings
-from omegapath.reader.column import Column
+from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.matching import unit_of
+from omegapath.reader.cells.values import Values
 from omegapath.reader.files import read_table
-from omegapath.reader.matching import unit_of
 from omegapath.reader.table import Table, TableError, listing
-from omegapath.reader.values import Values
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
-from omegapath.reader import times
-from omegapath.reader.column import Column
-from omegapath.reader.labels import read_labels, read_truth
+from omegapath.reader.cells import times
+from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.labels import read_labels, read_truth
+from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Table, TableError
-from omegapath.reader.values import Values
 
 MAX_LEVELS = 200  # of a text column that the user did not name
 

@@ -7,11 +7,11 @@ import pandas as pd
 
 from omegapath.analysis.coding import sorted_levels
 from omegapath.analysis.features import Type, type_of
-from omegapath.reader import times
-from omegapath.reader.column import Column
-from omegapath.reader.labels import read_labels
+from omegapath.reader.cells import times
+from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.labels import read_labels
+from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Table, TableError, listing
-from omegapath.reader.values import Values
 
 HEAVY_LOSS = 0.1  # the share of rows whose loss gets a warning
 _LISTED_LEVELS = 20

@@ -8,11 +8,11 @@ import pandas as pd
 from omegapath.analysis.coding import Feature
 from omegapath.analysis.dataset import Dataset, identifiers
 from omegapath.analysis.settings import Settings
-from omegapath.reader.column import Column
+from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.matching import MatchedValues
+from omegapath.reader.cells.numbers import MISSING_TEXT
 from omegapath.reader.files import read_bytes, read_sheet
-from omegapath.reader.layout import lay_out_every_row
-from omegapath.reader.matching import MatchedValues
-from omegapath.reader.numbers import MISSING_TEXT
+from omegapath.reader.rows.layout import lay_out_every_row
 from omegapath.reader.table import Dialect, Table, TableError, listing, quote
 
 _EXPECTED = {

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path, PurePosixPath
 
-from omegapath.reader import archives, workbooks
-from omegapath.reader.delimited import read_delimited
-from omegapath.reader.header import has_name, lone_name_row
-from omegapath.reader.layout import lay_out
+from omegapath.reader.formats import archives, workbooks
+from omegapath.reader.formats.delimited import read_delimited
+from omegapath.reader.formats.typed import read_typed
+from omegapath.reader.rows.header import has_name, lone_name_row
+from omegapath.reader.rows.layout import lay_out
 from omegapath.reader.sheet import Sheet
 from omegapath.reader.table import MAX_BYTES, Dialect, Table, TableError, check_size, key, listing
-from omegapath.reader.typed import read_typed
 
 STANDARD_INPUT = "-"
 _OTHER_FORMATS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from omegapath.reader.column import Column, is_ascii, map_distinct
+from omegapath.reader.cells.column import Column, is_ascii, map_distinct
 from omegapath.reader.table import MAX_CELLS, PADDING, check_size, clean
 
 HEADER_SEARCH_ROWS = 200

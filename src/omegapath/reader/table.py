@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:  # the command's options import this module, and must load at once
     import numpy as np
 
-    from omegapath.reader.column import Column
+    from omegapath.reader.cells.column import Column
 
 MAX_BYTES = 2**30
 MAX_CELLS = 50_000_000

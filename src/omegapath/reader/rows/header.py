@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from omegapath.reader.column import DATE
-from omegapath.reader.numbers import is_word, read_number
+from omegapath.reader.cells.column import DATE
+from omegapath.reader.cells.numbers import is_word, read_number
 from omegapath.reader.sheet import HEADER_SEARCH_ROWS, Sheet
 from omegapath.reader.table import Dialect, TableError, key
 

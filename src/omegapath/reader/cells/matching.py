@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from omegapath.reader import times
-from omegapath.reader.column import DURATION, Column
-from omegapath.reader.labels import level_finder, truth_of
-from omegapath.reader.numbers import CURRENCY, MISSING_TEXT, read_number
+from omegapath.reader.cells import times
+from omegapath.reader.cells.column import DURATION, Column
+from omegapath.reader.cells.labels import level_finder, truth_of
+from omegapath.reader.cells.numbers import CURRENCY, MISSING_TEXT, read_number
+from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Dialect, Table, TableError, listing
-from omegapath.reader.values import Values
 
 _LONG_CLOCK, _SHORT_CLOCK = "h:mm:ss", "h:mm"
 _SIZE_MARGIN = 5  # how far beyond the earlier values a new one is still of their size

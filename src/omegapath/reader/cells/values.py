@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from omegapath.reader import times
-from omegapath.reader.column import Column, Kind
-from omegapath.reader.labels import read_labels, read_truth, usual_spellings
-from omegapath.reader.numbers import CURRENCY, DASHES, Number, read_number
+from omegapath.reader.cells import times
+from omegapath.reader.cells.column import Column, Kind
+from omegapath.reader.cells.labels import read_labels, read_truth, usual_spellings
+from omegapath.reader.cells.numbers import CURRENCY, DASHES, Number, read_number
 from omegapath.reader.table import DECIMAL_MARKS, Dialect, Table, TableError, clean, listing
 
 _POINT_CURRENCIES = ("$", "£", "¥", "₹")

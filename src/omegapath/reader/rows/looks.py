@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from omegapath.reader.arithmetic import Quantity
-from omegapath.reader.column import Column, Kind
+from omegapath.reader.cells.column import Column, Kind
+from omegapath.reader.rows.arithmetic import Quantity
 from omegapath.reader.table import Table
 
 _SUM_WORD = re.compile(

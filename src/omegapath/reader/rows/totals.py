@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from omegapath.reader.arithmetic import Claims, Quantity, weigh, weigh_statistics
-from omegapath.reader.column import Kind
-from omegapath.reader.looks import Looks
+from omegapath.reader.cells.column import Kind
+from omegapath.reader.cells.values import Values
+from omegapath.reader.rows.arithmetic import Claims, Quantity, weigh, weigh_statistics
+from omegapath.reader.rows.looks import Looks
 from omegapath.reader.table import Dialect, Table, listing
-from omegapath.reader.values import Values
 
 # The bits that a row needs beyond the cost of searching, by the number of ways that it stands out.
 # A sum with half as many gets a warning.

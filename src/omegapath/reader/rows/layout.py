@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from omegapath.reader.column import Column, Kind
-from omegapath.reader.header import read_header
-from omegapath.reader.notes import find_notes
+from omegapath.reader.cells.column import Column, Kind
+from omegapath.reader.rows.header import read_header
+from omegapath.reader.rows.notes import find_notes
+from omegapath.reader.rows.totals import find_totals
 from omegapath.reader.sheet import Sheet
 from omegapath.reader.table import Dialect, Table, TableError, listing
-from omegapath.reader.totals import find_totals
 
 # What pandas and R call an index column, on writing it or on reading it back.
 _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.\d+|row\.?names")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from omegapath.reader.column import Column, Kind
-from omegapath.reader.numbers import MISSING_TEXT, plain, read_number
+from omegapath.reader.cells.column import Column, Kind
+from omegapath.reader.cells.numbers import MISSING_TEXT, plain, read_number
 
 MISSING_LEVEL = "(missing)"
 

@@ -18,7 +18,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from omegapath.reader.numbers import CURRENCY, Number, is_missing, plain, read_number
+from omegapath.reader.cells.numbers import CURRENCY, Number, is_missing, plain, read_number
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = re.compile(

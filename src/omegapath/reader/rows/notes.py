@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from omegapath.reader.column import Kind
+from omegapath.reader.cells.column import Kind
 from omegapath.reader.table import Table, key
 
 _RULE = re.compile(r"[-=_+:|*~\u2500-\u257f ]{3,}|")

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from omegapath.reader.column import Column
+from omegapath.reader.cells.column import Column
 from omegapath.reader.sheet import Sheet, cleaned
 from omegapath.reader.table import MAX_CELLS, check_size, clean
 

@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from omegapath.reader.archives import ZIP
+from omegapath.reader.formats.archives import ZIP
+from omegapath.reader.formats.typed import column_of
 from omegapath.reader.sheet import Sheet
 from omegapath.reader.table import MAX_CELLS, TableError, check_size, key, listing
-from omegapath.reader.typed import column_of
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _USED_RANGE = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')

@@ -6,7 +6,7 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
-from omegapath.reader.numbers import is_word, read_number
+from omegapath.reader.cells.numbers import is_word, read_number
 from omegapath.reader.sheet import HEADER_SEARCH_ROWS
 from omegapath.reader.table import Dialect, key
 

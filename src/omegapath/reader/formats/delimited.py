@@ -11,10 +11,10 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from omegapath.reader import aligned
-from omegapath.reader.column import Column
-from omegapath.reader.encoding import as_utf8
-from omegapath.reader.numbers import is_word, read_number
+from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.numbers import is_word, read_number
+from omegapath.reader.formats import aligned
+from omegapath.reader.formats.encoding import as_utf8
 from omegapath.reader.sheet import HEADER_SEARCH_ROWS, Sheet, cleaned, transpose
 from omegapath.reader.table import MAX_BYTES, Dialect, TableError, key, listing
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from omegapath.reader.column import DATE, DURATION, Column
+from omegapath.reader.cells.column import DATE, DURATION, Column
 
 # The word "date", as in "sale date" or "SaleDate" but not in "update" or "sales to date".
 _DATE_NAME = re.compile(r"(?i:(?<![a-z])(?<!to.)date(?![a-z]))|(?<=[a-z])(?<!To)Date$")

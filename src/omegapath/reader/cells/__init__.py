@@ -1,0 +1,1 @@
+"""Say what the cells of a column mean."""

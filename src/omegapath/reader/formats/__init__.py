@@ -1,0 +1,1 @@
+"""From bytes to a sheet of cells: a module for each kind of file."""
