@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 
 from omegapath.analysis import coding
-from omegapath.reader import files, sheet
-from omegapath.reader.formats import typed
+from omegapath.reader.table import MAX_BYTES
 
 
 @pytest.mark.parametrize(
@@ -68,7 +67,7 @@ def test_bad_options(analyze, homes, options, message):
         ("x,price\n1,2,5\n2,3,5\n", [], "Row 2 has 3 fields"),
         ('x,price\n1,2\n"2,3\n4,4\n', [], "Column 'x', row 3: '\"2' is not a finite number"),
         ('t,x,price\na,1,2\nb,2,3\n"c\nd\n', [], "Row 4 opens a quote"),
-        ("x,x,price\n1,2,3\n2,3,5\n", [], "2 columns are named 'x'"),
+        ("x,x,price\n1,2,3\n2,3,5\n", [], "2 columns are named 'x'. Give each a name of its own"),
         ("x,z,price\n1,,3\n,3,5\n2,2,2\n", [], "2 of 3 rows for missing values"),
         ("x,price\n1,\n2,\n", [], "'price' has no values"),
         ("x,price\n1,\n1,3\n2,0\n", ["--log-response"], "row 4: '0' has no logarithm"),
@@ -79,8 +78,9 @@ def test_bad_options(analyze, homes, options, message):
         (b"PAR1\0 cut short", [], "damaged"),
         (b"\x1f\x8b\x08 cut short", [], "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", [], "damaged"),
-        (bytes(range(256)), [], "not a CSV, TSV, Excel, Parquet or Stata"),
-        (b"$FL2@(#) SPSS DATA FILE\0", [], "is an SPSS file, which cannot be read"),
+        (bytes(range(256)), [], "not a CSV, TSV, Excel, Parquet, Stata, SAS or SPSS"),
+        (b"$FL2@(#) SPSS DATA FILE\0", [], "damaged"),
+        (b"**COMPRESSED** **COMPRESSED**", [], "is a SAS CPORT file, which cannot be read"),
         ('[{"x": 1, "price": 2}]', [], "is JSON"),
         (b"BZh91AY&SY cut short", [], "damaged"),
         (Path("no such.csv"), [], "Cannot read no such.csv"),
@@ -92,7 +92,7 @@ def test_bad_tables(analyze, table, options, message):
 
 def test_a_huge_file_is_refused_unread(analyze, save):
     path = save("")
-    os.truncate(path, files.MAX_BYTES + 1)
+    os.truncate(path, MAX_BYTES + 1)
     assert "against a limit of 1,073,741,824" in analyze(path).error
 
 
@@ -106,8 +106,7 @@ def test_a_cell_in_the_far_corner_is_refused(analyze):
 def test_other_limits(analyze, homes, monkeypatch):
     monkeypatch.setattr(coding, "MAX_FEATURES", 10)
     assert "24 rows by 23 features" in analyze(homes, "--features", "name").error
-    monkeypatch.setattr(sheet, "MAX_CELLS", 100)
-    monkeypatch.setattr(typed, "MAX_CELLS", 100)
+    monkeypatch.setattr("omegapath.reader.table.MAX_CELLS", 100)
     assert "limit of 100" in analyze(homes).error
     assert "144 cells" in analyze(homes.to_parquet()).error
 

@@ -79,6 +79,21 @@ def ruled(table, gap):
     return "".join(gap.join(map(str.ljust, map(str, row), widths)) + "\n" for row in lines)
 
 
+def arrow(table, new_writer):
+    """Write two batches, with text and categories as Polars stores them."""
+    levels, codes = np.unique(table["region"].to_numpy(str), return_inverse=True)
+    region = pa.DictionaryArray.from_arrays(
+        codes.astype(np.uint32), pa.array(levels.tolist(), pa.string_view())
+    )
+    columns = pa.table(table.iloc[:, 1:]).add_column(0, "region", region)
+
+    def write(file):
+        with new_writer(file, columns.schema) as writer:
+            writer.write_table(columns, max_chunksize=20)
+
+    return written(write)
+
+
 def noted(table, notes, delimiter=",", first=False):
     """Add a column of remarks, written with no regard for quoting."""
     cells = ["note", *(notes.get(k, f"note {k}") for k in range(len(table)))]
@@ -150,6 +165,8 @@ FORMS = {
     "lz4": lambda t: pa.compress(csv(t).encode(), "lz4", asbytes=True),
     "gzipped parquet": lambda t: gzip.compress(t.to_parquet()),
     "feather": lambda t: written(t.to_feather),
+    "arrow from Polars": lambda t: arrow(t, pa.ipc.new_file),
+    "arrow stream": lambda t: arrow(t, pa.ipc.new_stream),
     "stata": lambda t: written(lambda file: t.to_stata(file, write_index=False)),
     "stata with value labels": lambda t: written(
         lambda file: t.astype({"region": "category"}).to_stata(file, version=118)
@@ -270,3 +287,37 @@ def test_a_bare_dash_is_missing_with_a_notice(load, shops):
     assert len(dataset.y) == 20
     assert any("dashes in 'garage' as missing" in notice for notice in dataset.notices)
     assert len(load(accounts(shops), missing=["-"]).y) == shops["garage"].sum()
+
+
+@pytest.mark.parametrize("mark", ["**", "x", "(D)", "<5", "secret"])
+@pytest.mark.parametrize("hidden", [[0], [0, 1], [28, 29]])
+@pytest.mark.parametrize("columns", [["region", "area", "price"], ["area", "price"]])
+def test_suppressed_values_are_cases(load, shops, mark, hidden, columns):
+    table = shops[columns].astype(object)
+    table.loc[hidden, ["area", "price"]] = mark
+    assert load(table, missing=[mark]).dropped["row"].tolist() == [row + 2 for row in hidden]
+    if (mark, hidden, len(columns)) != ("secret", [0], 2):  # which could be units
+        with pytest.raises(ValueError, match=rf"row {hidden[0] + 2}: .* --missing"):
+            load(table)
+
+
+def test_units_that_are_all_alike(assert_reads_as, shops):
+    assert_reads_as(insert(csv(shops), 1, "name,m,m,m,m"), shops)
+
+
+@pytest.mark.parametrize(
+    "codebook",
+    [
+        [["Column", "Meaning"], ["price", "Sale price"], ["area", "Floor area"]],
+        [["area", "Floor area", 0], ["price", "Sale price", 2]],
+        [["area", "price"], ["Floor area", "Sale price"]],
+    ],
+)
+def test_a_codebook_does_not_compete_with_the_data(assert_reads_as, shops, codebook):
+    def add_data(sheet):
+        data = sheet.parent.create_sheet("Data")
+        for row in [["Shops", "2024"], *rows(shops)]:
+            data.append(row)
+
+    dataset = assert_reads_as(workbook(codebook, change=add_data), shops)
+    assert dataset.notices[0] == "Read sheet 'Data'."

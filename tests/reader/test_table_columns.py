@@ -148,6 +148,7 @@ def test_categories(read, levels, dummies):
         ("x", ["31/01/2024", "01/02/2024"] * 2, "dates"),
         ("x", ["31 Jan 2024", "1 Feb 2024"] * 2, "dates"),
         ("Sale date", [45000, 45001] * 2, "dates"),
+        ("Sale date", range(41000, 43000, 170), "dates"),
         ("x", [20240131, 20231201] * 2, "dates"),
         ("x", [20240131083000, 20231201120000] * 2, "dates"),
         ("x", [31012024, 15022024, 28022024, 10032024, 17112023], "dates"),
@@ -272,3 +273,54 @@ def test_doubtful_rows_get_a_notice(save):
     notices = " ".join(load_dataset(Settings(table=path, response="y")).notices)
     assert "Fewer fields than the header, the last taken as missing: row 3." in notices
     assert "The last response is the sum of the others" in notices
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [["<1", "1", "2", "3", "4", "5+"], ["0", "1", "2", "3 or more"], ["K", "1", "2", "3"]],
+)
+def test_a_few_numbers_and_words_are_a_category(read, levels):
+    dataset = read(levels * 4)
+    assert dataset.cells["x"].tolist() == levels * 4
+    assert any("Took 'x' for a category" in notice for notice in dataset.notices)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "words"),
+    [
+        ([*range(20)] * 2, ["<1"] * 3),
+        *(([1, 2, 3] * 4, words) for words in (["oops"], ["**"] * 3, ["four"] * 3, ["Inf"] * 3)),
+    ],
+)
+def test_other_words_among_numbers_stay_an_error(read, numbers, words):
+    with pytest.raises(ValueError, match="is not a finite number"):
+        read([*numbers, *words])
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "is_suspect"),
+    [
+        ("Date", [911202, 911231, 920101], True),
+        ("visitdate", [21291, 311291, 10192], True),
+        ("Date", [50103, 50217, 51130, 60102, 60515], True),
+        ("DOB", [1991336, 1992001, 1992045], True),
+        ("timestamp", [1700000000, 1700086400, 1710000000], True),
+        ("x", [911202, 911231, 920101, 920229, 921115], True),
+        ("x", [911202, 911231, 920101, 920229, 921145], False),
+        ("x", [21291, 311291, 10192, 150292, 280292], True),
+        ("pressure", [101325, 100870, 102110, 101990, 100455], False),
+        ("Date", [1991, 1992, 1995], False),
+        ("Sales to date", [911202, 911231, 920101], False),
+    ],
+)
+def test_numbers_that_may_be_dates_get_a_warning(read, name, cells, is_suspect):
+    dataset = read(cells, name=name)
+    assert dataset.X[:, 0].tolist() == cells
+    assert ["may hold dates" in warning for warning in dataset.warnings] == [True] * is_suspect
+
+
+def test_the_advice_on_a_repeated_name_works(load):
+    text = "price,x,cert,cert\n1,2,p,r\n4,3,q,s\n5,7,p,s\n"
+    with pytest.raises(ValueError, match=r"^2 columns are named 'cert'.* --exclude"):
+        load(text)
+    assert load(text, exclude=["cert"]).terms == ["x"]

@@ -175,3 +175,47 @@ def test_no_case_is_lost_by_coincidence(load):
         table = pd.DataFrame(random.integers(0, top, (n, 2)), columns=["x", "price"])
         table["kind"] = random.choice(["a", "b", "Average", ""], n, p=[0.5, 0.3, 0.1, 0.1])
         assert len(load(table, features=["x"]).y) == n, table
+
+
+def named(table):
+    """Give each case a label of its own, so that no label stands out."""
+    return table.assign(region=[f"R{chr(97 + k % 26) * (1 + k // 26)}" for k in table.index])
+
+
+STATISTICS = {
+    "Median": "median",
+    "Mediana": "median",
+    "Min": "min",
+    "Maximum": "max",
+    "SD": "std",
+    "Std. error": "sem",
+    "Variance": "var",
+    "Q3": lambda column: column.quantile(0.75),
+    "Range": lambda column: column.max() - column.min(),
+}
+
+
+@pytest.mark.parametrize("name", STATISTICS)
+@pytest.mark.parametrize("end", [1, -1])
+def test_a_named_statistic_is_skipped(load, shops, name, end):
+    table = named(shops)[["region", "area", "price"]]
+    dataset = load(stack(*[table, summary(table, name, STATISTICS[name])][::end]))
+    assert dataset.y.tolist() == shops["price"].tolist()
+    assert not dataset.warnings
+
+
+def test_medians_of_groups(assert_reads_as, shops):
+    assert_reads_as(with_subtotals(shops, "{} median", "median"), shops)
+
+
+@pytest.mark.parametrize("name", ["Median", "Weighted mean", "Max", "SD"])
+def test_a_name_without_the_arithmetic_is_kept(load, shops, name):
+    dataset = load(last_named(named(shops), name))
+    assert len(dataset.y) == 30
+    assert ("Row 31 may be a total" in "".join(dataset.warnings)) == (len(name) > 3)
+
+
+def test_an_unknown_statistic_below_a_known_one_gets_a_warning(load, shops):
+    table = named(shops)
+    dataset = load(stack(table, summary(table, "Mean", "mean"), summary(table, "Skew", "skew")))
+    assert "Row 33 may be a total" in dataset.warnings[0]

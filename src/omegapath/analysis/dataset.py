@@ -9,6 +9,7 @@ import pandas as pd
 from omegapath.analysis import inventory
 from omegapath.analysis.coding import Coding, Feature, describe_dummies
 from omegapath.analysis.features import Type, choose_features, find_all, read_as, type_of
+from omegapath.analysis.misreadings import warn_of_misreading
 from omegapath.analysis.settings import Settings
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.matching import unit_of
@@ -68,6 +69,8 @@ def load_dataset(settings: Settings) -> Dataset:
     readings = {roles[option]: reading for option, reading in given.items()}
     for column, kind in choice.types.items():
         readings[column] = kind, read_as(kind, column, values, settings)
+    for column, (kind, read) in readings.items():
+        warn_of_misreading(table, values.known(column), kind, read)
 
     cases = pd.DataFrame({"row": table.rows, "id": identifiers(table, roles.get("--id"))})
     complete, dropped = inventory.drop_incomplete(cases, readings, table)
@@ -182,7 +185,7 @@ def identifiers(table: Table, column: Column | None) -> list[str]:
     if column is None and index:
         is_counter = index not in table.columns and all(map(str.isdigit, index.shapes))
         column = None if is_counter else index
-    return column.cells.to_pylist() if column else [""] * len(table.rows)
+    return column.labelled.cells.to_pylist() if column else [""] * len(table.rows)
 
 
 def _check_cases(

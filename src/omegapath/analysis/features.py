@@ -10,10 +10,10 @@ import pandas as pd
 
 from omegapath.analysis.settings import Settings
 from omegapath.reader.cells import times
-from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.cells.labels import read_labels, read_truth
 from omegapath.reader.cells.values import Values
-from omegapath.reader.table import Table, TableError
+from omegapath.reader.table import Table, TableError, listing
 
 MAX_LEVELS = 200  # of a text column that the user did not name
 
@@ -32,6 +32,12 @@ _TREND_NAME = re.compile(
 )
 _DECORATED_NUMBER = re.compile(r"\W*\d+[.,]\d+\D{0,3}")
 _FEWEST_COUNTED_ROWS = 10
+_RANGE = re.compile(
+    r"(?i)([<>≤≥]=?|under|over|(less|more) than) ?[\d.,]+"
+    r"|[\d.,]+ ?(\+|(-|–|to) ?[\d.,]+|(or|and) \w+)"
+)
+_NUMBER_WORD = re.compile(r"(?i)zero|one|two|three|four|five|six|seven|eight|nine|ten|-?inf")
+_MOST_CLASSES = 15
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,11 @@ def choose_features(
         is_named = column in named or (column in categorical and column not in reserved)
         if column in excluded or (column in reserved and not is_named):
             continue
-        table.find(column.name, "--features")  # refuses a repeated name
+        if len(alike := table.matches(column.name)) > 1:
+            raise TableError(
+                f"{len(alike)} columns are named {column.name!r}. Give each a name of its own, "
+                "or leave them all out with --exclude."
+            )
         if values.is_empty(column):
             if is_named:
                 raise TableError(f"Column {column.name!r} has no values.")
@@ -86,6 +96,12 @@ def choose_features(
             )
         if kind == "boolean" and settings.missing_as_level:
             kind = kind if values.known(column).present.all() else "category"
+        is_inferred = kind == "category" and column not in categorical
+        if is_inferred and _is_classes(values.known(column)) and not values.is_text(column):
+            table.notices.append(
+                f"Took {column.name!r} for a category: it has {_words(values.known(column))} among "
+                "a few numbers. If that means no value, list it in --missing."
+            )
         choice.types[column] = kind
 
     if not named:
@@ -108,7 +124,7 @@ def type_of(column: Column, values: Values) -> Type:
         return "duration"
     if read_truth(known, is_required=False) is not None:
         return "boolean"
-    return "category" if values.is_text(column) else "number"
+    return "category" if values.is_text(column) or _is_classes(known) else "number"
 
 
 def read_as(kind: Type, column: Column, values: Values, settings: Settings) -> np.ndarray:
@@ -156,6 +172,28 @@ def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) ->
         # Remarks, which would cost most of the rows.
         return f"it is {what} that most rows lack (see --missing-as-level)"
     return None
+
+
+def _is_classes(column: Column) -> bool:
+    """Tell levels such as <1, 1, 2 and 3+ from numbers with a stray word.
+
+    The numbers are few and repeat. Each word is a range, or has letters and repeats too. A number
+    that is spelled out belongs to a quantity.
+    """
+    is_number, is_word = column.kinds == Kind.NUMBER, column.kinds > Kind.NUMBER
+    if column.declared == "category" or not is_word.any():
+        return False
+    if not 0 < len(column.take(is_number).distinct[0]) <= min(_MOST_CLASSES, is_number.sum() / 2):
+        return False
+    words, places = column.take(is_word).distinct
+    return not any(map(_NUMBER_WORD.fullmatch, words)) and all(
+        _RANGE.fullmatch(word) or (count > 1 and any(map(str.isalpha, word)))
+        for word, count in zip(words, np.bincount(places), strict=True)
+    )
+
+
+def _words(column: Column) -> str:
+    return listing(column.take(column.kinds > Kind.NUMBER).distinct[0], 3)
 
 
 def _is_code(column: Column) -> bool:

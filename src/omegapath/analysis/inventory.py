@@ -99,8 +99,10 @@ def _glance(column: Column, values: Values) -> tuple[Type, np.ndarray]:
     kind, known = type_of(column, values), values.known(column)
     numbers = np.full(len(known.cells), np.nan)
     with suppress(ValueError):
-        readers = {"date": times.days, "duration": times.seconds, "number": values.likely_numbers}
-        numbers = readers[kind](known) if kind in readers else numbers
+        if kind == "duration":
+            numbers = known.each(times.seconds_of)
+        elif kind in ("date", "number"):
+            numbers = times.days(known) if kind == "date" else values.likely_numbers(known)
     if kind == "category" or np.isnan(numbers[known.present]).any():
         return kind, read_labels(known)
     return kind, numbers

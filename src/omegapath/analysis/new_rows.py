@@ -9,8 +9,10 @@ from omegapath.analysis.coding import Feature
 from omegapath.analysis.dataset import Dataset, identifiers
 from omegapath.analysis.settings import Settings
 from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.labels import truth_of
 from omegapath.reader.cells.matching import MatchedValues
 from omegapath.reader.cells.numbers import MISSING_TEXT
+from omegapath.reader.cells.times import days_however_written
 from omegapath.reader.files import read_bytes, read_sheet
 from omegapath.reader.rows.layout import lay_out_every_row
 from omegapath.reader.table import Dialect, Table, TableError, listing, quote
@@ -112,9 +114,9 @@ def _read_column(
     if feature.type == "category":
         return values.levels(column, feature.levels)
     if feature.type == "boolean":
-        return values.truths(column)
+        return values.known(column).labelled.each(truth_of)
     if feature.type == "date":
-        return values.dates(column)
+        return days_however_written(values.known(column))
     if feature.type == "duration":
         return values.durations(column, earlier, feature.unit)
     return values.quantities(column, earlier, feature.unit)
@@ -123,7 +125,7 @@ def _read_column(
 def _fault(feature: Feature, column: Column, row: np.integer) -> str:
     if column.uncomputed is not None and column.uncomputed[row]:
         return f"{feature.name} is a formula with no stored value"
-    cell = column.cell(row)
+    cell = column.labels.get(column.cell(row), column.cell(row))
     if cell in MISSING_TEXT or not (feature.levels or column.present[row]):
         return f"{feature.name} is missing"
     unit = f" in {feature.unit}" if feature.type == "number" and feature.unit else ""

@@ -15,7 +15,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "table",
         metavar="TABLE",
-        help="a CSV, TSV, Excel, Parquet or Stata file, or - for standard input",
+        help="a CSV, TSV, Excel, Parquet, Stata, SAS or SPSS file, or - for standard input",
     )
     parser.add_argument("--response", metavar="COLUMN", required=True, help="the column to predict")
     parser.add_argument(

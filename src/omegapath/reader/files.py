@@ -2,21 +2,21 @@
 
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from omegapath.reader.formats import archives, workbooks
+from omegapath.reader.formats.arrow import read_arrow
 from omegapath.reader.formats.delimited import read_delimited
-from omegapath.reader.formats.typed import read_typed
-from omegapath.reader.rows.header import has_name, lone_name_row
+from omegapath.reader.formats.packages import read_package
+from omegapath.reader.rows.header import claim_to
 from omegapath.reader.rows.layout import lay_out
-from omegapath.reader.sheet import Sheet
-from omegapath.reader.table import MAX_BYTES, Dialect, Table, TableError, check_size, key, listing
+from omegapath.reader.table import Dialect, Sheet, Table, TableError, check_size, key, listing
 
 STANDARD_INPUT = "-"
 _OTHER_FORMATS = {
-    rb"\$FL[23]@": "an SPSS file",
+    rb"\*\*COMPRESSED\*\*": "a SAS CPORT file",
     rb"RD[XA][23]\n|X\n\0\0\0": "an R data file",
     rb"7z\xbc\xaf": "a 7-Zip archive",
     rb"Rar!\x1a": "a RAR archive",
@@ -41,46 +41,44 @@ def read_table(source: str | Path, known_name: str, dialect: Dialect) -> Table:
 
 def read_sheet(content: bytes, source: str | Path, known_name: str, dialect: Dialect) -> Sheet:
     label = "Standard input" if source == STANDARD_INPUT else str(source)
-    with _reporting_damage(label):
+    try:
         content = archives.decompress(content)
-        files = archives.members(content)
-    if files is None:
-        return _open(content, label, known_name, dialect, dialect.sheet)
-
-    wanted = key(dialect.sheet or "")
-    named = [name for name in files if wanted in (key(name), key(PurePosixPath(name).name))]
-    sheets, errors = {}, []
-    for name in named or files:
-        try:
-            with _reporting_damage(name):
-                content = archives.decompress(files[name])
-            sheets[name] = _open(
-                content, name, known_name, dialect, None if named else dialect.sheet
-            )
-        except TableError as error:  # an archive may hold more than tables
-            errors.append(error)
-    if not sheets:
-        raise errors[0] if errors else TableError(f"{label} is an empty archive.")
-    return _choose(sheets, "file", known_name)
-
-
-def _open(content: bytes, label: str, known_name: str, dialect: Dialect, tab: str | None) -> Sheet:
-    with _reporting_damage(label):
+        if (files := archives.members(content)) is not None:
+            return _choose(_read_files(files, known_name, dialect), "file", known_name)
         if content.startswith(workbooks.SIGNATURES):
-            return _choose(workbooks.read_workbook(content, tab), "sheet", known_name)
-        if tab:
+            return _choose(workbooks.read_workbook(content, dialect.sheet), "sheet", known_name)
+        if dialect.sheet:
             raise TableError(f"--sheet: {label} is not a workbook.")
-        if sheet := read_typed(content):
+        if sheet := read_arrow(content) or read_package(content, dialect.encoding, known_name):
             return sheet
+    except (TableError, MemoryError):
+        raise
+    except Exception as error:  # on a broken file, the libraries raise almost any type
+        raise TableError(f"{label} is damaged, locked or not a table: {error}") from error
     for signature, form in _OTHER_FORMATS.items():
         if re.match(signature, content[:1000]):
             raise TableError(f"{label} is {form}, which cannot be read. Save its table as CSV.")
     return read_delimited(content, dialect, known_name)
 
 
+def _read_files(files: dict[str, bytes], known_name: str, dialect: Dialect) -> dict[str, Sheet]:
+    wanted = key(dialect.sheet or "")
+    named = [name for name in files if wanted in (key(name), key(PurePosixPath(name).name))]
+    inner = replace(dialect, sheet=None) if named else dialect
+    sheets, errors = {}, []
+    for name in named or files:
+        try:
+            sheets[name] = read_sheet(files[name], name, known_name, inner)
+        except TableError as error:  # an archive may hold more than tables
+            errors.append(error)
+    if not sheets:
+        raise errors[0] if errors else TableError("The archive is empty.")
+    return sheets
+
+
 def _choose(sheets: dict[str, Sheet], what: str, known_name: str) -> Sheet:
-    holders = [name for name, sheet in sheets.items() if has_name(sheet, known_name)]
-    holders = holders or [name for name in sheets if lone_name_row(sheets[name], known_name)]
+    claims = {name: claim_to(known_name, sheet) for name, sheet in sheets.items()}
+    holders = [name for name in sheets if 0 < claims[name] == max(claims.values())]
     if len(holders) > 1:
         raise TableError(
             f"{what.capitalize()}s {listing(holders)} each have a column {known_name!r}. "
@@ -92,25 +90,12 @@ def _choose(sheets: dict[str, Sheet], what: str, known_name: str) -> Sheet:
     return sheets[chosen]
 
 
-@contextmanager
-def _reporting_damage(label: str) -> Iterator[None]:
-    """The libraries that unpack these formats raise errors of almost any type on a broken file."""
-    try:
-        yield
-    except (TableError, MemoryError):
-        raise
-    except Exception as error:
-        raise TableError(f"{label} is damaged, locked or not a table: {error}") from error
-
-
 def read_bytes(source: str | Path) -> bytes:
     path = None if source == STANDARD_INPUT else Path(source).expanduser()
     try:
         if path:
-            check_size(path.stat().st_size, MAX_BYTES, "bytes")
+            check_size(path.stat().st_size, "bytes")
         with path.open("rb") if path else nullcontext(sys.stdin.buffer) as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size
+            return archives.read_within_limit(file)  # a pipe has no size
     except OSError as error:
         raise TableError(f"Cannot read {path or 'standard input'}: {error.strerror}.") from None
-    check_size(len(content), MAX_BYTES, "bytes or more")
-    return content

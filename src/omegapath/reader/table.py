@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # the command's options import this module, and must load at 
 
 MAX_BYTES = 2**30
 MAX_CELLS = 50_000_000
+HEADER_SEARCH_ROWS = 200
 DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 # Padding that editors and exports leave: spaces of every width, NUL and byte-order marks.
@@ -43,6 +44,25 @@ class Dialect:
 
 
 @dataclass(frozen=True)
+class Sheet:
+    """Position k of each column is row k + 1 of the file, unless the columns have their names."""
+
+    columns: list[Column]
+    widths: np.ndarray | None = None  # of a text file: how many fields each row has
+    delimiter: str | None = None
+    notices: list[str] = field(default_factory=list)
+    is_named: bool = False
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+    def rows(self, start: int, stop: int) -> list[list[str]]:
+        cells = (column.cells[start:stop].to_pylist() for column in self.columns)
+        return [list(row) for row in zip(*cells, strict=True)]
+
+
+@dataclass(frozen=True)
 class Table:
     """Named columns, with the number that each row has in the file.
 
@@ -51,9 +71,10 @@ class Table:
 
     columns: list[Column]
     rows: np.ndarray
-    index: Column | None
+    widths: np.ndarray  # how many fields each row has
     delimiter: str | None
     notices: list[str]
+    index: Column | None = None
     warnings: list[str] = field(default_factory=list)
 
     def take(self, kept: np.ndarray) -> Table:
@@ -62,6 +83,7 @@ class Table:
             self,
             columns=[column.take(kept) for column in self.columns],
             rows=self.rows[kept],
+            widths=self.widths[kept],
             index=self.index and self.index.take(kept),
         )
 
@@ -85,12 +107,10 @@ class Table:
     def find(self, name: str, option: str) -> Column:
         """Return the one column that the user means by `name`, given to `option`."""
         found = self.matches(name)
-        if len(found) == 1:
-            return found[0]
+        if len(found) > 1:
+            raise TableError(f"{option}: {len(found)} columns are named {name!r}; rename them.")
         if found:
-            raise TableError(
-                f"{option}: {len(found)} columns are named {name!r}; rename all but one."
-            )
+            return found[0]
         names = {key(column.name): column.name for column in self.columns}
         close = [other for other in names if len(name) > 2 and key(name) in other]
         close += difflib.get_close_matches(key(name), names, n=1)
@@ -125,7 +145,8 @@ def listing(items: Iterable[object], limit: int = 8) -> str:
     return shown if len(everything) <= limit else f"{shown} and {len(everything) - limit:,} more"
 
 
-def check_size(amount: int, limit: int, unit: str) -> None:
+def check_size(amount: int, unit: str) -> None:
+    limit = MAX_CELLS if unit.startswith("cells") else MAX_BYTES
     if amount > limit:
         raise TableError(
             f"The table is too large: {amount:,} {unit}, against a limit of {limit:,}. "

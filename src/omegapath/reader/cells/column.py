@@ -19,6 +19,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from omegapath.reader.cells.numbers import CURRENCY, Number, is_missing, plain, read_number
+from omegapath.reader.table import PADDING, clean
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 DATE = re.compile(
@@ -47,6 +48,7 @@ class Column:
     stored: np.ndarray | None = field(default=None, repr=False)
     uncomputed: np.ndarray | None = field(default=None, repr=False)  # formulas with no value
     declared: Literal["text", "category", "index"] | None = None  # by a format that has types
+    labels: dict[str, str] = field(default_factory=dict, repr=False)  # of the cells that are codes
     _amounts: dict[str, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     def cell(self, position: int | np.integer) -> str:
@@ -72,6 +74,18 @@ class Column:
     def distinct(self) -> tuple[list[str], np.ndarray]:
         """The different cells, and each row's place among them."""
         return _distinct(self.cells)
+
+    def each(self, read: Callable[[str], object], dtype: type = float) -> np.ndarray:
+        """Return what a function makes of each cell."""
+        return np.array([*map(read, self.distinct[0])], dtype)[self.distinct[1]]
+
+    @property
+    def labelled(self) -> "Column":
+        """The column with its value labels in place of their codes."""
+        if not self.labels:
+            return self
+        cells = pa.array(self.each(lambda code: self.labels.get(code, code), object), pa.string())
+        return Column(self.name, cells, declared=self.declared or "text")
 
     @property
     def shapes(self) -> list[str]:
@@ -123,12 +137,6 @@ class Column:
     def is_mostly(self, kind: Kind) -> bool:
         return bool(2 * np.count_nonzero(self.kinds == kind) > np.count_nonzero(self.present))
 
-    def amounts(self, mark: str) -> np.ndarray:
-        """Return the numbers under this decimal mark, with NaN for every other cell."""
-        if mark not in self._amounts:
-            self._amounts[mark] = self._convert(mark)
-        return self._amounts[mark]
-
     def _kind(self, shape: str) -> Kind:
         if shape in self.numbers:
             return Kind.NUMBER
@@ -136,7 +144,10 @@ class Column:
             return Kind.MISSING if shape else Kind.EMPTY
         return Kind.TIME if DATE.fullmatch(shape) or DURATION.fullmatch(shape) else Kind.WORD
 
-    def _convert(self, mark: str) -> np.ndarray:
+    def amounts(self, mark: str) -> np.ndarray:
+        """Return the numbers under this decimal mark, with NaN for every other cell."""
+        if mark in self._amounts:
+            return self._amounts[mark]
         signs = {
             shape: math.copysign(1, value)
             for shape, number in self.numbers.items()
@@ -145,29 +156,25 @@ class Column:
         amounts = np.array([signs.get(shape, np.nan) for shape in self.shapes])[self._shapes[1]]
         valid = ~np.isnan(amounts)
         digits = self._plain if valid.all() else self._plain.filter(valid)
-        for text in (self.unit, " ", "'", "." if mark == "," else ","):
-            if text and any(text in shape for shape in signs):
-                digits = pc.replace_substring(digits, text, "")
+        swaps = dict.fromkeys([self.unit, " ", "'", "." if mark == "," else ","], "")
+        for old, new in [*swaps.items(), ("D", "E"), (",", ".")]:  # D is Fortran's exponent
+            if old and any(old in shape for shape in signs):
+                digits = pc.replace_substring(digits, old, new)
         digits = pc.ascii_trim(digits, "+-()")
-        if any("D" in shape for shape in signs):  # Fortran's exponent
-            digits = pc.replace_substring(digits, "D", "E")
-        if mark == ",":
-            digits = pc.replace_substring(digits, ",", ".")
         if self.unit:  # nothing is left of an accountant's zero, "$ -"
             digits = pc.ascii_lpad(digits, 1, "0")
         amounts[valid] *= digits.cast(pa.float64()).to_numpy()
         if self.unit == "%":  # as a spreadsheet stores it
             amounts /= 100
-        if self.stored is None:
-            return amounts
-        return np.where(np.isnan(self.stored) | ~valid, amounts, self.stored)
+        if self.stored is not None:
+            amounts = np.where(np.isnan(self.stored) | ~valid, amounts, self.stored)
+        return self._amounts.setdefault(mark, amounts)
 
     @cached_property
     def _plain(self) -> pa.StringArray:
-        cells = self.cells
-        if self.stored is not None:
-            cells = pc.if_else(np.isnan(self.stored), cells, "1")
-        return cells if is_ascii(cells) else map_distinct(plain, cells)
+        if self.stored is None:
+            return _unless_ascii(plain, self.cells)
+        return _unless_ascii(plain, pc.if_else(np.isnan(self.stored), self.cells, "1"))
 
     @cached_property
     def _shapes(self) -> tuple[list[str], np.ndarray]:
@@ -186,11 +193,14 @@ class Column:
         return _distinct(pa.Array.from_buffers(pa.string(), len(cells), buffers, 0, cells.offset))
 
 
-def is_ascii(cells: pa.StringArray) -> bool:
-    return pc.all(pc.string_is_ascii(cells), min_count=0).as_py()
+def cleaned(cells: pa.StringArray) -> pa.StringArray:
+    """Return `clean` of every cell."""
+    return _unless_ascii(clean, pc.utf8_trim(cells, PADDING))
 
 
-def map_distinct(change: Callable[[str], str], cells: pa.StringArray) -> pa.StringArray:
+def _unless_ascii(change: Callable[[str], str], cells: pa.StringArray) -> pa.StringArray:
+    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        return cells
     texts, places = _distinct(cells)
     return pa.array(map(change, texts), pa.string()).take(places)
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -25,8 +26,7 @@ def read_truth(column: Column, *, is_required: bool) -> np.ndarray | None:
     """Return 1 and 0 for a column of yes and no, however spelled, with NaN where missing."""
     if len(column.shapes) > _MOST_TRUTH_SPELLINGS or Kind.WORD not in column.kinds:
         return None
-    cells, places = column.distinct
-    words = {cells[place].casefold() for place in np.unique(places[column.present])}
+    words = {cell.casefold() for cell in column.take(column.present).distinct[0]}
     true, false = words & (_TRUE | _ALSO_TRUE), words & (_FALSE | _ALSO_FALSE)
     # Both must occur: beside yes alone, a dash or "none" is the other category.
     if not true or not false or words != true | false:
@@ -34,7 +34,7 @@ def read_truth(column: Column, *, is_required: bool) -> np.ndarray | None:
     is_mixed = len(words) > 2 and (max(map(len, words)) > 1 or words == {"0", "1", "y", "n"})
     if not (is_required or is_mixed or words <= _TRUE | _FALSE):
         return None
-    return np.array([*map(truth_of, cells)])[places]
+    return column.each(truth_of)
 
 
 def truth_of(cell: str) -> float:
@@ -43,14 +43,13 @@ def truth_of(cell: str) -> float:
 
 def read_labels(column: Column, *, missing_as_level: bool = False) -> np.ndarray:
     """Return each cell's level, or None where it is missing."""
-    cells, places = column.distinct
+    column = column.labelled
     # A format with types has its own way to say that a value is missing.
-    missing = ({""} if column.declared else MISSING_TEXT).intersection(cells)
+    missing = ({""} if column.declared else MISSING_TEXT).intersection(column.distinct[0])
     level = None
     if missing_as_level:
         level = min(missing) if len(missing) == 1 and "" not in missing else MISSING_LEVEL
-    labels = [level if cell in missing else _label(cell) for cell in cells]
-    return np.array(labels, dtype=object)[places]
+    return column.each(lambda cell: level if cell in missing else _label(cell), object)
 
 
 def _label(cell: str) -> str:
@@ -81,14 +80,13 @@ def level_finder(levels: Sequence[str]) -> Callable[[str], str | None]:
     if all(level.casefold() in _TRUTH or _as_missing(level) for level in levels):
         forms.append(lambda cell: _TRUTH.get(cell.casefold()))
     forms.append(_as_missing)
-    indexes: list[defaultdict[object, list[str]]] = [defaultdict(list) for _ in forms]
-    for form, index in zip(forms, indexes, strict=True):
-        for level in levels:
-            index[form(level)].append(level)
+    index = defaultdict(list)
+    for form, level in product(forms, levels):
+        index[form, form(level)].append(level)
 
     def find(cell: str) -> str | None:
-        for form, index in zip(forms, indexes, strict=True):
-            if (spelling := form(cell)) is not None and (alike := index.get(spelling)):
+        for form in forms:
+            if (spelling := form(cell)) is not None and (alike := index.get((form, spelling))):
                 return alike[0] if len(alike) == 1 else None
         return None
 

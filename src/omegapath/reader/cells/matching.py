@@ -9,10 +9,10 @@ import numpy as np
 
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import DURATION, Column
-from omegapath.reader.cells.labels import level_finder, truth_of
+from omegapath.reader.cells.labels import MISSING_LEVEL, level_finder, truth_of
 from omegapath.reader.cells.numbers import CURRENCY, MISSING_TEXT, read_number
 from omegapath.reader.cells.values import Values
-from omegapath.reader.table import Dialect, Table, TableError, listing
+from omegapath.reader.table import Dialect, Table, TableError
 
 _LONG_CLOCK, _SHORT_CLOCK = "h:mm:ss", "h:mm"
 _SIZE_MARGIN = 5  # how far beyond the earlier values a new one is still of their size
@@ -39,31 +39,20 @@ class MatchedValues(Values):
 
     def levels(self, column: Column, levels: Sequence[str]) -> np.ndarray:
         """Return each cell's level, or None."""
-        cells, places = self.known(column).distinct
+        column = self.known(column)
+        is_coded = all(read_number(level) or level == MISSING_LEVEL for level in levels)
+        is_coded &= not any(map(read_number, column.labels.values()))
+        cells, places = (column if is_coded else column.labelled).distinct
         found = list(map(level_finder(levels), cells))
-        respelled = {
-            cell: level
-            for cell, level in zip(cells, found, strict=True)
-            if level not in (None, cell) and cell not in MISSING_TEXT
-        }
-        if respelled:
-            self._table.notices.append(
-                f"In {column.name!r}, read {listing(respelled, 5)} as "
-                f"{listing(respelled.values(), 5)}."
-            )
+        pairs = zip(cells, found, strict=True)
+        respelled = {old: new for old, new in pairs if new and old not in (new, *MISSING_TEXT)}
+        self._note_spellings(column, respelled)
         return np.array(found, dtype=object)[places]
-
-    def truths(self, column: Column) -> np.ndarray:
-        cells, places = self.known(column).distinct
-        return np.array([*map(truth_of, cells)])[places]
-
-    def dates(self, column: Column) -> np.ndarray:
-        return times.days_however_written(self.known(column))
 
     def durations(self, column: Column, earlier: np.ndarray, unit: str) -> np.ndarray:
         """1:30 is 1:30:00 or 0:01:30, so a clock of another length is read by its size."""
         column = self.known(column)
-        read = times.seconds(column)
+        read = column.each(times.seconds_of)
         is_long = column.where(lambda shape: (parts := DURATION.fullmatch(shape)) and parts[5])
         if (differs := (is_long != (unit == _LONG_CLOCK)) & ~np.isnan(read)).any():
             options = [read[differs], read[differs] * (60 if unit == _LONG_CLOCK else 1 / 60)]
@@ -75,7 +64,7 @@ class MatchedValues(Values):
         column = self.known(column)
         mark = self._mark_by_size(column, earlier)
         amounts = column.amounts(mark).copy()
-        if not _is_same_unit(column.unit, unit):
+        if column.unit and unit and column.unit.casefold() != unit.casefold():
             amounts[column.where(lambda s: s in column.numbers and column.numbers[s].unit)] = np.nan
         elif column.unit and not unit and not CURRENCY.fullmatch(column.unit):
             how = "fractions: 5% is 0.05" if column.unit == "%" else f"units of {column.unit!r}"
@@ -103,10 +92,6 @@ class MatchedValues(Values):
             f"Took {mark!r} for the decimal mark of {column.name!r}, to suit the fitted table."
         )
         return mark
-
-
-def _is_same_unit(unit: str, earlier: str) -> bool:
-    return not unit or not earlier or unit.casefold() == earlier.casefold()
 
 
 def _likeliest(options: list[np.ndarray], earlier: np.ndarray) -> int | None:

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from functools import cached_property
 from itertools import takewhile
 
@@ -13,7 +12,7 @@ import pyarrow.compute as pc
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.cells.labels import read_labels, read_truth, usual_spellings
-from omegapath.reader.cells.numbers import CURRENCY, DASHES, Number, read_number
+from omegapath.reader.cells.numbers import CURRENCY, DASHES, read_number
 from omegapath.reader.table import DECIMAL_MARKS, Dialect, Table, TableError, clean, listing
 
 _POINT_CURRENCIES = ("$", "£", "¥", "₹")
@@ -36,12 +35,12 @@ class Values:
     def known(self, column: Column) -> Column:
         """Return the column with the cells that the user calls missing emptied."""
         if self._missing and column not in self._known:
-            is_listed = pc.is_in(pc.utf8_lower(column.cells), pa.array(self._missing))
-            missing = is_listed.to_numpy(zero_copy_only=False)
-            for mark in ".," if self._missing_numbers else "":
-                missing |= np.isin(column.amounts(mark), self._missing_numbers)
+            missing = np.zeros(len(column.cells), dtype=bool)
+            for cells in (column.cells, column.labelled.cells):
+                missing |= np.array(pc.is_in(pc.utf8_lower(cells), pa.array(self._missing)))
             if self._missing_numbers:  # a code is often written without the column's unit
-                missing |= self._has_bare_code(column)
+                for part in (column, column.blank(column.kinds == Kind.NUMBER)):
+                    missing |= np.isin([*map(part.amounts, ".,")], self._missing_numbers).any(0)
             self._known[column] = column.blank(missing)
         return self._known.get(column, column)
 
@@ -58,32 +57,22 @@ class Values:
     def is_text(self, column: Column) -> bool:
         """Tell words, a few of which look like numbers, from numbers with stray words."""
         column = self.known(column)
-        is_number = column.kinds == Kind.NUMBER
-        if np.array_equal(is_number, column.present):
-            return False
-        if not is_number.any():
-            return True
-        numbers, cells = (
-            pc.count_distinct(column.cells.filter(mask)).as_py()
-            for mask in (is_number, column.present)
-        )
+        is_number, is_other = column.kinds == Kind.NUMBER, column.kinds > Kind.NUMBER
+        if not (is_number.any() and is_other.any()):
+            return bool(is_other.any())
+        numbers, others = (len(column.take(mask).distinct[0]) for mask in (is_number, is_other))
         always_lettered = all(number.unit.isalpha() for number in column.readings.values())
-        if always_lettered and numbers < _FEWEST_MEASUREMENTS and not _is_money(column):
-            return True
-        return 2 * numbers < cells and 2 * is_number.sum() < column.present.sum()
+        is_few = numbers < _FEWEST_MEASUREMENTS and not CURRENCY.fullmatch(column.unit)
+        is_outnumbered = is_number.sum() < is_other.sum()
+        return (always_lettered and is_few) or (numbers < others and is_outnumbered)
 
     def labels(self, column: Column, *, missing_as_level: bool = False) -> np.ndarray:
         """Return the cells as categories, with None where missing."""
         labels = read_labels(self.known(column), missing_as_level=missing_as_level)
-        if column.declared == "category":
-            return labels
-        if spellings := usual_spellings(Counter(filter(None, labels))):
-            self._table.notices.append(
-                f"In {column.name!r}, read {listing(spellings, 5)} as "
-                f"{listing(dict.fromkeys(spellings.values()), 5)}: they are spelled alike."
-            )
-            return np.array([spellings.get(label, label) for label in labels], dtype=object)
-        return labels
+        counts = Counter(() if column.declared == "category" else filter(None, labels))
+        spellings = usual_spellings(counts)
+        self._note_spellings(column, spellings, ": they are spelled alike")
+        return np.array([*map(spellings.get, labels, labels)], dtype=object)
 
     def days(self, column: Column) -> np.ndarray:
         """Return dates as days since 1970, with NaN where missing."""
@@ -99,15 +88,15 @@ class Values:
         unit = "seconds" if times.has_seconds(column) else "minutes (seconds, if they are m:ss)"
         self._table.notices.append(f"Read the times in {column.name!r} as {unit}.")
         fault = "is not a time such as 1:30:00. Correct it, or list it in --missing."
-        return self._checked(column, times.seconds(column), fault)
+        return self._checked(column, column.each(times.seconds_of), fault)
 
     def numbers(self, column: Column, advice: str = "") -> np.ndarray:
         """Return the cells as numbers, with NaN where missing. Any other word is an error."""
-        if (truth := read_truth(self.known(column), is_required=True)) is not None:
-            return truth
         if times.is_durations(self.known(column)):
             return self.seconds(column)
         column = self.known(column)
+        if (truth := read_truth(column.labelled, is_required=True)) is not None:
+            return truth
         mark = self._decimal_mark(column)
         amounts = column.amounts(mark)
         if (unread := column.present & ~np.isfinite(amounts)).any():
@@ -116,7 +105,7 @@ class Values:
         notices = self._table.notices
         if column.unit == "%":
             notices.append(f"Read {column.name!r} as fractions: 5% is 0.05.")
-        elif column.unit and not _is_money(column):
+        elif column.unit and not CURRENCY.fullmatch(column.unit):
             notices.append(f"Read {column.name!r} as numbers, in units of {column.unit!r}.")
         if DASHES.intersection(column.shapes) and 0 not in amounts:
             notices.append(
@@ -130,16 +119,14 @@ class Values:
         """Return the numbers that a column has, with NaN for all else, and say nothing."""
         column = self.known(column)
         marks = sorted(self._table_marks) if _doubtful(column) else []
-        mark = _proven_mark(column.numbers.values()) or self._decimal or [*marks, "."][0]
+        mark = _proven_mark(column) or self._decimal or [*marks, "."][0]
         amounts = column.amounts(mark)
         return np.where(np.isinf(amounts), np.nan, amounts) if np.isinf(amounts).any() else amounts
 
-    def _has_bare_code(self, column: Column) -> np.ndarray:
-        if len(column.readings) == len(column.numbers):
-            return np.zeros(len(column.cells), dtype=bool)
-        cells, places = column.distinct
-        numbers = map(read_number, cells)
-        return np.array([bool(n and n.point in self._missing_numbers) for n in numbers])[places]
+    def _note_spellings(self, column: Column, spellings: dict[str, str], why: str = "") -> None:
+        if spellings:
+            old, new = listing(spellings, 5), listing(spellings.values(), 5)
+            self._table.notices.append(f"In {column.name!r}, read {old} as {new}{why}.")
 
     def _checked(self, column: Column, read: np.ndarray, fault: str) -> np.ndarray:
         if (unread := column.present & np.isnan(read)).any():
@@ -165,7 +152,7 @@ class Values:
 
     def _decimal_mark(self, column: Column) -> str:
         """Settle 1.234 and 1,234 by the column's other cells, or else by the other columns."""
-        proven = _proven_mark(column.numbers.values())
+        proven = _proven_mark(column)
         if self._decimal:
             # The option is for doubtful columns: it does not make 0.25 unreadable in another.
             is_plain = proven and all(n.value(proven) is not None for n in column.numbers.values())
@@ -194,12 +181,10 @@ class Values:
 
     def _looks_grouped(self, column: Column, mark: str) -> bool:
         """Tell whether a mark that should be decimal looks like a thousands mark in this column."""
-        if _is_money(column) and mark not in self._proven_marks:
+        if CURRENCY.fullmatch(column.unit) and mark not in self._proven_marks:
             return True  # money seldom has three decimals
-        amounts, has_mark = (
-            np.abs(column.amounts(mark)),
-            column.where(_doubtful(column).__contains__),
-        )
+        amounts = np.abs(column.amounts(mark))
+        has_mark = column.where(_doubtful(column).__contains__)
         whole = amounts[~has_mark & (amounts > 0)]
         if not len(whole) or whole.max() >= 1000:
             return False
@@ -211,7 +196,7 @@ class Values:
     def _proven_marks(self) -> set[str]:
         columns = map(self.known, self._table.columns)
         numeric = (c for c in columns if (c.kinds == Kind.NUMBER).sum() >= 0.9 * c.present.sum())
-        return set(filter(None, (_proven_mark(column.numbers.values()) for column in numeric)))
+        return set(filter(None, (_proven_mark(column) for column in numeric)))
 
     @property
     def _table_marks(self) -> set[str]:
@@ -219,33 +204,26 @@ class Values:
         return self._proven_marks | ({"."} if self._table.delimiter == "," else set())
 
 
-def _is_money(column: Column) -> bool:
-    return bool(CURRENCY.fullmatch(column.unit))
-
-
 def _doubtful(column: Column) -> list[str]:
     """Return the shapes whose value depends on the decimal mark."""
     return [shape for shape, number in column.numbers.items() if number.point != number.comma]
 
 
-def _proven_mark(numbers: Iterable[Number]) -> str | None:
+def _proven_mark(column: Column) -> str | None:
     """Return the decimal mark that more of the numbers rule the other out for, if any do."""
-    ruled_out = [(number.comma is None, number.point is None) for number in numbers]
+    ruled_out = [(each.comma is None, each.point is None) for each in column.numbers.values()]
     points, commas = np.sum([(0, 0), *ruled_out], axis=0)
-    if not points and not commas:
-        return None
-    return "." if points >= commas else ","
+    return "," if commas > points else "." if points else None
 
 
 def _missing_codes(amounts: np.ndarray) -> np.ndarray:
     """Find values such as -999 that lie beyond a wide gap, or are the only ones below 0."""
     distinct = np.unique(amounts[~np.isnan(amounts)])
-
-    def count_codes(values: np.ndarray) -> int:
-        return len([*takewhile(lambda value: _MISSING_CODE.fullmatch(f"{value:.12g}"), values)])
-
-    low, high = count_codes(distinct), len(distinct) - count_codes(distinct[::-1])
-    rest = distinct[low:high]
+    low, high = (
+        len([*takewhile(lambda value: _MISSING_CODE.fullmatch(f"{value:.12g}"), values)])
+        for values in (distinct, distinct[::-1])
+    )
+    rest = distinct[low : len(distinct) - high]
     if len(rest) < 2:
         return np.zeros(len(amounts), dtype=bool)
     span = rest[-1] - rest[0]

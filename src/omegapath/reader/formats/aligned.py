@@ -7,8 +7,7 @@ from itertools import chain, islice, pairwise
 import numpy as np
 
 from omegapath.reader.cells.numbers import is_word, read_number
-from omegapath.reader.sheet import HEADER_SEARCH_ROWS
-from omegapath.reader.table import Dialect, key
+from omegapath.reader.table import HEADER_SEARCH_ROWS, Dialect, key
 
 _SAMPLE_LINES = 5 * HEADER_SEARCH_ROWS
 _COMMENT_SIGN = re.compile(r"^ *[#%](?= *\w)")
@@ -40,16 +39,16 @@ def split(
     if not dialect.header or at is None or at >= len(sample):
         return map(_rejoin_times, rows)
     header, body = sample[at], _table_lines(sample[at + 1 :])
-    if len(header.split()) > max((len(line.split()) for line in body), default=0) or not re.match(
-        r" *[#%] ", header
-    ):
+    most = max((len(line.split()) for line in body), default=0)
+    if len(header.split()) > most or not re.match(r" *[#%] ", header):
         header = _COMMENT_SIGN.sub(lambda sign: " " * len(sign[0]), header)
 
     if not any('"' in line for line in (header, *body[:1])):
         if spans := _aligned_spans(header, body):
             return _cut(lines(), at, header, spans)
         widths = {len(_between_gaps(line)) for line in (header, *body)}
-        if len(widths) == 1 and widths != {1} and _has_spaced_cells(header, body):
+        has_spaced_cells = any(len(line.split()) != len(header.split()) for line in body)
+        if len(widths) == 1 and widths != {1} and has_spaced_cells:
             return (_between_gaps(header if k == at else line) for k, line in enumerate(lines()))
 
     head = list(islice(rows, _SAMPLE_LINES))
@@ -80,10 +79,6 @@ def _table_lines(lines: list[str]) -> list[str]:
 
 def _between_gaps(line: str) -> list[str]:
     return re.split(r" {2,}", line.strip())
-
-
-def _has_spaced_cells(header: str, body: list[str]) -> bool:
-    return any(len(line.split()) != len(header.split()) for line in body)
 
 
 def _aligned_spans(header: str, body: list[str]) -> list[_Span]:
@@ -122,13 +117,8 @@ def _join_strays(spans: list[_Span], header: str, body: list[str]) -> list[_Span
     def is_named(span: _Span) -> bool:
         return bool(header[span[0] : span[1]].strip())
 
-    def is_text(span: _Span) -> bool:
-        return any(map(is_word, _cells(span, body)))
-
     named = list(filter(is_named, spans))
-    leans_right = sum(header[b - 1 : b].strip() != "" for _, b in named) > sum(
-        header[a] != " " for a, _ in named
-    )
+    leans_right = sum(bool(header[b - 1 : b].strip()) - (header[a] != " ") for a, b in named) > 0
     k = 0
     while k < len(spans):
         span = spans[k]
@@ -144,7 +134,8 @@ def _join_strays(spans: list[_Span], header: str, body: list[str]) -> list[_Span
         if not sides:
             k += 1
             continue
-        j = max(sides, key=lambda j: (is_filled and is_text(spans[j]), (j > k) == leans_right))
+        is_text = {j: is_filled and any(map(is_word, _cells(spans[j], body))) for j in sides}
+        j = max(sides, key=lambda j: (is_text[j], (j > k) == leans_right))
         k = min(j, k)
         spans[k : k + 2] = [(spans[k][0], spans[k + 1][1])]
     return spans

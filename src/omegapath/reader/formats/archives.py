@@ -9,7 +9,7 @@ import tarfile
 import zipfile
 from collections.abc import Callable
 from pathlib import PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 import pyarrow as pa
 
@@ -23,36 +23,41 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\x04\x22\x4d\x18": lambda file: pa.CompressedInputStream(file, "lz4"),
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "[Content_Types].xml", "content.xml"}
-_BLOCK_BYTES = 2**22
+_SAS_MEMBER = re.compile(rb"(?=HEADER RECORD\*{7}MEMB)")
 ZIP = b"PK\x03\x04"
+
+
+def read_within_limit(stream: IO[bytes]) -> bytes:
+    content = stream.read(MAX_BYTES + 1)
+    check_size(len(content), "bytes or more")
+    return content
 
 
 def decompress(content: bytes) -> bytes:
     """Return what a compressed file holds; any other file as it is."""
     for signature, unpack in _STREAMS.items():
         if re.match(signature, content):
-            stream, unpacked = unpack(io.BytesIO(content)), io.BytesIO()
-            while block := stream.read(_BLOCK_BYTES):
-                unpacked.write(block)
-                check_size(unpacked.tell(), MAX_BYTES, "bytes or more")
-            return unpacked.getvalue()
+            return read_within_limit(unpack(io.BytesIO(content)))
     return content
 
 
 def members(content: bytes) -> dict[str, bytes] | None:
-    """Return the files in a zip or tar archive, or None if this is neither or is a workbook."""
+    """Return the files of a zip, a tar or a SAS library; None for a workbook or any other file."""
     if content.startswith(ZIP):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
-            check_size(sum(part.file_size for part in parts), MAX_BYTES, "bytes unpacked")
+            check_size(sum(part.file_size for part in parts), "bytes unpacked")
             if _WORKBOOK_PARTS.intersection(archive.namelist()):
                 return None
             files = {part.filename: archive.read(part) for part in parts if not part.is_dir()}
     elif content[257:262] == b"ustar" and b"\0" in content[:257]:
         with tarfile.open(fileobj=io.BytesIO(content)) as tar:
             entries = [entry for entry in tar if entry.isfile()]
-            check_size(sum(entry.size for entry in entries), MAX_BYTES, "bytes unpacked")
+            check_size(sum(entry.size for entry in entries), "bytes unpacked")
             files = {e.name: file.read() for e in entries if (file := tar.extractfile(e))}
+    elif content.startswith(b"HEADER RECORD*******LIB") and len(_SAS_MEMBER.findall(content)) > 1:
+        library, *sets = _SAS_MEMBER.split(content)
+        files = {re.split(b"SASDATA| ", each[168:200])[0].decode(): library + each for each in sets}
     else:
         return None
     # macOS adds a hidden twin of each file.

@@ -4,24 +4,25 @@ import csv
 import io
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from itertools import islice
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from itertools import chain, islice
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.column import Column, cleaned
 from omegapath.reader.cells.numbers import is_word, read_number
 from omegapath.reader.formats import aligned
 from omegapath.reader.formats.encoding import as_utf8
-from omegapath.reader.sheet import HEADER_SEARCH_ROWS, Sheet, cleaned, transpose
-from omegapath.reader.table import MAX_BYTES, Dialect, TableError, key, listing
+from omegapath.reader.table import Dialect, Sheet, TableError, check_size, key, listing
 
 _DELIMITERS = ("\t", ";", ",", "|", "│")  # on equal evidence, the first
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
 _EXCEL_HINT = re.compile(rb'"?sep=([ -~\t])"?(?=[\r\n])', re.IGNORECASE)
-_SAMPLE_LINES = 2 * HEADER_SEARCH_ROWS
+_BATCH_ROWS = 200  # held as Python strings at one time
+_SAMPLE_LINES = 400
 
 
 def read_delimited(content: bytes, dialect: Dialect, known_name: str) -> Sheet:
@@ -30,24 +31,26 @@ def read_delimited(content: bytes, dialect: Dialect, known_name: str) -> Sheet:
     content = content.rstrip(b"\x1a").replace(b"\r\r\n", b"\n")
     if hint := _EXCEL_HINT.match(content):
         content = content[hint.end() :]
+    delimiter = dialect.delimiter or (hint[1].decode() if hint else "")
+    delimiter = _DELIMITER_NAMES.get(delimiter, delimiter)
+    if len(delimiter) > 1 or delimiter in ('"', "\r", "\n"):
+        raise TableError(f"--delimiter: give one character, 'tab' or 'space', not {delimiter!r}.")
     sample = list(islice(_lines(content), _SAMPLE_LINES))
-    with _long_cells():
-        delimiter = _given_delimiter(dialect) or (
-            hint[1].decode() if hint else _likeliest_delimiter(sample, known_name)
-        )
+    with ExitStack() as afterwards:
+        afterwards.callback(csv.field_size_limit, csv.field_size_limit(len(content) + 1))
+        delimiter = delimiter or _likeliest_delimiter(sample, known_name)
         splitter = _Splitter(sample, delimiter)
-        rows: Iterable[list[str]] = splitter.records(_lines(content))
+        rows = splitter.records(_lines(content))
         if delimiter == " ":
             rows = aligned.split(lambda: _lines(content), rows, known_name, dialect)
-        raw, widths = transpose(rows)
+        raw, widths = _transpose(rows)
     if splitter.stray_rows:
         notices.append(
             f'Took a quote (") that is not closed as text: row {listing(splitter.stray_rows)}.'
         )
 
-    is_padded = 2 * sum(line.count(f" {delimiter}") for line in sample) > sum(
-        line.count(delimiter) for line in sample
-    )
+    text = "".join(sample)
+    is_padded = 2 * text.count(f" {delimiter}") > text.count(delimiter)
     columns: list[Column] = []
     while raw:  # each is freed as it is cleaned
         cells = raw.pop(0)
@@ -68,22 +71,19 @@ def _lines(content: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
 
 
-@contextmanager
-def _long_cells() -> Iterator[None]:
-    limit = csv.field_size_limit(MAX_BYTES)
-    try:
-        yield
-    finally:
-        csv.field_size_limit(limit)
-
-
-def _given_delimiter(dialect: Dialect) -> str | None:
-    if not dialect.delimiter:
-        return None
-    delimiter = _DELIMITER_NAMES.get(dialect.delimiter, dialect.delimiter)
-    if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise TableError(f"--delimiter: give one character, 'tab' or 'space', not {delimiter!r}.")
-    return delimiter
+def _transpose(rows: Iterator[list[str]]) -> tuple[list[pa.Array], np.ndarray]:
+    """Return the columns of rows of any lengths, and those lengths."""
+    lengths: list[int] = []
+    batches, width = [], 0
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        lengths += map(len, batch)
+        width = max(width, *map(len, batch))
+        check_size(len(lengths) * width, "cells")
+        batches.append(pa.array(chain.from_iterable(batch), pa.string()))
+    cells, widths = pa.concat_arrays([*batches, pa.array([""])]), np.array(lengths, dtype=int)
+    del batches
+    starts, blank = np.cumsum(widths) - widths, len(cells) - 1
+    return [cells.take(np.where(k < widths, starts + k, blank)) for k in range(width)], widths
 
 
 def _likeliest_delimiter(sample: list[str], known_name: str) -> str:
@@ -97,10 +97,11 @@ def _likeliest_delimiter(sample: list[str], known_name: str) -> str:
         named = any(len(row) > 1 and key(known_name) in map(key, row) for row in rows[:100])
         return named, alike > len(lines) / 2, alike
 
-    (named, splits_alike, _), delimiter = max(
-        ((evidence(mark), mark) for mark in _DELIMITERS), key=lambda pair: pair[0]
-    )
-    if not named and _is_one_column(lines, known_name):
+    delimiter = max(_DELIMITERS, key=evidence)
+    named, splits_alike, _ = evidence(delimiter)
+    # In a list under the known name alone, commas and spaces belong to the cells.
+    naming = [key(line.replace('"', "")) for line in lines[:100] if key(known_name) in key(line)]
+    if not named and naming[-1:] == [key(known_name)]:
         return "\t"
     # Titles and labels have spaces too, so they are the last resort.
     if named or 2 * sum(" " in line.strip() for line in lines) <= len(lines):
@@ -108,13 +109,6 @@ def _likeliest_delimiter(sample: list[str], known_name: str) -> str:
     header = aligned.find_header(lines, known_name)
     is_spaced = header is not None and delimiter not in lines[header]
     return " " if is_spaced or not splits_alike else delimiter
-
-
-def _is_one_column(lines: list[str], known_name: str) -> bool:
-    """Tell a list under the known name alone, whose commas and spaces belong to its cells."""
-    wanted = key(known_name)
-    naming = [key(line.replace('"', "")) for line in lines[:100] if wanted in key(line)]
-    return naming[-1:] == [wanted]
 
 
 def _loosely(line: str, delimiter: str) -> list[str]:
@@ -162,9 +156,7 @@ class _Splitter:
                         fields = self._alone(taken[0])
                         self.stray_rows.append(row)
                         break
-                    yield (
-                        record if len(record) >= self._width else self._widened(taken, record, row)
-                    )
+                    yield self._widened(taken, record, row)
                     taken.clear()
                     row += 1
                 else:
@@ -180,9 +172,10 @@ class _Splitter:
         return [quoted.replace('""', '"') or bare for quoted, bare in fields]
 
     def _widened(self, lines: list[str], record: list[str], row: int) -> list[str]:
-        """Return a short record, unless two stray quotes in its line have joined its fields."""
-        fields = lines[0].rstrip("\n").split(self._delimiter)
-        if len(lines) > 1 or '"' not in lines[0] or not self._fits(fields):
+        """Return the record, unless two stray quotes in its line have joined its fields."""
+        if len(record) >= self._width or len(lines) > 1 or '"' not in lines[0]:
+            return record
+        if not self._fits(fields := lines[0].rstrip("\n").split(self._delimiter)):
             return record
         self.stray_rows.append(row)
         return fields
@@ -199,9 +192,7 @@ class _Splitter:
     def _has_swallowed(self, lines: list[str]) -> bool:
         """A cell with line breaks lets its first or its last line look like a row, not both."""
         first, *inner, last = lines
-        if any(map(self._is_row, inner)):
-            return True
-        return self._is_row(last) and self._is_row(first)
+        return any(map(self._is_row, inner)) or (self._is_row(last) and self._is_row(first))
 
     def _mend(self, lines: list[str], row: int) -> list[str]:
         """Return the first of these lines, which are not well-formed CSV."""
@@ -215,7 +206,7 @@ class _Splitter:
         return fields
 
 
-def _accounting_zeros(cells: pa.ChunkedArray, is_padded: bool) -> pa.ChunkedArray | None:
+def _accounting_zeros(cells: pa.Array, is_padded: bool) -> pa.Array | None:
     """Find the dashes of a spreadsheet's accounting format, which pads every other number.
 
     In a file that pads all its fields, only the dash's own wider padding tells.

@@ -1,96 +1,116 @@
-"""Turn a text file's bytes into text."""
+"""Turn a file's bytes into text."""
 
-import codecs
+import math
 import re
+from itertools import pairwise
+from string import ascii_letters
 
 import charset_normalizer
 
 from omegapath.reader.table import TableError, key
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+# Code pages, and the small letters of each language that they serve. On equal fit, the first.
+_ACCENTS = {
+    "cp1252": "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÿ áðéíóúýþæö äöõüéšž äöüßé³ áéíñóúü¿¡",
+    **dict.fromkeys(["cp1250", "iso8859-2"], "ąćęłńóśźż áčďéěíňóřšťúůýžäôľ áéíóöőúüű ăâîşţ čćđšž"),
+    "cp1254": "çğıİöşüâ",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
+    **dict.fromkeys(["cp850", "mac-roman"], "äöüßé àâçèéêëîïôœ áéíñóúü áâãçéêíóõú äåæöøé"),
 }
-_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 949, 950)]
-_CODE_PAGES.append("gb18030")
-_SAMPLE_BYTES = 2**16
+# In other scripts, most bytes are letters of any page. So these are in order, commonest first.
+_CYRILLIC = "оаеинрстквлмдпуяыьгзбчйхжшюцщфэъё аоінвирекстлудмпяьзчїгбжхцєйшюјфщљњћђџґў"
+_SCRIPTS = {
+    **dict.fromkeys(["cp1251", "koi8-u", "cp866", "iso8859-5", "mac-cyrillic"], _CYRILLIC),
+    **dict.fromkeys(["cp1253", "iso8859-7"], "αοιετνρσκηςλπμυάίόέήγδωχθφύβώξζψϊΐϋ"),
+    "cp1255": "יוהלרתאבמנשעםדקחפסכןגטצזךףץ",
+    "cp1256": "اليمونرةبتدعسقهفكحجأشطصخإىزضغثذئءظآؤ",
+    "cp874": "านรอกเงม่ยลว้ีดทัสิตะปบคหแพขจชุืูใไ็ณโำ์ญศภถผึธซษ",
+}
+_EAST_ASIAN = ["cp932", "cp949", "cp950", "gb18030"]
+_SIGNS = "€°²µºª´‘’“”„«»–—…·×±№®™\xa0"  # found in the words of any language
+_FAULT = 9  # the cost of a character that is out of place; a letter costs about 3
+_WORST_FIT = 3.2  # the cost of a letter, on average, beyond which the script may be another
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]{4,}|[\x80-\xff]{3}")  # and not a unit, such as cm³
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_AS_WESTERN = dict(enumerate(bytes(range(128, 256)).decode("cp1252", "replace"), start=0xDC80))
 
 
 def as_utf8(content: bytes, encoding: str | None, known_name: str) -> tuple[bytes, list[str]]:
-    """Return the text in UTF-8, and a notice if its encoding had to be guessed.
-
-    `known_name` is a column name, which the right encoding must be able to spell.
-    """
-    if not encoding and content.isascii() and not _CONTROL.search(content[:1000]):
+    """Return a text file in UTF-8, and a notice if its encoding had to be guessed."""
+    head = content[:1000]
+    if not encoding and content.isascii() and not _CONTROL.search(head):
         return content, []  # without the two copies that decoding would make
-    text, notices = _decode(content, encoding, known_name)
+    encoding = encoding or _wide_encoding(head)
+    if not encoding and len(_CONTROL.findall(head.replace(b"\0", b""))) > 10:
+        raise TableError("The file is not a CSV, TSV, Excel, Parquet, Stata, SAS or SPSS table.")
+    text, notices = decode(content, encoding, known_name)
     return text.lstrip("\ufeff").encode(errors="replace"), notices
 
 
-def _decode(content: bytes, encoding: str | None, known_name: str) -> tuple[str, list[str]]:
-    encoding = encoding or _marked_encoding(content)
-    if encoding:
-        return _decode_as(content, encoding), []
-    if len(_CONTROL.findall(content[:1000].replace(b"\0", b""))) > 10:
-        raise TableError("The file is not a CSV, TSV, Excel, Parquet or Stata table.")
+def decode(content: bytes, encoding: str | None, known_name: str) -> tuple[str, list[str]]:
+    """`known_name` is a column name, which the right encoding must be able to spell."""
+    advice, notices = "If its text looks wrong, give --encoding.", []
+    if not encoding:
+        text = content.decode(errors="surrogateescape")
+        if not (strays := len(content) - len(text.encode(errors="ignore"))):
+            return text, []
+        if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:
+            text = text.translate(_AS_WESTERN)
+            return text, [f"The file is UTF-8 but for {strays:,} bytes, read as cp1252. {advice}"]
+        encoding = _guess_code_page(content, known_name)
+        notices.append(f"The file is not UTF-8; it was read as {encoding}. {advice}")
     try:
-        return content.decode("utf-8"), []
-    except UnicodeDecodeError:
-        pass
-
-    advice = "If its text looks wrong, give --encoding."
-    text = content.decode("utf-8", errors="surrogateescape")
-    strays = len(_STRAY_BYTE.findall(text))
-    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:
-        text = _STRAY_BYTE.sub(_as_western, text)
-        return text, [f"The file is UTF-8 but for {strays:,} bytes, read as cp1252. {advice}"]
-    page = _guess_code_page(content, known_name)
-    return _decode_as(content, page), [f"The file is not UTF-8; it was read as {page}. {advice}"]
+        return content.decode(encoding), notices
+    except LookupError:
+        raise TableError(f"--encoding: {encoding!r} is unknown. Try utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        where = f"Line {line}" if b"\n" in content else "The file"
+        raise TableError(f"{where} is not {encoding} text. Give its own with --encoding.") from None
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
+def _wide_encoding(head: bytes) -> str | None:
+    if head.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")):
+        return "utf-32" if b"\0\0" in (head[:2], head[2:4]) else "utf-16"
     # Unmarked UTF-16 shows in the zero byte that it pairs with each digit and delimiter.
-    head = content[:1000]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
 
-def _decode_as(content: bytes, encoding: str) -> str:
-    try:
-        return content.decode(encoding)
-    except LookupError:
-        raise TableError(f"--encoding: {encoding!r} is unknown. Try utf-8 or cp1252.") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise TableError(
-            f"Line {line} is not {encoding} text. Give the file's encoding with --encoding."
-        ) from None
-
-
-def _as_western(stray: re.Match[str]) -> str:
-    return stray[0].encode("utf-8", errors="surrogateescape").decode("cp1252", errors="replace")
-
-
 def _guess_code_page(content: bytes, known_name: str) -> str:
-    head = content[:_SAMPLE_BYTES]
-    pages = [page for page in _CODE_PAGES if key(known_name) in key(head.decode(page, "replace"))]
-    pages = pages or _CODE_PAGES
-    # Statistical detection often errs on a few accents, which are most likely Western. Other
-    # scripts show in whole words of non-ASCII bytes.
-    words = re.findall(rb"[\x80-\xff]+", content)
-    if sum(len(word) > 2 for word in words) > len(words) / 4:
-        lines = [line for line in content.splitlines() if not line.isascii()]
-        best = charset_normalizer.from_bytes(b"\n".join(lines[:1000]), cp_isolation=pages).best()
-        if best:
-            return best.encoding
-    return pages[0]
+    """A table has too few words for statistical detection, so alphabets are tried before it."""
+    lines = [line for line in re.split(rb"[\0\r\n]", content) if not line.isascii()]
+    sample = b"\n".join(lines[:1000])
+    pages = [*_ACCENTS, *_SCRIPTS, *_EAST_ASIAN]
+    if not known_name.isascii():
+        pages = [p for p in pages if key(known_name) in key(sample.decode(p, "replace"))] or pages
+    words = [word for word in {*_WORD.findall(sample)} if not word.isascii()]
+    spelling = b" ".join(sorted(words)[:500])
+    letters = sum(byte > 127 for byte in spelling)
+    is_script = letters > len(spelling) / 2
+    costs = {
+        page: min(_cost(spelling.decode(page, "replace"), each, is_script) for each in own.split())
+        for page, own in (_SCRIPTS if is_script else _ACCENTS).items()
+        if page in pages
+    }
+    # The pages after the first of their kind are rarer.
+    best = min(costs, key=lambda page: costs[page] + [*costs].index(page) / 3, default=pages[0])
+    if costs.get(best, math.inf) <= _WORST_FIT * letters * is_script:
+        return best
+    if not is_script and pages[0] == "cp1252":
+        return "cp1252"
+    eastern = [page for page in pages if page in _EAST_ASIAN]
+    found = eastern and charset_normalizer.from_bytes(sample, cp_isolation=eastern).best()
+    return found.encoding if found else best
+
+
+def _cost(text: str, alphabet: str, is_ranked: bool) -> float:
+    """Return how unlike words in this alphabet the text is."""
+    costs = dict.fromkeys(_SIGNS + ascii_letters, 6.0 * is_ranked) | {" ": 0}
+    for rank, letter in enumerate(alphabet):
+        costs[letter] = math.log(8 + 1.5 * rank) * is_ranked
+        costs[letter.upper()] = 1.05 * costs[letter]
+    faults = sum(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(text))
+    return _FAULT * faults + sum(costs.get(each, _FAULT) for each in text)

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -10,9 +11,8 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from omegapath.reader.formats.archives import ZIP
-from omegapath.reader.formats.typed import column_of
-from omegapath.reader.sheet import Sheet
-from omegapath.reader.table import MAX_CELLS, TableError, check_size, key, listing
+from omegapath.reader.formats.arrow import column_of
+from omegapath.reader.table import MAX_CELLS, Sheet, TableError, check_size, key, listing
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _USED_RANGE = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
@@ -42,7 +42,7 @@ def read_workbook(content: bytes, wanted: str | None) -> dict[str, Sheet]:
 
 
 def _read_sheet(worksheet: CalamineSheet, uncomputed: list[tuple[int, int]]) -> Sheet:
-    check_size(worksheet.total_height * worksheet.total_width, MAX_CELLS, "cells")
+    check_size(worksheet.total_height * worksheet.total_width, "cells")
     rows: list = worksheet.to_python(skip_empty_area=False)
     flags = np.zeros((len(rows), len(rows[0]) if rows else 0), dtype=bool)
     for row, position in uncomputed:
@@ -66,20 +66,17 @@ def _read_sheet(worksheet: CalamineSheet, uncomputed: list[tuple[int, int]]) -> 
 
 def _source(content: bytes, name: str) -> tuple[bytes, bool]:
     """Return an .xlsx sheet's XML, and whether the workbook asks to be computed on opening."""
-    if not content.startswith(ZIP):
-        return b"", False
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        try:
-            book = archive.read("xl/workbook.xml")
-            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-            sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
-            sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
-            link = next(value for field, value in sheet.items() if field.endswith("}id"))
-            target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-            xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        except (KeyError, StopIteration):  # another kind of workbook
-            return b"", False
-    return xml, b'fullCalcOnLoad="1"' in book
+    other_kinds = suppress(zipfile.BadZipFile, KeyError, StopIteration)
+    with other_kinds, zipfile.ZipFile(io.BytesIO(content)) as archive:
+        book = archive.read("xl/workbook.xml")
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        sheets = ElementTree.fromstring(book).iterfind(".//{*}sheet")
+        sheet = next(sheet for sheet in sheets if sheet.get("name") == name)
+        link = next(value for field, value in sheet.items() if field.endswith("}id"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        return xml, b'fullCalcOnLoad="1"' in book
+    return b"", False
 
 
 def _column_number(letters: bytes) -> int:
@@ -95,7 +92,7 @@ def _check_extent(xml: bytes) -> None:
     for cell in _FILLED_CELL.finditer(xml):
         letters, height = max(letters, cell[1], key=_column_number), max(height, int(cell[2]))
     unit = f"cells in a sheet that reaches {letters.decode()}{height}"
-    check_size(_column_number(letters) * height, MAX_CELLS, unit)
+    check_size(_column_number(letters) * height, unit)
 
 
 def _uncomputed(xml: bytes, is_stale: bool) -> list[tuple[int, int]]:

@@ -25,14 +25,6 @@ class Claims(NamedTuple):
         return Claims(self.rows[kept], self.start[kept], self.stop[kept], self.order)
 
 
-class Evidence(NamedTuple):
-    """For each claim."""
-
-    bits: np.ndarray  # -inf unless the row agrees in most of its columns
-    is_complete: np.ndarray  # it agrees in all of them
-    is_sum: np.ndarray  # and not a mean, in most of those
-
-
 class Quantity:
     """A column of numbers, with NaN where it has none."""
 
@@ -41,10 +33,7 @@ class Quantity:
         self._sorted = np.sort(values[~np.isnan(values)])
         self.is_signed = bool(self._sorted[0] < 0)
         self.variety = np.count_nonzero(np.diff(self._sorted)) + 1
-
-    @cached_property
-    def _last_place(self) -> float:
-        return float(_last_places(self._sorted[:: len(self._sorted) // 1000 + 1]).min())
+        self._last_place = _last_places(self._sorted[:: len(self._sorted) // 1000 + 1]).min()
 
     @cached_property
     def _resolution(self) -> float:
@@ -56,9 +45,6 @@ class Quantity:
         if len(gaps) and np.count_nonzero(gaps < 1.01 * gaps.min()) > max(1, len(gaps) / 5):
             step = max(step, gaps.min())
         return step
-
-    def running(self, order: np.ndarray) -> np.ndarray:
-        return _running(np.nan_to_num(self.values[order]))
 
     def slack(self, rows: np.ndarray, parts: np.ndarray | float) -> np.ndarray:
         """How far rounding can put a row from the sum of so many parts, rounded after summing."""
@@ -85,7 +71,7 @@ class Quantity:
         parts = self.values[claims.order]
 
         def over_parts(terms: np.ndarray, first: int = 0) -> np.ndarray:
-            running = _running(np.nan_to_num(terms))
+            running = running_sums(terms)
             return running[claims.stop] - running[np.minimum(claims.start + first, claims.stop)]
 
         total, count = over_parts(parts), np.maximum(over_parts(~np.isnan(parts)), 1)
@@ -109,21 +95,24 @@ class Quantity:
         return as_sum, as_mean * ~is_centre
 
 
-def weigh(claims: Claims, quantities: list[Quantity], has_response: bool) -> Evidence:
-    """Weigh claims in every column. The response, if there is one, is the first quantity."""
+def weigh(claims: Claims, quantities: list[Quantity], has_response: bool) -> tuple[np.ndarray, ...]:
+    """Weigh claims in every column. The response, if there is one, is the first quantity.
+
+    Returns each claim's bits, which are -inf unless its row agrees in most columns; whether it
+    agrees in all; and whether as a sum, and not a mean.
+    """
     sums, means = np.stack([each.as_sum_and_mean(claims) for each in quantities], axis=1)
     filled = np.array([~np.isnan(each.values[claims.rows]) for each in quantities])
     # A row of totals may hold the mean of a rate, but each such choice costs a bit.
     as_total = _combined(np.fmax(sums, means - 1), filled)
-    as_total[
-        np.nansum(sums, axis=0) <= np.nansum(np.where(np.isnan(sums), means, 0), axis=0) / 4
-    ] = -np.inf
+    of_means = np.nansum(np.where(np.isnan(sums), means, 0), axis=0)
+    as_total[np.nansum(sums, axis=0) <= of_means / 4] = -np.inf
     as_mean = _combined(means, filled)
     if has_response:  # a case whose features were imputed has their means
         as_mean[filled[0] & np.isnan(means[0])] = -np.inf
         as_total[filled[0] & np.isnan(sums[0]) & ((sums > 0).sum(axis=0) < 2)] = -np.inf
     is_complete = (filled == ~np.isnan(np.fmax(sums, means))).all(axis=0)
-    return Evidence(np.maximum(as_total, as_mean), is_complete, as_total >= as_mean)
+    return np.maximum(as_total, as_mean), is_complete, as_total >= as_mean
 
 
 def weigh_statistics(rows: np.ndarray, body: np.ndarray, quantities: list[Quantity]) -> np.ndarray:
@@ -134,8 +123,10 @@ def weigh_statistics(rows: np.ndarray, body: np.ndarray, quantities: list[Quanti
         parts = parts[~np.isnan(parts)]
         if len(parts) < 2:
             parts = np.full(2, np.nan)
-        statistics = [*np.quantile(parts, [0, 0.25, 0.5, 0.75, 1]), len(parts)]
+        low, first, median, third, high = np.quantile(parts, [0, 0.25, 0.5, 0.75, 1])
+        statistics = [low, first, median, third, high, high - low, third - first, len(parts)]
         statistics += [spread(ddof=k) for spread in (parts.std, parts.var) for k in (0, 1)]
+        statistics.append(parts.std(ddof=1) / np.sqrt(len(parts)))
         slack = quantity.slack(rows, 0.5)
         table.append([quantity.bits(rows, value, slack) for value in statistics])
     filled = np.array([~np.isnan(each.values[rows]) for each in quantities])
@@ -151,8 +142,8 @@ def _combined(bits: np.ndarray, filled: np.ndarray) -> np.ndarray:
     return np.where((2 * agreeing >= count) & (agreeing > 0), total, -np.inf)
 
 
-def _running(terms: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0.0], np.cumsum(terms)])
+def running_sums(terms: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.nancumsum(terms)])
 
 
 def _last_places(values: np.ndarray) -> np.ndarray:

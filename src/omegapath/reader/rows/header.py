@@ -5,36 +5,39 @@ from collections import Counter
 
 from omegapath.reader.cells.column import DATE
 from omegapath.reader.cells.numbers import is_word, read_number
-from omegapath.reader.sheet import HEADER_SEARCH_ROWS, Sheet
-from omegapath.reader.table import Dialect, TableError, key
+from omegapath.reader.table import HEADER_SEARCH_ROWS, Dialect, Sheet, TableError, key
 
 _Rows = list[list[str]]
 
 
-def has_name(sheet: Sheet, known_name: str) -> bool:
+def claim_to(name: str, sheet: Sheet) -> int:
+    """Rank a sheet as the table that has this column, from 0 if the name is not there.
+
+    A codebook has the name too, but in a list: below its own header, and above other words.
+    """
     if sheet.is_named:
-        return any(key(column.name) == key(known_name) for column in sheet.columns)
-    return _row_with(sheet.rows(0, HEADER_SEARCH_ROWS), known_name) is not None
-
-
-def lone_name_row(sheet: Sheet, known_name: str) -> int | None:
-    """Return the number of the row that heads a table whose only column has the known name."""
-    rows = [[cell for cell in row if cell] for row in sheet.rows(0, HEADER_SEARCH_ROWS)]
-    if 2 * sum(len(row) > 1 for row in rows) >= len(rows):
-        return None
-    named = [k for k, row in enumerate(rows, start=1) if [*map(key, row)] == [key(known_name)]]
-    return max(named, default=None)
+        return 4 * any(key(column.name) == key(name) for column in sheet.columns)
+    rows = sheet.rows(0, HEADER_SEARCH_ROWS)
+    if not (number := _row_with(rows, name)):
+        return 0
+    at = [*map(key, rows[number - 1])].index(key(name))
+    below = [row[at] for row in rows[number:] if row[at]]
+    is_wide = [len(row) - row.count("") > 1 for row in rows[:number]]
+    if 2 * _count_words(below) < len(below):
+        return 3 + is_wide[-1]
+    return 1 + (is_wide[-1] and not any(is_wide[:-1]))
 
 
 def read_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[list[str], int]:
-    """Return the names, and the number of the header's last row: 0 if there is no header."""
+    """Return the names, and the number of the header's last row: 0 if no row is a header."""
+    if sheet.is_named:
+        return [column.name for column in sheet.columns], 0
     if not dialect.header:
         return [f"V{position + 1}" for position in range(len(sheet.columns))], 0
     number = dialect.header_row
     if number is None:
         rows = sheet.rows(0, HEADER_SEARCH_ROWS)
-        number = _row_with(rows, known_name) or lone_name_row(sheet, known_name)
-        number = number or _likeliest_row(rows)
+        number = _row_with(rows, known_name) or _likeliest_row(rows)
     above = sheet.rows(number - 2, number - 1) if number > 1 else []
     names, *below = sheet.rows(number - 1, number + 2) or [[]]
     if not any(names):
@@ -45,8 +48,8 @@ def read_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[list[s
         names, number = _joined(names, below[0], known_name), number + 1
     elif above and below and not dialect.header_row and _is_headings(above[0], names):
         names = _joined(above[0], names, known_name)
-    elif below and _is_commented(names, below[0]):
-        names[0] = names[0][2:]
+    elif below and re.fullmatch(r"# \w+", names[0]) and all(map(read_number, below[0])):
+        names[0] = names[0][2:]  # NumPy's `# area,price`, and not `# of rooms`
     return [" ".join(name.split()) for name in names], number
 
 
@@ -55,14 +58,15 @@ def _count_words(row: list[str]) -> int:
 
 
 def _row_with(rows: _Rows, known_name: str) -> int | None:
-    """Return the number of the row with `known_name` among the most names, if there is one."""
-    wanted = key(known_name)
-    counts = {
-        number: _count_words(row)
-        for number, row in enumerate(rows, start=1)
-        if len(row) - row.count("") > 1 and wanted in key("".join(row)) and wanted in map(key, row)
-    }
-    return max(counts, key=counts.__getitem__, default=None)
+    """Return the number of the row with `known_name` among the most names, if there is one.
+
+    The name alone in its row is a title, unless the table has one column.
+    """
+    wanted, filled = key(known_name), [len(row) - row.count("") for row in rows]
+    named = [k for k, row in enumerate(rows) if wanted in map(key, filter(None, row))]
+    if wide := [k for k in named if filled[k] > 1]:
+        return max(wide, key=lambda k: _count_words(rows[k])) + 1
+    return named[-1] + 1 if named and 2 * sum(count > 1 for count in filled) < len(rows) else None
 
 
 def _likeliest_row(rows: _Rows) -> int:
@@ -106,8 +110,3 @@ def _joined(upper: list[str], lower: list[str], known_name: str) -> list[str]:
         else:
             names.append(f"{heading} {under}" if counts[under] > 1 else under)
     return names
-
-
-def _is_commented(names: list[str], case: list[str]) -> bool:
-    """Tell NumPy's `# area,price` from a first column named like `# of rooms`."""
-    return bool(re.fullmatch(r"# \w+", names[0])) and all(map(read_number, case))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,56 +11,43 @@ from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.rows.header import read_header
 from omegapath.reader.rows.notes import find_notes
 from omegapath.reader.rows.totals import find_totals
-from omegapath.reader.sheet import Sheet
-from omegapath.reader.table import Dialect, Table, TableError, listing
+from omegapath.reader.table import Dialect, Sheet, Table, TableError, listing
 
 # What pandas and R call an index column, on writing it or on reading it back.
 _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.\d+|row\.?names")
-
-
-@dataclass(frozen=True)
-class _Body:
-    """Every row below the header. Only a text file has widths."""
-
-    table: Table
-    filled: np.ndarray
-    widths: np.ndarray | None
-    header_end: int
-    header_width: int | None
-
-    def width(self, kept: np.ndarray) -> int:
-        if self.widths is None:
-            return len(self.table.columns)
-        return self.header_width or int(np.bincount(self.widths[kept]).argmax())
-
-    def require_rows(self, kept: np.ndarray) -> None:
-        if not kept.any():
-            raise TableError(
-                f"The table has a header, in row {self.header_end or 1}, but no rows of data."
-            )
+_NO_ROWS = "The table has a header, in row {}, but no rows of data."
 
 
 def lay_out(sheet: Sheet, known_name: str, dialect: Dialect) -> Table:
     """Cut the table out of the sheet, with a notice for everything that is set aside."""
-    body = _below_header(sheet, known_name, dialect)
-    table, rows = body.table, body.table.rows
-    kept = body.filled & ~_given(rows, dialect.skip_rows, "--skip-rows")
+    table, kept, width = _below_header(sheet, known_name, dialect)
+    rows = table.rows
+    kept &= ~_given(rows, dialect.skip_rows, "--skip-rows")
     if dialect.skip_rows:
         table.notices.append(f"Skipped as asked: row {listing(dialect.skip_rows)}.")
     if kept.any() and not sheet.is_named:
         protected = _given(rows, dialect.keep_rows, "--keep-rows")
-        for what, found in find_notes(table, body.widths, kept).items():
+        for what, found in find_notes(table, dialect, kept).items():
             if len(found := found[kept[found] & ~protected[found]]):
                 table.notices.append(f"Skipped {what}: row {listing(rows[found].tolist())}.")
                 kept[found] = False
-    body.require_rows(kept)
+    if not kept.any():
+        raise TableError(_NO_ROWS.format(max(1, rows[0] - 1)))
 
     table = table.take(kept)
-    if body.widths is not None:
-        table = _align(table, body.widths[kept], body.width(kept))
+    table, faults, is_short = _align(table, table, width)
+    for row in np.flatnonzero(faults)[:1]:
+        raise TableError(
+            f"Row {table.rows[row]} {faults[row]}. Put quotes around values that contain "
+            f"{table.delimiter!r}, or give --delimiter. "
+            "If the row is not a case, list it in --skip-rows."
+        )
+    if short := table.rows[is_short].tolist():
+        table.notices.append(
+            f"Fewer fields than the header, the last taken as missing: row {listing(short)}."
+        )
     table = _set_index_aside(table)
-    totals = find_totals(table, known_name, dialect)
-    return table.take(~totals) if totals.any() else table
+    return table.take(~find_totals(table, known_name, dialect))
 
 
 def lay_out_every_row(
@@ -71,47 +58,39 @@ def lay_out_every_row(
     With it come two texts for each row, or "": why its cells cannot be trusted, and what it looks
     like if not a case.
     """
-    body = _below_header(sheet, known_name, dialect)
-    body.require_rows(body.filled)
-    table, widths, width = body.table, body.widths, body.width(body.filled)
-    faults, looks = np.full((2, len(table.rows)), "", dtype=object)
+    table, filled, width = _below_header(sheet, known_name, dialect)
+    looks = np.full(len(table.rows), "", dtype=object)
     if not sheet.is_named:
-        for what, found in find_notes(table, widths, body.filled).items():
+        for what, found in find_notes(table, dialect, filled).items():
             looks[found] = what
-    is_plain = body.filled & (looks == "")
+    is_plain = filled & (looks == "")
 
     # A row of empty cells is a case with no values. A blank line is one only in a single column.
-    is_inner = np.logical_or.accumulate(body.filled[::-1])[::-1]
-    kept = body.filled | sheet.is_named | (is_inner & (widths is None or width == 1))
-    if widths is not None:
-        kept |= widths == width
-        is_long = _overflows(table, width)
-        if is_long.any() and _has_row_names(table.take(is_plain), widths[is_plain], width):
-            table, is_long = _name_row_names(table), _overflows(table, width + 1)
-        else:
-            table = replace(table, columns=table.columns[:width])
-        for row in np.flatnonzero(is_long):
-            faults[row] = f"the row has {widths[row]} fields, but the header has {width}"
-        # Its last cells may be missing, or all its cells may have moved up by one.
-        is_short = is_plain & (widths < _last_named(table.columns))
-        looks[is_short] = "a row with fewer fields than the header"
+    width = width or int(np.bincount(table.widths[filled]).argmax())
+    is_inner = np.logical_or.accumulate(filled[::-1])[::-1]
+    kept = filled | sheet.is_named | (is_inner & (not sheet.delimiter or width == 1))
+    kept |= (table.widths == width) & bool(sheet.delimiter)
+    table, faults, is_short = _align(table, table.take(is_plain), width)
+    faults[faults != ""] = "the row " + faults[faults != ""]
+    # Its last cells may be missing, or all its cells may have moved up by one.
+    looks[is_short & is_plain] = "a row with fewer fields than the header"
     table = _set_index_aside(table)
     cases = replace(table.take(is_plain), notices=[], warnings=[])
     looks[np.flatnonzero(is_plain)[find_totals(cases, "", dialect)]] = "a total or an average"
     return table.take(kept), faults[kept], looks[kept]
 
 
-def _below_header(sheet: Sheet, known_name: str, dialect: Dialect) -> _Body:
+def _below_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[Table, np.ndarray, int]:
+    """Return every row below the header, which of them are not blank, and the header's width."""
     filled = np.zeros(sheet.height, dtype=bool)
     for column in sheet.columns:
         filled |= pc.not_equal(column.cells, "").to_numpy(zero_copy_only=False)
     if not filled.any():
         raise TableError("The table is empty.")
     notices = list(sheet.notices)
-    if sheet.is_named:
-        names, start = [column.name for column in sheet.columns], 0
-    else:
-        names, start = read_header(sheet, known_name, dialect)
+    names, start = read_header(sheet, known_name, dialect)
+    if not filled[start:].any():
+        raise TableError(_NO_ROWS.format(start))
     if start > 1 and filled[: start - 1].any():
         notices.append(f"The header ends in row {start}; no row above it is a case.")
 
@@ -120,58 +99,37 @@ def _below_header(sheet: Sheet, known_name: str, dialect: Dialect) -> _Body:
         for column, name in zip(sheet.columns, names, strict=True)
     ]
     rows = np.arange(start, sheet.height) + 1 + sheet.is_named
-    table = Table(columns, rows, None, sheet.delimiter, notices)
-    if sheet.widths is None:
-        return _Body(table, filled[start:], None, start, None)
-    width = int(sheet.widths[start - 1]) if start else None
-    return _Body(table, filled[start:], sheet.widths[start:], start, width)
+    widths = np.full(sheet.height, len(columns)) if sheet.widths is None else sheet.widths
+    table = Table(columns, rows, widths[start:], sheet.delimiter, notices)
+    return table, filled[start:], start and widths[start - 1]
 
 
 def _given(rows: np.ndarray, numbers: Sequence[int], option: str) -> np.ndarray:
     for number in numbers:
-        if not (len(rows) and rows[0] <= number <= rows[-1]):
+        if not rows[0] <= number <= rows[-1]:
             raise TableError(f"{option}: the table has no row {number} below its header.")
     return np.isin(rows, np.array(numbers, dtype=int))
 
 
-def _align(table: Table, widths: np.ndarray, width: int) -> Table:
-    """Check that the rows of a text file are as wide as its header."""
-    long = np.flatnonzero(_overflows(table, width))
-    if len(long) and _has_row_names(table, widths, width):
-        return _name_row_names(table)
-    if len(long):
-        raise TableError(
-            f"Row {table.rows[long[0]]} has {widths[long[0]]} fields, but the header has {width}. "
-            f"Put quotes around values that contain {table.delimiter!r}, or give --delimiter. "
-            "If the row is not a case, list it in --skip-rows."
-        )
-    columns = table.columns[:width]
-    if short := table.rows[widths < _last_named(columns)].tolist():
-        table.notices.append(
-            f"Fewer fields than the header, the last taken as missing: row {listing(short)}."
-        )
-    return replace(table, columns=columns)
+def _align(table: Table, cases: Table, width: int) -> tuple[Table, np.ndarray, np.ndarray]:
+    """Return the header's columns, a complaint for each row beyond them, and the short rows."""
+    width = width or int(np.bincount(cases.widths).argmax())
+    columns = table.columns
+    if any(column.kinds.any() for column in columns[width:]) and _has_row_names(cases, width):
+        names = ["", *(column.name for column in columns)]
+        columns = [replace(c, name=name) for c, name in zip(columns, names, strict=False)]
+        width += 1
+    faults = np.full(len(table.rows), "", dtype=object)
+    for row in np.flatnonzero(np.any([column.kinds for column in columns[width:]], axis=0)):
+        faults[row] = f"has {table.widths[row]} fields, but the header has {width}"
+    last_named = max((k for k, c in enumerate(columns[:width], start=1) if c.name), default=0)
+    return replace(table, columns=columns[:width]), faults, table.widths < last_named
 
 
-def _overflows(table: Table, width: int) -> np.ndarray:
-    beyond = [column.kinds != Kind.EMPTY for column in table.columns[width:]]
-    return np.any([np.zeros(len(table.rows), dtype=bool), *beyond], axis=0)
-
-
-def _last_named(columns: list[Column]) -> int:
-    return max((position for position, c in enumerate(columns, start=1) if c.name), default=0)
-
-
-def _name_row_names(table: Table) -> Table:
-    names = ["", *(column.name for column in table.columns)]
-    columns = [replace(c, name=name) for c, name in zip(table.columns, names, strict=False)]
-    return replace(table, columns=columns)
-
-
-def _has_row_names(table: Table, widths: np.ndarray, width: int) -> bool:
+def _has_row_names(table: Table, width: int) -> bool:
     """R's write.table gives the row names no header. Bare decimal commas look much the same."""
     first = table.columns[0]
-    if not len(widths) or (widths != width + 1).any():
+    if not len(table.rows) or (table.widths != width + 1).any():
         return False
     if table.delimiter == " " or len(first.distinct[0]) < len(table.rows):
         return False

@@ -1,7 +1,6 @@
 """How a row stands out from the cases, as a total does, arithmetic aside."""
 
 import re
-from functools import partial
 
 import numpy as np
 
@@ -15,25 +14,36 @@ _SUM_WORD = re.compile(
     r"|\b(ins)?gesamt|summe\b|ergebnis\b|[合小総總总][計计]",
     re.IGNORECASE,
 )
+_OTHER_WORDS = (
+    r"median[aeo]?|médiane|медиана|中位数|中央値|m[ií]nim(um|o)|m[aá]xim(um|o)|st(d|dev|ddev)"
+    r"|deviation|standardabweichung|varian(ce|z)|quartile?|percentile"
+)
 _STATISTIC_WORD = re.compile(
-    r"\b(average|avg|mean|median|std|stdev|overall|all|moyenne|m[eé]dia|promedio|mittelwert"
+    rf"\b({_OTHER_WORDS}|average|avg|mean|overall|all|moyenne|m[eé]dia|promedio|mittelwert"
     r"|durchschnitt|gemiddelde|średnia|среднее|평균)\b|平均",
     re.IGNORECASE,
 )
-_MOST_WORDS = 5  # in the label of a total
+# The short names are as often a case's: Max, SD for South Dakota, or Q1.
+_OTHER_STATISTIC = re.compile(
+    rf"\b({_OTHER_WORDS})\b|^(min|max|s\.?[de]|var|range|iqr|q[13]|count|n|std? (dev|error))\.?:?$",
+    re.IGNORECASE,
+)
+_LABEL = re.compile(r"[^ ]*( [^ ]*){0,4}")  # that of a total has few words
 _MOST_LEVELS = 200
 _MOST_SHAPES = 10_000
 _MOST_FRACTIONS = 10  # that stand out among whole numbers
 
 
 class Looks:
-    """Masks of the rows. One that `is_no_case` has a word in a column of numbers."""
+    """Masks of the rows. One that `is_no_case` has a word in a column of numbers.
+
+    One that `says_other` is named for a statistic other than the sum and the mean.
+    """
 
     def __init__(self, table: Table, numeric: list[Column], quantities: list[Quantity]) -> None:
         count = len(table.rows)
-        self.says_sum, self.says_statistic, self.is_unlike, self.is_no_case = np.zeros(
-            (4, count), bool
-        )
+        self.says_sum, self.says_statistic, self.says_other = np.zeros((3, count), bool)
+        self.is_unlike, self.is_no_case = np.zeros((2, count), bool)
         self.labels: list[np.ndarray] = []  # of the columns with few levels
         for column in [*table.columns, *([table.index] if table.index else [])]:
             is_word, is_empty = column.kinds == Kind.WORD, column.kinds == Kind.EMPTY
@@ -54,8 +64,12 @@ class Looks:
         if len(column.shapes) > _MOST_SHAPES:
             # Too many to search one by one, and a total in so long a table is plain from its sums.
             return
-        for says, word in [(self.says_sum, _SUM_WORD), (self.says_statistic, _STATISTIC_WORD)]:
-            saying = column.where(partial(_says, word))
+        for says, word in [
+            (self.says_sum, _SUM_WORD),
+            (self.says_statistic, _STATISTIC_WORD),
+            (self.says_other, _OTHER_STATISTIC),
+        ]:
+            saying = column.where(word.search) & column.where(_LABEL.fullmatch)
             if 2 * saying.sum() <= len(saying):
                 says |= saying
         if len(column.shapes) > _MOST_LEVELS or not column.is_mostly(Kind.WORD):
@@ -68,7 +82,3 @@ class Looks:
                 self.is_unlike |= alone & is_word
         if 1 < len(sizes) <= _MOST_LEVELS and sizes.max() > 1:
             self.labels.append(places)
-
-
-def _says(word: re.Pattern[str], label: str) -> bool:
-    return label.count(" ") < _MOST_WORDS and bool(word.search(label))

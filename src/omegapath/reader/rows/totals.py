@@ -5,12 +5,13 @@ own, needs less of it than one that looks like any other.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from omegapath.reader.cells.column import Kind
 from omegapath.reader.cells.values import Values
-from omegapath.reader.rows.arithmetic import Claims, Quantity, weigh, weigh_statistics
+from omegapath.reader.rows.arithmetic import Claims, Quantity, running_sums, weigh, weigh_statistics
 from omegapath.reader.rows.looks import Looks
 from omegapath.reader.table import Dialect, Table, listing
 
@@ -27,6 +28,8 @@ _ROUNDS = 6  # each uncovers one more level of subtotals
 
 def find_totals(table: Table, known_name: str, dialect: Dialect) -> np.ndarray:
     """Return which rows sum up others. Adds to the table's notices and warnings."""
+    columns = [c.labelled if c.declared == "category" else c for c in table.columns]
+    table = replace(table, columns=columns)
     values = Values(table, dialect)
     numeric = [column for column in table.columns if column.is_mostly(Kind.NUMBER)]
     response = [column for column in table.matches(known_name) if column in numeric][:1]
@@ -100,6 +103,7 @@ class _Search:
                 new[self._accept(claims, 2 * len(order), sums_only=True)] = True
         for order in (np.flatnonzero(rest), np.flatnonzero(rest)[::-1]):
             new[self._closing_block(order)] = True
+        new[self._named_statistics()] = True
         return new
 
     def _accept(self, claims: Claims, tried: int, *, sums_only: bool = False) -> np.ndarray:
@@ -110,9 +114,8 @@ class _Search:
         bits, is_complete, is_sum = weigh(claims, self._quantities, self._has_response)
         signs, parts = self._signs[claims.rows], claims.stop - claims.start
         bits[((parts < 3) & ~is_complete) | (sums_only & ~is_sum)] = -np.inf
-        cost = np.log2(
-            np.where(signs > 0, np.minimum(tried, 2 * np.count_nonzero(self._signs)), tried)
-        )
+        marked = min(tried, 2 * int(np.count_nonzero(self._signs)))
+        cost = np.log2(np.where(signs > 0, marked, tried))
         # Amid the table, a case graded Average is likely to be near the mean.
         needed = _BITS_NEEDED[np.where(is_sum, signs, np.minimum(signs, 1))]
         margin = bits - cost - needed
@@ -143,9 +146,8 @@ class _Search:
     def _between(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
         """Claim that each row sums up all the cases, or those as far as the next such row."""
         at = np.searchsorted(order, rows)
-        ends = np.unique(
-            np.r_[0, at, np.searchsorted(order, np.flatnonzero(self.found)), len(order)]
-        )
+        found = np.searchsorted(order, np.flatnonzero(self.found))
+        ends = np.unique(np.r_[0, at, found, len(order)])
         place = np.searchsorted(ends, at)
         yield Claims(rows, np.zeros_like(at), np.full_like(at, len(order)), order)
         yield Claims(rows, ends[np.maximum(place - 1, 0)], at, order)
@@ -153,15 +155,14 @@ class _Search:
 
     def _of_levels(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
         """Claim that each row sums up the cases of one level, wherever they are."""
-        for places in (
-            self._looks.labels[:_MOST_QUANTITIES] if 0 < len(rows) <= _MOST_LEVEL_TOTALS else []
-        ):
+        is_few = 0 < len(rows) <= _MOST_LEVEL_TOTALS
+        for places in self._looks.labels[:_MOST_QUANTITIES] if is_few else []:
             sizes = np.bincount(places[order])
             stop = np.cumsum(sizes)[sizes > 1]
             start = stop - sizes[sizes > 1]
             by_level = order[np.argsort(places[order], kind="stable")]
-            tiled = (np.tile(ends, len(rows)) for ends in (start, stop))
-            yield Claims(np.repeat(rows, len(stop)), next(tiled), next(tiled), by_level)
+            start, stop = np.tile([start, stop], len(rows))
+            yield Claims(np.repeat(rows, np.count_nonzero(sizes > 1)), start, stop, by_level)
 
     def _by_running_sums(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
         """Claim the runs just above and below each row that add up to it in some column.
@@ -169,7 +170,7 @@ class _Search:
         Running sums of a column with no negative value are sorted, so bisection finds them.
         """
         keys = sorted((q for q in self._quantities if not q.is_signed), key=lambda q: -q.variety)
-        sums = [(key, key.running(order)) for key in keys[:3]]
+        sums = [(key, running_sums(key.values[order])) for key in keys[:3]]
         for k, (key, running) in enumerate(sums[:2]):
             # A sum of several rows is seldom among the smaller values.
             large = rows[key.values[rows] > np.nanquantile(key.values, 0.25)]
@@ -211,8 +212,29 @@ class _Search:
             # The first row is a case if the others sum up the table as well with it included.
             is_part = (margin[stop == len(order) - size + 1] >= margin[block][1:])[holds[1:]].any()
             if is_proven and agrees[0] and (holds[0] or is_worded[0] or not is_part):
+                self.doubtful[rows[block]] = True
                 return rows[block][agrees]
         return rows[:0]
+
+    def _named_statistics(self) -> np.ndarray:
+        """Return the rows named like Median that are such, of all the cases or the run beside."""
+        looks = self._looks
+        rows = np.flatnonzero(looks.says_other & ~self.found & ~self.protected)
+        cases = np.flatnonzero(~(looks.says_other | looks.says_statistic | self.found))
+        if not 0 < len(rows) <= min(len(cases), _MOST_LEVEL_TOTALS):
+            return rows[:0]
+        runs = np.split(cases, np.flatnonzero(np.diff(cases) > 1) + 1)
+        is_inner = (cases[0] < rows) & (rows < cases[-1])
+        bits = weigh_statistics(rows, cases, self._quantities)
+        for k, at in enumerate(np.searchsorted([run[0] for run in runs], rows)):
+            for run in runs[max(at - 1, 0) : at + 1] if is_inner.any() else ():
+                bits[k] = max(bits[k], *weigh_statistics(rows[[k]], run, self._quantities))
+            if is_inner[k] and bits[k] < 0:  # the name is a level, or a case's own
+                return rows[:0]
+        holds = bits >= np.where(looks.says_statistic[rows], 0, _BITS_NEEDED[2])
+        holds[is_inner] = bits[is_inner].sum() >= _BITS_NEEDED[1]
+        self.doubtful[rows[(bits >= 0) | holds.any()]] = True
+        return rows[holds]
 
     def _judge_by_words(self) -> None:
         """Judge the labelled rows whose arithmetic fails, as the total of an extract does."""
@@ -224,7 +246,7 @@ class _Search:
                     break
                 towers = looks.says_sum[row] and self._towers(row, rest[~labelled[rest]])
                 self.found[row] = looks.is_no_case[row] or towers
-                self.doubtful[row] |= looks.says_sum[row] or looks.is_unlike[row]
+                self.doubtful[row] = True
 
     def _towers(self, row: int, cases: np.ndarray) -> bool:
         """Tell a row that is on the scale of a sum, in most of its columns."""
