@@ -24,17 +24,9 @@ from sklearn.metrics.pairwise import pairwise_kernels
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
-from omegapath.solver import (
-    band,
-    factorise,
-    geometry,
-    routes,
-    small_table,
-    smoothed,
-    sparse,
-    staircase,
-    tableau_builder,
-)
+from omegapath.solver.delete import tableau_builder, walkers
+from omegapath.solver.fit import factorise, l1
+from omegapath.solver.starts import band, smoothed
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -192,15 +184,12 @@ def coded_faults(seed):
 def early_shortcuts():
     """The shortcuts for long and wide tables, made to act on small ones."""
     with (
-        patch.multiple(routes, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
-        patch.multiple(small_table, _MOST_ITEMS=0),
-        patch.multiple(sparse, _ALL_COLUMNS=2, _FEWEST_ADDED=1),
+        patch.multiple(walkers, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
+        patch.multiple(l1, _ALL_COLUMNS=2, _FEWEST_ADDED=1),
         patch.multiple(band, _band_size=lambda problem: 2 + 2 * problem.X.shape[1]),
         patch.multiple(smoothed, _WIDE=2, _WORTH_FACTORISING=0),
         patch.multiple(factorise, _MANY_ROWS=2),
         patch.multiple(tableau_builder, _FEW_SPANNING=1, _WIDE=0),
-        patch.multiple(geometry, _FEWEST_STAIRS=0),
-        patch.multiple(staircase, _ROWS_PER_STEP=5),
     ):
         yield
 

@@ -1,17 +1,17 @@
 from . import svm
-from .method.bootstrap import bootstrap
-from .method.case_path import CasePath, case_path
 from .method.compile_kernels import compile_kernels
-from .method.cross_validation import CrossValidation, group_cv, loo_cv
-from .method.cv_curve import CVCurve, cv_curve
+from .method.cv.cross_validation import CrossValidation, group_cv, loo_cv
+from .method.cv.cv_curve import CVCurve, cv_curve
 from .method.fit import Fit, fit
-from .method.inference import Bootstrap
-from .method.influence import Influence, influence
-from .method.lambda_path import LambdaPath, lambda_path
-from .method.prediction_interval import PredictionInterval, prediction_interval
-from .method.ridge_influence import RidgeInfluence, ridge_influence
-from .method.sandwich import sandwich
-from .method.tau_path import TauPath, tau_path
+from .method.inference.bootstrap import bootstrap
+from .method.inference.sample import Bootstrap
+from .method.inference.sandwich import sandwich
+from .method.influence.influence import Influence, influence
+from .method.influence.ridge_influence import RidgeInfluence, ridge_influence
+from .method.intervals.prediction_interval import PredictionInterval, prediction_interval
+from .method.paths.case_path import CasePath, case_path
+from .method.paths.lambda_path import LambdaPath, lambda_path
+from .method.paths.tau_path import TauPath, tau_path
 from .problem.losses import check_loss
 from .solver.certified import CertificationError
 

@@ -12,12 +12,12 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.state import Floats
-from omegapath.method.case_path import CasePath, case_path_of_inputs
-from omegapath.method.cross_validation import HeldOutScores
+from omegapath.engine.core.arrays import Floats
+from omegapath.method.cv.cross_validation import HeldOutScores
+from omegapath.method.cv.summary import cross_validate
 from omegapath.method.fit import ClassifierFit, fit_inputs
-from omegapath.method.held_out import cross_validate
-from omegapath.method.influence import Influence, influence_of_inputs
+from omegapath.method.influence.influence import Influence, influence_of_inputs
+from omegapath.method.paths.case_path import CasePath, case_path_of_inputs
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs, sized_matrix
 from omegapath.problem.kernels import Kernel

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from omegapath.engine import lanes
-from omegapath.engine.lanes import LANES
+from omegapath.engine.numba import lanes
+from omegapath.engine.numba.lanes import LANES
 
 
 @numba.njit

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from omegapath.engine.lanes import LANES
-from omegapath.engine.state import Problem, Solution
-from omegapath.engine.sweeps import exchange, restart, sweep
-from omegapath.engine.tableau import SWEPT
-from omegapath.solver.factorise import basis_from
-from omegapath.solver.tableau_builder import TableauBuilder
+from omegapath.engine.core.arrays import Program, Solution
+from omegapath.engine.numba.lanes import LANES
+from omegapath.engine.tableau.layout import SWEPT
+from omegapath.engine.tableau.sweeps import exchange, restart, sweep
+from omegapath.solver.delete.tableau_builder import TableauBuilder
+from omegapath.solver.fit.factorise import basis_from
 
 N, WIDTH = 50, 24
 
@@ -28,8 +28,8 @@ def change_basis(tableau, walk, leaver, entrant):
 
 def tableau_and_walk(members, rng):
     X = np.c_[np.ones(N), rng.normal(size=(N, WIDTH - 1))]
-    problem = Problem(X, X.T, np.zeros(N), -np.ones(N), np.ones(N), np.ones(WIDTH), 1.0)
-    basis, builder = basis_from(problem, members), TableauBuilder(problem, N, 0, WIDTH, False)
+    program = Program(X, X.T, np.zeros(N), -np.ones(N), np.ones(N), np.ones(WIDTH), 1.0)
+    basis, builder = basis_from(program, members), TableauBuilder(program, N, 0, WIDTH, False)
     cases = np.r_[: members[0], basis.members[: len(members)]]
     tableau = builder.filled(
         Solution.zeros(N, WIDTH), basis, 0.7, cases, X[cases], np.arange(WIDTH)

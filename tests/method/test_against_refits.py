@@ -159,7 +159,7 @@ def test_a_band_of_a_long_table_gives_the_fit_of_the_whole(name, monkeypatch):
     X, y = long_tables()[name]
     problems = [(0.5, 0), (0.05, 0), (0.5, 30.0), (0.9, 3000.0)]
     banded = [op.fit(X, y, tau, lam) for tau, lam in problems]
-    monkeypatch.setattr("omegapath.solver.band._band_size", lambda problem: len(problem.y))
+    monkeypatch.setattr("omegapath.solver.starts.band._band_size", lambda problem: len(problem.y))
     for fit, (tau, lam) in zip(banded, problems, strict=True):
         whole = op.fit(X, y, tau, lam)
         assert_allclose(

@@ -71,7 +71,7 @@ def test_a_long_table_skips_only_penalties_that_would_not_win(shape, noise, opti
     X, y = simulate(*shape)
     y += noise * np.random.default_rng(1).standard_normal(len(y))
     thrifty = op.loo_cv(X, y, **options)
-    monkeypatch.setattr("omegapath.method.penalty_search._LONG_TABLE", np.inf)
+    monkeypatch.setattr("omegapath.method.cv.search._LONG_TABLE", np.inf)
     whole = op.loo_cv(X, y, **options)
     assert 5 < len(thrifty.lams) < len(whole.lams)
     assert thrifty.scores.min() <= 1.002 * whole.scores.min()

@@ -118,7 +118,7 @@ def test_extended_precision_alone_matches_refits(lam, monkeypatch):
         raise op.CertificationError
 
     X, y = simulate(20, 3)
-    monkeypatch.setattr("omegapath.solver.ridge._solve_in_double", refuse)
+    monkeypatch.setattr("omegapath.solver.fit.ridge._solve_in_double", refuse)
     assert_allclose(op.fit(X, y, 0.3, lam).predict(X), refit_predictions(X, y, 0.3, lam), atol=1e-7)
     expected = refit_predictions(X, y, 0.3, lam, with_weight(20, 4))[4]
     assert op.loo_cv(X, y, 0.3, [lam]).predictions[0, 4] == pytest.approx(expected, abs=1e-7)

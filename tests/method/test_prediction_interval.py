@@ -13,8 +13,8 @@ from scipy.stats import norm
 from sklearn.metrics.pairwise import rbf_kernel
 
 import omegapath as op
-from omegapath.method.interval_penalties import tuned_penalties
-from omegapath.method.order_statistic import OrderStatistic
+from omegapath.method.intervals.order_statistic import OrderStatistic
+from omegapath.method.intervals.tuning import tuned_penalties
 from omegapath.problem.inputs import quantile_inputs
 
 

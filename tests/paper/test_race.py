@@ -7,7 +7,7 @@ import pytest
 from reference import refit_predictions, simulate, with_weight
 
 import omegapath as op
-from omegapath.engine import lambda_walk, omega_walk
+from omegapath.engine.qr import lambda_walk, omega_walk
 from omegapath.paper import race
 from omegapath.paper.studies import runtime
 

@@ -5,7 +5,7 @@ import pytest
 from reference import refit_predictions, simulate, with_weight
 
 import omegapath as op
-from omegapath.solver.routes import Routes
+from omegapath.solver.delete.walkers import Walkers
 
 
 @pytest.mark.parametrize("l1_ratio", [0, 0.5])
@@ -19,7 +19,7 @@ def test_ties_that_a_plane_parts_need_no_pass_over_them_all(l1_ratio, monkeypatc
         is_zero = np.abs(op.fit(X, y, middle, l1_ratio=l1_ratio).coef).max() < 1e-12
         low, high = (middle, high) if is_zero else (low, middle)
     tau = low - 0.002
-    monkeypatch.delattr(Routes, "by_qr_updates")
+    monkeypatch.delattr(Walkers, "by_qr_updates")
     cv = op.loo_cv(X, y, tau, [1.0], l1_ratio=l1_ratio)
     for case in np.argsort(-np.abs(X).sum(axis=1))[:4]:
         weights = with_weight(len(y), case)

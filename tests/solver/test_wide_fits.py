@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference import kernel_features, refit, refit_predictions, simulate, with_weight
+from reference import refit, simulate
 from sklearn.metrics.pairwise import laplacian_kernel
 
 import omegapath as op
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
-from omegapath.solver import factorise, geometry, small_table, smoothed, staircase
+from omegapath.solver.fit import factorise
+from omegapath.solver.starts import smoothed
 
 
 @pytest.mark.parametrize(("tau", "lam"), [(0.5, 0.1), (0.1, 30), (0.9, 1000)])
@@ -38,38 +39,3 @@ def test_a_large_factorisation_is_complete_and_orthogonal(columns):
     triangle, order = factorise._complete_qr(columns, Q, places)
     assert_allclose(Q @ Q.T, np.eye(n), atol=1e-13)
     assert_allclose(Q[: len(triangle), places].T @ np.triu(triangle), columns[:, order], atol=1e-12)
-
-
-@pytest.mark.parametrize(("n", "width"), [(1, 1), (7, 30), (400, 400), (500, 260)])
-def test_a_staircase_multiplies_as_its_rows_do(n, width):
-    random = np.random.default_rng(n)
-    tail, coefs = random.normal(size=width), random.normal(size=(5, width))
-    X = random.permutation(np.tril(random.normal(size=(n, width)), -1)) + tail
-    cases = random.permutation(n)[: 1 + n // 2]
-    assert_allclose(
-        staircase.Staircase(X, tail).fitted(coefs, cases), coefs @ X[cases].T, atol=1e-11
-    )
-
-
-@pytest.mark.parametrize("lam", [0.05, 20.0])
-@pytest.mark.parametrize("is_tied", [False, True])
-def test_a_kernels_deletions_are_certified_on_its_triangular_factor(lam, is_tied, monkeypatch):
-    monkeypatch.setattr(geometry, "_FEWEST_STAIRS", 0)
-    monkeypatch.setattr(small_table, "_MOST_ITEMS", 0)
-    monkeypatch.setattr(staircase, "_ROWS_PER_STEP", 9)
-    fitted, certified = staircase.Staircase.fitted, []
-
-    def counted(self, coefs, cases):
-        assert sum(head.size for head in self._heads) < 0.7 * len(cases) * coefs.shape[1]
-        certified.append(len(coefs))
-        return fitted(self, coefs, cases)
-
-    monkeypatch.setattr(staircase.Staircase, "fitted", counted)
-    X, y = simulate(101, 3)
-    X, y = (X.round(1), y.round()) if is_tied else (X, y)
-    cv = op.loo_cv(X, y, 0.305, [lam], kernel="laplacian")
-    features = kernel_features(X, "laplacian", gamma=None)
-    for case in range(0, 101, 20):
-        expected = refit_predictions(features, y, 0.305, lam, with_weight(101, case))[case]
-        assert cv.predictions[0, case] == pytest.approx(expected, abs=1e-6)
-    assert sum(certified) >= 100 and cv.n_repaired == 0

@@ -12,7 +12,7 @@ from sklearn.linear_model import QuantileRegressor
 import omegapath as op
 from omegapath.benchmark.refits import TAU
 from omegapath.benchmark.timing import SEED, Row, agreed, in_turns, timed
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 
 SIZES = [(300, 50), (100, 400), (200, 2000), (5000, 20)]
 _RESTARTED_CASES = 12

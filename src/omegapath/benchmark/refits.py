@@ -5,7 +5,7 @@ from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.svm import SVC
 
 from omegapath.benchmark.rivals import piqp_duals
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 from omegapath.paper.refit import clarabel_slopes, midpoint_intercept
 
 TAU = 0.5

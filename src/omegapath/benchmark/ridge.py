@@ -10,7 +10,7 @@ import numpy as np
 import omegapath as op
 from omegapath.benchmark.refits import LAMS, TAU, by_clarabel, by_piqp, by_svc
 from omegapath.benchmark.timing import Row, agreed, in_turns, simulated, timed
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 
 _REFITTED_CASES = 3
 

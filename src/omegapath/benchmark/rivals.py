@@ -3,7 +3,7 @@
 import numpy as np
 import piqp
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 
 
 def piqp_duals(gram: Floats, y: Floats, lo: Floats, hi: Floats, lam: float) -> Floats:

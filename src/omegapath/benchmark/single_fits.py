@@ -9,7 +9,7 @@ import numpy as np
 
 import omegapath as op
 from omegapath.benchmark.timing import SEED, Row, agreed, in_turns, simulated
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 
 
 def single_fit_rows() -> Iterator[Row]:

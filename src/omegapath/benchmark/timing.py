@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 from omegapath.paper.simulate import draw
 
 Result = TypeVar("Result")

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from omegapath.method.cross_validation import loo_cv
-from omegapath.method.influence import influence
+from omegapath.method.cv.cross_validation import loo_cv
+from omegapath.method.influence.influence import influence
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
-from omegapath.solver.batch import WalkRules
-from omegapath.solver.omega_runner import OmegaRunner
-from omegapath.solver.solve import solve
-from omegapath.solver.state import SolverState
+from omegapath.solver.delete.batch import WalkRules
+from omegapath.solver.delete.qr_runner import QRRunner
+from omegapath.solver.fit.solve import solve
+from omegapath.solver.fit.state import RidgeState
 
 
 def compile_kernels() -> None:
@@ -25,6 +25,6 @@ def compile_kernels() -> None:
     loo_cv(X, y, lams=[1.0], method="lambda")
     # The walk by QR updates is otherwise compiled only when a tableau first fails.
     reduction = Reduction(quantile_inputs(X, y, 0.5, None, "linear", None))
-    state, rules = SolverState(reduction.problem), WalkRules(0.0, np.inf, False, 0)
+    state, rules = RidgeState(reduction.program), WalkRules(0.0, np.inf, False, 0)
     solve(state, 1.0)
-    OmegaRunner(state, rules, screened=False).run(reduction.deletions(np.arange(8))[0], trace=False)
+    QRRunner(state, rules, screened=False).run(reduction.deletions(np.arange(8))[0], trace=False)

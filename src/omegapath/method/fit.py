@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.state import Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem import checks
 from omegapath.problem.accuracy import check_accuracy, returned_objective
 from omegapath.problem.inputs import Inputs, quantile_inputs
@@ -13,7 +13,8 @@ from omegapath.problem.kernels import Kernel
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
-from omegapath.solver.state import Optimum
+from omegapath.solver.fit.solve import solve
+from omegapath.solver.fit.state import Optimum
 from omegapath.storage.pickling import result
 
 _PREDICTION_CELLS = 2**24  # kernel entries held at once
@@ -142,7 +143,7 @@ def fit(
 def fit_inputs(inputs: Inputs, lam: float) -> Fit:
     lam = inputs.checked_penalty(lam)
     reduction = Reduction(inputs.at_penalty(lam))
-    return describe(reduction, reduction.solve_once(lam), lam)
+    return describe(reduction, solve(reduction.new_state(), lam), lam)
 
 
 def describe(reduction: Reduction, optimum: Optimum, lam: float) -> Fit:

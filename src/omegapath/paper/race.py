@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omegapath.engine import lambda_walk, omega_log, omega_walk
-from omegapath.engine.certificate import TOLERANCE
-from omegapath.engine.omega_state import Jobs, Start, Walker
-from omegapath.engine.state import Floats, Ints, Origin, Problem, Work
+from omegapath.engine.core.arrays import Floats, Ints, Origin, Program, Work
+from omegapath.engine.qr import lambda_walk, omega_log, omega_walk
+from omegapath.engine.qr.certificate import TOLERANCE
+from omegapath.engine.qr.omega_state import Deletions, Start, Walker
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
-from omegapath.solver.case_order import in_order, unranked
-from omegapath.solver.largest_penalty import starting_penalty
-from omegapath.solver.solve import solve
-from omegapath.solver.state import Optimum, SolverState, allowed_gap
+from omegapath.solver.delete.case_order import in_order, unranked
+from omegapath.solver.fit.solve import solve
+from omegapath.solver.fit.state import Optimum, RidgeState, allowed_gap
+from omegapath.solver.paths.largest_penalty import starting_penalty
 
 _NO_LIMIT = 2**62  # on the steps of one call
 
@@ -35,11 +35,11 @@ class Run(NamedTuple):
 def by_lambda(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run:
     """Follow each case's λ-path from λ = ∞, without that case, down to the last penalty."""
     reduction = _reduce(X, y, tau)
-    problem, start = reduction.problem, starting_penalty(reduction.problem)
+    program, start = reduction.program, starting_penalty(reduction.program)
     runs = []
     for case in cases:
         kept = np.arange(len(y)) != case
-        without = problem._replace(lo=problem.lo * kept, hi=problem.hi * kept)
+        without = program._replace(lo=program.lo * kept, hi=program.hi * kept)
         seconds, segments, coefs = _walk_lambda(without, start, lams)
         runs.append((seconds, segments, reduction.predict(np.full(len(lams), case), coefs)))
     times, counts, predictions = map(np.array, zip(*runs, strict=True))
@@ -49,8 +49,8 @@ def by_lambda(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Ru
 def by_omega(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run:
     """Follow each case's ω-path at each penalty. All n cases share one full-data λ-path."""
     reduction = _reduce(X, y, tau)
-    problem, state = reduction.problem, SolverState(reduction.problem)
-    shared_seconds, shared_segments, _ = _walk_lambda(problem, starting_penalty(problem), lams)
+    program, state = reduction.program, RidgeState(reduction.program)
+    shared_seconds, shared_segments, _ = _walk_lambda(program, starting_penalty(program), lams)
     runs = []
     for lam in lams:
         # That λ-path has paid for this fit, but keeps no basis, so it is found again off the clock.
@@ -68,32 +68,32 @@ def _reduce(X: Floats, y: Floats, tau: float) -> Reduction:
     return Reduction(quantile_inputs(X, y, tau, None, "linear", None))
 
 
-def _walk_lambda(problem: Problem, start: float, lams: Floats) -> tuple[float, int, Floats]:
-    state, lam, size = SolverState(problem), max(start, lams[0]), len(lams)
-    gap = allowed_gap(problem, solve(state, lam))  # from the sample quantile
+def _walk_lambda(program: Program, start: float, lams: Floats) -> tuple[float, int, Floats]:
+    state, lam, size = RidgeState(program), max(start, lams[0]), len(lams)
+    gap = allowed_gap(program, solve(state, lam))  # from the sample quantile
     mass, counts = state.work.mass.copy(), np.zeros(3, np.int64)
-    settings = TOLERANCE, gap, len(problem.y), omega_walk.RESOLUTION, False
+    settings = TOLERANCE, gap, len(program.y), omega_walk.RESOLUTION, False
     course = lambda_walk.Course(lams.copy(), mass, *settings, np.array([lam]), counts)
-    coefs = np.full((size, problem.X.shape[1]), np.nan)
-    log = lambda_walk.Log(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))
+    coefs = np.full((size, program.X.shape[1]), np.nan)
+    log = lambda_walk.LambdaLog(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))
     began = time.process_time()
     lambda_walk.walk_lambda(*state.arrays, course, log, _NO_LIMIT)
     return time.process_time() - began, counts[1] + 1, coefs
 
 
-def _walk_omega(state: SolverState, optimum: Optimum, cases: Ints) -> tuple[float, int, Floats]:
+def _walk_omega(state: RidgeState, optimum: Optimum, cases: Ints) -> tuple[float, int, Floats]:
     everyone = unranked(state.now, state.members)
-    problem, now, basis, screen, position = in_order(
-        state.problem, state.now, state.basis, everyone
+    program, now, basis, screen, position = in_order(
+        state.program, state.now, state.basis, everyone
     )
-    (n, width), size = problem.X.shape, len(cases)
-    start = Start(now, basis, problem.lo.copy(), problem.hi.copy(), optimum.coef[0] - now.coef[0])
+    (n, width), size = program.X.shape, len(cases)
+    start = Start(now, basis, program.lo.copy(), program.hi.copy(), optimum.coef[0] - now.coef[0])
     scratch = Work.zeros(n, width), Origin.zeros(n, width), screen
-    gap = allowed_gap(problem, optimum)
-    walker = Walker(problem, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False, 0)
-    jobs = Jobs(np.arange(size + 1), position[cases], np.zeros(size))
+    gap = allowed_gap(program, optimum)
+    walker = Walker(program, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False, 0)
+    deletions = Deletions(np.arange(size + 1), position[cases], np.zeros(size))
     log = omega_log.Log(
-        job=np.empty(size, np.int64),
+        deletion=np.empty(size, np.int64),
         omega=np.empty(size),
         coef=np.empty((size, width)),
         dual=np.empty((size, 0)),
@@ -106,7 +106,7 @@ def _walk_omega(state: SolverState, optimum: Optimum, cases: Ints) -> tuple[floa
         first_slope=np.empty((size, width)),
     )
     began = time.process_time()
-    omega_walk.walk_jobs(walker, start, jobs, log, 0, size)
+    omega_walk.walk_deletions(walker, start, deletions, log, 0, size)
     seconds = time.process_time() - began
     log.coef[~(log.violation <= TOLERANCE)] = np.nan
     return seconds, log.breakpoints.sum() + size, log.coef

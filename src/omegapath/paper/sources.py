@@ -10,7 +10,7 @@ _METHOD_LAYERS = ("method", "problem", "solver", "engine", "runtime", "storage")
 
 def solver_sources() -> list[str]:
     """Return the files of the method and its engine."""
-    files = [file for layer in _METHOD_LAYERS for file in _PACKAGE.glob(f"{layer}/*.py")]
+    files = [file for layer in _METHOD_LAYERS for file in _PACKAGE.glob(f"{layer}/**/*.py")]
     return sorted(map(str, [_PACKAGE / "__init__.py", *files]))
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 from omegapath.problem.precision import TRUSTED, precise_residuals, warn, warn_of_lost_digits
 from omegapath.problem.reduction import Reduction
 from omegapath.solver.certified import CertificationError
-from omegapath.solver.state import Optimum
+from omegapath.solver.fit.state import Optimum
 
 _NEGLIGIBLE = 1e-12
 _COARSE = 0.01
@@ -21,11 +21,11 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
 
     A margin above 1 is for a penalty of our own choosing, which is refused sooner.
     """
-    problem = reduction.problem
+    program = reduction.program
     warn_of_lost_digits(lam, optimum.gap / reduction.loss_scale, _CANCELLING)
     if doubt := reduction.coordinates.doubt:
         # The most that the lost direction could lower the objective is pull² / 2λ.
-        pull = doubt.spread * np.linalg.norm(problem.hi - problem.lo)
+        pull = doubt.spread * np.linalg.norm(program.hi - program.lo)
         if pull**2 > 2 * lam * TRUSTED * reduction.loss_scale:
             kind = "column" if reduction.inputs.kernel is None else "polynomial term"
             warn(
@@ -34,8 +34,8 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
                 "centre the columns before taking powers or products of them."
             )
     if len(magnified := reduction.penalty.magnified):
-        pull = lam * np.abs(optimum.coef[magnified]) / problem.column_size[magnified]
-        if pull.max() > _NEGLIGIBLE * (problem.hi - problem.lo).max():
+        pull = lam * np.abs(optimum.coef[magnified]) / program.column_size[magnified]
+        if pull.max() > _NEGLIGIBLE * (program.hi - program.lo).max():
             raise CertificationError(
                 f"lam={lam:g} is too large to leave some columns unpenalised beside the others. "
                 "Use a smaller lam, or fit those columns alone."
@@ -65,7 +65,7 @@ def _check_kernel(reduction: Reduction, optimum: Optimum, lam: float, margin: fl
     coef, fitted = optimum.coef, reduction.rows @ optimum.coef
     expansion = reduction.factor.matrix @ reduction.row_duals(optimum.dual)
     error = np.abs(expansion / lam + reduction.coordinates.intercept(coef) - fitted).max()
-    relative = error / (reduction.problem.y_size + np.abs(fitted).max())
+    relative = error / (reduction.program.y_size + np.abs(fitted).max())
     if reduction.factor.projection is not None:
         # A coarse matrix is never exact, so only an error that matters is worth a word.
         if relative * margin <= _COARSE:

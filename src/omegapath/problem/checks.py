@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg.blas import ddot
 
-from omegapath.engine.state import Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.runtime.memory import require_memory
 
 # Squares and products of values must stay finite.

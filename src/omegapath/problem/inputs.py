@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.state import Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem import checks
 from omegapath.problem.kernels import KERNELS, Kernel, writes_out
 from omegapath.runtime.memory import require_memory

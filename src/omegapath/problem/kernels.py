@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 from omegapath.problem import checks
 from omegapath.storage.pickling import part
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.state import EPS, Floats
+from omegapath.engine.core.arrays import EPS, Floats
 from omegapath.problem import checks
 
 _MAD_TO_SD = 1.4826

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omegapath.engine.state import Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem.coordinates import Coordinates, linear_coordinates
 from omegapath.problem.scales import central_row, typical_size
 from omegapath.solver.penalty import Penalty

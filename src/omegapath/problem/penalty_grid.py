@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 from omegapath.problem.reduction import Reduction
-from omegapath.solver.largest_penalty import first_entry
+from omegapath.solver.paths.largest_penalty import first_entry
 
 MOST_PENALTIES = 60
 
@@ -27,9 +27,9 @@ class Lattice:
 
 def default_lattice(reduction: Reduction) -> Lattice:
     """From where all the cases together barely move the fit, to where one case's pull decides."""
-    problem, weights, inputs = reduction.problem, reduction.case_weights, reduction.inputs
+    program, weights, inputs = reduction.program, reduction.case_weights, reduction.inputs
     shares, penalty = weights / weights.sum(), reduction.penalty
-    variances = _variances(problem.XT, shares, inputs.fit_intercept)
+    variances = _variances(program.XT, shares, inputs.fit_intercept)
     variances[0] = variances[penalty.magnified] = 0.0
     if penalty.l1 is not None:
         variances[penalty.l1 == 0] = 0.0
@@ -37,11 +37,11 @@ def default_lattice(reduction: Reduction) -> Lattice:
         return Lattice(1.0, 2.0, 1, is_whole=True)
     pull = 0.25 if inputs.classes is not None else float(-inputs.lo[0] * inputs.hi[0])
     one_case, varies = 0.1 * pull * np.median(inputs.weights[inputs.weights > 0]), variances > 0
-    lowest, per_decade = one_case * variances[varies].min() / problem.y_size, 4
+    lowest, per_decade = one_case * variances[varies].min() / program.y_size, 4
     if penalty.l1 is None:
-        highest = 10.0 * pull * weights.sum() * variances.sum() / problem.y_size
+        highest = 10.0 * pull * weights.sum() * variances.sum() / program.y_size
     else:
-        highest, per_decade = first_entry(problem, penalty.l1), 6
+        highest, per_decade = first_entry(program, penalty.l1), 6
         lowest = min(
             one_case * (np.sqrt(variances[varies]) / penalty.l1[varies]).min(), highest / 100
         )

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 from scipy.linalg import LinAlgWarning
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 
 TRUSTED = 1e-6  # a relative error above this gets a warning
 _SPLITTER = 2.0**27 + 1.0

@@ -10,20 +10,19 @@ from typing import Self
 
 import numpy as np
 
-from omegapath.engine.line_search import TIE_NOISE
-from omegapath.engine.omega_state import Jobs
-from omegapath.engine.state import EPS, Floats, Ints, Problem
+from omegapath.engine.core.arrays import EPS, Floats, Ints, Program
+from omegapath.engine.qr.line_search import TIE_NOISE
+from omegapath.engine.qr.omega_state import Deletions
 from omegapath.problem.coordinates import Coordinates
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernel_factor import factor_kernel
 from omegapath.problem.penalised_columns import penalised_coordinates
 from omegapath.problem.precision import TRUSTED
 from omegapath.problem.scales import WILD, bulk, central_row, sampled_rows, size_of, typical_size
+from omegapath.solver.fit.solve import State, new_state
+from omegapath.solver.fit.state import loss_scale, with_transpose
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE
-from omegapath.solver.single import solve_once
-from omegapath.solver.solve import State, new_state
-from omegapath.solver.state import Optimum, loss_scale, with_transpose
 
 _ELBOW_NOISE = 1e-12
 _SAMPLED_ROWS = 2**13
@@ -53,11 +52,9 @@ class Reduction:
         if self.factor is None:
             penalty = inputs.l1_ratio, inputs.penalty_weights
             self.coordinates, self.penalty = penalised_coordinates(distinct, *penalty, origin)
-            tail = None
         else:
             centre = central_row(distinct) if origin is None else origin
             self.coordinates, self.penalty = Coordinates(centre), RIDGE
-            tail = np.append(1.0, -centre) if self.factor.projection is None else None
         X = self.coordinates.rows(distinct)
         self.rows = X[: len(inputs.y)] if is_whole else self.coordinates.rows(self.features)
         sizes = self.coordinates.sizes
@@ -66,23 +63,20 @@ class Reduction:
             sizes = typical_size(X) if self.factor is None else np.abs(X).max(axis=0) + 1e-290
         self._n_cases = len(y)
         self.case_weights = self.total_by_case(inputs.weights)
-        self.problem = Problem(X, X.T, y - self.y_centre, *self._bounds(), sizes, y_size)
-        self.geometry, self.loss_scale = Geometry(self.problem, tail), loss_scale(self.problem)
+        self.program = Program(X, X.T, y - self.y_centre, *self._bounds(), sizes, y_size)
+        self.geometry, self.loss_scale = Geometry(self.program), loss_scale(self.program)
 
     def with_inputs(self, inputs: Inputs) -> Self:
         """The same cases under other weights or another loss."""
         other = copy(self)
         other.inputs, other.case_weights = inputs, self.total_by_case(inputs.weights)
         lo, hi = other._bounds()
-        other.problem = self.problem._replace(lo=lo, hi=hi)
+        other.program = self.program._replace(lo=lo, hi=hi)
         return other
 
-    def solve_once(self, lam: float) -> Optimum:
-        return solve_once(self.problem, self.penalty, self.geometry, lam)
-
     def new_state(self) -> State:
-        self.problem = with_transpose(self.problem)  # once, for every state to come
-        return new_state(self.problem, self.penalty, self.geometry)
+        self.program = with_transpose(self.program)  # once, for every state to come
+        return new_state(self.program, self.penalty, self.geometry)
 
     def _bounds(self) -> tuple[Floats, Floats]:
         lo, hi, weights = (
@@ -102,35 +96,35 @@ class Reduction:
             float, copy=False
         )
 
-    def deletions(self, groups: Ints) -> tuple[Jobs, Ints]:
-        """The jobs that delete each group of rows, and each row's job (-1 if nothing changes)."""
+    def deletions(self, groups: Ints) -> tuple[Deletions, Ints]:
+        """The deletions that delete each group of rows, and each row's deletion (-1 if nothing changes)."""
         n_cases, weights = len(self.case_weights), self.inputs.weights
         if isinstance(self._cases, slice) and (groups[1:] > groups[:-1]).all():
             each = np.arange(len(groups) + 1)  # every row is a case and a group of its own
-            return Jobs(each, each[:-1], np.zeros(len(groups))), each[:-1]
+            return Deletions(each, each[:-1], np.zeros(len(groups))), each[:-1]
         rows = np.flatnonzero(weights > 0)
         pairs, pair_of = np.unique(groups[rows] * n_cases + self.case_of[rows], return_inverse=True)
         group, case = np.divmod(pairs, n_cases)
         keep = 1.0 - np.bincount(pair_of, weights=weights[rows]) / self.case_weights[case]
-        job_groups, job = np.unique(group, return_inverse=True)
+        deletion_groups, deletion = np.unique(group, return_inverse=True)
         if (
-            len(job_groups) == len(pairs) > np.count_nonzero(self.case_weights)
-        ):  # identical rows need one job between them
-            distinct, job = np.unique(case + 1j * keep, return_inverse=True)
+            len(deletion_groups) == len(pairs) > np.count_nonzero(self.case_weights)
+        ):  # identical rows need one deletion between them
+            distinct, deletion = np.unique(case + 1j * keep, return_inverse=True)
             case, keep = distinct.real.astype(np.int64), distinct.imag.copy()
             offsets = np.arange(len(case) + 1)
         else:
-            offsets = np.searchsorted(job, np.arange(len(job_groups) + 1))
-        job_of_group = np.full(groups.max() + 1, -1)
-        job_of_group[group] = job
-        return Jobs(offsets, case, keep), job_of_group[groups]
+            offsets = np.searchsorted(deletion, np.arange(len(deletion_groups) + 1))
+        deletion_of_group = np.full(groups.max() + 1, -1)
+        deletion_of_group[group] = deletion
+        return Deletions(offsets, case, keep), deletion_of_group[groups]
 
     def smallest_penalty(self) -> float:
         """0, or for a kernel matrix the penalty below which its rounding could take over."""
         if self.factor is None:
             return 0.0
         accuracy = 0.01 * TRUSTED if self.factor.projection is None else NOISY_KERNEL_ACCURACY
-        return float(self.factor.noise * self.case_weights.sum() / (accuracy * self.problem.y_size))
+        return float(self.factor.noise * self.case_weights.sum() / (accuracy * self.program.y_size))
 
     def predict(self, rows: Ints | slice, coefs: Floats) -> Floats:
         """The fitted values at some rows, each from its own coefficients."""
@@ -144,7 +138,7 @@ class Reduction:
         y, largest_y = self._centred_y
         residuals = y - coef @ self.rows.T
         # A bound on all rows' terms leaves only a few rows that need their own.
-        y_size, sizes = self.problem.y_size, np.abs(coef)
+        y_size, sizes = self.program.y_size, np.abs(coef)
         largest = y_size + largest_y + sizes @ self._column_norms[:, None]
         *fits, rows = near = (np.abs(residuals) <= _ELBOW_NOISE * largest).nonzero()
         small, noise = residuals[near], _ELBOW_NOISE * y_size

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from omegapath.engine.state import Floats
+from omegapath.engine.core.arrays import Floats
 
 _SAMPLED_ROWS = 1024
 _ROUNDING = 1e-14

@@ -56,7 +56,7 @@ def announcing_in_logs() -> Iterator[None]:
 def cache_folder(sources: Path) -> Path | None:
     """A writable folder named after the sources, as Numba misses edits to callees."""
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(sources.glob("*.py")):
+    for source in sorted(sources.rglob("*.py")):
         digest.update(source.read_bytes())
     chosen = [os.environ.get(name) for name in ("OMEGAPATH_CACHE_DIR", "NUMBA_CACHE_DIR")]
     for root in filter(None, [*chosen, user_cache_path("omegapath")]):

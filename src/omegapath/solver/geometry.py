@@ -5,21 +5,16 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from omegapath.engine.certificate import TOLERANCE
-from omegapath.engine.state import Floats, Problem
-from omegapath.solver.staircase import Staircase
+from omegapath.engine.core.arrays import Floats, Program
+from omegapath.engine.qr.certificate import TOLERANCE
 
 ROUNDING_VIOLATION = 1e-13
 _BLOCK_CELLS = 2**16
-_FEWEST_STAIRS = 400
 
 
 class Geometry:
-    """``tail`` is the row that each of a triangular factor's rows ends like."""
-
-    def __init__(self, problem: Problem, tail: Floats | None = None) -> None:
-        self._X, self._XT, self._column_size = problem.X, problem.XT, problem.column_size
-        self._tail = tail
+    def __init__(self, program: Program) -> None:
+        self._X, self._XT, self._column_size = program.X, program.XT, program.column_size
 
     @cached_property
     def tolerance(self) -> float:
@@ -54,14 +49,6 @@ class Geometry:
     def case_gram(self) -> Floats:
         """The inner products of the cases' features."""
         return self._XT[1:].T @ self._XT[1:]
-
-    @cached_property
-    def staircase(self) -> Staircase | None:
-        """None unless it would spare a product with X a good part of its work."""
-        n, width = self._X.shape
-        if self._tail is None or width < max(_FEWEST_STAIRS, n // 2):
-            return None
-        return Staircase(self._X, self._tail)
 
     @cached_property
     def whitening(self) -> Floats:

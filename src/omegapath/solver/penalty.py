@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from omegapath.engine.state import Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

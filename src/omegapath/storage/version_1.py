@@ -1,7 +1,4 @@
-"""Opening pickles of format 1, which name private modules that no longer exist.
-
-They also hold an ``engine.state.Problem`` of seven fields, which is read and dropped.
-"""
+"""Opening pickles of format 1, which name private modules that no longer exist."""
 
 import math
 import sys
@@ -12,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 _Paths = namedtuple("_Paths", "omega squared cross n_knots area curvature leverage end")
+_Problem = namedtuple("_Problem", "X XT y lo hi column_size y_size")  # read and dropped
 
 
 class _Record:
@@ -33,6 +31,7 @@ _MODULES: dict[str, dict[str, type | str]] = {
     "_ridge": {"RidgeInfluence": "omegapath"},
     "_table": {"Table": _Record},
     "_tracing": {"Paths": _Paths},
+    "engine.state": {"Problem": _Problem},
 }
 
 

@@ -1,0 +1,1 @@
+"""The arrays and the loops that every routine shares."""

@@ -1,0 +1,1 @@
+"""All that touches Numba. None of the method is here."""

@@ -1,0 +1,1 @@
+"""The descent and both walks, on a QR factorisation that they update."""

@@ -1,0 +1,1 @@
+"""Many ω-walks from one solution, on one matrix that they share."""

@@ -1,0 +1,135 @@
+"""The KKT check of ``certificate`` for many points at once, from two matrix products."""
+
+import math
+from typing import NamedTuple
+
+from omegapath.engine.core.arrays import TINY, Floats
+from omegapath.engine.numba.jit import compiled, entry, inlined
+from omegapath.engine.numba.lanes import (
+    LANES,
+    count_from,
+    largest,
+    load_part,
+    maximum,
+    spread,
+    store_part,
+    total,
+    where,
+)
+from omegapath.engine.numba.records import record
+from omegapath.engine.qr.omega_log import Log
+from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.tableau.layout import TableauStart
+
+_ON_BOUND = 1e-7
+
+
+@record
+class Watched(NamedTuple):
+    """The tableau's cases, and what the others add to every point."""
+
+    y: Floats
+    lo: Floats
+    hi: Floats
+    other_pull: Floats
+    other_mass: float
+    l1: Floats  # each coefficient's ℓ1 penalty
+    is_item: Floats  # 1 for a coefficient that the walk could move, else 0
+    allowed_gap: float
+    least_gap: float  # allowed however small the objective is
+
+
+@entry
+def certify_points(
+    start: TableauStart,
+    watched: Watched,
+    deletions: Deletions,
+    log: Log,
+    fitted: Floats,
+    pull: Floats,
+) -> None:
+    """Fill in the violations, given ``coef @ Xᵀ`` and ``dual @ X`` over the tableau's cases.
+
+    ``log.coef`` has every column here. The caller checks that the other cases keep their sides.
+    """
+    program, lo, hi = start.program, watched.lo, watched.hi
+    for point in range(len(fitted)):
+        deletion, omega, force = log.deletion[point], log.omega[point], pull[point]
+        _add(force, 1.0, watched.other_pull)
+        for index in range(deletions.offsets[deletion], deletions.offsets[deletion + 1]):
+            case, share = deletions.cases[index], omega + (1.0 - omega) * deletions.keep[index]
+            item = start.item_of[case]
+            if item < len(lo):
+                lo[item], hi[item] = share * program.lo[case], share * program.hi[case]
+            else:
+                _add(force, (share - 1.0) * start.dual[case], program.X[case])
+        is_limit = start.limit and log.violation[point] >= 0.0
+        violation = _violation(
+            start, watched, log.coef[point], log.dual[point], fitted[point], force, is_limit
+        )
+        log.violation[point] = violation if log.violation[point] < math.inf else math.inf
+        for index in range(deletions.offsets[deletion], deletions.offsets[deletion + 1]):
+            case = deletions.cases[index]
+            if start.item_of[case] < len(lo):
+                lo[start.item_of[case]], hi[start.item_of[case]] = (
+                    program.lo[case],
+                    program.hi[case],
+                )
+
+
+@inlined
+def _add(target: Floats, factor: float, source: Floats) -> None:
+    for first in range(0, len(target), LANES):
+        store_part(target, first, load_part(target, first) + factor * load_part(source, first))
+
+
+@compiled
+def _violation(
+    start: TableauStart,
+    watched: Watched,
+    coef: Floats,
+    dual: Floats,
+    fitted: Floats,
+    pull: Floats,
+    is_limit: bool,
+) -> float:
+    """A bound on the KKT violation; infinite if the duality gap is too large."""
+    masses = gaps = outside = objective = spread(0.0)
+    for first in range(0, len(dual), LANES):
+        residual, theta, misplaced = _complementarity(watched, dual, fitted, first)
+        lo, hi = load_part(watched.lo, first), load_part(watched.hi, first)
+        masses = masses + abs(theta)
+        objective = objective + residual * theta
+        gaps = gaps + abs(residual) * misplaced
+        outside = outside + maximum(maximum(theta - hi, lo - theta), 0.0)
+    mass, size = total(masses) + watched.other_mass + TINY, start.program.y_size + abs(coef[0])
+    violations = spread(2.0 * total(outside) / (mass + watched.hi[0] - watched.lo[0]))
+    for first in range(0, len(dual), LANES):
+        residual, _, misplaced = _complementarity(watched, dual, fitted, first)
+        apart, misplaced = abs(residual) * (1.0 / size), misplaced * (1.0 / mass)
+        violations = maximum(violations, where(apart > misplaced, misplaced, apart))
+    for first in range(0, len(coef), LANES):
+        beta, l1 = load_part(coef, first), load_part(watched.l1, first)
+        ridge = where(count_from(first) > 0.0, (0.0 if is_limit else start.lam) * beta, 0.0)
+        force = load_part(pull, first) - ridge
+        error = where(beta == 0.0, abs(force) - l1, abs(force - where(beta > 0.0, l1, -l1)))
+        gaps = gaps + abs(error * beta)
+        objective = objective + abs(beta) * (l1 + 0.5 * abs(ridge))
+        scale = abs(ridge) + mass * load_part(start.program.column_size, first)
+        violations = maximum(where(error > 0.0, error / scale, 0.0), violations)
+        if is_limit:  # a shorter β may use a column that is on its bound
+            is_fixed = load_part(watched.is_item, first) == 0.0
+            if largest(where(is_fixed, error + _ON_BOUND * l1, 0.0)) > 0.0:
+                return math.inf
+    allowed = min(watched.allowed_gap, watched.least_gap + 1e-9 * total(objective))
+    return largest(violations) if total(gaps) <= allowed else math.inf  # any NaN reaches the gap
+
+
+@inlined
+def _complementarity(
+    watched: Watched, dual: Floats, fitted: Floats, first: int
+) -> tuple[Floats, Floats, Floats]:
+    """Some cases' residuals and duals, and how far each dual is from where its residual puts it."""
+    residual, theta = load_part(watched.y, first) - load_part(fitted, first), load_part(dual, first)
+    bound = where(residual > 0.0, load_part(watched.hi, first), load_part(watched.lo, first))
+    return residual, theta, abs(theta - bound)

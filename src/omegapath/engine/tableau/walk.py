@@ -1,0 +1,187 @@
+"""The ω-path of ``omega_walk``, with its slopes read from a tableau.
+
+It sees only the tableau's items and certifies nothing. ``tableau_certificate`` checks its points.
+"""
+
+import math
+
+from omegapath.engine.core.ratio import SLOPE_NOISE
+from omegapath.engine.numba.jit import entry, inlined
+from omegapath.engine.numba.lanes import LANES, load, store
+from omegapath.engine.qr.omega_log import AT_BOUND, Log
+from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.qr.omega_walk import LIMIT_RESOLUTION, count_breakpoint
+from omegapath.engine.tableau.layout import (
+    COLUMN,
+    FORCE,
+    HI,
+    LO,
+    MEMBER_CASES,
+    MEMBERS,
+    OUTPUT,
+    PUSH,
+    SIDE,
+    SLOPE,
+    UNIT,
+    Tableau,
+    TableauStart,
+    Walk,
+)
+from omegapath.engine.tableau.points import interval_width, log_point, take_to_limit
+from omegapath.engine.tableau.step import dual_at, take_step
+from omegapath.engine.tableau.sweeps import absorb, exchange, load_force, restart, set_slopes, sweep
+
+_LOST = 1e-11  # a response that has fallen to this share of its peak is rounding
+
+
+@entry
+def walk_tableau(
+    tableau: Tableau, start: TableauStart, walk: Walk, deletions: Deletions, log: Log, first: int
+) -> int:
+    """Run deletions until the log is full. Returns the first deletion that is still to do."""
+    for item in range(tableau.n_items):
+        walk.slot_of[item] = item
+    for deletion in range(first, len(deletions.offsets) - 1):
+        logged, done, dual_sum = log.points[0], True, start.dual_sum
+        restart(tableau, walk)
+        log.breakpoints[deletion] = 0
+        for index in range(deletions.offsets[deletion], deletions.offsets[deletion + 1]):
+            case, keep = deletions.cases[index], deletions.keep[index]
+            done = done and _lower_weight(tableau, start, walk, log, deletion, case, keep)
+            if start.item_of[case] >= tableau.n_cases:
+                dual_sum -= (1.0 - keep) * start.dual[case]
+        done = done and take_to_limit(tableau, start, walk)
+        width = interval_width(tableau, walk, dual_sum, start.dual_mass) if done else math.inf
+        log_point(tableau, walk, log, deletion, 0.0, 0.5 * width, True)
+        log.n_members[deletion] = walk.tally[MEMBER_CASES]
+        if log.points[0] > len(log.deletion):
+            log.points[0] = logged
+            return deletion
+    return len(deletions.offsets) - 1
+
+
+@inlined
+def _lower_weight(
+    tableau: Tableau,
+    start: TableauStart,
+    walk: Walk,
+    log: Log,
+    deletion: int,
+    case: int,
+    keep: float,
+) -> bool:
+    """Shrink one case's bounds. Returns False if the walk breaks down."""
+    now, item = walk.now, start.item_of[case]
+    is_item = item < tableau.n_cases
+    dual = dual_at(now, walk.slot_of[item]) if is_item else start.dual[case]
+    side, lo, hi = math.copysign(1.0, dual), start.program.lo[case], start.program.hi[case]
+    full_bound = hi if side > 0.0 else lo
+    target, span = keep * full_bound, (1.0 - keep) * abs(full_bound)
+    remaining = max(side * (dual - target), 0.0)
+
+    # Nothing moves until the shrinking bound meets the dual.
+    omega = min(remaining / span, 1.0) if remaining > 0.0 else 0.0
+    counted = count_breakpoint(start.limit, log, deletion, omega, 1.0)
+    for point in range(3 if log.trace else 0):
+        if point == 0 or (omega < 1.0 if point == 1 else start.shift != 0.0):
+            at, shift = 1.0 if point == 0 else omega, start.shift if point < 2 else 0.0
+            log_point(tableau, walk, log, deletion, at, shift, False)
+    if start.n_faint > 0 and keep == 0.0 and remaining <= AT_BOUND * span:
+        return False
+
+    leaver, exit_side = -1, side
+    if is_item:
+        is_member = now[SIDE, walk.slot_of[item]] == 0.0
+        leaver = item if is_member and (remaining > 0.0 or keep == 0.0) else -1
+        _set_bounds(walk, item, dual, dual, math.inf)
+    first_own = peak = _load_push(tableau, start, walk, case, -side)
+    slope_wanted = log.trace and omega > 1.0 - LIMIT_RESOLUTION
+    while True:
+        if leaver >= 0 and not _leave(tableau, walk, log, deletion, omega, leaver, exit_side):
+            return False
+        if remaining == 0.0:
+            break
+        own = first_own - absorb(walk, now, PUSH, COLUMN)  # its response to itself
+        peak, is_full = max(peak, own), walk.tally[MEMBERS] == len(start.columns)
+        is_pinned = is_full or own <= _LOST * peak + tableau.least_pivot
+        set_slopes(tableau, walk, is_pinned)
+        step, blocker = take_step(tableau, walk, is_pinned, SLOPE_NOISE * peak, remaining)
+        if step > 0.0:
+            if slope_wanted and not is_pinned and counted == 1.0:  # the first segment
+                for column in range(len(start.columns)):
+                    slot = walk.slot_of[tableau.n_cases + column]
+                    slope = now[SLOPE, slot] * abs(now[SIDE, slot])
+                    log.first_slope[deletion, start.columns[column]] = -span * slope
+                log.leverage[deletion], slope_wanted = own, False
+            remaining -= step
+            omega = min(remaining / span, omega)
+            counted = count_breakpoint(start.limit, log, deletion, omega, counted)
+            if is_item:
+                dual = target + side * remaining
+                _set_bounds(walk, item, dual, dual, math.inf)
+            if log.trace:
+                log_point(tableau, walk, log, deletion, omega, 0.0, False)
+        leaver = blocker if blocker >= 0 and now[SIDE, walk.slot_of[blocker]] == 0.0 else -1
+        if leaver >= 0:
+            exit_side = -math.copysign(1.0, now[SLOPE, walk.slot_of[leaver]])
+        elif blocker >= 0:
+            _make_member(tableau, walk, blocker)
+            if not sweep(tableau, walk, blocker, 1.0):
+                return False
+    if is_item:
+        _set_bounds(walk, item, keep * lo, keep * hi, 1.0 if keep > 0.0 else math.inf)
+    return True
+
+
+@inlined
+def _set_bounds(walk: Walk, item: int, lo: float, hi: float, unit: float) -> None:
+    slot = walk.slot_of[item]
+    walk.now[LO, slot], walk.now[HI, slot], walk.now[UNIT, slot] = lo, hi, unit
+
+
+@inlined
+def _load_push(tableau: Tableau, start: TableauStart, walk: Walk, case: int, sign: float) -> float:
+    """Push a case's dual at a rate of ±1. Returns its response to itself with nothing swept."""
+    now, item = walk.now, start.item_of[case]
+    if item >= tableau.n_cases:
+        for column in range(len(start.columns)):
+            now[FORCE, column] = sign * start.program.X[case, start.columns[column]]
+        return load_force(tableau, walk, len(start.columns))
+    is_other = item < tableau.first_member
+    for first in range(0, tableau.n_items, LANES):
+        store(now, PUSH, first, sign * is_other * load(tableau.responses, item, first))
+    if is_other:
+        return tableau.responses[item, item]
+    now[PUSH, item] = sign
+    return 0.0
+
+
+@inlined
+def _leave(
+    tableau: Tableau, walk: Walk, log: Log, deletion: int, omega: float, item: int, side: float
+) -> bool:
+    """Take a member out to one side. After the last case, the intercept jumps until one joins."""
+    now, slot = walk.now, walk.slot_of[item]
+    now[OUTPUT, slot], now[SIDE, slot] = 0.0, side
+    walk.tally[MEMBER_CASES] -= item < tableau.n_cases
+    walk.tally[MEMBERS] -= 1
+    if walk.tally[MEMBER_CASES] > 0:
+        return sweep(tableau, walk, item, -1.0)
+    for other in range(tableau.n_items):
+        is_lifted = other < tableau.n_cases or other == tableau.intercept
+        now[SLOPE, walk.slot_of[other]] = -side * is_lifted
+    step, entrant = take_step(tableau, walk, False, 0.0, math.inf)
+    if entrant < 0:
+        return False
+    _make_member(tableau, walk, entrant)
+    if log.trace and step > 0.0:
+        log_point(tableau, walk, log, deletion, omega, 0.0, False)
+    return exchange(tableau, walk, item, entrant)
+
+
+@inlined
+def _make_member(tableau: Tableau, walk: Walk, item: int) -> None:
+    slot = walk.slot_of[item]
+    walk.now[OUTPUT, slot], walk.now[SIDE, slot] = -dual_at(walk.now, slot), 0.0
+    walk.tally[MEMBER_CASES] += item < tableau.n_cases
+    walk.tally[MEMBERS] += 1

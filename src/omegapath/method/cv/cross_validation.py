@@ -1,0 +1,127 @@
+"""Exact cross validation over a grid of penalties."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.method.cv.summary import cross_validate
+from omegapath.problem import checks
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.solver.certified import Certified
+from omegapath.storage.pickling import result
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class HeldOutScores(Certified):
+    """Held-out predictions and their mean loss.
+
+    Attributes
+    ----------
+    lams : ndarray of shape (m,)
+        The penalties, in the order given.
+    scores : ndarray of shape (m,)
+        The weighted mean loss of the held-out predictions.
+    standard_errors : ndarray of shape (m,)
+        Of each score, as a mean of independent cases or groups.
+    best_lam : float
+        The first penalty with the lowest score.
+    lam_1se : float
+        The largest penalty whose score is within one standard error of the lowest.
+    predictions : ndarray of shape (m, n)
+        Each case's prediction from the fit that leaves it, or its group, out.
+    n_breakpoints : ndarray of shape (m, n)
+        The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
+        ``method="lambda"`` those above the penalty. A group that was refitted has 0. Above 512
+        cases, or columns of a lasso, the count can fall short: it misses a far one that crosses
+        and comes back, and it stops where a very long path is cut short by a refit.
+    """
+
+    lams: Floats
+    scores: Floats
+    standard_errors: Floats
+    best_lam: float
+    lam_1se: float
+    predictions: Floats
+    n_breakpoints: Ints
+
+
+@result()
+class CrossValidation(HeldOutScores):
+    """`HeldOutScores` for quantile regression.
+
+    Attributes
+    ----------
+    gacv : ndarray of shape (m,)
+        The full-data loss over ``n − |elbow|``, both weighted. NaN where the fit interpolates.
+    """
+
+    gacv: Floats
+
+
+def loo_cv(
+    X: ArrayLike,
+    y: ArrayLike,
+    tau: float = 0.5,
+    lams: ArrayLike | None = None,
+    method: str = "omega",
+    n_jobs: int = 1,
+    *,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
+    progress: bool = False,
+) -> CrossValidation:
+    """Exact leave-one-out cross validation. Leaving a case out removes its whole weight.
+
+    Parameters
+    ----------
+    X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        As in `fit`.
+    lams : array-like, optional
+        The penalties. By default they are searched for, from a nearly constant fit to a nearly
+        unpenalised one, and beyond either until the score has turned or gone flat.
+    method : {"omega", "lambda"}
+        Follow each case's ω-path at each penalty, or, more slowly, its λ-path once.
+    n_jobs : int
+        The number of threads; -1 uses every core. The results do not depend on it.
+    progress : bool
+        Show a progress bar.
+    """
+    inputs = quantile_inputs(
+        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+    )
+    fields, gacv = cross_validate(inputs, None, lams, method, n_jobs, progress)
+    return CrossValidation(**fields, gacv=gacv)
+
+
+def group_cv(
+    X: ArrayLike,
+    y: ArrayLike,
+    groups: ArrayLike,
+    tau: float = 0.5,
+    lams: ArrayLike | None = None,
+    *,
+    n_jobs: int = 1,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
+    progress: bool = False,
+) -> CrossValidation:
+    """Exact cross validation that leaves out one group at a time.
+
+    ``groups`` holds a label for each case: a subject, say, or a fold number for K-fold CV. The
+    score is the mean over cases, not over groups. The other arguments are those of `loo_cv`.
+    """
+    inputs = quantile_inputs(
+        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+    )
+    numbers = checks.labels("groups", groups, len(inputs.y))[1]
+    fields, gacv = cross_validate(inputs, numbers, lams, "omega", n_jobs, progress)
+    return CrossValidation(**fields, gacv=gacv)

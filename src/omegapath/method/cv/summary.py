@@ -1,0 +1,69 @@
+"""One cross validation, from validated inputs to the fields of its result."""
+
+from typing import Any
+
+import numpy as np
+
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.method.cv.scorer import PenaltyScorer
+from omegapath.method.cv.search import search_penalties
+from omegapath.problem import checks
+from omegapath.problem.inputs import Inputs
+from omegapath.problem.penalty_grid import MOST_PENALTIES
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.blas import one_blas_thread
+from omegapath.runtime.memory import require_memory
+from omegapath.runtime.threads import Progress
+
+
+@one_blas_thread()
+def cross_validate(
+    inputs: Inputs, groups: Ints | None, lams: Any, method: Any, n_jobs: Any, progress: bool
+) -> tuple[dict[str, Any], Floats]:
+    """The fields of `HeldOutScores`, and GACV."""
+    n, threads = len(inputs.y), checks.threads(n_jobs)
+    method = checks.choice("method", method, ("omega", "lambda"))
+    groups = inputs.deletable_groups(groups)
+    if lams is not None:
+        lams = checks.grid("lams", lams) + 0.0  # -0.0 becomes 0.0
+        inputs.checked_penalty(lams.min(), "lams")
+    n_lams = MOST_PENALTIES if lams is None else len(lams)
+    require_memory(f"a grid of {n_lams:,} lams for {n:,} cases", 48 * n * n_lams)
+
+    with Progress(progress) as bar:
+
+        def new_scorer(lam: float) -> PenaltyScorer:
+            return PenaltyScorer(Reduction(inputs.at_penalty(lam)), groups, method, threads, bar)
+
+        scorer = at_zero = new_scorer(1.0 if lams is None else lams.max())
+        if lams is None:
+            lams = search_penalties(scorer)
+        elif inputs.is_ridge or lams.all() or not lams.any():
+            scorer.score(lams.tolist())
+        else:
+            scorer.score(lams[lams > 0].tolist())
+            (at_zero := new_scorer(0.0)).score([0.0])
+    scorers = dict.fromkeys([scorer, at_zero])
+    held_out, full = scorer.held_out | at_zero.held_out, scorer.full | at_zero.full
+    for each in scorers:
+        each.measured(list(each.held_out))
+    results = [held_out[lam] for lam in lams.tolist()]
+    scores = np.array([fits.score for fits in results])
+    predictions = np.array([fits.predictions for fits in results])
+    errors = scorer.standard_errors(results)
+    # Scores that differ only by rounding tie, whichever method computed them.
+    lowest = scores.min() * (1.0 + 1e-12)
+    best = np.argmax(scores <= lowest)
+    violations, repairs = zip(*(check for each in scorers for check in each.checks), strict=True)
+    fields = {
+        "lams": lams,
+        "scores": scores,
+        "standard_errors": errors,
+        "best_lam": float(lams[best]),
+        "lam_1se": float(lams[scores <= lowest + errors[best]].max()),
+        "predictions": predictions,
+        "n_breakpoints": np.array([fits.breakpoints for fits in results]),
+        "kkt_violation": float(max(violations)),
+        "n_repaired": int(sum(repairs)),
+    }
+    return fields, np.array([full[lam].gacv for lam in lams.tolist()])

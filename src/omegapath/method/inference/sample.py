@@ -1,0 +1,152 @@
+"""What `bootstrap` and `sandwich` share: their result, and when a standard error means nothing."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.core.arrays import Floats
+from omegapath.method.fit import Fit, fit_inputs
+from omegapath.method.inference.identification import Flags, Span
+from omegapath.problem import checks
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.scales import size_of
+from omegapath.solver.certified import Certified
+from omegapath.storage.pickling import result
+
+
+@result()
+class Bootstrap(Certified):
+    """An unpenalised fit and its uncertainty, from `bootstrap` or `sandwich`.
+
+    None of it describes a penalised fit. Everything has an entry for each coefficient, the
+    intercept first.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit at ``lam=0``.
+    standard_errors, p_values : ndarray of shape (p + 1,)
+        NaN where they would mean nothing. The p-values are two-sided, from a t distribution.
+    reasons : tuple of str
+        Why each coefficient has no standard error, as a sentence; "" if it has one.
+    degrees_of_freedom : int
+        Those of the t distribution: ``n − p − 1``, and at most the number of groups less 1.
+    """
+
+    fit: Fit
+    standard_errors: Floats
+    p_values: Floats
+    reasons: tuple[str, ...]
+    degrees_of_freedom: int
+
+    def conf_int(self, level: float = 0.95) -> Floats:
+        """t intervals for the unpenalised coefficients, of shape (p + 1, 2): lower, upper."""
+        from scipy.special import stdtrit  # slow to import
+
+        if not 0.0 < checks.number("level", level) < 1.0:
+            raise ValueError(f"level must lie strictly between 0 and 1, got {level}")
+        reach = stdtrit(self.degrees_of_freedom, 0.5 + 0.5 * level) * self.standard_errors
+        return coefficients(self.fit)[:, None] + np.column_stack([-reach, reach])
+
+
+def coefficients(fit: Fit) -> Floats:
+    return np.append(fit.intercept, fit.coef)
+
+
+class Sample:
+    """The cases of positive weight, their unpenalised fit, and the coefficients ruled out so far.
+
+    ``units`` numbers the independent units: the groups, or else the cases.
+    """
+
+    def __init__(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        tau: float,
+        sample_weight: ArrayLike | None,
+        groups: ArrayLike | None,
+    ) -> None:
+        given = quantile_inputs(X, y, tau, sample_weight, "linear", None)
+        kept = given.weights > 0
+        (self.n, self.p), self.tau = (int(kept.sum()), given.X.shape[1]), float(tau)
+        self.units, self.grouped = np.arange(self.n), groups is not None
+        if groups is not None:
+            numbers = checks.labels("groups", groups, len(kept))[1]
+            self.units = np.unique(given.deletable_groups(numbers)[kept], return_inverse=True)[1]
+        self.n_units = int(self.units.max()) + 1
+        arrays = ("X", "y", "weights", "lo", "hi")
+        self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
+        self.fit = fit_inputs(given, 0.0)
+        self.residuals, self.span = self.fit.residuals[kept], Span(self.inputs.X)
+        self.residual_size = size_of(self.residuals)
+        self._reasons = np.full(self.p + 1, "", object)
+        self._rule_out_by_design()
+
+    @property
+    def is_hopeless(self) -> bool:
+        return all(self._reasons)
+
+    def rule_out(self, which: Flags | bool, reason: str) -> None:
+        """Give a reason to those of some coefficients that have none yet."""
+        self._reasons[which & (self._reasons == "")] = reason
+
+    def rule_out_ties(self, share: float) -> None:
+        """Rule out everything if the fit meets more than a share of the cases that it need not."""
+        on_fit, rank = np.count_nonzero(self.residuals == 0), self.span.rank
+        self.rule_out(
+            bool(on_fit - rank > share * (self.n - rank)),
+            f"The fit passes exactly through {on_fit:,} of the {self.n:,} cases, so the response "
+            "is tied, and not continuous, at this quantile.",
+        )
+
+    def described(self, errors: Floats, checked: Iterable[tuple[float, int]]) -> Bootstrap:
+        """The result, from the standard errors and each extra fit's violation and repairs."""
+        from scipy.special import stdtr  # slow to import
+
+        errors = np.where(self._reasons == "", errors, np.nan)
+        freedom = max(0, min(self.n - self.p, self.n_units) - 1)
+        violations, repairs = zip(
+            (self.fit.kkt_violation, self.fit.n_repaired), *checked, strict=True
+        )
+        if any(self._reasons):
+            warnings.warn(self._summary(), stacklevel=3)
+        return Bootstrap(
+            fit=self.fit,
+            standard_errors=errors,
+            p_values=2.0 * stdtr(freedom, -np.abs(coefficients(self.fit) / errors)),
+            reasons=tuple(self._reasons),
+            degrees_of_freedom=freedom,
+            kkt_violation=max(violations),
+            n_repaired=sum(repairs),
+        )
+
+    def _rule_out_by_design(self) -> None:
+        self.rule_out(
+            self.n < max(2 * self.span.rank, self.p + 2),
+            f"There are too few cases: {self.n:,} for {self.p + 1:,} coefficients. Standard errors "
+            "need at least twice as many cases as coefficients.",
+        )
+        self.rule_out(
+            self.span.collinear,
+            "The term is constant or collinear with others, so the data do not determine its "
+            "coefficient.",
+        )
+        if self.grouped and not self.is_hopeless:
+            self.rule_out(
+                self.span.resting_on_one(self.units),
+                "The coefficient rests on a single group, so its variation between groups is "
+                "unknown.",
+            )
+
+    def _summary(self) -> str:
+        sentences = []
+        for reason in filter(None, dict.fromkeys(self._reasons)):
+            terms = np.flatnonzero(self._reasons == reason)
+            names = ", ".join(f"column {term - 1}" if term else "the intercept" for term in terms)
+            which = "any coefficient" if len(terms) > self.p else names
+            sentences.append(f"No standard error for {which}. {reason}")
+        return " ".join(sentences)

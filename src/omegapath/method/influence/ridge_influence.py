@@ -1,0 +1,79 @@
+"""Influence in ridge regression, in closed form (the paper's Proposition 2)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.core.arrays import Floats
+from omegapath.method.influence.influence import graph_arguments
+from omegapath.problem import checks
+from omegapath.problem.coordinates import linear_coordinates
+from omegapath.problem.inputs import sized_matrix
+from omegapath.solver.certified import Summarised
+from omegapath.storage.pickling import result
+
+
+@result()
+class RidgeInfluence(Summarised):
+    """How much each case moves a ridge regression.
+
+    Attributes
+    ----------
+    residuals, leverage, cooks_distance : ndarray of shape (n,)
+    sigma : float
+    """
+
+    residuals: Floats
+    leverage: Floats
+    cooks_distance: Floats
+    sigma: float
+    _pull: Floats
+    _divisors: dict[str, float]
+
+    def graph(
+        self, omegas: ArrayLike, cases: ArrayLike | None = None, scaling: str = "cook"
+    ) -> Floats:
+        """The influence graphs, with the arguments of `Influence.graph`."""
+        omegas, cases, divisor = graph_arguments(
+            omegas, cases, scaling, len(self.leverage), self._divisors
+        )
+        removed = 1.0 - omegas
+        growth = removed / (1.0 - np.outer(self.leverage[cases], removed))
+        return self._pull[cases, None] * growth**2 / divisor
+
+
+def ridge_influence(
+    X: ArrayLike, y: ArrayLike, lam: float = 1.0, *, sigma: float | None = None
+) -> RidgeInfluence:
+    """The influence of every case on the minimiser of ``Σ (yᵢ − β₀ − xᵢᵀβ)² + λ‖β‖²``.
+
+    The penalty has no factor ½ here, and ``lam=0`` is least squares. By default σ̂² is the residual
+    sum of squares over ``n − tr H``, or 1 if the fit is perfect.
+    """
+    X, lam = sized_matrix(X, "linear"), checks.penalty(lam)
+    y, n = checks.vector("y", y, len(X)), len(X)
+    sigma = None if sigma is None else checks.positive("sigma", sigma)
+    if n < 2:
+        raise ValueError(f"X must have at least 2 rows, got {n}")
+    features = linear_coordinates(X).rows(X)[:, 1:]
+    width = features.shape[1]
+    # With the penalty as extra rows, the hat matrix is 1/n + U·Uᵀ.
+    stacked = np.vstack([features - features.mean(axis=0), np.sqrt(lam) * np.eye(width)])
+    U = np.linalg.qr(stacked)[0][:n]
+    centred = y - y.mean()
+    residuals, leverage = centred - U @ (U.T @ centred), 1.0 / n + (U**2).sum(axis=1)
+    if leverage.max() > 1.0 - 1e-12:
+        raise ValueError(
+            f"case {leverage.argmax()} has leverage 1 at lam={lam:g}, so the fit without it is "
+            "undefined; use a larger lam"
+        )
+    sigma = sigma or float(np.sqrt(residuals @ residuals / (n - leverage.sum()))) or 1.0
+    pull = residuals**2 * (1.0 / n + ((U @ (U.T @ U)) * U).sum(axis=1))
+    divisor = (X.shape[1] + 1) * sigma**2
+    return RidgeInfluence(
+        residuals=residuals,
+        leverage=leverage,
+        cooks_distance=pull / (1.0 - leverage) ** 2 / divisor,
+        sigma=sigma,
+        _pull=pull,
+        _divisors={"cook": divisor, "mean": float(n)},
+    )

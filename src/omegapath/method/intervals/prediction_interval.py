@@ -1,0 +1,192 @@
+"""Jackknife+ prediction intervals from the exact leave-one-out quantile fits."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.core.arrays import EPS, Floats
+from omegapath.method.cv.cross_validation import CrossValidation, group_cv, loo_cv
+from omegapath.method.intervals.deleted_coefficients import deleted_coefficients, terms
+from omegapath.method.intervals.order_statistic import OrderStatistic
+from omegapath.method.intervals.tuning import tuned_penalties
+from omegapath.problem import checks
+from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.kernels import Kernel
+from omegapath.problem.scales import size_of
+from omegapath.runtime.blas import one_blas_thread
+from omegapath.solver.certified import Certified
+from omegapath.storage.pickling import result
+
+_BLOCK_CELLS = 2**22  # fitted values held at once
+_FIT_NOISE = 1e-12  # relative to the spread of y
+
+
+@result()
+class PredictionInterval(Certified):
+    """A range for the response of a new case.
+
+    Attributes
+    ----------
+    coverage : float
+        The coverage asked for.
+    lams : ndarray of shape (n,)
+        The penalty of the two fits that leave out each case.
+    """
+
+    coverage: float
+    lams: Floats
+    _ends: Floats  # for each side and case, the coefficients of the fit moved out by its score
+    _kernel: Kernel | None
+    _noise: float
+
+    @one_blas_thread()
+    def predict(self, X_new: ArrayLike) -> Floats:
+        """The interval at each new row, of shape (m, 2): lower, upper.
+
+        For a precomputed kernel, pass the kernel between the new and the training cases. The
+        intervals are infinite if there were too few cases for the coverage.
+        """
+        _, n, width = self._ends.shape
+        X = _new_rows(X_new, self._kernel.n_columns if self._kernel else width - 1)
+        bounds, k = np.tile([-np.inf, np.inf], (len(X), 1)), _rank(self.coverage, n)
+        if k > n:
+            return bounds
+        sides = OrderStatistic(self._ends[0], n - k), OrderStatistic(self._ends[1], k - 1)
+        sizes = np.maximum(*(np.abs(side.typical) for side in sides))
+        step = max(1, _BLOCK_CELLS // max(n, width))
+        for first in range(0, len(X), step):
+            rows = terms(self._kernel, X[first : first + step])
+            ends = np.sort(np.column_stack([side.at(rows) for side in sides]), axis=1)
+            # A tied response, such as 0, can lie exactly at an end. Rounding must not exclude it.
+            margin = self._noise + 32 * EPS * (np.abs(rows) @ sizes)
+            bounds[first : first + step] = ends + np.outer(margin, [-1.0, 1.0])
+        return bounds
+
+
+def prediction_interval(
+    X: ArrayLike,
+    y: ArrayLike,
+    coverage: float = 0.9,
+    lam: ArrayLike | None = None,
+    *,
+    sample_weight: ArrayLike | None = None,
+    groups: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
+    n_jobs: int = 1,
+    progress: bool = False,
+) -> PredictionInterval:
+    """Jackknife+ intervals on conformalised quantile scores.
+
+    With c the coverage, let loᵢ and hiᵢ be the fits at τ = (1 ∓ c)/2 without case i, let
+    ``Eᵢ = max(loᵢ(xᵢ) − yᵢ, yᵢ − hiᵢ(xᵢ))``, and ``k = ⌈c(n + 1)⌉``. The upper end at x is the k-th
+    smallest ``hiᵢ(x) + Eᵢ``, and the lower end the k-th largest ``loᵢ(x) − Eᵢ``. Ends that cross
+    are swapped. If k > n, which is when n < c / (1 − c), the ends are infinite, with a warning.
+
+    If the n cases and the new one are exchangeable, and ``lam`` is one number chosen without
+    seeing them, the interval holds the new response with probability at least 2c − 1. That is on
+    average over the n cases and the new one, and not at each x. In practice the coverage is near c.
+    With a tuned penalty or with ``groups`` it is near c too, but that is measured and not proved.
+
+    Parameters
+    ----------
+    X, y, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        As in `fit`.
+    coverage : float
+        Strictly between 0 and 1.
+    lam : float or array-like, optional
+        The penalty, or penalties to choose from; by default those of `loo_cv`. Each case's two
+        fits take the penalty at which their leave-one-out loss on the other cases is least, after
+        smoothing over neighbouring penalties.
+    sample_weight : array-like of shape (n,), optional
+        Weights for the fits and the choice of penalty. Each case of positive weight then counts
+        once among the n.
+    groups : array-like of shape (n,), optional
+        A label for each case. Its whole group is then left out, which gives intervals for a case
+        of a new group.
+    n_jobs, progress
+        As in `loo_cv`.
+    """
+    if not 0.0 < checks.number("coverage", coverage) < 1.0:
+        raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
+    coverage, threads = float(coverage), checks.threads(n_jobs)
+    model: dict[str, Any] = {"sample_weight": sample_weight, "kernel": kernel, "gamma": gamma}
+    model |= {
+        "l1_ratio": l1_ratio,
+        "penalty_weights": penalty_weights,
+        "fit_intercept": fit_intercept,
+    }
+    highest = 0.5 * (1.0 + coverage)  # with 1 − highest, the default penalties agree to the bit
+    sides = [quantile_inputs(X, y, tau, **model) for tau in (1.0 - highest, highest)]
+    inputs, n = sides[0], len(sides[0].y)
+    units = inputs.deletable_groups(
+        None if groups is None else checks.labels("groups", groups, n)[1]
+    )
+    candidates = None if lam is None else _candidates(lam, inputs)
+    counted = inputs.weights > 0
+    _warn_if_unbounded(coverage, int(counted.sum()))
+
+    def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
+        search: dict[str, Any] = dict(model, lams=lams, n_jobs=threads, progress=progress)
+        if groups is None:
+            return loo_cv(side.X, side.y, side.hi[0], **search)
+        return group_cv(side.X, side.y, units, side.hi[0], **search)
+
+    checked: list[tuple[float, int]] = []
+    if candidates is not None and len(candidates) == 1:
+        lams = np.repeat(candidates, n)
+    else:
+        lams, checked = tuned_penalties(cross_validation, sides, units, candidates)
+    with one_blas_thread():
+        fits = [deleted_coefficients(side, units, lams, threads) for side in sides]
+    ends = np.array([fit[0][counted] for fit in fits])
+    rows = terms(inputs.kernel, inputs.X[counted])
+    lower, upper = np.einsum("sij,ij->si", ends, rows) - inputs.y[counted]
+    ends[:, :, 0] += np.outer([-1.0, 1.0], np.maximum(lower, -upper))
+    violations, repairs = zip(*checked, *(fit[1:] for fit in fits), strict=True)
+    deviations = inputs.y[counted] - np.median(inputs.y[counted])
+    return PredictionInterval(
+        coverage=coverage,
+        lams=lams,
+        kkt_violation=max(violations),
+        n_repaired=sum(repairs),
+        _ends=ends,
+        _kernel=inputs.kernel,
+        _noise=_FIT_NOISE * size_of(deviations) * bool(deviations.any()),
+    )
+
+
+def _candidates(lam: ArrayLike, inputs: Inputs) -> Floats:
+    lams = checks.grid("lam", lam) if np.ndim(lam) else np.array([checks.penalty(lam)])
+    inputs.checked_penalty(lams.min())
+    return lams
+
+
+def _rank(coverage: float, n: int) -> int:
+    """⌈c(n + 1)⌉, for the decimal that the coverage stands for: 0.55 × 100 is 55."""
+    return math.ceil(coverage * (n + 1) * (1.0 - 4 * EPS))
+
+
+def _warn_if_unbounded(coverage: float, n: int) -> None:
+    if _rank(coverage, n) > n:
+        estimate = max(n, int(coverage / (1.0 - coverage)))
+        needed = estimate + (_rank(coverage, estimate) > estimate)
+        warnings.warn(
+            f"The intervals are infinite: a coverage of {coverage} needs at least {needed:,} "
+            f"cases, and there are {n:,}. The most that they allow is {n}/{n + 1}.",
+            stacklevel=3,
+        )
+
+
+def _new_rows(X_new: ArrayLike, n_columns: int) -> Floats:
+    X = checks.matrix("X_new", X_new)
+    X = X.T if np.ndim(X_new) == 1 and n_columns != 1 else X  # a single row
+    if X.shape[1] != n_columns:
+        raise ValueError(f"X_new has {X.shape[1]} columns, but the intervals need {n_columns}")
+    return X

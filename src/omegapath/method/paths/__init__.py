@@ -1,0 +1,1 @@
+"""Solution paths in ω, λ and τ."""

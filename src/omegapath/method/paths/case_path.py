@@ -1,0 +1,95 @@
+"""The solution path in one case's weight."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.core.arrays import Floats
+from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.qr.omega_walk import LIMIT_RESOLUTION, RESOLUTION
+from omegapath.method.fit import Fit
+from omegapath.method.paths.path_points import PathPoints
+from omegapath.problem import checks
+from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.blas import one_blas_thread
+from omegapath.solver.certified import Certified
+from omegapath.solver.delete.deleter import Deleter
+from omegapath.solver.fit.solve import solve
+from omegapath.storage.pickling import result
+
+
+@result()
+class CasePath(Certified):
+    """The fit as one case's weight is multiplied by ω, from 1 down to 0.
+
+    Attributes
+    ----------
+    omegas : ndarray
+        1, the breakpoints in decreasing order, and 0. Between them the fit is linear in ω, and
+        at ``lam=0`` or with the lasso it is constant. It may jump at one.
+    """
+
+    omegas: Floats
+    _points: PathPoints
+    _case: int
+    _lam: float
+
+    def at(self, omega: float) -> Fit:
+        """The certified fit, with its duals, at any ω in [0, 1]."""
+        omega, inputs = checks.share("omega", omega), self._points.inputs
+        weights = inputs.weights.copy()
+        weights[self._case] *= omega
+        return self._points.fit_at(-omega, replace(inputs, weights=weights), self._lam)
+
+
+def case_path(
+    X: ArrayLike,
+    y: ArrayLike,
+    case: int,
+    tau: float = 0.5,
+    lam: float = 1.0,
+    *,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
+) -> CasePath:
+    """The ω-path, from the full-data fit to the fit without ``case``.
+
+    The other arguments are those of `fit`.
+    """
+    return case_path_of_inputs(
+        quantile_inputs(
+            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        ),
+        case,
+        lam,
+    )
+
+
+@one_blas_thread()
+def case_path_of_inputs(inputs: Inputs, case: int, lam: float) -> CasePath:
+    case, lam = checks.case_number("case", case, len(inputs.y)), inputs.checked_penalty(lam)
+    inputs.deletable_groups(None)
+    reduction = Reduction(inputs.at_penalty(lam))
+    state = reduction.new_state()
+    optimum = solve(state, lam)
+    merged = reduction.case_of[[case]].clip(min=0)  # a row of weight zero keeps all of any case
+    deletions = Deletions(
+        np.arange(2), merged, 1.0 - inputs.weights[[case]] / reduction.case_weights[merged]
+    )
+    batch = Deleter(state, optimum, lam, 1).run(deletions, trace=True)
+    resolution = RESOLUTION if state.lam == lam * state.penalty.ridge else LIMIT_RESOLUTION
+    distinct = (np.diff(batch.omega, prepend=1.0) < -resolution) & (batch.omega > resolution)
+    return CasePath(
+        omegas=np.concatenate([[1.0], batch.omega[distinct], [0.0]]),
+        kkt_violation=max(optimum.violation, float(batch.violation.max())),
+        n_repaired=optimum.repaired + batch.n_repaired,
+        _points=PathPoints.traced(reduction, -batch.omega, batch.coef),
+        _case=case,
+        _lam=lam,
+    )

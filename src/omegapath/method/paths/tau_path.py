@@ -1,0 +1,78 @@
+"""The solution path in the quantile."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from omegapath.engine.core.arrays import Floats
+from omegapath.method.fit import Fit
+from omegapath.method.paths.path_points import PathPoints, kinks
+from omegapath.problem import checks
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.reduction import Reduction
+from omegapath.runtime.blas import one_blas_thread
+from omegapath.runtime.memory import require_memory
+from omegapath.solver.certified import Certified
+from omegapath.solver.paths.tau_runner import follow_tau
+from omegapath.storage.pickling import result
+
+
+@result()
+class TauPath(Certified):
+    """The fit at every quantile, for one penalty.
+
+    Attributes
+    ----------
+    taus : ndarray
+        0, the breakpoints in increasing order, and 1. Between them the fit is linear in τ, and at
+        ``lam=0`` or with the lasso it is constant. It may jump at one.
+    """
+
+    taus: Floats
+    _points: PathPoints
+    _lam: float
+
+    def at(self, tau: float) -> Fit:
+        """The certified fit, with its duals, at any τ strictly between 0 and 1."""
+        tau, inputs = checks.quantile(tau), self._points.inputs
+        lo, hi = np.full(len(inputs.y), tau - 1.0), np.full(len(inputs.y), tau)
+        return self._points.fit_at(tau, replace(inputs, lo=lo, hi=hi), self._lam)
+
+
+@one_blas_thread()
+def tau_path(
+    X: ArrayLike,
+    y: ArrayLike,
+    lam: float = 1.0,
+    *,
+    sample_weight: ArrayLike | None = None,
+    kernel: str = "linear",
+    gamma: float | None = None,
+    l1_ratio: float = 0.0,
+    penalty_weights: ArrayLike | None = None,
+    fit_intercept: bool = True,
+) -> TauPath:
+    """The exact fit at every quantile. The arguments are those of `fit`."""
+    inputs = quantile_inputs(
+        X, y, 0.5, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+    )
+    lam = inputs.checked_penalty(lam)
+    reduction = Reduction(inputs.at_penalty(lam))
+    program, weights = reduction.program, reduction.case_weights
+    n, width = program.X.shape
+    require_memory(f"the τ-path of {n:,} cases in {width - 1:,} dimensions", 200 * n * width)
+    points = follow_tau(program, weights, reduction.penalty, lam)
+    # Where the fit jumps, the walks take a ramp that moves the duals by 1e-8.
+    ramp = 1e-6 * np.median(weights[weights > 0]) / weights.sum()
+    resolution = 1e-13 if lam * reduction.penalty.ridge else ramp
+    if points.n_repaired:  # by bisection, which places a jump no better than this
+        resolution = max(resolution, 4e-9)
+    breakpoints = kinks(points.tau, points.coef, program, resolution)
+    return TauPath(
+        taus=np.concatenate([[0.0], breakpoints, [1.0]]),
+        kkt_violation=points.violation,
+        n_repaired=points.n_repaired,
+        _points=PathPoints.traced(reduction, points.tau, points.coef),
+        _lam=lam,
+    )

@@ -1,0 +1,1 @@
+"""The fits without some cases, from the fit with them all."""

@@ -1,0 +1,167 @@
+"""The order in which ω-walks watch the cases. ``engine.qr.screening`` gives the bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from omegapath.engine.core.arrays import EPS, Basis, Floats, Ints, Program, Solution
+from omegapath.engine.qr.screening import Screen
+from omegapath.solver.delete.vertex import Vertex
+from omegapath.solver.geometry import Geometry
+
+_CROSSING_NOISE = 1e-13  # an unwatched tie may cross zero by this much, relatively
+_NO_ROWS = np.empty((0, 0))
+_BLOCK_CELLS = 2**18
+
+
+class Ranking(NamedTuple):
+    """The cases from the members outwards. Without a whitening, no bound vouches for any."""
+
+    order: Ints
+    reach: Floats
+    whitening: Floats = _NO_ROWS
+    tie_gauge: Floats = _NO_ROWS
+    n_ties: int = 0  # that are not members, and come before the others
+
+
+class CaseOrder(NamedTuple):
+    """A solved problem with its cases in watching order."""
+
+    program: Program
+    solution: Solution
+    basis: Basis
+    screen: Screen
+    position: Ints  # where each case went
+
+
+def unranked(solution: Solution, members: Ints) -> Ranking:
+    return Ranking(np.concatenate([members, solution.side.nonzero()[0]]), np.empty(0))
+
+
+def rank_by_reach(
+    program: Program, geometry: Geometry, solution: Solution, members: Ints
+) -> Ranking:
+    n, width = program.X.shape
+    reach, is_long = np.abs(solution.residual) + _CROSSING_NOISE * program.y_size, n > 2 * width
+    if is_long:
+        reach /= geometry.row_lengths
+    reach[members] = 0.0
+    parked = _surplus_ties(program, solution, 32 + 4 * width) if is_long else members[:0]
+    reach[parked] = np.inf
+    order = np.argsort(reach)
+    whitening = geometry.whitening if is_long else _NO_ROWS
+    gauge = _tie_gauge(program, parked) if len(parked) else _NO_ROWS
+    n_ties = np.count_nonzero(solution.side[solution.residual == 0]) - len(parked)
+    return Ranking(order, reach[order], whitening, gauge, int(n_ties))
+
+
+def in_order(program: Program, solution: Solution, basis: Basis, ranking: Ranking) -> CaseOrder:
+    """A copy for walks by QR updates, which screen the cases as they go."""
+    order, n = ranking.order, len(ranking.order)
+    count = int(min(n, 32 * (2 + basis.size[0] // 32))) if len(ranking.whitening) else n
+    screen = Screen(*ranking[1:4], solution.coef, count, np.array([count]))
+    position = np.empty(n, np.int64)
+    position[order] = np.arange(n)
+    X, XT = program.X.take(order, axis=0), program.XT.take(order, axis=1)
+    y, lo, hi = program.y[order], program.lo[order], program.hi[order]
+    return CaseOrder(
+        Program(X, XT, y, lo, hi, program.column_size, program.y_size),
+        Solution(solution.coef, *(array[order] for array in solution[1:])),
+        basis._replace(members=position[basis.members]),
+        screen,
+        position,
+    )
+
+
+def with_crossed_ties(vertex: Vertex, ranking: Ranking, coefs: Floats) -> Ranking | None:
+    """A ranking that watches the parked tie which each of some fits crosses furthest, if any does.
+
+    Where a plane parts the ties' sides, only the few beside it can stop the fit.
+    """
+    order, first_parked = ranking.order, np.searchsorted(ranking.reach, np.inf)
+    parked, program = order[first_parked:], vertex.program
+    rows = program.X[parked] * vertex.solution.side[parked, None]
+    coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
+    shifts, is_crossed = coefs - vertex.solution.coef, np.zeros(len(order), bool)
+    for some in np.array_split(shifts, 1 + len(shifts) * len(parked) // _BLOCK_CELLS):
+        if (overshoot := some @ rows.T).size:
+            is_far = overshoot.max(axis=1) > 10 * _CROSSING_NOISE * program.y_size
+            is_crossed[first_parked + overshoot.argmax(axis=1)[is_far]] = True
+    if not is_crossed.any():
+        return None
+    reach = np.where(is_crossed, 0.0, ranking.reach)
+    moved = np.argsort(reach, kind="stable")
+    n_ties = ranking.n_ties + int(is_crossed.sum())
+    return ranking._replace(order=order[moved], reach=reach[moved], n_ties=n_ties)
+
+
+class Bystanders:
+    """The cases after the first ``count`` of a ranking, which a tableau's walks do not see."""
+
+    def __init__(self, vertex: Vertex, ranking: Ranking, count: int) -> None:
+        self._vertex, self._ranking, self._count = vertex, ranking, count
+        self._blocks: dict[int, tuple[Floats, Floats]] = {}
+
+    def crossings(self, coefs: Floats, margins: Floats, points: Ints) -> Floats:
+        """How far, relatively, a case is across the fit of each of some points, with a margin."""
+        n, first, crossed = len(self._ranking.order), self._count, np.zeros(len(coefs))
+        needed = self._within_reach(coefs, margins)
+        sizes = self._vertex.program.y_size + np.abs(coefs[:, 0])
+        while len(points := points[needed[points] > first]):
+            last = min(first + max(first // 2, 128), first + _BLOCK_CELLS // 64, n)
+            rows, y = self._block(first, last)
+            step = 1 + _BLOCK_CELLS // len(y)
+            for some in (points[at : at + step] for at in range(0, len(points), step)):
+                overshoot = rows @ coefs[some].T
+                overshoot -= y
+                farthest = (overshoot.max(axis=0) + margins[some]) / sizes[some]
+                crossed[some] = np.maximum(crossed[some], farthest)
+            points, first = points[crossed[points] < 1e-9], last
+        return crossed
+
+    def _within_reach(self, coefs: Floats, margins: Floats) -> Ints:
+        """How many of the ranked cases each point's move could have reached."""
+        _, reach, whitening, gauge, _ = self._ranking
+        if not len(whitening):
+            return np.full(len(coefs), len(reach))
+        shifts = coefs - self._vertex.solution.coef
+
+        def length(matrix: Floats) -> Floats:
+            moved = shifts @ matrix.T
+            return np.sqrt(np.einsum("ij,ij->i", moved, moved)) + margins * np.linalg.norm(
+                matrix[:, 0]
+            )
+
+        needed = np.searchsorted(reach, length(whitening), side="right")
+        return np.where(length(gauge) <= 1.0, needed, len(reach)) if len(gauge) else needed
+
+    def _block(self, first: int, last: int) -> tuple[Floats, Floats]:
+        """Some cases' rows and responses, each times its side."""
+        if first not in self._blocks:
+            cases, program = self._ranking.order[first:last], self._vertex.program
+            sides = self._vertex.solution.side[cases, None]
+            self._blocks[first] = program.X[cases] * sides, program.y[cases, None] * sides
+        return self._blocks[first]
+
+
+def _surplus_ties(program: Program, solution: Solution, kept: int) -> Ints:
+    """The ties beyond a sample on each side, whose duals can absorb most deletions.
+
+    It is drawn by leverage among the ties, so that it spans every direction that they do.
+    """
+    ties = np.flatnonzero(solution.residual == 0)
+    if len(ties) <= kept:
+        return ties[:0]
+    rows = program.X[ties]
+    lengths = Geometry(program._replace(X=rows, XT=rows.T)).row_lengths
+    ties = ties[np.argsort(np.random.default_rng(0).random(len(ties)) / lengths**2)]
+    return np.concatenate([ties[solution.side[ties] == side][kept:] for side in (-1, 1)])
+
+
+def _tie_gauge(program: Program, ties: Ints) -> Floats:
+    """A matrix G such that ``‖G·Δcoef‖ ≤ 1`` keeps these residuals within rounding of zero."""
+    left, spread, right = np.linalg.svd(program.X[ties] / program.column_size, full_matrices=False)
+    rank = np.count_nonzero(spread > 4 * EPS * spread[0])
+    longest = np.linalg.norm(left[:, :rank], axis=1).max()
+    scale = longest / (10 * _CROSSING_NOISE * program.y_size)
+    return np.ascontiguousarray(scale * spread[:rank, None] * right[:rank] * program.column_size)

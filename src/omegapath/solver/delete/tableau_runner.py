@@ -1,0 +1,123 @@
+"""Running the walks of one tableau, and certifying their points against all the data."""
+
+import numpy as np
+import scipy
+
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.engine.qr.omega_log import Log
+from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.tableau.layout import HI, LO, UNIT, TableauStart
+from omegapath.engine.tableau.point_check import Watched, certify_points
+from omegapath.engine.tableau.walk import walk_tableau
+from omegapath.solver.delete.batch import Batch, WalkRules, run_walks
+from omegapath.solver.delete.case_order import Bystanders, Ranking
+from omegapath.solver.delete.tableau_builder import TableauBuilder, with_l1_kinks
+from omegapath.solver.delete.vertex import Vertex
+
+TABLEAU_TOLERANCE = 1e-10
+LEAST_GAP = 2e-5  # of the allowed gap: what is left of it beside a tiny objective
+_LOG_CELLS = 2**17
+_FAR_SHARE = 1e-3  # as in ``engine.qr.certificate``: duals at their bounds have less rounding
+
+
+class TableauRunner:
+    """Walks on the first ``n_cases`` of a ranking and on some of the columns at zero."""
+
+    def __init__(
+        self,
+        vertex: Vertex,
+        ranking: Ranking,
+        n_cases: int,
+        held: Ints,
+        rules: WalkRules,
+    ) -> None:
+        program, dual, size = vertex.program, vertex.solution.dual, len(vertex.members)
+        (n, width), self._vertex = program.X.shape, vertex
+        cases = np.concatenate([ranking.order[size:n_cases], vertex.members])
+        columns = np.concatenate([held, vertex.active])
+        self._is_narrow = len(vertex.active) < width
+        self._lacks_columns = len(columns) < width
+        is_shared = n_cases == n and self._lacks_columns  # spares each tableau a copy of a wide X
+        self._rows = program.X if is_shared else program.X[cases]
+        self._by_row = np.argsort(cases) if is_shared else slice(None)
+        self._item_rows = program.X[np.ix_(cases, columns)] if self._is_narrow else self._rows
+        forces = n_cases < n or rules.limit or vertex.has_l1 or rules.n_faint > 0
+        self._builder = TableauBuilder(program, n_cases, len(held), len(vertex.active), forces)
+        self._tableau = self._builder.filled(
+            vertex.solution, vertex.basis, vertex.lam, cases, self._item_rows, columns
+        )
+        if vertex.has_l1:
+            self._tableau = with_l1_kinks(self._tableau, vertex, columns)
+
+        item_of = np.full(n, n_cases)
+        item_of[cases] = np.arange(n_cases)
+        sums = float(vertex.pull[0]), float(vertex.mass)
+        self._start = TableauStart(
+            program, dual, item_of, columns, *sums, rules.shift, vertex.lam, *rules[2:]
+        )
+        other_pull, other_mass, is_item = np.zeros(width), 0.0, np.zeros(width)
+        self._bystanders = Bystanders(vertex, ranking, n_cases) if n_cases < n else None
+        if self._bystanders:
+            other_pull = vertex.pull - dual[cases] @ self._rows
+            other_mass = _FAR_SHARE * vertex.mass
+        if rules.limit:  # the duals may all be zero, and then only their bounds give a scale
+            items = self._tableau.start
+            widths = (items[HI] - items[LO]) * np.where(items[UNIT] < np.inf, items[UNIT], 0.0)
+            other_mass += float(widths[widths > 0].min())
+        is_item[columns] = 1.0
+        least_gap = rules.allowed_gap if self._bystanders else LEAST_GAP * rules.allowed_gap
+        bounds = self._tableau.start[LO, :n_cases], self._tableau.start[HI, :n_cases]
+        self._watched = Watched(
+            program.y[cases],
+            *bounds,
+            other_pull,
+            other_mass,
+            vertex.l1,
+            is_item,
+            rules.allowed_gap,
+            least_gap,
+        )
+
+    def run(self, deletions: Deletions, trace: bool) -> Batch:
+        tableau, arrays = self._tableau, self._builder.new_walk()
+        watched = self._watched._replace(lo=self._watched.lo.copy(), hi=self._watched.hi.copy())
+        n_items, n_columns = tableau.n_items, len(self._start.columns)
+
+        def walk(log: Log, first: int) -> tuple[int, Floats]:
+            done = walk_tableau(tableau, self._start, arrays, deletions, log, first)
+            with np.errstate(all="ignore"):  # a walk that broke down may log anything
+                return done, self._certify(watched, deletions, log)
+
+        shape = len(self._vertex.l1), n_columns, tableau.n_cases
+        return run_walks(walk, deletions, trace, *shape, max(512, _LOG_CELLS // n_items))
+
+    def _pull(self, duals: Floats) -> Floats:
+        """``duals @ X``. In a large tableau most duals are the same at nearly every point."""
+        if self._rows.size < _LOG_CELLS or not len(duals):
+            return duals @ self._rows
+        changes = duals - duals[0]
+        often = np.count_nonzero(changes, axis=0) > len(duals) // 16
+        pull = changes[:, often] @ self._rows[often] + duals[0] @ self._rows
+        changes[:, often] = 0.0
+        return pull + scipy.sparse.csr_array(changes) @ self._rows
+
+    def _certify(self, watched: Watched, deletions: Deletions, log: Log) -> Floats:
+        """Fill in the log's violations, and return its coefficients on every column."""
+        count = log.points[0]
+        coef, violation = log.coef[:count], log.violation[:count]
+        fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
+        margins = violation.clip(min=0.0) if self._bystanders else violation
+        if self._is_narrow:
+            coef = np.zeros(pull.shape)
+            coef[:, self._start.columns] = log.coef[:count]
+            log = log._replace(coef=coef)
+        certify_points(self._start, watched, deletions, log, fitted, pull)
+        if self._lacks_columns:
+            violation[violation > TABLEAU_TOLERANCE] = np.nan
+        if self._bystanders:
+            sound = np.flatnonzero(violation <= TABLEAU_TOLERANCE)
+            crossed = self._bystanders.crossings(coef, margins, sound)
+            violation[:] = np.where(
+                crossed > TABLEAU_TOLERANCE, np.nan, np.maximum(violation, crossed)
+            )
+        return coef

@@ -1,0 +1,69 @@
+"""Factorising a basis from scratch, where the engine only updates one."""
+
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+from scipy.linalg.lapack import dgeqp3
+
+from omegapath.engine.core.arrays import Basis, Floats, Ints, Program
+from omegapath.engine.qr.basis import SPAN_NOISE
+
+_MANY_ROWS = 256
+
+
+def basis_from(program: Program, candidates: Ints) -> Basis:
+    """A fresh basis from as many of the candidates as are independent.
+
+    Pseudo-cases come first and need no work: each only takes its column out of the factorisation.
+    """
+    X, basis = program.X, Basis.empty(program.X.shape[1])
+    real, pseudo = candidates[X[candidates, 0] != 0], candidates[X[candidates, 0] == 0]
+    held, first = np.abs(X[pseudo]).argmax(axis=1), len(pseudo)
+    is_free = np.ones(X.shape[1], bool)
+    is_free[0] = is_free[held] = False
+    free = np.flatnonzero(is_free)
+    if first:
+        basis.Q[:] = 0.0
+        basis.Q[np.arange(len(basis.Q)), np.append(held, free)] = 1.0
+        basis.R[np.arange(first), np.arange(first)] = X[pseudo, held]
+        basis.members[1 : first + 1], basis.size[1] = pseudo, first
+    if not len(real):
+        return basis
+
+    rows, sizes = X[np.ix_(real, free)], program.column_size[free]
+    anchor = np.abs(rows / sizes).sum(axis=1).argmin()
+    chosen = _independent((rows - rows[anchor]) / sizes)
+    basis.members[0], basis.size[:] = real[anchor], (1 + first + len(chosen), 0)
+    if len(chosen):
+        edges, last = (rows[chosen] - rows[anchor]).T, first + len(chosen)
+        by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
+        triangle, order = _complete_qr(edges[by_size], basis.Q[first:], free[by_size])
+        members = basis.members[first + 1 : last + 1] = real[chosen[order]]
+        basis.R[first : first + len(triangle), first:last] = triangle
+        basis.R[:first, first:last] = (X[np.ix_(members, held)] - X[real[anchor], held]).T
+    return basis
+
+
+def _complete_qr(edges: Floats, Q: Floats, columns: Ints) -> tuple[Floats, Ints]:
+    """R and the pivots. The axes are written as the rows of ``Q``, in some of its columns."""
+    if len(edges) < _MANY_ROWS:
+        axes, triangle, order = qr(edges, pivoting=True, check_finite=False)
+        Q[:, columns] = axes.T
+        return triangle, order
+    # LAPACK would build them a reflector at a time, and not by one product.
+    (packed, scales), triangle, order = qr(edges, mode="raw", pivoting=True, check_finite=False)
+    mirrors = (np.tril(packed, -1) + np.eye(*packed.shape)) * (scales != 0)
+    coupling, placed = mirrors.T @ mirrors, np.zeros((Q.shape[1], len(scales)))
+    np.fill_diagonal(coupling, 1.0 / np.where(scales, scales, 1.0))
+    placed[columns] = -mirrors
+    np.matmul(solve_triangular(coupling, mirrors.T, check_finite=False).T, placed.T, out=Q)
+    Q[np.arange(len(Q)), columns] += 1.0
+    return triangle, order
+
+
+def _independent(scaled: Floats) -> Ints:
+    """As many of the rows as are independent."""
+    if not scaled.size:
+        return np.empty(0, np.int64)
+    scaled /= np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1.0)
+    triangle, ranking = dgeqp3(scaled.T, overwrite_a=True)[:2]
+    return ranking[: np.count_nonzero(np.abs(triangle.diagonal()) > 100 * SPAN_NOISE)] - 1

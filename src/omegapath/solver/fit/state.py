@@ -1,0 +1,123 @@
+"""A solution with its basis, from which the next solve starts."""
+
+from copy import copy
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from omegapath.engine.core.arrays import Basis, Floats, Ints, Origin, Program, Solution, Work
+from omegapath.engine.qr.line_search import Kinks
+from omegapath.solver.fit.factorise import basis_from
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.penalty import RIDGE, Penalty
+
+# Compiled routines return to Python after about this many multiplications, so that Ctrl-C is heard.
+WORK_PER_CALL = 2e8
+ON_FIT = 1e-11  # a start's residual this small, relatively, puts its case in the basis
+GAP_TOLERANCE = 1e-10  # relative to the loss scale; a larger duality gap calls for more digits
+
+
+@dataclass(frozen=True)
+class Optimum:
+    coef: Floats  # with the midpoint intercept
+    dual: Floats
+    violation: float
+    gap: float  # a bound on how far the objective is above its minimum
+    repaired: bool
+
+
+def with_transpose(program: Program) -> Program:
+    """The engine needs ``XT`` as a copy, not a view. It is made in blocks that stay cached."""
+    if program.XT.flags.c_contiguous:
+        return program
+    XT, step = np.empty(program.XT.shape), 64 + 2**15 // len(program.XT)
+    for first in range(0, len(program.X), step):
+        XT[:, first : first + step] = program.XT[:, first : first + step]
+    return program._replace(XT=XT)
+
+
+def loss_scale(program: Program) -> float:
+    """About the loss of a constant fit, outliers aside."""
+    weights = (program.hi - program.lo)[: program.n_real]
+    total, last = float(np.add.reduce(weights)), float(weights[-1])
+    # A case that outweighs all the others, as the origin does without an intercept, has no loss.
+    return (total - last if last < total < 2.0 * last else total) * program.y_size
+
+
+def allowed_gap(program: Program, optimum: Optimum | None = None) -> float:
+    """The duality gap of solutions near an optimum, which cannot be much more precise than it."""
+    return max(10 * GAP_TOLERANCE * loss_scale(program), 30 * optimum.gap if optimum else 0.0)
+
+
+class RidgeState:
+    """A problem, a solution and its basis. ``lam`` is the ridge at which they are optimal.
+
+    For the limit λ → 0 that is a stand-in, a little larger than the penalty asked for.
+    """
+
+    def __init__(self, program: Program, penalty: Penalty = RIDGE) -> None:
+        n, width = program.X.shape
+        self.program, self.penalty, self.lam = with_transpose(program), penalty, np.nan
+        self.geometry = Geometry(self.program)
+        self.is_near = False  # whether the next optimum is only a few pivots away
+        self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
+        self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
+        self.kinks = Kinks.allocate(n)
+
+    def snapshot(self) -> Self:
+        """The present solution, to keep and to fork from. It shares most of the scratch space."""
+        other, (pull, mass) = copy(self), self.dual_sums()
+        other.work = self.work._replace(pull=pull, mass=mass)
+        other.now, other.basis = self.now.copy(), self.basis.copy()
+        return other
+
+    def fork(self, program: Program) -> Self:
+        """A state for the same cases under other bounds, starting from this solution."""
+        other = self.snapshot()
+        other.program = program._replace(XT=self.program.XT)
+        other.work, other.kinks = (
+            Work.zeros(*program.X.shape),
+            Kinks.with_depths(self.kinks.first_depth),
+        )
+        return other
+
+    @property
+    def members(self) -> Ints:
+        return self.basis.members[: self.basis.size[0]]
+
+    @property
+    def arrays(self) -> tuple[Program, Solution, Basis, Work, Origin]:
+        """The leading arguments of the engine's routines."""
+        return self.program, self.now, self.basis, self.work, self.origin
+
+    @property
+    def steps_per_call(self) -> int:
+        n, width = self.program.X.shape
+        return int(WORK_PER_CALL / ((n + 4 * width) * (width + 30))) + 5
+
+    def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
+        """Start from given coefficients, with a basis chosen among their zero residuals."""
+        program, self.is_near = self.program, is_optimal
+        self.now.coef[:] = coef
+        residuals, sizes = np.abs(program.y - coef @ program.XT), np.abs(coef)
+        largest = program.y_size + self.geometry.largest_entries @ sizes
+        near = np.flatnonzero((residuals < ON_FIT * largest) & (program.lo < program.hi))
+        candidates = near[
+            residuals[near] < ON_FIT * (program.y_size + np.abs(program.X[near]) @ sizes)
+        ]
+        self.basis = basis_from(program, candidates)
+
+    def set_duals(self, dual: Floats) -> None:
+        """Take duals that the engine did not compute, with their sums."""
+        program = self.program
+        self.now.dual[:] = dual
+        total = np.abs(dual).sum()
+        for j, column in enumerate(program.XT) if len(dual) > 4096 else [(slice(None), program.XT)]:
+            terms = dual * column
+            self.work.pull[j] = terms.sum(axis=-1)  # summed pairwise
+            self.work.mass[j] = np.abs(terms).sum(axis=-1) + total * program.column_size[j]
+
+    def dual_sums(self) -> tuple[Floats, Floats]:
+        """``Σ θ·x̃`` and its mass, for the present duals."""
+        return self.work.pull.copy(), self.work.mass.copy()

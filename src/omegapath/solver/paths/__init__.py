@@ -1,0 +1,1 @@
+"""Certified paths in λ and in τ."""

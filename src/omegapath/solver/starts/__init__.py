@@ -1,0 +1,1 @@
+"""Guesses that spare the descent most of its pivots. None has to be right."""

@@ -1,0 +1,126 @@
+"""A guess at a wide ridge fit, which spares the descent hundreds of pivots of width² each.
+
+It is the method of multipliers. Each kink is rounded off, so that a dual is ``clip(θ + σ·r)`` about
+its last value θ, and Newton's method solves that smooth problem from the cases' Gram matrix. Then σ
+grows. Nothing here has to be right, since the descent goes on and certifies its own result.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.runtime.threads import check_cancelled
+from omegapath.solver.fit.factorise import basis_from
+from omegapath.solver.fit.state import RidgeState
+from omegapath.solver.penalty import RIDGE
+
+_WIDE = 900  # below this, pivots are as quick
+_STIFFNESSES = 10.0 ** np.arange(0.5, 8)  # σ, in ranges of a dual per typical residual
+_MOST_NEWTON_STEPS = 30
+_ON_FIT = 1e-5
+_WORTH_FACTORISING = 16  # changes of side
+
+
+def is_wide(program: Program) -> bool:
+    n, width = program.X.shape
+    return width >= _WIDE and n <= 3 * width and program.n_real == n
+
+
+def approach_by_smoothing(state: RidgeState, lam: float) -> None:
+    """Move the state to the optimum or near it, unless it is near already."""
+    program, now = state.program, state.now
+    with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        fit = _SmoothFit(program, state.geometry.case_gram, lam, now.dual, now.coef[0])
+        unit = (program.hi - program.lo).mean() / program.y_size
+        for stiffness in _STIFFNESSES:
+            if fit.minimise(stiffness * unit) <= _ON_FIT * program.y_size:
+                break
+        side = fit.sides(fit.dual)
+        coef = fit.weights @ program.X / lam
+        coef[0] = fit.intercept
+        is_better = _objective(program, coef, lam) < _objective(program, now.coef, lam)
+        if is_better and np.count_nonzero(side != now.side) > _WORTH_FACTORISING:
+            now.coef[:], now.side[:] = coef, side
+            state.basis = basis_from(program, fit.on_fit(side))
+
+
+def _objective(program: Program, coef: Floats, lam: float) -> float:
+    residual = program.y - program.X @ coef
+    loss = np.maximum(program.lo * residual, program.hi * residual).sum()
+    return float(loss) + RIDGE.value(coef, lam)
+
+
+class _SmoothFit:
+    """The fit ``intercept + gram @ weights / lam``. At the optimum its weights are the duals."""
+
+    def __init__(
+        self, program: Program, gram: Floats, lam: float, dual: Floats, intercept: float
+    ) -> None:
+        self._problem, self._gram, self._lam = program, gram, lam
+        self.dual = self.weights = dual.clip(program.lo, program.hi)
+        self.intercept, self._curve = intercept, gram @ self.weights / lam
+        self._outer, self._outer_curve = self.weights, self._curve  # of the cases off the fit
+
+    def sides(self, dual: Floats) -> Floats:
+        lo, hi = self._problem.lo, self._problem.hi
+        return (dual >= hi).astype(float) - (dual <= lo)
+
+    def on_fit(self, side: Floats) -> Ints:
+        return np.flatnonzero((side == 0) & (self._problem.lo < self._problem.hi))
+
+    def minimise(self, stiffness: float) -> float:
+        """Update the duals. Returns the largest residual that moved one."""
+        program, side = self._problem, np.empty(0)
+        for _ in range(_MOST_NEWTON_STEPS):
+            check_cancelled()
+            aim = self.dual + stiffness * (program.y - self.intercept - self._curve)
+            if np.array_equal(side, side := self.sides(aim)) and not side.all():
+                break
+            self._step(aim, side, stiffness)
+        before, self.dual = self.dual, aim.clip(program.lo, program.hi)
+        return float(np.abs(self.dual - before).max() / stiffness)
+
+    def _step(self, aim: Floats, side: Floats, stiffness: float) -> None:
+        lo, hi, near = self._problem.lo, self._problem.hi, self.on_fit(side)
+        weights = np.where(side > 0, hi, np.where(side < 0, lo, 0.0))
+        changed = np.flatnonzero(weights != self._outer)
+        change = (weights - self._outer)[changed] @ self._gram[changed] / self._lam
+        self._outer, self._outer_curve = weights.copy(), self._outer_curve + change
+
+        rows = self._gram[near]
+        system = rows.take(near, axis=1) / self._lam
+        system.flat[:: len(near) + 1] += 1.0 / stiffness
+        gaps = (aim / stiffness + self._curve - self._outer_curve)[near]
+        own, lift = right = np.array([gaps, np.ones(len(near))])
+        if len(near):
+            factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
+            own, lift = cho_solve(factor, right.T, check_finite=False).T
+        rise = (weights.sum() + own.sum()) / (lift.sum() or stiffness)
+        weights[near] = own - rise * lift
+        bend = self._outer_curve + weights[near] @ rows / self._lam - self._curve
+        move, shift = bend + rise, weights - self.weights
+        share = self._line_search(aim, stiffness, move, self.weights @ bend, shift @ bend)
+        self.weights = self.weights + share * shift
+        self.intercept, self._curve = self.intercept + share * rise, self._curve + share * bend
+
+    def _line_search(
+        self, aim: Floats, stiffness: float, move: Floats, slope: float, curvature: float
+    ) -> float:
+        """Where the objective's slope, which is piecewise linear, is zero.
+
+        ``slope`` and ``curvature`` are the penalty's.
+        """
+        share, low, high = 1.0, 0.0, np.inf
+        for _ in range(_MOST_NEWTON_STEPS):
+            unclipped = aim - share * stiffness * move
+            dual = unclipped.clip(self._problem.lo, self._problem.hi)
+            excess = slope + share * curvature - dual @ move
+            low, high = (low, share) if excess > 0 else (share, high)
+            change = excess / (curvature + stiffness * (dual == unclipped) @ move**2)
+            if not abs(change) > 1e-6 * share:
+                break
+            is_bracketed = low < share - change < high
+            share = share - change if is_bracketed else min(0.5 * (low + high), 4.0 * share)
+        return share
