@@ -1,7 +1,7 @@
 """Random degenerate problems against Clarabel: ``python tests/stress.py [COUNT] [FIRST_SEED]``.
 
 Each seed gives a ridge problem. Some also give one under another penalty, one with tiny working
-sets, a path in τ, a kernel, or a table with missing-value codes, which is judged in exact
+sets, a path in τ, folds, a kernel, or a table with missing-value codes, which is judged in exact
 arithmetic.
 
 Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
@@ -11,8 +11,8 @@ import faulthandler
 import sys
 import warnings
 from collections import Counter
-from contextlib import contextmanager, nullcontext
-from unittest.mock import patch
+from contextlib import nullcontext
+from itertools import pairwise
 
 import numpy as np
 import reference
@@ -24,9 +24,7 @@ from sklearn.metrics.pairwise import pairwise_kernels
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
-from omegapath.solver.delete import tableau_builder, walkers
-from omegapath.solver.fit import factorise, l1
-from omegapath.solver.starts import band, smoothed
+from omegapath.solver import plan
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -160,6 +158,54 @@ def tau_path_faults(seed):
     return judge.problems, path.n_repaired
 
 
+def stretch_faults(seed):
+    """Without a ridge, one fit must be optimal all along each stretch of a path, in any units."""
+    rng = np.random.default_rng([seed, 3])
+    n, p = rng.integers(8, 40), rng.integers(1, 7)
+    X, y = reference.simulate(n, p, seed)
+    X, y = X.round(2) * 10.0 ** rng.integers(-2, 4, p), y.round(2) * 10.0 ** rng.integers(-2, 3)
+    if rng.random() < 0.5:
+        (y if rng.random() < 0.3 else X[:, 0])[rng.integers(n)] = 999_999
+    lam, case, tau = rng.choice([0, 0.1, 0.84, 5]), rng.integers(n), rng.choice([0.03, 0.5])
+    by_tau = op.tau_path(X, y, lam, l1_ratio=1)
+    by_omega = op.case_path(X, y, case, tau, lam, l1_ratio=1)
+    paths = {
+        "τ": (by_tau.taus, lambda at: (at, None)),
+        "ω": (by_omega.omegas[::-1], lambda at: (tau, with_weight(n, case, at))),
+    }
+    problems = []
+    for name, (breakpoints, setting) in paths.items():
+        for low, high in pairwise(breakpoints):
+            if high - low < 1e-4:
+                continue
+            (first, weights), last = setting(low + 3e-6), setting(high - 3e-6)
+            fits = (
+                op.fit(X, y, first, lam, weights, l1_ratio=1),
+                op.fit(X, y, last[0], lam, last[1], l1_ratio=1),
+            )
+            if np.abs(fits[0].residuals - fits[1].residuals).max() > 1e-6 * np.abs(y).max():
+                problems.append(f"the fit moves between {name} = {low:.6f} and {high:.6f}")
+    return problems, by_tau.n_repaired + by_omega.n_repaired
+
+
+def group_faults(seed):
+    """Each fold must be predicted by the refit of least norm, with unpenalised columns too."""
+    X, y, weights, tau, lam, raw_units = random_problem(seed)
+    rng, options = np.random.default_rng([seed, 4]), random_penalty(seed, X.shape[1])
+    options["penalty_weights"] = rng.choice([0, 1], X.shape[1])
+    options["l1_ratio"] *= rng.random() < 0.5
+    groups, lam = np.arange(len(y)) % rng.choice([2, 3, 5, 20]), lam or 1.0
+    with early_shortcuts() if rng.random() < 0.3 else nullcontext():
+        cv = op.group_cv(X, y, groups, tau, [lam], sample_weight=weights, **options)
+    judge = Judge(X, y, lam, raw_units, options)
+    for group in range(min(groups.max() + 1, 3)):
+        used = weights * (groups != group)
+        refit, rows = op.fit(X, y, tau, lam, used, **options), groups == group
+        judge.check("a fold's refit", refit.intercept, refit.coef, tau, used)
+        judge.compare("a fold and its refit", cv.predictions[0, rows], refit.predict(X[rows]))
+    return judge.problems, cv.n_repaired
+
+
 def coded_faults(seed):
     """No table may be refused, and a small one must reach its best vertex to within rounding."""
     rng = np.random.default_rng(seed)
@@ -180,18 +226,23 @@ def coded_faults(seed):
     return problems, repairs + found.n_repaired
 
 
-@contextmanager
 def early_shortcuts():
     """The shortcuts for long and wide tables, made to act on small ones."""
-    with (
-        patch.multiple(walkers, _ALWAYS_WATCHED=0, _FEWEST_SPARE=2, _SPARE_PER_MEMBER=0),
-        patch.multiple(l1, _ALL_COLUMNS=2, _FEWEST_ADDED=1),
-        patch.multiple(band, _band_size=lambda problem: 2 + 2 * problem.X.shape[1]),
-        patch.multiple(smoothed, _WIDE=2, _WORTH_FACTORISING=0),
-        patch.multiple(factorise, _MANY_ROWS=2),
-        patch.multiple(tableau_builder, _FEW_SPANNING=1, _WIDE=0),
-    ):
-        yield
+    return plan.following(
+        least_band=-4,
+        band_growth=0,
+        smoothed_from=2,
+        worth_factorising=0,
+        all_columns_to=2,
+        fewest_columns_added=1,
+        one_product_from=2,
+        all_watched_to=0,
+        least_spare=2,
+        spare_per_member=0,
+        free_axes_to=-2,
+        most_walked_effort=2,
+        long_path=3,
+    )
 
 
 def working_set_faults(seed):
@@ -230,6 +281,8 @@ KINDS = {
     "any penalty": (lambda seed: faults(seed, any_penalty=True), 4),
     "small working sets": (working_set_faults, 5),
     "τ-path": (tau_path_faults, 10),
+    "stretches": (stretch_faults, 20),
+    "groups": (group_faults, 5),
     "kernel": (kernel_faults, 10),
     "codes": (coded_faults, 10),
 }

@@ -6,9 +6,4 @@ With rows ``x̃ = (1, x)`` and residuals ``r = y - x̃·coef``, the problem is
 
 It is solved when the duals θ satisfy ``Σθ = 0`` and ``Xᵀθ = λβ``, with ``θ = hi`` where
 ``r > 0``, ``θ = lo`` where ``r < 0``, and ``lo ≤ θ ≤ hi`` where ``r = 0``.
-
-``descent`` solves it from any start; ``omega_walk`` and ``lambda_walk`` follow a solution as
-bounds or λ move. All three share ``basis``, ``ratio`` and ``certificate``. ``tableau_walk`` is a
-shortcut for many ω-walks from one solution. ``jit``, ``pipeline``, ``records`` and ``lanes`` set
-how all of them are compiled, and hold none of the method.
 """

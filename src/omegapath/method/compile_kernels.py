@@ -4,12 +4,7 @@ import numpy as np
 
 from omegapath.method.cv.cross_validation import loo_cv
 from omegapath.method.influence.influence import influence
-from omegapath.problem.inputs import quantile_inputs
-from omegapath.problem.reduction import Reduction
-from omegapath.solver.delete.batch import WalkRules
-from omegapath.solver.delete.qr_runner import QRRunner
-from omegapath.solver.fit.solve import solve
-from omegapath.solver.fit.state import RidgeState
+from omegapath.solver import plan
 
 
 def compile_kernels() -> None:
@@ -24,7 +19,5 @@ def compile_kernels() -> None:
     influence(X, y).graph([0.5])
     loo_cv(X, y, lams=[1.0], method="lambda")
     # The walk by QR updates is otherwise compiled only when a tableau first fails.
-    reduction = Reduction(quantile_inputs(X, y, 0.5, None, "linear", None))
-    state, rules = RidgeState(reduction.program), WalkRules(0.0, np.inf, False, 0)
-    solve(state, 1.0)
-    QRRunner(state, rules, screened=False).run(reduction.deletions(np.arange(8))[0], trace=False)
+    with plan.following(without=("tableau",)):
+        loo_cv(X, y, lams=[1.0])

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Origin, Program, Work
-from omegapath.engine.qr import lambda_walk, omega_log, omega_walk
-from omegapath.engine.qr.certificate import TOLERANCE
-from omegapath.engine.qr.omega_state import Deletions, Start, Walker
+from omegapath.engine.core.deletions import Deletions, Log, Rules
+from omegapath.engine.qr import lambda_walk, omega_walk
+from omegapath.engine.qr.omega_state import Start, Walker
+from omegapath.engine.tolerances import RESOLUTION, TOLERANCE
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.solver.delete.case_order import in_order, unranked
@@ -72,7 +73,7 @@ def _walk_lambda(program: Program, start: float, lams: Floats) -> tuple[float, i
     state, lam, size = RidgeState(program), max(start, lams[0]), len(lams)
     gap = allowed_gap(program, solve(state, lam))  # from the sample quantile
     mass, counts = state.work.mass.copy(), np.zeros(3, np.int64)
-    settings = TOLERANCE, gap, len(program.y), omega_walk.RESOLUTION, False
+    settings = TOLERANCE, gap, len(program.y), RESOLUTION, False
     course = lambda_walk.Course(lams.copy(), mass, *settings, np.array([lam]), counts)
     coefs = np.full((size, program.X.shape[1]), np.nan)
     log = lambda_walk.LambdaLog(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))
@@ -87,12 +88,12 @@ def _walk_omega(state: RidgeState, optimum: Optimum, cases: Ints) -> tuple[float
         state.program, state.now, state.basis, everyone
     )
     (n, width), size = program.X.shape, len(cases)
-    start = Start(now, basis, program.lo.copy(), program.hi.copy(), optimum.coef[0] - now.coef[0])
+    start = Start(now, basis, program.lo.copy(), program.hi.copy())
     scratch = Work.zeros(n, width), Origin.zeros(n, width), screen
-    gap = allowed_gap(program, optimum)
-    walker = Walker(program, now.copy(), basis.copy(), *scratch, float(state.lam), gap, False, 0)
+    rules = Rules(float(state.lam), optimum.coef[0] - now.coef[0], allowed_gap(program, optimum))
+    walker = Walker(program, now.copy(), basis.copy(), *scratch, rules)
     deletions = Deletions(np.arange(size + 1), position[cases], np.zeros(size))
-    log = omega_log.Log(
+    log = Log(
         deletion=np.empty(size, np.int64),
         omega=np.empty(size),
         coef=np.empty((size, width)),

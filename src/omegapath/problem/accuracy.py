@@ -3,7 +3,8 @@
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.problem.precision import TRUSTED, precise_residuals, warn, warn_of_lost_digits
+from omegapath.engine.tolerances import TRUSTED
+from omegapath.problem.precision import precise_residuals, warn, warn_of_lost_digits
 from omegapath.problem.reduction import Reduction
 from omegapath.solver.certified import CertificationError
 from omegapath.solver.fit.state import Optimum
@@ -32,13 +33,6 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
                 f"{kind} {doubt.column} of X equals a combination of the others to within "
                 "rounding, so it is treated as collinear. If it is not, a better fit exists: "
                 "centre the columns before taking powers or products of them."
-            )
-    if len(magnified := reduction.penalty.magnified):
-        pull = lam * np.abs(optimum.coef[magnified]) / program.column_size[magnified]
-        if pull.max() > _NEGLIGIBLE * (program.hi - program.lo).max():
-            raise CertificationError(
-                f"lam={lam:g} is too large to leave some columns unpenalised beside the others. "
-                "Use a smaller lam, or fit those columns alone."
             )
     if reduction.factor is not None:
         _check_kernel(reduction, optimum, lam, margin)

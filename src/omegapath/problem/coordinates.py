@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack, qr, solve_triangular
 
-from omegapath.engine.core.arrays import EPS, Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.engine.tolerances import EPS
 from omegapath.problem.scales import WILD, bulk, central_row, sampled_rows, typical_size
 
 _WELL_CONDITIONED = 1e-6  # reciprocal condition number of a Gram matrix

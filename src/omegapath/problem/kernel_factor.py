@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.linalg.lapack import dpstrf
 
-from omegapath.engine.core.arrays import EPS, Floats
+from omegapath.engine.core.arrays import Floats
+from omegapath.engine.tolerances import EPS
 
 _FULL_PRECISION = 1e-13  # the relative error of entries that are only rounded to float64
 _SINGLE_PRECISION = 1e-5  # the same for a kernel computed in float32

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.core.arrays import EPS, Floats
+from omegapath.engine.core.arrays import Floats
+from omegapath.engine.tolerances import EPS
 from omegapath.problem import checks
 
 _MAD_TO_SD = 1.4826

@@ -6,10 +6,8 @@ import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem.coordinates import Coordinates, linear_coordinates
-from omegapath.problem.scales import central_row, typical_size
+from omegapath.problem.scales import central_row
 from omegapath.solver.penalty import Penalty
-
-MAGNIFICATION = 1e14  # how much larger than the penalised columns a spared one is made
 
 
 @dataclass(frozen=True)
@@ -56,32 +54,23 @@ def penalised_coordinates(
         l1 = np.append(0.0, np.full(p, l1_ratio)) if l1_ratio and p else None
         return coordinates(X, l1 is None), Penalty(ridge, l1)
 
-    penalised, spared = np.flatnonzero(weights), np.flatnonzero(weights == 0)
+    penalised, unpenalised = np.flatnonzero(weights), np.flatnonzero(weights == 0)
     if not len(penalised):
         return coordinates(X, True), Penalty(0.0)
     scale = weights[penalised] ** -0.5 if ridge else np.ones(len(penalised))
     scaled = X[:, penalised] * scale
     blocks = [_Block(penalised, coordinates(scaled, not l1_ratio), scale)]
-    if len(spared):
-        factor = _magnification(scaled, X[:, spared]) if ridge else 1.0
-        block = coordinates(X[:, spared] * factor, True)
-        blocks.append(_Block(spared, block, np.full(len(spared), factor)))
+    if len(unpenalised):
+        blocks.append(
+            _Block(unpenalised, coordinates(X[:, unpenalised], True), np.ones(len(unpenalised)))
+        )
 
     whole_centre = np.empty(p)
     for each in blocks:
         whole_centre[each.columns] = each.coordinates.centre / each.scale
-    first_spared, width = (
-        1 + blocks[0].coordinates.width,
-        1 + sum(b.coordinates.width for b in blocks),
-    )
+    first_unpenalised = 1 + blocks[0].coordinates.width
+    width = 1 + sum(block.coordinates.width for block in blocks)
     l1 = np.zeros(width)
-    l1[1:first_spared] = l1_ratio * weights[penalised] * scale if l1_ratio else 0.0
-    magnified = np.arange(first_spared, width if ridge else 0)
-    penalty = Penalty(ridge, l1 if l1_ratio else None, magnified)
+    l1[1:first_unpenalised] = l1_ratio * weights[penalised] * scale if l1_ratio else 0.0
+    penalty = Penalty(ridge, l1 if l1_ratio else None, width - first_unpenalised if ridge else 0)
     return BlockCoordinates(whole_centre, blocks=tuple(blocks)), penalty
-
-
-def _magnification(penalised: Floats, spared: Floats) -> float:
-    """A power of two, so that it adds no rounding."""
-    largest, smallest = (typical_size(X - central_row(X)) for X in (penalised, spared))
-    return float(2.0 ** np.ceil(np.log2(MAGNIFICATION * largest.max() / smallest.min())))

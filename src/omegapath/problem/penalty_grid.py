@@ -30,7 +30,7 @@ def default_lattice(reduction: Reduction) -> Lattice:
     program, weights, inputs = reduction.program, reduction.case_weights, reduction.inputs
     shares, penalty = weights / weights.sum(), reduction.penalty
     variances = _variances(program.XT, shares, inputs.fit_intercept)
-    variances[0] = variances[penalty.magnified] = 0.0
+    variances[0] = variances[len(variances) - penalty.n_unpenalised :] = 0.0
     if penalty.l1 is not None:
         variances[penalty.l1 == 0] = 0.0
     if not variances.any() or penalty.is_none:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import LinAlgWarning
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.engine.tolerances import TRUSTED
 
-TRUSTED = 1e-6  # a relative error above this gets a warning
 _SPLITTER = 2.0**27 + 1.0
 _CELLS_PER_BLOCK = 2**16
 

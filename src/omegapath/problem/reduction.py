@@ -10,21 +10,19 @@ from typing import Self
 
 import numpy as np
 
-from omegapath.engine.core.arrays import EPS, Floats, Ints, Program
-from omegapath.engine.qr.line_search import TIE_NOISE
-from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.tolerances import EPS, TIE_NOISE, TRUSTED, ZERO
 from omegapath.problem.coordinates import Coordinates
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernel_factor import factor_kernel
 from omegapath.problem.penalised_columns import penalised_coordinates
-from omegapath.problem.precision import TRUSTED
 from omegapath.problem.scales import WILD, bulk, central_row, sampled_rows, size_of, typical_size
 from omegapath.solver.fit.solve import State, new_state
 from omegapath.solver.fit.state import loss_scale, with_transpose
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE
 
-_ELBOW_NOISE = 1e-12
 _SAMPLED_ROWS = 2**13
 NOISY_KERNEL_ACCURACY = 0.1  # the worst case; errors of random sign move the fit far less
 
@@ -97,7 +95,7 @@ class Reduction:
         )
 
     def deletions(self, groups: Ints) -> tuple[Deletions, Ints]:
-        """The deletions that delete each group of rows, and each row's deletion (-1 if nothing changes)."""
+        """The deletion of each group of rows, and each row's deletion (-1 if nothing changes)."""
         n_cases, weights = len(self.case_weights), self.inputs.weights
         if isinstance(self._cases, slice) and (groups[1:] > groups[:-1]).all():
             each = np.arange(len(groups) + 1)  # every row is a case and a group of its own
@@ -140,11 +138,11 @@ class Reduction:
         # A bound on all rows' terms leaves only a few rows that need their own.
         y_size, sizes = self.program.y_size, np.abs(coef)
         largest = y_size + largest_y + sizes @ self._column_norms[:, None]
-        *fits, rows = near = (np.abs(residuals) <= _ELBOW_NOISE * largest).nonzero()
-        small, noise = residuals[near], _ELBOW_NOISE * y_size
+        *fits, rows = near = (np.abs(residuals) <= ZERO * largest).nonzero()
+        small, noise = residuals[near], ZERO * y_size
         if np.abs(small).max(initial=0.0) > noise:
             terms = y_size + np.abs(y[rows]) + np.vecdot(np.abs(self.rows[rows]), sizes[*fits])
-            noise = np.minimum(_ELBOW_NOISE * terms, TIE_NOISE * terms + 1e3 * noise)
+            noise = np.minimum(ZERO * terms, TIE_NOISE * terms + 1e3 * noise)
         residuals[near] = np.where(np.abs(small) <= noise, 0.0, small)
         return residuals
 

@@ -1,10 +1,11 @@
 """Refusal of problems that cannot fit in memory."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 _ALWAYS_FITS = 2**27
-_CGROUP_FILES = ("memory.max", "memory/memory.limit_in_bytes")
+_CGROUPS, _MEMBERSHIPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 class ProblemTooLargeError(MemoryError, ValueError):
@@ -20,13 +21,25 @@ def require_memory(what: str, n_bytes: float) -> None:
 
 
 def _memory_limit() -> int:
-    """The machine's memory, or less where a container or ``ulimit`` says so."""
+    """The machine's memory, or less where a container, a Slurm job or ``ulimit`` says so."""
     import psutil
 
     limits = [psutil.virtual_memory().total]
-    for name in _CGROUP_FILES:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
+    for file in _cgroup_limit_files():
+        with suppress(OSError, ValueError):  # it is missing, or says "max"
+            limits.append(int(file.read_text()))
     with suppress(AttributeError):  # only Linux and FreeBSD report it
         limits.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
     return min(limit for limit in limits if limit > 0)
+
+
+def _cgroup_limit_files() -> Iterator[Path]:
+    """Of this process's cgroup and of each above it, in both versions of the hierarchy."""
+    own = {"": "/", "memory": "/"}
+    with suppress(OSError, ValueError):
+        for line in _MEMBERSHIPS.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            own |= dict.fromkeys(controllers.split(","), path)
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        group = Path(own[controller].lstrip("/"))
+        yield from (_CGROUPS / controller / folder / name for folder in (group, *group.parents))

@@ -1,6 +1,7 @@
 """What every result says about its own accuracy."""
 
 from dataclasses import dataclass
+from typing import Any
 
 
 class CertificationError(RuntimeError):
@@ -35,6 +36,23 @@ class Certified(Summarised):
 
     kkt_violation: float
     n_repaired: int
+
+
+class Audit:
+    """Collects a result's `Certified` fields from its solutions, on any number of threads."""
+
+    def __init__(self) -> None:
+        self._entries: list[tuple[float, int]] = []
+
+    def add(self, violation: float, n_repaired: int) -> None:
+        self._entries.append((violation, n_repaired))
+
+    def include(self, *results: Certified) -> None:
+        self._entries += [(each.kkt_violation, each.n_repaired) for each in results]
+
+    def fields(self) -> dict[str, Any]:
+        violations, repairs = zip(*self._entries, strict=True)
+        return {"kkt_violation": float(max(violations)), "n_repaired": int(sum(repairs))}
 
 
 def uncertified(lam: float, violation: float) -> CertificationError:

@@ -6,9 +6,8 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from omegapath.engine.core.arrays import Floats, Program
-from omegapath.engine.qr.certificate import TOLERANCE
+from omegapath.engine.tolerances import ROUNDING_VIOLATION, TOLERANCE
 
-ROUNDING_VIOLATION = 1e-13
 _BLOCK_CELLS = 2**16
 
 

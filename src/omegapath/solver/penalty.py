@@ -1,31 +1,30 @@
 """The penalty, in the engine's coordinates."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.engine.core.arrays import Floats
 
 
 @dataclass(frozen=True)
 class Penalty:
-    """``λ·(ridge/2·‖β‖² + l1·|coef|)``.
-
-    The engine has one ridge for all columns. Those that it must spare are ``magnified`` until their
-    share of it is below rounding.
-    """
+    """``λ·(ridge/2·‖β‖² + l1·|coef|)``, where the ridge leaves out the last few columns."""
 
     ridge: float = 1.0
     l1: Floats | None = None  # 0 for the intercept
-    magnified: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    n_unpenalised: int = 0
 
     @property
     def is_plain(self) -> bool:
-        return self.ridge == 1.0 and self.l1 is None and not len(self.magnified)
+        return self.ridge == 1.0 and self.l1 is None and not self.n_unpenalised
 
     @property
     def is_none(self) -> bool:
         return not self.ridge and self.l1 is None
+
+    def ridged(self, width: int) -> slice:
+        return slice(1, width - self.n_unpenalised)
 
     def value(self, coef: Floats, lam: float) -> float:
         return self.difference(coef, np.zeros(len(coef)), lam)
@@ -33,7 +32,10 @@ class Penalty:
     def difference(self, coef: Floats, other: Floats, lam: float) -> float:
         """By how much one fit's penalty exceeds another's, accurately even if they are near."""
         l1 = 0.0 if self.l1 is None else self.l1 @ (np.abs(coef) - np.abs(other))
-        return float(lam * (0.5 * self.ridge * (coef - other)[1:] @ (coef + other)[1:] + l1))
+        ridged = self.ridged(len(coef))
+        return float(
+            lam * (0.5 * self.ridge * (coef - other)[ridged] @ (coef + other)[ridged] + l1)
+        )
 
 
 RIDGE = Penalty()

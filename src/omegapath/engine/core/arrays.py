@@ -6,13 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from omegapath.engine.numba.records import record
+from omegapath.engine.numba.jit import record
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-
-EPS = float(np.finfo(np.float64).eps)
-TINY = 1e-290  # keeps a scale positive
 
 
 def _copy(array: Any) -> Any:
@@ -41,6 +38,14 @@ class Program(NamedTuple):
         if self.X[-1, 0]:
             return len(self.X)
         return bisect_left(self.X[:, 0], True, key=lambda one: one == 0)
+
+    def losses(self, coef: Floats) -> Floats:
+        residual = self.y - self.X @ coef
+        return np.maximum(self.lo * residual, self.hi * residual)
+
+    def on_cases(self, cases: Ints) -> Self:
+        X, y, lo, hi = self.X.take(cases, axis=0), self.y[cases], self.lo[cases], self.hi[cases]
+        return self._replace(X=X, XT=X.T, y=y, lo=lo, hi=hi)
 
     def on_columns(self, columns: Ints) -> Self:
         X, sizes = self.X.take(columns, axis=1), self.column_size[columns]

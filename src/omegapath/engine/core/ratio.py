@@ -7,9 +7,7 @@ steadiest pivot; ``by_index`` takes the lowest-numbered instead, which cannot cy
 from omegapath.engine.core.arrays import Basis, Floats, Program, Solution, Work
 from omegapath.engine.core.vectors import absolute_dot, add_scaled
 from omegapath.engine.numba.jit import compiled, inlined
-
-GAP_NOISE = 1e-14  # a residual or a dual's room this small, relatively, is a tie
-SLOPE_NOISE = 1e-12  # a residual this slow, relative to the fit's speed, is at rest
+from omegapath.engine.tolerances import SLOPE_NOISE, TIE_NOISE
 
 
 @inlined
@@ -19,7 +17,7 @@ def slope_floor(program: Program, coef_slope: Floats) -> float:
 
 @inlined
 def residual_slack(program: Program, now: Solution) -> float:
-    return GAP_NOISE * (program.y_size + abs(now.coef[0]))
+    return TIE_NOISE * (program.y_size + abs(now.coef[0]))
 
 
 @inlined

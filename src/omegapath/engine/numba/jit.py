@@ -1,8 +1,4 @@
-"""How the engine's routines are compiled.
-
-Some settings use private parts of Numba. Each is skipped where it is missing, which costs only
-speed. With ``NUMBA_DISABLE_JIT=1`` the routines run as plain Python.
-"""
+"""How the engine's routines are compiled. With ``NUMBA_DISABLE_JIT=1`` they run as Python."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -12,52 +8,31 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from omegapath.engine.numba import pipeline
-from omegapath.runtime.compile_cache import load_or_compile
+from omegapath.engine.numba.cached import Cached
+from omegapath.engine.numba.version import IS_INTERPRETED, IS_TUNED
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Class = TypeVar("Class", bound=type)
+
+if IS_TUNED:
+    from omegapath.engine.numba import pipeline, records
 
 _SOURCES = Path(__file__).parents[1]
-_INTERPRETED = bool(getattr(numba.config, "DISABLE_JIT", False))
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz"},
-}
+# Sums may be reordered so that they vectorise; NaN and infinity keep their meaning. Routines must
+# not use ``**``: Numba would share its fast-math copy of that operator with the user's own code.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 
 
-def _known(**options: bool) -> dict[str, bool]:
-    """Those of some undocumented options that this Numba has."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
-
-
-# The routines never allocate, so they can do without reference counting on every slice.
-_OPTIONS |= _known(_nrt=False, no_cfunc_wrapper=True, no_rewrites=True)
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | _known(no_cpython_wrapper=True)
-if "no_cpython_wrapper" in _INNER_OPTIONS:
-    _INNER_OPTIONS |= pipeline.INNER
-
-
-def compiled(function: Function, **options: Any) -> Function:
+def compiled(function: Function, is_inlined: bool = False, **options: Any) -> Function:
     """Compile a routine that only other routines call."""
-    dispatcher = numba.njit(**_INNER_OPTIONS | options)(function)
-    template = getattr(dispatcher, "get_call_template", None)
-    if template and hasattr(numba.types, "unliteral"):
-        # Numba would compile a fresh copy for every constant argument.
-        dispatcher.get_call_template = lambda types, keywords: template(
-            [numba.types.unliteral(argument) for argument in types], keywords
-        )
-    return cast(Function, dispatcher)
+    if IS_TUNED:
+        return cast(Function, pipeline.inner(function, is_inlined, _OPTIONS | options))
+    return cast(Function, numba.njit(**_OPTIONS | options)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a routine into its callers, as it is short or has only one."""
-    return compiled(function, **pipeline.INLINED)
+    return compiled(function, is_inlined=True)
 
 
 def strict(function: Function) -> Function:
@@ -67,17 +42,14 @@ def strict(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a routine that Python calls, through the disk cache."""
-    if _INTERPRETED:
+    if IS_INTERPRETED:
         return np.errstate(all="ignore")(function)  # compiled arithmetic is silent too
-    dispatcher = numba.njit(**_OPTIONS | pipeline.ENTRY)(function)
-    ready = False
+    options = _OPTIONS | (pipeline.ENTRY if IS_TUNED else {})
+    return cast(Function, wraps(function)(Cached(function, options, _SOURCES)))
 
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        nonlocal ready
-        if not ready:
-            load_or_compile(dispatcher, arguments, _SOURCES)
-            ready = True
-        return dispatcher(*arguments)
 
-    return cast(Function, call)
+def record(named_tuple: Class) -> Class:
+    """Mark a named tuple that Python makes, and of which routines only read the fields."""
+    if IS_TUNED:
+        records.pass_by_address(named_tuple)
+    return named_tuple

@@ -1,16 +1,17 @@
 """Sparing Numba the work on routines that Python never calls.
 
 It would optimise each and make machine code for it, and then do both again inside every caller.
-This overrides private methods. Where a Numba lacks them, it compiles as usual.
+This overrides private methods, so it is imported only on a tested version.
 """
 
+from collections.abc import Callable
 from typing import Any
 
-try:
-    from numba.core.codegen import JITCodeLibrary
-    from numba.core.compiler import Compiler
-except ImportError:
-    JITCodeLibrary = Compiler = object  # type: ignore[assignment, misc]
+import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+_NO_EXTRAS = {"no_cfunc_wrapper": True, "no_rewrites": True}
 
 
 class _WithoutDeclarations:
@@ -76,7 +77,19 @@ def _options(library: type) -> dict[str, Any]:
             self.state.library.enable_object_caching()
             return super().define_pipelines()
 
-    return {} if Compiler is object else {"pipeline_class": Pipeline}
+    # The routines never allocate, so they can do without reference counting on every slice.
+    return {"pipeline_class": Pipeline, "_nrt": False} | _NO_EXTRAS
 
 
-INNER, INLINED, ENTRY = map(_options, (_Inner, _Inlined, _Entry))
+ENTRY = _options(_Entry)
+
+
+def inner(function: Callable[..., Any], is_inlined: bool, options: dict[str, Any]) -> Any:
+    options = options | _options(_Inlined if is_inlined else _Inner)
+    dispatcher = numba.njit(no_cpython_wrapper=True, **options)(function)
+    template = dispatcher.get_call_template
+    # Numba would compile a fresh copy for every constant argument.
+    dispatcher.get_call_template = lambda types, keywords: template(
+        [numba.types.unliteral(argument) for argument in types], keywords
+    )
+    return dispatcher

@@ -4,7 +4,7 @@ Numba would spell out every field of every array at each call, hundreds of argum
 that is a third of the code to compile. Routines can read such a tuple's fields, and nothing else.
 """
 
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import types
 from numba.core import cgutils
@@ -20,18 +20,12 @@ from numba.extending import (
     unbox,
 )
 
-Class = TypeVar("Class", bound=type)
 
-
-def record(named_tuple: Class) -> Class:
-    """Mark a class whose instances Python makes and routines only read."""
-
+def pass_by_address(named_tuple: type) -> None:
     @typeof_impl.register(named_tuple)
     def type_of(instance: Any, context: Any) -> _Record:
         fields = {name: typeof_impl(value, context) for name, value in instance._asdict().items()}
         return _Record(named_tuple.__name__, fields)
-
-    return named_tuple
 
 
 class _Record(types.Type):

@@ -5,9 +5,7 @@ import math
 from omegapath.engine.core.arrays import Basis, Floats, Program, Work
 from omegapath.engine.core.vectors import absolute_dot, add_scaled, dot, fill, rotate, set_scaled
 from omegapath.engine.numba.jit import compiled, inlined
-
-# A row this close to the basis's affine span, relative to its terms, lies in it.
-SPAN_NOISE = 1e-14
+from omegapath.engine.tolerances import SPAN_NOISE
 
 
 @compiled

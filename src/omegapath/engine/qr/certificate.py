@@ -3,30 +3,17 @@
 A violation is relative to the size of the terms in its condition, so it is a backward error.
 Where the terms are huge that is not enough, and the duality gap says how much the objective is off.
 Routines look at the first ``count`` cases and at ``extra`` ones; the caller vouches for the rest.
+The ridge is on the columns before ``n_ridged``.
 """
 
 import math
 
-from omegapath.engine.core.arrays import (
-    EPS,
-    TINY,
-    Basis,
-    Floats,
-    Ints,
-    Origin,
-    Program,
-    Solution,
-    Work,
-)
+from omegapath.engine.core.arrays import Basis, Floats, Ints, Origin, Program, Solution, Work
 from omegapath.engine.core.ratio import move_duals
 from omegapath.engine.core.vectors import absolute_dot, dot, fill, set_scaled
 from omegapath.engine.numba.jit import compiled, inlined, strict
 from omegapath.engine.qr.basis import balancing_duals, interpolate_members
-
-TOLERANCE = 1e-9  # no solution with a larger violation is ever returned
-_REFINE_ABOVE = 1e-14
-# Cases outside the basis sit exactly at their bounds, so their sum is held to a tighter standard.
-_OUTSIDE_SHARE = 1e-3
+from omegapath.engine.tolerances import EPS, OUTSIDE_SHARE, REFINE_ABOVE, TINY, TOLERANCE
 
 
 @compiled
@@ -37,6 +24,7 @@ def certify(
     work: Work,
     origin: Origin,
     lam: float,
+    n_ridged: int,
     count: int,
     extra: Ints,
 ) -> tuple[float, float]:
@@ -47,8 +35,15 @@ def certify(
             interpolate_members(program, basis, work, now.coef)
             balancing_duals(program.X, basis, work)
             move_duals(now, basis, work.dual_slope, 1.0)
-        violation = _violation(program, now, basis, work, origin, lam, count, extra)
-        if violation <= _REFINE_ABOVE:
+        _settle_members(program, now, basis)
+        sum_duals(program, now.dual, work, origin, count, extra)
+        violation = _stationarity(program, now, basis, work, origin, lam, n_ridged)
+        compute_residuals(program, now, work, count)
+        for case in range(count):
+            residual = now.residual[case]
+            misplaced = misplacement(program, case, now.dual[case], residual) / work.force_size[0]
+            violation = worst(violation, min(abs(residual) / work.residual_size[case], misplaced))
+        if violation <= REFINE_ABOVE:
             break
     return violation, _duality_gap(program, now, basis, work, count)
 
@@ -61,35 +56,9 @@ def _duality_gap(program: Program, now: Solution, basis: Basis, work: Work, coun
         residual = now.residual[case]
         gap += abs(residual) * misplacement(program, case, now.dual[case], residual)
     for case in basis.members[: basis.size[0]]:
-        gap += (
-            EPS
-            * program.X[case, 0]
-            * work.residual_size[case]
-            * (program.hi[case] - program.lo[case])
-        )
+        width = program.hi[case] - program.lo[case]
+        gap += EPS * program.X[case, 0] * work.residual_size[case] * width
     return gap
-
-
-@inlined
-def _violation(
-    program: Program,
-    now: Solution,
-    basis: Basis,
-    work: Work,
-    origin: Origin,
-    lam: float,
-    count: int,
-    extra: Ints,
-) -> float:
-    _settle_members(program, now, basis)
-    sum_duals(program, now.dual, work, origin, count, extra)
-    violation = _stationarity(program, now, basis, work, origin, lam)
-    compute_residuals(program, now, work, count)
-    for case in range(count):
-        residual = now.residual[case]
-        misplaced = misplacement(program, case, now.dual[case], residual) / work.force_size[0]
-        violation = worst(violation, min(abs(residual) / work.residual_size[case], misplaced))
-    return violation
 
 
 @inlined
@@ -147,15 +116,21 @@ def sum_duals(
 
 @compiled
 def _stationarity(
-    program: Program, now: Solution, basis: Basis, work: Work, origin: Origin, lam: float
+    program: Program,
+    now: Solution,
+    basis: Basis,
+    work: Work,
+    origin: Origin,
+    lam: float,
+    n_ridged: int,
 ) -> float:
     """Set ``force`` to the error in ``Σθ = 0`` and ``Xᵀθ = λβ``; return its relative size."""
     force, size = work.force, work.force_size
     for j in range(len(force)):
         force[j] = work.pull[j]
-        size[j] = _OUTSIDE_SHARE * abs(work.mass[j]) + TINY
+        size[j] = OUTSIDE_SHARE * abs(work.mass[j]) + TINY
     for j in range(1, len(force)):
-        force[j] -= lam * now.coef[j]
+        force[j] -= lam * now.coef[j] * (j < n_ridged)
         # A coefficient that is all but zero is judged by its effect on the fit.
         size[j] += lam * (abs(now.coef[j]) + 1e-4 * program.y_size / program.column_size[j])
     # The members' duals are solved for together, so each has the rounding of the largest.

@@ -19,13 +19,8 @@ from omegapath.engine.qr.basis import (
 )
 from omegapath.engine.qr.certificate import certify, compute_residuals, sum_duals
 from omegapath.engine.qr.intercept import free_side, interval_width
-from omegapath.engine.qr.line_search import (
-    TIE_NOISE,
-    Kinks,
-    collect_kinks,
-    find_minimum,
-    move_residuals,
-)
+from omegapath.engine.qr.line_search import Kinks, collect_kinks, find_minimum, move_residuals
+from omegapath.engine.tolerances import TIE_NOISE
 
 
 @entry
@@ -56,7 +51,7 @@ def descend(
         elif _release_worst(program, now, basis, work, noise):
             at_rest = False
         else:
-            violation, gap = certify(program, now, basis, work, origin, lam, n, none)
+            violation, gap = certify(program, now, basis, work, origin, lam, len(now.coef), n, none)
             side = free_side(program, now, basis, work, origin, n, none)
             return True, violation, gap, 0.5 * interval_width(program, now, side, n)
     return False, math.inf, math.inf, 0.0

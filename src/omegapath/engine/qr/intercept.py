@@ -2,9 +2,10 @@
 
 import math
 
-from omegapath.engine.core.arrays import EPS, Basis, Ints, Origin, Program, Solution, Work
+from omegapath.engine.core.arrays import Basis, Ints, Origin, Program, Solution, Work
 from omegapath.engine.numba.jit import compiled
 from omegapath.engine.qr.certificate import sum_duals
+from omegapath.engine.tolerances import EPS
 
 
 @compiled

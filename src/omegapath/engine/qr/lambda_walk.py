@@ -19,17 +19,13 @@ from omegapath.engine.core.ratio import (
     slope_floor,
 )
 from omegapath.engine.core.vectors import add_scaled, fill, set_scaled, subtract_fit
-from omegapath.engine.numba.jit import compiled, entry, inlined
-from omegapath.engine.numba.records import record
+from omegapath.engine.numba.jit import compiled, entry, inlined, record
 from omegapath.engine.qr.basis import add_member, balancing_duals, free_direction, remove_member
 from omegapath.engine.qr.certificate import certify
 from omegapath.engine.qr.intercept import free_side, interval_width
+from omegapath.engine.tolerances import PATH_DUAL_NOISE, PATH_FORCE_NOISE
 
 PAUSED, FINISHED, BROKEN = 0, 1, 2
-
-# Rounding builds up over a long path, so its noise levels are above those of a deletion.
-_DUAL_NOISE = 1e-12
-_FORCE_NOISE = 1e-13
 
 
 @record
@@ -68,6 +64,7 @@ def walk_lambda(
 ) -> tuple[int, int]:
     """Take at most ``budget`` steps. Returns a status and the number of points logged."""
     n, none, counts, points = len(program.y), basis.members[:0], course.counts, 0
+    width = len(now.coef)
     for _ in range(budget):
         if counts[0] == len(course.stops):
             return FINISHED, points
@@ -80,7 +77,7 @@ def walk_lambda(
 
         _closing_rates(program, now, basis, work)
         shrink, leaver = dual_block(
-            program, now, basis, work.coords, 1.0 - stop / lam, _DUAL_NOISE, by_index
+            program, now, basis, work.coords, 1.0 - stop / lam, PATH_DUAL_NOISE, by_index
         )
         new_lam = lam * (1.0 - shrink) if leaver >= 0 else stop
         at_stop, entrant = leaver < 0, -1
@@ -88,12 +85,8 @@ def walk_lambda(
             limit = shrink / (1.0 - shrink) if leaver >= 0 else lam / stop - 1.0
             step, entrant = _fit_block(program, now, basis, work, limit, leaver, side, by_index)
             if step < limit or entrant >= 0:
-                shrink, new_lam, at_stop, leaver = (
-                    step / (1.0 + step),
-                    lam / (1.0 + step),
-                    False,
-                    -1,
-                )
+                shrink, new_lam = step / (1.0 + step), lam / (1.0 + step)
+                at_stop, leaver = False, -1
             if step < math.inf:
                 move_fit(now, work, step, n)
         if at_stop and stop == 0.0:
@@ -107,13 +100,11 @@ def walk_lambda(
         advanced = new_lam < lam * (1.0 - 1e-12)
         counts[1] += new_lam < lam * (1.0 - course.resolution) and not at_stop
         counts[2] = 0 if shrink > 0.0 or at_stop else counts[2] + 1
-        if counts[2] > 50 * (n + len(now.coef)) or not _pivot(
-            program, now, basis, work, entrant, leaver
-        ):
+        if counts[2] > 50 * (n + width) or not _pivot(program, now, basis, work, entrant, leaver):
             return BROKEN, points
 
         if at_stop or (course.trace and advanced):
-            violation, gap = certify(program, now, basis, work, origin, new_lam, n, none)
+            violation, gap = certify(program, now, basis, work, origin, new_lam, width, n, none)
             if not (violation <= course.tolerance and gap <= course.allowed_gap):
                 return BROKEN, points
             side = free_side(program, now, basis, work, origin, n, none)
@@ -137,7 +128,7 @@ def _slopes(program: Program, now: Solution, basis: Basis, work: Work, course: C
             add_scaled(work.force, -now.dual[case], program.X[case])
     set_scaled(work.force_size, 1.0, course.force_size)
     balancing_duals(program.X, basis, work)
-    if free_direction(program.X, basis, work, _FORCE_NOISE) == 0.0:
+    if free_direction(program.X, basis, work, PATH_FORCE_NOISE) == 0.0:
         return False
     set_scaled(work.coef_slope, 1.0 / lam, work.coef_slope)
     fill(work.residual_slope, 0.0)

@@ -12,10 +12,8 @@ import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Program, Solution, Work
 from omegapath.engine.core.ratio import slope_floor
-from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.records import record
-
-TIE_NOISE = 1e-14  # a residual this small, relative to its terms, is zero
+from omegapath.engine.numba.jit import compiled, inlined, record
+from omegapath.engine.tolerances import TIE_NOISE
 
 
 def _depths(n: int) -> Floats:

@@ -1,36 +1,18 @@
-"""What ω-walks report: certified points on their paths, and a summary of each deletion."""
+"""Certifying and logging the points of an ω-walk by QR updates."""
 
 import math
-from typing import NamedTuple
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.core.vectors import add_scaled, dot, fill, set_scaled
+from omegapath.engine.core.deletions import Log, least_change, spoils_limit
+from omegapath.engine.core.ratio import move_duals
+from omegapath.engine.core.vectors import absolute_dot, add_scaled, fill, set_scaled
 from omegapath.engine.numba.jit import compiled
-from omegapath.engine.numba.records import record
 from omegapath.engine.qr.basis import balancing_duals, free_direction
-from omegapath.engine.qr.certificate import certify, misplacement
+from omegapath.engine.qr.certificate import certify
 from omegapath.engine.qr.intercept import free_side, interval_width
 from omegapath.engine.qr.omega_state import Walker
 from omegapath.engine.qr.screening import widen_for_step
-
-AT_BOUND = 1e-10  # at λ = 0, a dual this near a bound, relative to its range, is on it
-
-
-@record
-class Log(NamedTuple):
-    # One row per point. A deletion's last point is its end, with the midpoint intercept.
-    deletion: Ints
-    omega: Floats
-    coef: Floats
-    dual: Floats  # only for a tableau, whose points are certified afterwards, all at once
-    violation: Floats
-    points: Ints  # one element; beyond the capacity once the log has overflowed
-    trace: bool  # log every breakpoint too
-    # One row per deletion. The last two are only filled in when tracing.
-    breakpoints: Ints
-    n_members: Ints  # the cases in the basis at the end; only for a tableau
-    leverage: Floats
-    first_slope: Floats  # d coef / d ω just below ω = 1
+from omegapath.engine.tolerances import LEAK
 
 
 @compiled
@@ -51,55 +33,62 @@ def log_certified(
 ) -> None:
     """Certify and log the current point; at the end of a path, centre its intercept too."""
     program, now, basis, work = walker.program, walker.now, walker.basis, walker.work
-    to_limit = end and walker.limit
-    if to_limit:
-        _load_coef_as_force(walker, 1)
-        free_direction(program.X, basis, work, 0.0)
-        add_scaled(now.coef, 1.0, work.coef_slope)  # the shortest β that fits the members
+    rules, n_ridged, is_exact = walker.rules, len(now.coef), True
+    if end and rules.n_unpenalised > 0:
+        n_ridged -= rules.n_unpenalised
+        is_exact = _remove_stand_in(walker, n_ridged)
+    if end and rules.is_limit:
+        is_exact = _remove_stand_in(walker, 1) and is_exact
+    lam = 0.0 if end and rules.is_limit else rules.lam
     violation, gap, width, widened = 0.0, 0.0, 0.0, True
     while widened:
-        count, lam = walker.screen.watched[0], 0.0 if to_limit else walker.lam
-        violation, gap = certify(program, now, basis, work, walker.origin, lam, count, cases)
+        count, origin = walker.screen.watched[0], walker.origin
+        violation, gap = certify(program, now, basis, work, origin, lam, n_ridged, count, cases)
         if end:
-            side = free_side(program, now, basis, work, walker.origin, count, cases)
+            side = free_side(program, now, basis, work, origin, count, cases)
             width = interval_width(program, now, side, count)
         fill(work.coef_slope, 0.0)
         work.coef_slope[0] = 1.0
         widened = widen_for_step(program, now, work, walker.screen, width) or (
             width != 0.0 and widen_for_step(program, now, work, walker.screen, 0.0)
         )
-    if (
-        math.isinf(width)
-        or not gap <= walker.allowed_gap
-        or (to_limit and not _is_limit(walker, 1))
-    ):
-        violation = math.inf
-    if end and walker.n_faint > 0 and not _is_limit(walker, len(now.coef) - walker.n_faint):
-        violation = math.inf
-    log_point(walker, log, deletion, omega, 0.5 * width, violation)
+    is_exact = is_exact and not math.isinf(width) and gap <= rules.allowed_gap
+    log_point(walker, log, deletion, omega, 0.5 * width, violation if is_exact else math.inf)
 
 
 @compiled
-def _is_limit(walker: Walker, first: int) -> bool:
-    """Whether an optimum stays one as a ridge grows on the columns from ``first``.
+def _remove_stand_in(walker: Walker, first: int) -> bool:
+    """Take the ridge off the columns from ``first``. Returns whether that gives the limit.
 
-    That makes it the shortest in those.
+    Relieving their ridge moves β by A·β. Where the loss is flat A is 1, and the shortest β has no
+    part there. Elsewhere A is tiny, and the move is right. A·β − 2A²·β does both.
     """
-    program, basis, slope = walker.program, walker.basis, walker.work.dual_slope
-    _load_coef_as_force(walker, first)
-    balancing_duals(program.X, basis, walker.work)
-    rounding = 1e-10 * math.sqrt(dot(slope[: basis.size[0]], slope))
+    program, now, basis, work = walker.program, walker.now, walker.basis, walker.work
+    _respond(walker, now.coef, first)
+    largest, is_limit = least_change(program, walker.rules) * (first > 1), True
     for slot in range(basis.size[0]):
-        case = basis.members[slot]
-        room = misplacement(program, case, walker.now.dual[case], slope[slot])
-        if abs(slope[slot]) > rounding and room <= AT_BOUND * (program.hi[case] - program.lo[case]):
-            return False
-    return True
+        largest = max(largest, abs(work.dual_slope[slot]))
+    for slot in range(basis.size[0]):
+        case, change = basis.members[slot], work.dual_slope[slot]
+        if spoils_limit(now.dual[case], change, largest, program.lo[case], program.hi[case]):
+            is_limit = False
+    if first > 1 and absolute_dot(program.column_size, work.coef_slope) > LEAK * program.y_size:
+        return False
+    if first == 1 or not walker.rules.is_limit:  # otherwise the whole ridge comes off next
+        move_duals(now, basis, work.dual_slope, 1.0)
+        add_scaled(now.coef, 1.0, work.coef_slope)
+        _respond(walker, work.coef_slope, first)
+        add_scaled(now.coef, -2.0, work.coef_slope)
+    return is_limit
 
 
 @compiled
-def _load_coef_as_force(walker: Walker, first: int) -> None:
-    """Set ``force`` to the pull of a unit ridge on the columns from ``first``."""
-    set_scaled(walker.work.force, -1.0, walker.now.coef)
-    fill(walker.work.force[:first], 0.0)
-    fill(walker.work.force_size, 0.0)
+def _respond(walker: Walker, coef: Floats, first: int) -> None:
+    """Set the slopes for relieving the ridge on some coefficients, from ``first`` on."""
+    work, lam = walker.work, walker.rules.lam
+    set_scaled(work.force, lam, coef)
+    fill(work.force[:first], 0.0)
+    fill(work.force_size, 0.0)
+    balancing_duals(walker.program.X, walker.basis, work)
+    free_direction(walker.program.X, walker.basis, work, 0.0)
+    set_scaled(work.coef_slope, 1.0 / lam, work.coef_slope)

@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Origin, Program, Solution, Work
+from omegapath.engine.core.deletions import Rules
 from omegapath.engine.core.vectors import fill, set_scaled, subtract_fit
-from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.records import record
+from omegapath.engine.numba.jit import compiled, inlined, record
 from omegapath.engine.qr.basis import (
-    SPAN_NOISE,
     add_member,
     balancing_duals,
     copy_basis,
@@ -15,15 +14,7 @@ from omegapath.engine.qr.basis import (
     remove_member,
 )
 from omegapath.engine.qr.screening import Screen
-
-
-@record
-class Deletions(NamedTuple):
-    """Deletion ``j`` scales the bounds of ``cases[offsets[j]:offsets[j + 1]]`` down to ``keep``."""
-
-    offsets: Ints
-    cases: Ints
-    keep: Floats
+from omegapath.engine.tolerances import SPAN_NOISE
 
 
 @record
@@ -34,7 +25,6 @@ class Start(NamedTuple):
     basis: Basis
     lo: Floats
     hi: Floats
-    shift: float  # from its intercept to the midpoint
 
 
 @record
@@ -45,10 +35,7 @@ class Walker(NamedTuple):
     work: Work
     origin: Origin
     screen: Screen
-    lam: float
-    allowed_gap: float
-    limit: bool  # lam stands in for an infinitesimal, and end points are taken to λ = 0
-    n_faint: int  # the last columns, whose ridge is too faint to break ties for the walk
+    rules: Rules
 
 
 @inlined
@@ -84,7 +71,7 @@ def push_slopes(walker: Walker, case: int, sign: float) -> bool:
     balancing_duals(program.X, basis, work)
     if not room or free_direction(program.X, basis, work, SPAN_NOISE) == 0.0:
         return False
-    set_scaled(work.coef_slope, 1.0 / walker.lam, work.coef_slope)
+    set_scaled(work.coef_slope, 1.0 / walker.rules.lam, work.coef_slope)
     count = walker.screen.watched[0]
     fill(work.residual_slope[:count], 0.0)
     subtract_fit(work.residual_slope, program.XT, work.coef_slope, 0, count)

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from omegapath.engine.core.arrays import Ints
+from omegapath.engine.core.deletions import Deletions, Log, count_breakpoint, is_jump
 from omegapath.engine.core.ratio import (
-    GAP_NOISE,
     dual_block,
     move_duals,
     move_fit,
@@ -15,9 +15,8 @@ from omegapath.engine.core.ratio import (
 )
 from omegapath.engine.core.vectors import dot, set_scaled
 from omegapath.engine.numba.jit import compiled, entry, inlined
-from omegapath.engine.qr.omega_log import AT_BOUND, Log, log_certified, log_point
+from omegapath.engine.qr.omega_log import log_certified, log_point
 from omegapath.engine.qr.omega_state import (
-    Deletions,
     Start,
     Walker,
     enter,
@@ -28,9 +27,7 @@ from omegapath.engine.qr.omega_state import (
     scale_bounds,
 )
 from omegapath.engine.qr.screening import widen_for_step
-
-# Breakpoints nearer than this count as one. In the limit λ → 0, a jump is a very steep ramp.
-RESOLUTION, LIMIT_RESOLUTION = 1e-12, 1e-6
+from omegapath.engine.tolerances import RAMP_RESOLUTION, TIE_NOISE
 
 
 class _Event(NamedTuple):
@@ -79,14 +76,12 @@ def _lower_weight(
 
     # Nothing moves until the shrinking bound meets the dual.
     omega = min(remaining / span, 1.0) if remaining > 0.0 else 0.0
-    counted = count_breakpoint(walker.limit, log, deletion, omega, 1.0)
+    counted = count_breakpoint(walker.rules, log, deletion, omega, 1.0)
     if log.trace:
-        _log_flat_start(walker, start, log, deletion, omega)
+        _log_flat_start(walker, log, deletion, omega)
     scale_bounds(program, start, case, keep, 0.0)
     if remaining == 0.0 and keep > 0.0:
         return True
-    if walker.n_faint > 0 and keep == 0.0 and remaining <= AT_BOUND * span:
-        return False
     for slot in range(basis.size[0]):
         if basis.members[slot] == case:
             leave(walker, slot)
@@ -95,7 +90,7 @@ def _lower_weight(
 
     # From here the bound pushes the dual. While the basis is empty, the intercept jumps instead.
     exit_side, stalled = side, 0
-    slope_wanted = log.trace and omega > 1.0 - LIMIT_RESOLUTION
+    slope_wanted = log.trace and omega > 1.0 - RAMP_RESOLUTION
     for _ in range(50 * (len(program.y) + len(now.coef))):
         jumping = basis.size[0] == 0
         if remaining == 0.0 and not jumping:
@@ -106,13 +101,14 @@ def _lower_weight(
             return False
         stalled = stalled + 1 if event.step == 0.0 else 0
         if event.step > 0.0 and not jumping:
-            if slope_wanted and event.fit_moved and counted == 1.0:  # the first segment
+            is_first = slope_wanted and event.fit_moved and counted == 1.0
+            if is_first and not is_jump(walker.rules, event.step / span):
                 set_scaled(log.first_slope[deletion], -span, walker.work.coef_slope)
                 log.leverage[deletion] = -side * dot(program.X[case], walker.work.coef_slope)
                 slope_wanted = False
             remaining -= event.step
             now.dual[case], omega = target + side * remaining, min(remaining / span, omega)
-            counted = count_breakpoint(walker.limit, log, deletion, omega, counted)
+            counted = count_breakpoint(walker.rules, log, deletion, omega, counted)
 
         # A certificate needs a basis, so the point is logged after an entry and before an exit.
         exit_side = event.exit_side
@@ -138,7 +134,7 @@ def _take_step(walker: Walker, case: int, side: float, remaining: float, by_inde
     else:
         moving = push_slopes(walker, case, -side)
         step, leaver = dual_block(
-            walker.program, now, basis, work.dual_slope, remaining, GAP_NOISE, by_index
+            walker.program, now, basis, work.dual_slope, remaining, TIE_NOISE, by_index
         )
     entrant = -1
     if moving:
@@ -164,21 +160,11 @@ def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) ->
             return step, entrant
 
 
-@inlined
-def count_breakpoint(limit: bool, log: Log, deletion: int, omega: float, previous: float) -> float:
-    """Count a breakpoint unless it is an end or a repeat. Returns the latest one's ω."""
-    resolution = LIMIT_RESOLUTION if limit else RESOLUTION
-    if not resolution < omega < previous - resolution:
-        return previous
-    log.breakpoints[deletion] += 1
-    return omega
-
-
 @compiled
-def _log_flat_start(walker: Walker, start: Start, log: Log, deletion: int, omega: float) -> None:
+def _log_flat_start(walker: Walker, log: Log, deletion: int, omega: float) -> None:
     """Log the full-data fit from ω = 1 down to ``omega``, then the end of its interval."""
-    log_point(walker, log, deletion, 1.0, start.shift, 0.0)
+    log_point(walker, log, deletion, 1.0, walker.rules.shift, 0.0)
     if omega < 1.0:
-        log_point(walker, log, deletion, omega, start.shift, 0.0)
-    if start.shift != 0.0:
+        log_point(walker, log, deletion, omega, walker.rules.shift, 0.0)
+    if walker.rules.shift != 0.0:
         log_point(walker, log, deletion, omega, 0.0, 0.0)

@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 from omegapath.engine.core.arrays import Floats, Ints, Program, Solution, Work
 from omegapath.engine.core.vectors import dot, fill, set_scaled, subtract_fit
-from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.records import record
+from omegapath.engine.numba.jit import compiled, inlined, record
 
 
 @record
@@ -56,5 +55,6 @@ def widen_for_step(
 def _length(matrix: Floats, vector: Floats) -> float:
     squared = 0.0
     for row in range(len(matrix)):
-        squared += dot(matrix[row], vector) ** 2
+        component = dot(matrix[row], vector)
+        squared += component * component
     return math.sqrt(squared)

@@ -16,8 +16,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Program
-from omegapath.engine.numba.lanes import LANES
-from omegapath.engine.numba.records import record
+from omegapath.engine.core.deletions import Rules
+from omegapath.engine.numba.jit import record
+from omegapath.engine.numba.registers import LANES
 
 # The rows of a walk's ``now``. The first five are an item's state.
 OUTPUT = 0
@@ -46,7 +47,7 @@ def aligned(n_rows: int, length: int) -> Floats:
     Each row begins a cache line, which doubles the speed of wide loads. It has an odd number of
     lines, or else a column's entries would crowd one another out of the cache.
     """
-    length = (length // _CACHE_LINE | 1) * _CACHE_LINE
+    length = (-(-length // _CACHE_LINE) | 1) * _CACHE_LINE
     memory = np.empty(n_rows * length + _CACHE_LINE)
     first = -(addressof(c_char.from_buffer(memory.data)) // 8) % _CACHE_LINE
     return memory[first : first + n_rows * length].reshape(n_rows, length)
@@ -69,6 +70,7 @@ class Tableau(NamedTuple):
     is_full: bool  # the members pin the fit, so that only they answer another item's input
     y_size: float
     least_pivot: float  # a case's response to itself that is surely rounding
+    steep_pivot: float  # and one that only a stand-in ridge can give
     most_sweeps: int  # in one deletion, which also ends any cycle
 
 
@@ -82,10 +84,7 @@ class TableauStart(NamedTuple):
     columns: Ints  # of the coefficient items
     dual_sum: float  # Σθ, which is rounding
     dual_mass: float
-    shift: float  # from the intercept to its midpoint
-    lam: float
-    limit: bool  # as in ``omega_state.Walker``
-    n_faint: int
+    rules: Rules
 
 
 @record
@@ -100,8 +99,10 @@ class Walk(NamedTuple):
     tally: Ints
 
     @classmethod
-    def allocate(cls, n_items: int, most_swept: int) -> Self:
-        room = padded(most_swept + 1)
+    def allocate(cls, tableau: Tableau, n_columns: int) -> Self:
+        """No more items can be swept at once than two bases hold."""
+        n_items = tableau.n_items
+        room = padded(min(tableau.most_sweeps, n_items, 2 * n_columns + 2) + 1)
         now, inverse = aligned(_N_ROWS, n_items + room), aligned(room, room)
         indices = np.empty((3, n_items + room), np.int64)
         return cls(now, indices[0], indices[1], inverse, indices[2], np.zeros(4, np.int64))

@@ -1,12 +1,12 @@
-"""The KKT check of ``certificate`` for many points at once, from two matrix products."""
+"""The KKT check of ``qr.certificate`` for many points at once, from two matrix products."""
 
 import math
 from typing import NamedTuple
 
-from omegapath.engine.core.arrays import TINY, Floats
-from omegapath.engine.numba.jit import compiled, entry, inlined
+from omegapath.engine.core.arrays import Floats
+from omegapath.engine.core.deletions import Deletions, Log
+from omegapath.engine.numba.jit import compiled, entry, inlined, record
 from omegapath.engine.numba.lanes import (
-    LANES,
     count_from,
     largest,
     load_part,
@@ -16,12 +16,9 @@ from omegapath.engine.numba.lanes import (
     total,
     where,
 )
-from omegapath.engine.numba.records import record
-from omegapath.engine.qr.omega_log import Log
-from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.numba.registers import LANES
 from omegapath.engine.tableau.layout import TableauStart
-
-_ON_BOUND = 1e-7
+from omegapath.engine.tolerances import TIED_COLUMN, TINY
 
 
 @record
@@ -35,7 +32,6 @@ class Watched(NamedTuple):
     other_mass: float
     l1: Floats  # each coefficient's ℓ1 penalty
     is_item: Floats  # 1 for a coefficient that the walk could move, else 0
-    allowed_gap: float
     least_gap: float  # allowed however small the objective is
 
 
@@ -63,18 +59,16 @@ def certify_points(
                 lo[item], hi[item] = share * program.lo[case], share * program.hi[case]
             else:
                 _add(force, (share - 1.0) * start.dual[case], program.X[case])
-        is_limit = start.limit and log.violation[point] >= 0.0
+        is_end = log.violation[point] >= 0.0
         violation = _violation(
-            start, watched, log.coef[point], log.dual[point], fitted[point], force, is_limit
+            start, watched, log.coef[point], log.dual[point], fitted[point], force, is_end
         )
         log.violation[point] = violation if log.violation[point] < math.inf else math.inf
         for index in range(deletions.offsets[deletion], deletions.offsets[deletion + 1]):
             case = deletions.cases[index]
-            if start.item_of[case] < len(lo):
-                lo[start.item_of[case]], hi[start.item_of[case]] = (
-                    program.lo[case],
-                    program.hi[case],
-                )
+            item = start.item_of[case]
+            if item < len(lo):
+                lo[item], hi[item] = program.lo[case], program.hi[case]
 
 
 @inlined
@@ -91,9 +85,11 @@ def _violation(
     dual: Floats,
     fitted: Floats,
     pull: Floats,
-    is_limit: bool,
+    is_end: bool,
 ) -> float:
     """A bound on the KKT violation; infinite if the duality gap is too large."""
+    rules = start.rules
+    is_limit, n_ridged = is_end and rules.is_limit, float(len(coef) - is_end * rules.n_unpenalised)
     masses = gaps = outside = objective = spread(0.0)
     for first in range(0, len(dual), LANES):
         residual, theta, misplaced = _complementarity(watched, dual, fitted, first)
@@ -110,7 +106,8 @@ def _violation(
         violations = maximum(violations, where(apart > misplaced, misplaced, apart))
     for first in range(0, len(coef), LANES):
         beta, l1 = load_part(coef, first), load_part(watched.l1, first)
-        ridge = where(count_from(first) > 0.0, (0.0 if is_limit else start.lam) * beta, 0.0)
+        ridge = where(count_from(first) > 0.0, (0.0 if is_limit else rules.lam) * beta, 0.0)
+        ridge = where(n_ridged > count_from(first), ridge, 0.0)
         force = load_part(pull, first) - ridge
         error = where(beta == 0.0, abs(force) - l1, abs(force - where(beta > 0.0, l1, -l1)))
         gaps = gaps + abs(error * beta)
@@ -119,9 +116,9 @@ def _violation(
         violations = maximum(where(error > 0.0, error / scale, 0.0), violations)
         if is_limit:  # a shorter β may use a column that is on its bound
             is_fixed = load_part(watched.is_item, first) == 0.0
-            if largest(where(is_fixed, error + _ON_BOUND * l1, 0.0)) > 0.0:
+            if largest(where(is_fixed, error + 0.1 * TIED_COLUMN * l1, 0.0)) > 0.0:
                 return math.inf
-    allowed = min(watched.allowed_gap, watched.least_gap + 1e-9 * total(objective))
+    allowed = min(rules.allowed_gap, watched.least_gap + 1e-9 * total(objective))
     return largest(violations) if total(gaps) <= allowed else math.inf  # any NaN reaches the gap
 
 

@@ -2,10 +2,10 @@
 
 import math
 
-from omegapath.engine.core.arrays import EPS
+from omegapath.engine.core.deletions import Log, least_change, spoils_limit
 from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.lanes import LANES, load, load_part, maximum, store_part, where
-from omegapath.engine.qr.omega_log import AT_BOUND, Log
+from omegapath.engine.numba.lanes import load, load_part, maximum, store, store_part, where
+from omegapath.engine.numba.registers import LANES
 from omegapath.engine.tableau.layout import (
     COLUMN,
     FORCE,
@@ -24,44 +24,65 @@ from omegapath.engine.tableau.layout import (
 )
 from omegapath.engine.tableau.step import dual_at, tie_slack
 from omegapath.engine.tableau.sweeps import absorb, load_force, set_slopes
+from omegapath.engine.tolerances import EPS, LEAK
 
 
 @inlined
-def take_to_limit(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
-    """Take an end point to the limit λ → 0, if it is one. Returns False to give the deletion up."""
-    now, last = walk.now, len(start.columns)
-    for first in (last - start.n_faint, 0 if start.limit else last):
+def remove_stand_ins(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
+    """As ``qr.omega_log`` does at an end point. Returns False to give the deletion up."""
+    rules, last = start.rules, len(start.columns)
+    for first in (last - rules.n_unpenalised, 0 if rules.is_limit else last):
         if first == last:
             continue
-        # The response to taking away the ridge's pull on the columns from there.
-        for column in range(last):
-            slot = walk.slot_of[tableau.n_cases + column]
-            is_pulled = first <= column and slot != tableau.intercept
-            now[FORCE, column] = start.lam * now[OUTPUT, slot] * abs(now[SIDE, slot]) * is_pulled
-        load_force(tableau, walk, last)
-        absorb(walk, now, PUSH, COLUMN)
-        set_slopes(tableau, walk, False)
-        if first > 0 and _is_pushed_out(tableau, walk):
+        _respond(tableau, start, walk, OUTPUT, first)
+        if first > 0 and not _leads_to_limit(tableau, start, walk):
             return False
-    if start.limit:  # the duals become those at λ = 0, and β needs no free part
-        is_pinned = walk.tally[MEMBERS] == last
-        for slot in range(tableau.n_items + walk.tally[SWEPT]):
-            share = 1.0 if now[SIDE, slot] == 0.0 else is_pinned - 1.0
-            now[OUTPUT, slot] += share * now[SLOPE, slot]
+        if first == 0 or not rules.is_limit:
+            is_pinned = walk.tally[MEMBERS] == last
+            _move(tableau, walk, 1.0, 0.0 if is_pinned else 1.0)
+            if not is_pinned:
+                _respond(tableau, start, walk, SLOPE, first)
+                _move(tableau, walk, 0.0, -2.0)
     return True
 
 
+@compiled
+def _respond(tableau: Tableau, start: TableauStart, walk: Walk, row: int, first: int) -> None:
+    """Set the slopes for relieving the ridge on the coefficients in a row, from ``first`` on."""
+    now = walk.now
+    for column in range(len(start.columns)):
+        slot = walk.slot_of[tableau.n_cases + column]
+        is_relieved = first <= column and slot != tableau.intercept
+        now[FORCE, column] = start.rules.lam * now[row, slot] * abs(now[SIDE, slot]) * is_relieved
+    load_force(tableau, walk, len(start.columns))
+    absorb(walk, now, PUSH, COLUMN)
+    set_slopes(tableau, walk, False)
+
+
 @inlined
-def _is_pushed_out(tableau: Tableau, walk: Walk) -> bool:
-    """Whether a faint ridge would move a member's dual past its bound, so that β can be shorter."""
-    now, largest, outward = walk.now, 0.0, 0.0
-    for slot in range(tableau.n_items + walk.tally[SWEPT]):
-        if now[SIDE, slot] == 0.0:
-            lo, hi, relief = now[LO, slot], now[HI, slot], now[SLOPE, slot]
-            room = hi + now[OUTPUT, slot] if relief > 0.0 else -lo - now[OUTPUT, slot]
-            largest = max(largest, abs(relief))
-            outward = max(outward, abs(relief) if room <= AT_BOUND * (hi - lo) else 0.0)
-    return outward > 1e-10 * largest
+def _move(tableau: Tableau, walk: Walk, for_duals: float, for_fit: float) -> None:
+    for first in range(0, tableau.n_items + walk.tally[SWEPT], LANES):
+        shares = where(load(walk.now, SIDE, first) == 0.0, for_duals, for_fit)
+        moved = load(walk.now, OUTPUT, first) + shares * load(walk.now, SLOPE, first)
+        store(walk.now, OUTPUT, first, moved)
+
+
+@inlined
+def _leads_to_limit(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
+    now, n_slots = walk.now, tableau.n_items + walk.tally[SWEPT]
+    largest, moved = least_change(start.program, start.rules), 0.0
+    for slot in range(n_slots):
+        largest = max(largest, abs(now[SLOPE, slot]) * (now[SIDE, slot] == 0.0))
+    for slot in range(n_slots):
+        dual, change = -now[OUTPUT, slot], -now[SLOPE, slot]
+        if now[SIDE, slot] == 0.0 and spoils_limit(
+            dual, change, largest, now[LO, slot], now[HI, slot]
+        ):
+            return False
+    for column in range(len(start.columns)):
+        slot, size = walk.slot_of[tableau.n_cases + column], start.program.column_size
+        moved += abs(now[SLOPE, slot] * now[SIDE, slot]) * size[start.columns[column]]
+    return moved <= LEAK * tableau.y_size
 
 
 @compiled

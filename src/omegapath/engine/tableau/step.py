@@ -2,19 +2,10 @@
 
 import math
 
-from omegapath.engine.core.arrays import TINY, Floats
-from omegapath.engine.core.ratio import GAP_NOISE
+from omegapath.engine.core.arrays import Floats
 from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.lanes import (
-    LANES,
-    count_from,
-    largest,
-    load,
-    maximum,
-    spread,
-    store,
-    where,
-)
+from omegapath.engine.numba.lanes import count_from, largest, load, maximum, spread, store, where
+from omegapath.engine.numba.registers import LANES
 from omegapath.engine.tableau.layout import (
     GAP,
     HI,
@@ -28,8 +19,7 @@ from omegapath.engine.tableau.layout import (
     Walk,
 )
 from omegapath.engine.tableau.sweeps import member_range
-
-DUAL_NOISE = 1e-13  # a member's room this small, relative to its range, is a tie
+from omegapath.engine.tolerances import TABLEAU_DUAL_NOISE, TIE_NOISE, TINY
 
 
 @compiled
@@ -59,7 +49,7 @@ def take_step(
 
 @inlined
 def tie_slack(tableau: Tableau, now: Floats) -> float:
-    return GAP_NOISE * (tableau.y_size + abs(now[OUTPUT, tableau.intercept]))
+    return TIE_NOISE * (tableau.y_size + abs(now[OUTPUT, tableau.intercept]))
 
 
 @inlined
@@ -77,7 +67,7 @@ def _approach(now: Floats, first: int, slack: float, floor: float) -> Floats:
     is_member, closing = side == 0.0, side * slope
     gap = where(is_member, where(slope > 0.0, -lo - output, hi + output), -side * output)
     rate = where(is_member, abs(slope), where(closing > floor * unit, closing, 0.0))
-    spare = where(is_member, DUAL_NOISE * (hi - lo) + TINY, slack * unit)
+    spare = where(is_member, TABLEAU_DUAL_NOISE * (hi - lo) + TINY, slack * unit)
     store(now, GAP, first, where(gap > spare, gap, 0.0))
     return rate / (maximum(gap, 0.0) + spare)
 

@@ -9,8 +9,10 @@ updates by one term. The slopes are then a combination of the tableau's own rows
 import math
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.engine.core.vectors import add_scaled
 from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.lanes import LANES, load, spread, store, total, where
+from omegapath.engine.numba.lanes import load, spread, store, total, where
+from omegapath.engine.numba.registers import LANES
 from omegapath.engine.tableau.layout import (
     COLUMN,
     ENTRIES,
@@ -29,6 +31,8 @@ from omegapath.engine.tableau.layout import (
     Tableau,
     Walk,
 )
+
+_ROWS_PER_PASS = 8  # the processor can fetch only so many rows ahead
 
 
 @compiled
@@ -70,12 +74,14 @@ def absorb(walk: Walk, matrix: Floats, row: int, into: int) -> float:
     store(now, ENTRIES, count - count % LANES, 0.0)
     for place in range(count):
         now[ENTRIES, place] = matrix[row, walk.swept[place]]
-    for first in range(0, count + 1, LANES):
-        inputs = spread(0.0)
-        for place in range(count if first < count else 0):
-            inputs += now[ENTRIES, place] * load(walk.inverse, place, first)
-        store(now, into, first, inputs)
-        share += inputs * load(now, ENTRIES, first)
+    for block in range(0, max(count, 1), _ROWS_PER_PASS):
+        for first in range(0, count + 1, LANES):
+            inputs = load(now, into, first) if block else spread(0.0)
+            for place in range(block, min(block + _ROWS_PER_PASS, count if first < count else 0)):
+                inputs += now[ENTRIES, place] * load(walk.inverse, place, first)
+            store(now, into, first, inputs)
+    for first in range(0, count, LANES):
+        share += load(now, into, first) * load(now, ENTRIES, first)
     return total(share)
 
 
@@ -101,13 +107,17 @@ def _add_rows(
 ) -> None:
     """Add the rows in ``terms``, each times its weight, to the push. The first few are members'."""
     now, (low, high) = walk.now, member_range(tableau)
-    for first in range(low if is_pinned else 0, high if is_pinned else tableau.n_items, LANES):
-        slopes = load(now, PUSH, first)
-        for term in range(n_held if tableau.is_full and not low <= first < high else count):
-            slopes += now[WEIGHT, term] * load(tableau.responses, walk.terms[term], first)
-        if is_pinned:
-            slopes = where(load(now, SIDE, first) == 0.0, slopes, 0.0)
-        store(now, into, first, slopes)
+    begin, source = n_held if is_pinned else 0, PUSH  # a pinned fit gives theirs no weight
+    for block in range(begin, max(count, begin + 1), _ROWS_PER_PASS):
+        for first in range(low if is_pinned else 0, high if is_pinned else tableau.n_items, LANES):
+            last = n_held if tableau.is_full and not low <= first < high else count
+            slopes = load(now, source, first)
+            for term in range(block, min(block + _ROWS_PER_PASS, last)):
+                slopes += now[WEIGHT, term] * load(tableau.responses, walk.terms[term], first)
+            if is_pinned:
+                slopes = where(load(now, SIDE, first) == 0.0, slopes, 0.0)
+            store(now, into, first, slopes)
+        source = into
 
 
 @inlined
@@ -126,7 +136,34 @@ def sweep(tableau: Tableau, walk: Walk, item: int, sign: float) -> bool:
     _add_product(walk, 1.0 / pivot, COLUMN, COLUMN)
     if was_swept:
         _close_slot(tableau, walk, item)
+    if pivot > tableau.steep_pivot:  # a ramp has ended, and its huge terms have cancelled
+        _invert_afresh(tableau, walk)
     return True
+
+
+@compiled
+def _invert_afresh(tableau: Tableau, walk: Walk) -> None:
+    """By Gauss–Jordan elimination in place, with row exchanges."""
+    count, inverse, exchanged = walk.tally[SWEPT], walk.inverse, walk.terms
+    for row in range(count):
+        for place in range(count):
+            inverse[row, place] = tableau.responses[walk.swept[row], walk.swept[place]]
+    for step in range(count):
+        best = step
+        for row in range(step + 1, count):
+            best = row if abs(inverse[row, step]) > abs(inverse[best, step]) else best
+        exchanged[step], scale, inverse[best, step] = best, 1.0 / inverse[best, step], 1.0
+        for place in range(count):
+            scaled = scale * inverse[best, place]
+            inverse[best, place], inverse[step, place] = inverse[step, place], scaled
+        for row in range(count):
+            if row != step:
+                factor, inverse[row, step] = inverse[row, step], 0.0
+                add_scaled(inverse[row][:count], -factor, inverse[step])
+    for step in range(count - 1, -1, -1):
+        for row in range(count):
+            values, other = inverse[row], exchanged[step]
+            values[step], values[other] = values[other], values[step]
 
 
 @compiled
@@ -171,10 +208,10 @@ def _load_column(tableau: Tableau, walk: Walk, item: int, into: int) -> float:
 @compiled
 def _add_product(walk: Walk, scale: float, left: int, right: int) -> None:
     count, inverse = walk.tally[SWEPT], walk.inverse
-    for first in range(0, count, LANES):
-        scaled = scale * load(walk.now, right, first)
-        for place in range(count):
-            change = walk.now[left, place] * scaled
+    for place in range(count):
+        factor = scale * walk.now[left, place]
+        for first in range(0, count, LANES):
+            change = factor * load(walk.now, right, first)
             store(inverse, place, first, load(inverse, place, first) + change)
 
 

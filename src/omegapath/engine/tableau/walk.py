@@ -1,16 +1,14 @@
-"""The ω-path of ``omega_walk``, with its slopes read from a tableau.
+"""The ω-path of ``qr.omega_walk``, with its slopes read from a tableau.
 
-It sees only the tableau's items and certifies nothing. ``tableau_certificate`` checks its points.
+It sees only the tableau's items and certifies nothing. ``point_check`` checks its points.
 """
 
 import math
 
-from omegapath.engine.core.ratio import SLOPE_NOISE
+from omegapath.engine.core.deletions import Deletions, Log, count_breakpoint, is_jump
 from omegapath.engine.numba.jit import entry, inlined
-from omegapath.engine.numba.lanes import LANES, load, store
-from omegapath.engine.qr.omega_log import AT_BOUND, Log
-from omegapath.engine.qr.omega_state import Deletions
-from omegapath.engine.qr.omega_walk import LIMIT_RESOLUTION, count_breakpoint
+from omegapath.engine.numba.lanes import load, store
+from omegapath.engine.numba.registers import LANES
 from omegapath.engine.tableau.layout import (
     COLUMN,
     FORCE,
@@ -27,11 +25,10 @@ from omegapath.engine.tableau.layout import (
     TableauStart,
     Walk,
 )
-from omegapath.engine.tableau.points import interval_width, log_point, take_to_limit
+from omegapath.engine.tableau.points import interval_width, log_point, remove_stand_ins
 from omegapath.engine.tableau.step import dual_at, take_step
 from omegapath.engine.tableau.sweeps import absorb, exchange, load_force, restart, set_slopes, sweep
-
-_LOST = 1e-11  # a response that has fallen to this share of its peak is rounding
+from omegapath.engine.tolerances import LOST_RESPONSE, RAMP_RESOLUTION, SLOPE_NOISE
 
 
 @entry
@@ -50,7 +47,7 @@ def walk_tableau(
             done = done and _lower_weight(tableau, start, walk, log, deletion, case, keep)
             if start.item_of[case] >= tableau.n_cases:
                 dual_sum -= (1.0 - keep) * start.dual[case]
-        done = done and take_to_limit(tableau, start, walk)
+        done = done and remove_stand_ins(tableau, start, walk)
         width = interval_width(tableau, walk, dual_sum, start.dual_mass) if done else math.inf
         log_point(tableau, walk, log, deletion, 0.0, 0.5 * width, True)
         log.n_members[deletion] = walk.tally[MEMBER_CASES]
@@ -81,13 +78,11 @@ def _lower_weight(
 
     # Nothing moves until the shrinking bound meets the dual.
     omega = min(remaining / span, 1.0) if remaining > 0.0 else 0.0
-    counted = count_breakpoint(start.limit, log, deletion, omega, 1.0)
+    counted = count_breakpoint(start.rules, log, deletion, omega, 1.0)
     for point in range(3 if log.trace else 0):
-        if point == 0 or (omega < 1.0 if point == 1 else start.shift != 0.0):
-            at, shift = 1.0 if point == 0 else omega, start.shift if point < 2 else 0.0
+        if point == 0 or (omega < 1.0 if point == 1 else start.rules.shift != 0.0):
+            at, shift = 1.0 if point == 0 else omega, start.rules.shift if point < 2 else 0.0
             log_point(tableau, walk, log, deletion, at, shift, False)
-    if start.n_faint > 0 and keep == 0.0 and remaining <= AT_BOUND * span:
-        return False
 
     leaver, exit_side = -1, side
     if is_item:
@@ -95,19 +90,21 @@ def _lower_weight(
         leaver = item if is_member and (remaining > 0.0 or keep == 0.0) else -1
         _set_bounds(walk, item, dual, dual, math.inf)
     first_own = peak = _load_push(tableau, start, walk, case, -side)
-    slope_wanted = log.trace and omega > 1.0 - LIMIT_RESOLUTION
+    slope_wanted = log.trace and omega > 1.0 - RAMP_RESOLUTION
     while True:
         if leaver >= 0 and not _leave(tableau, walk, log, deletion, omega, leaver, exit_side):
             return False
         if remaining == 0.0:
             break
         own = first_own - absorb(walk, now, PUSH, COLUMN)  # its response to itself
-        peak, is_full = max(peak, own), walk.tally[MEMBERS] == len(start.columns)
-        is_pinned = is_full or own <= _LOST * peak + tableau.least_pivot
+        peak = max(peak, own) if own < tableau.steep_pivot else peak
+        is_full = walk.tally[MEMBERS] == len(start.columns)
+        is_pinned = is_full or own <= LOST_RESPONSE * peak + tableau.least_pivot
         set_slopes(tableau, walk, is_pinned)
-        step, blocker = take_step(tableau, walk, is_pinned, SLOPE_NOISE * peak, remaining)
+        step, blocker = take_step(tableau, walk, is_pinned, SLOPE_NOISE * max(peak, own), remaining)
         if step > 0.0:
-            if slope_wanted and not is_pinned and counted == 1.0:  # the first segment
+            is_first = slope_wanted and not is_pinned and counted == 1.0
+            if is_first and not is_jump(start.rules, step / span):
                 for column in range(len(start.columns)):
                     slot = walk.slot_of[tableau.n_cases + column]
                     slope = now[SLOPE, slot] * abs(now[SIDE, slot])
@@ -115,7 +112,7 @@ def _lower_weight(
                 log.leverage[deletion], slope_wanted = own, False
             remaining -= step
             omega = min(remaining / span, omega)
-            counted = count_breakpoint(start.limit, log, deletion, omega, counted)
+            counted = count_breakpoint(start.rules, log, deletion, omega, counted)
             if is_item:
                 dual = target + side * remaining
                 _set_bounds(walk, item, dual, dual, math.inf)

@@ -9,8 +9,7 @@ from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
-from omegapath.solver.certified import Certified
-from omegapath.solver.delete.retrace import reweighted
+from omegapath.solver.certified import Audit, Certified
 from omegapath.solver.paths.lambda_runner import follow_lambda
 from omegapath.solver.paths.largest_penalty import starting_penalty
 from omegapath.storage.pickling import result
@@ -65,11 +64,11 @@ def cv_curve(
     deletions, deletion_of_row = reduction.deletions(groups)
     start = starting_penalty(reduction.program)
 
-    pieces, violation, repairs, widest_skip = [], 0.0, 0, 0.0
-    for deletion in range(len(deletions.offsets) - 1):
-        program = reweighted(reduction.program, deletions, deletion, 0.0)
+    pieces, audit, widest_skip = [], Audit(), 0.0
+    for deletion in range(deletions.size):
+        program = deletions.applied(reduction.program, deletion)
         points = follow_lambda(program, start, ends[::-1].copy(), trace=True)
-        violation, repairs = max(violation, points.violation.max()), repairs + points.n_repaired
+        audit.add(points.violation.max(), points.n_repaired)
         widest_skip = max(widest_skip, points.widest_skip)
         rows, inside = np.flatnonzero(deletion_of_row == deletion), points.lam <= ends[1]
         fitted = points.coef[inside] @ reduction.rows[rows[0]] + reduction.y_centre
@@ -84,11 +83,7 @@ def cv_curve(
         scores += np.interp(kinks, inverse, loss) / inputs.weights.sum()
     lams, scores = (1.0 / kinks[::-1]).clip(*ends), scores[::-1]
     return CVCurve(
-        lams=lams,
-        scores=scores,
-        best_lam=float(lams[scores.argmin()]),
-        kkt_violation=float(violation),
-        n_repaired=repairs,
+        lams=lams, scores=scores, best_lam=float(lams[scores.argmin()]), **audit.fields()
     )
 
 

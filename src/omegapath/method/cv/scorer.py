@@ -4,20 +4,20 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.tolerances import GAP_TOLERANCE
 from omegapath.problem.accuracy import check_accuracy
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.threads import Progress, Task, run_under
-from omegapath.solver.delete.batch import Batch, select_deletions
-from omegapath.solver.delete.deleter import Deleter, deletions_per_batch
-from omegapath.solver.delete.retrace import reweighted
+from omegapath.solver import plan
+from omegapath.solver.certified import Audit
+from omegapath.solver.delete.deleter import Deleter
 from omegapath.solver.fit.solve import solve
-from omegapath.solver.fit.state import GAP_TOLERANCE, Optimum
+from omegapath.solver.fit.state import Optimum
 from omegapath.solver.paths.lambda_runner import fits_along_lambda
 from omegapath.solver.paths.largest_penalty import starting_penalty
 
@@ -38,35 +38,27 @@ class FullFit:
 class HeldOut:
     predictions: Floats
     breakpoints: Ints
+    # For each deletion. The duals of a fit through all its cases shrink with λ and stay in bounds,
+    # so it is the fit, under the same certificate, at every smaller penalty.
+    interpolates: np.ndarray
     score: float = np.nan
-    # The duals of a fit through all its cases shrink with λ and stay in bounds, so it is the fit,
-    # under the same certificate, at every smaller penalty.
-    all_interpolate: bool = True
-
-
-class _Share(NamedTuple):
-    deletions: Deletions
-    rows: Ints | slice  # that they leave out
-    deletion_of_row: Ints | slice
-    n_left: Ints  # the cases that each deletion keeps
-
-
-def _sliced(numbers: Ints) -> Ints | slice:
-    """Consecutive numbers as a slice, which indexes without copying."""
-    is_run = (numbers[1:] - numbers[:-1] == 1).all()
-    return slice(numbers[0], numbers[-1] + 1) if is_run else numbers
 
 
 class PenaltyScorer:
     """Scores penalties as they are asked for, and keeps the results by penalty."""
 
     def __init__(
-        self, reduction: Reduction, groups: Ints, method: str, threads: int, progress: Progress
+        self,
+        reduction: Reduction,
+        groups: Ints,
+        method: str,
+        threads: int,
+        progress: Progress,
+        audit: Audit,
     ) -> None:
-        self.reduction = reduction
+        self.reduction, self._audit = reduction, audit
         self.full: dict[float, FullFit] = {}
         self.held_out: dict[float, HeldOut] = {}
-        self.checks: list[tuple[float, int]] = []  # each task's worst violation and repairs
         self.margin = 1.0  # how much stricter than usual the accuracy check is
         self._method, self._threads, self._progress = method, threads, progress
         self._state = reduction.new_state()
@@ -74,11 +66,12 @@ class PenaltyScorer:
         self._optimum: Optimum | None = None
         self._groups = groups
         self._deletions, self._deletion_of_row = reduction.deletions(groups)
-        self._n_deletions = len(self._deletions.offsets) - 1
         self._rows_by_deletion = np.argsort(self._deletion_of_row, kind="stable")
-        bounds = np.arange(self._n_deletions + 1)
+        bounds = np.arange(self._deletions.size + 1)
         self._row_offsets = np.searchsorted(self._deletion_of_row[self._rows_by_deletion], bounds)
-        self._settled: tuple[float, HeldOut] | None = None  # all smaller penalties share these
+        gone = np.add.reduceat(self._deletions.keep == 0, self._deletions.offsets[:-1], dtype=int)
+        self._n_kept = len(reduction.program.y) - gone  # the cases that each deletion leaves
+        self._settled: tuple[float, HeldOut] | None = None  # where the full fit interpolates
 
     def fit(self, lam: float) -> Optimum:
         """Solve the full problem, from the nearest solution that is known."""
@@ -92,7 +85,7 @@ class PenaltyScorer:
         self._optimum = None  # the state moves even if the solve fails
         self._optimum = optimum = solve(self._state, lam, GAP_TOLERANCE * self.reduction.loss_scale)
         self._last = lam
-        self.checks.append((optimum.violation, optimum.repaired))
+        self._audit.add(optimum.violation, optimum.repaired)
         if lam not in self.full:
             check_accuracy(self.reduction, optimum, lam, self.margin)
             self.full[lam] = FullFit(optimum.coef, len(self._state.members))
@@ -111,7 +104,7 @@ class PenaltyScorer:
     def score(self, lams: Iterable[float]) -> None:
         """Score those of the penalties that are new. If one fails, the larger ones are kept."""
         new = sorted(set(lams) - self.held_out.keys(), reverse=True)
-        self._progress.expect(len(new) * self._n_deletions)
+        self._progress.expect(len(new) * self._deletions.size)
         tasks = self._omega_tasks(new) if self._method == "omega" else self._lambda_tasks(new)
         try:
             run_under(self._progress, tasks, self._threads)
@@ -155,7 +148,8 @@ class PenaltyScorer:
     def _begin(self, lam: float, optimum: Optimum) -> HeldOut:
         """Make room for a penalty's results. Deleting a row of weight zero changes nothing."""
         n, unchanged = len(self._deletion_of_row), self._rows_by_deletion[: self._row_offsets[0]]
-        fits = self.held_out[lam] = HeldOut(np.full(n, np.nan), np.zeros(n, np.int64))
+        interpolates = np.zeros(self._deletions.size, bool)
+        fits = self.held_out[lam] = HeldOut(np.full(n, np.nan), np.zeros(n, np.int64), interpolates)
         if len(unchanged):
             fitted = self.reduction.rows[unchanged] @ optimum.coef
             fits.predictions[unchanged] = fitted + self.reduction.y_centre
@@ -164,67 +158,66 @@ class PenaltyScorer:
     def _rows(self, first: int, last: int) -> Ints:
         return self._rows_by_deletion[self._row_offsets[first] : self._row_offsets[last]]
 
-    @cached_property
-    def _batches(self) -> list[_Share]:
-        size, batches = deletions_per_batch(self.reduction.program, self._deletions), []
-        for first in range(0, self._n_deletions, size):
-            last = min(first + size, self._n_deletions)
-            deletions, rows = self._deletions, self._rows(first, last)
-            deletions = (
-                deletions
-                if size >= self._n_deletions
-                else select_deletions(deletions, np.arange(first, last))
-            )
-            deleted = np.add.reduceat(deletions.keep == 0, deletions.offsets[:-1], dtype=np.int64)
-            left = len(self.reduction.program.y) - deleted
-            batches.append(
-                _Share(deletions, _sliced(rows), _sliced(self._deletion_of_row[rows] - first), left)
-            )
-        return batches
-
     def _omega_tasks(self, lams: list[float]) -> Iterator[Task | None]:
+        program = self.reduction.program
+        size = plan.current.batch_size(program, self._deletions)
         for lam in lams:
-            if self._settled and lam <= self._settled[0]:
-                settled, self.held_out[lam] = self._settled
-                self.full[lam] = self.full[settled]
-                self._progress.advance(self._n_deletions)
+            above, known = (
+                self._settled if self._settled and lam <= self._settled[0] else (lam, None)
+            )
+            if known and known.interpolates.all():
+                self.held_out[lam], self.full[lam] = known, self.full[above]
+                self._progress.advance(self._deletions.size)
                 continue
-            optimum = self.fit(lam)
-            fits = self._begin(lam, optimum)
-            may_settle = len(self._state.members) == len(self.reduction.program.y)
-            fits.all_interpolate = may_settle
-            deleter = Deleter(self._state, optimum, lam, self._n_deletions)
-            yield from (partial(self._delete, fits, deleter, run) for run in self._batches)
-            if may_settle:
-                yield None  # whether to go on depends on these results
-                self._settled = (lam, fits) if fits.all_interpolate else None
+            fits = self._begin(lam, optimum := self.fit(lam))
+            if known:
+                rows = np.append(known.interpolates, False)[self._deletion_of_row]
+                fits.predictions[rows], fits.breakpoints[:] = (
+                    known.predictions[rows],
+                    known.breakpoints,
+                )
+                fits.interpolates |= known.interpolates
+                self._progress.advance(int(known.interpolates.sum()))
+            deleter = Deleter(self._state, optimum, lam, self._deletions.size)
+            for first in range(0, self._deletions.size, size):
+                yield partial(
+                    self._delete, fits, deleter, first, min(first + size, self._deletions.size)
+                )
+            if len(self._state.members) == len(program.y):
+                yield None  # what is left to do at the next penalty depends on these results
+                self._settled = lam, fits
 
-    def _delete(self, fits: HeldOut, deleter: Deleter, run: _Share) -> int:
-        return self._store(fits, run, deleter.run(run.deletions, trace=False))
-
-    def _store(self, fits: HeldOut, run: _Share, batch: Batch) -> int:
-        _, rows, deletion_of_row, n_left = run
-        fits.predictions[rows] = self.reduction.predict(rows, batch.coef[deletion_of_row])
-        fits.breakpoints[rows] = batch.breakpoints[deletion_of_row]
-        self.checks.append((batch.violation.max(), batch.n_repaired))
-        if fits.all_interpolate and (batch.n_members < n_left).any():
-            fits.all_interpolate = False
-        return len(batch.breakpoints)
+    def _delete(self, fits: HeldOut, deleter: Deleter, first: int, last: int) -> int:
+        chosen, rows = (
+            first + np.flatnonzero(~fits.interpolates[first:last]),
+            self._rows(first, last),
+        )
+        if not len(chosen):
+            return 0
+        if len(chosen) < last - first:
+            rows = rows[~fits.interpolates[self._deletion_of_row[rows]]]
+        batch, ends = (
+            deleter.ends(self._deletions.only(chosen)),
+            chosen.searchsorted(self._deletion_of_row[rows]),
+        )
+        fits.predictions[rows] = self.reduction.predict(rows, batch.coef[ends])
+        fits.breakpoints[rows] = batch.breakpoints[ends]
+        fits.interpolates[chosen] = batch.n_members == self._n_kept[chosen]
+        self._audit.add(batch.violation.max(), batch.n_repaired)
+        return len(chosen)
 
     def _lambda_tasks(self, lams: list[float]) -> Iterator[Task]:
         results = [self._begin(lam, self.fit(lam)) for lam in lams]
         start = starting_penalty(self.reduction.program, self.reduction.penalty)
-        for deletion in range(self._n_deletions if lams else 0):
+        for deletion in range(self._deletions.size if lams else 0):
             yield partial(self._follow, deletion, start, np.array(lams), results)
 
     def _follow(self, deletion: int, start: float, lams: Floats, results: list[HeldOut]) -> int:
-        program = reweighted(self.reduction.program, self._deletions, deletion, 0.0)
-        points, rows = (
-            fits_along_lambda(program, self.reduction.penalty, start, lams),
-            self._rows(deletion, deletion + 1),
-        )
+        program = self._deletions.applied(self.reduction.program, deletion)
+        rows = self._rows(deletion, deletion + 1)
+        points = fits_along_lambda(program, self.reduction.penalty, start, lams)
         fitted = points.coef @ self.reduction.rows[rows].T + self.reduction.y_centre
         for fits, values, breakpoints in zip(results, fitted, points.breakpoints, strict=True):
             fits.predictions[rows], fits.breakpoints[rows] = values, breakpoints
-        self.checks.append((points.violation.max(), points.n_repaired))
+        self._audit.add(points.violation.max(), points.n_repaired)
         return len(lams)

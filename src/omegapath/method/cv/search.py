@@ -16,6 +16,7 @@ import numpy as np
 from omegapath.engine.core.arrays import Floats
 from omegapath.method.cv.scorer import PenaltyScorer
 from omegapath.problem.penalty_grid import Lattice, default_lattice
+from omegapath.solver import plan
 from omegapath.solver.certified import CertificationError
 
 _STRIDE = 4  # lattice steps, about a decade
@@ -24,7 +25,6 @@ _WORTHWHILE = 1e-3  # a smaller relative gain in the score is not sought
 _FIT_AT_REST = 2e-3  # a stride that changes the training loss by less has reached the limit λ → 0
 _OVERFITTED = 1.5  # a rising score this many times the best will not come back
 _SAFETY = 10.0  # our own choice must pass the accuracy check again, whatever the rounding then
-_LONG_TABLE = 100_000  # cells
 _ROUGHNESS = 2.5  # the optimism can stray by this share of itself, over the root of the members
 _FORGONE = 1.7e-3  # the most by which a skipped step may be foreseen to beat the best
 _STEEP = 0.3  # a stride that spans more of the curve's height gets a point between
@@ -51,7 +51,7 @@ class _Search:
         self.refused: set[int] = set()
         self.has_failed = False
         n, width = scorer.reduction.program.X.shape
-        self.is_thrifty = n * width >= _LONG_TABLE and n >= 4 * width
+        self.is_thrifty = n * width >= plan.current.thrifty_from and n >= 4 * width
 
     def scores(self, steps: Iterable[int]) -> Floats:
         return np.array([self.scorer.held_out[self.lattice.at(step)].score for step in steps])

@@ -14,6 +14,7 @@ from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
 from omegapath.runtime.threads import Progress
+from omegapath.solver.certified import Audit
 
 
 @one_blas_thread()
@@ -30,10 +31,13 @@ def cross_validate(
     n_lams = MOST_PENALTIES if lams is None else len(lams)
     require_memory(f"a grid of {n_lams:,} lams for {n:,} cases", 48 * n * n_lams)
 
+    audit = Audit()
     with Progress(progress) as bar:
 
         def new_scorer(lam: float) -> PenaltyScorer:
-            return PenaltyScorer(Reduction(inputs.at_penalty(lam)), groups, method, threads, bar)
+            return PenaltyScorer(
+                Reduction(inputs.at_penalty(lam)), groups, method, threads, bar, audit
+            )
 
         scorer = at_zero = new_scorer(1.0 if lams is None else lams.max())
         if lams is None:
@@ -43,9 +47,8 @@ def cross_validate(
         else:
             scorer.score(lams[lams > 0].tolist())
             (at_zero := new_scorer(0.0)).score([0.0])
-    scorers = dict.fromkeys([scorer, at_zero])
     held_out, full = scorer.held_out | at_zero.held_out, scorer.full | at_zero.full
-    for each in scorers:
+    for each in (scorer, at_zero):
         each.measured(list(each.held_out))
     results = [held_out[lam] for lam in lams.tolist()]
     scores = np.array([fits.score for fits in results])
@@ -54,7 +57,6 @@ def cross_validate(
     # Scores that differ only by rounding tie, whichever method computed them.
     lowest = scores.min() * (1.0 + 1e-12)
     best = np.argmax(scores <= lowest)
-    violations, repairs = zip(*(check for each in scorers for check in each.checks), strict=True)
     fields = {
         "lams": lams,
         "scores": scores,
@@ -63,7 +65,6 @@ def cross_validate(
         "lam_1se": float(lams[scores <= lowest + errors[best]].max()),
         "predictions": predictions,
         "n_breakpoints": np.array([fits.breakpoints for fits in results]),
-        "kkt_violation": float(max(violations)),
-        "n_repaired": int(sum(repairs)),
+        **audit.fields(),
     }
     return fields, np.array([full[lam].gacv for lam in lams.tolist()])

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.core.arrays import EPS, Floats, Ints
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.engine.tolerances import EPS
 from omegapath.method.inference.sample import Bootstrap, Sample
 from omegapath.problem import checks
 from omegapath.problem.reduction import Reduction
@@ -60,18 +61,15 @@ def bootstrap(
             )
         sample.rule_out_ties(_MOST_TIES)
         errors = np.full(sample.p + 1, np.nan)
-        checked: list[tuple[float, int]] = []
         if not sample.is_hopeless:
-            errors, checked = _resampled_errors(sample, n_resamples, generator, threads)
-    return sample.described(errors, checked)
+            errors = _resampled_errors(sample, n_resamples, generator, threads)
+    return sample.described(errors)
 
 
 def _resampled_errors(
     sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int
-) -> tuple[Floats, list[tuple[float, int]]]:
+) -> Floats:
     inputs = sample.inputs
-    checked: list[tuple[float, int]] = []
-
     reduction = Reduction(inputs)
     full = reduction.new_state()
     estimates = np.empty((n_resamples, len(solve(full, 0.0).coef)))
@@ -81,7 +79,7 @@ def _resampled_errors(
         resample = reduction.with_inputs(replace(inputs, weights=counts * inputs.weights))
         optimum = solve(full.fork(resample.program), 0.0)
         estimates[index] = optimum.coef
-        checked.append((optimum.violation, optimum.repaired))
+        sample.audit.add(optimum.violation, optimum.repaired)
         return 1
 
     def tasks() -> Iterator[Task]:  # drawn in order, on the caller's thread
@@ -99,4 +97,4 @@ def _resampled_errors(
         f"All {n_resamples:,} resamples give the same value, as they do where the response is tied "
         "at this quantile.",
     )
-    return errors, checked
+    return errors

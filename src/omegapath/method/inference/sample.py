@@ -1,7 +1,6 @@
 """What `bootstrap` and `sandwich` share: their result, and when a standard error means nothing."""
 
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from omegapath.method.inference.identification import Flags, Span
 from omegapath.problem import checks
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.scales import size_of
-from omegapath.solver.certified import Certified
+from omegapath.solver.certified import Audit, Certified
 from omegapath.storage.pickling import result
 
 
@@ -80,7 +79,8 @@ class Sample:
         self.n_units = int(self.units.max()) + 1
         arrays = ("X", "y", "weights", "lo", "hi")
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
-        self.fit = fit_inputs(given, 0.0)
+        self.fit, self.audit = fit_inputs(given, 0.0), Audit()
+        self.audit.include(self.fit)
         self.residuals, self.span = self.fit.residuals[kept], Span(self.inputs.X)
         self.residual_size = size_of(self.residuals)
         self._reasons = np.full(self.p + 1, "", object)
@@ -103,15 +103,11 @@ class Sample:
             "is tied, and not continuous, at this quantile.",
         )
 
-    def described(self, errors: Floats, checked: Iterable[tuple[float, int]]) -> Bootstrap:
-        """The result, from the standard errors and each extra fit's violation and repairs."""
+    def described(self, errors: Floats) -> Bootstrap:
         from scipy.special import stdtr  # slow to import
 
         errors = np.where(self._reasons == "", errors, np.nan)
         freedom = max(0, min(self.n - self.p, self.n_units) - 1)
-        violations, repairs = zip(
-            (self.fit.kkt_violation, self.fit.n_repaired), *checked, strict=True
-        )
         if any(self._reasons):
             warnings.warn(self._summary(), stacklevel=3)
         return Bootstrap(
@@ -120,8 +116,7 @@ class Sample:
             p_values=2.0 * stdtr(freedom, -np.abs(coefficients(self.fit) / errors)),
             reasons=tuple(self._reasons),
             degrees_of_freedom=freedom,
-            kkt_violation=max(violations),
-            n_repaired=sum(repairs),
+            **self.audit.fields(),
         )
 
     def _rule_out_by_design(self) -> None:

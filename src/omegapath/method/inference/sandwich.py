@@ -42,11 +42,12 @@ def sandwich(
         sample = Sample(X, y, tau, sample_weight, groups)
         bandwidth = _hall_sheather(sample.tau, _effective_size(sample))
         sample.rule_out_ties(min(2.0 * bandwidth, _MOST_TIES))
-        errors, neighbours = np.full(sample.p + 1, np.nan), []
+        errors = np.full(sample.p + 1, np.nan)
         if not sample.is_hopeless:
             neighbours = [_shifted_fit(sample, shift) for shift in (-bandwidth, bandwidth)]
+            sample.audit.include(*neighbours)
             errors = _errors(sample, _densities(sample, bandwidth, *neighbours))
-    return sample.described(errors, [(fit.kkt_violation, fit.n_repaired) for fit in neighbours])
+    return sample.described(errors)
 
 
 def _effective_size(sample: Sample) -> float:

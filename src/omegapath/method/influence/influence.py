@@ -15,7 +15,7 @@ from omegapath.problem.losses import robust_scale
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
-from omegapath.solver.certified import Certified
+from omegapath.solver.certified import Audit, Certified
 from omegapath.solver.fit.solve import State, solve
 from omegapath.storage.pickling import result
 
@@ -136,7 +136,7 @@ def influence_of_inputs(
 ) -> Influence:
     lam, threads = inputs.checked_penalty(lam), checks.threads(n_jobs)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
-    groups = inputs.deletable_groups(None)
+    inputs.deletable_groups(None)
     reduction = Reduction(inputs.at_penalty(lam))
     state = reduction.new_state()
     optimum = solve(state, lam)
@@ -144,14 +144,13 @@ def influence_of_inputs(
     sigma = sigma or _median_regression_scale(reduction, state, lam)
     divisor = max(_degrees_of_freedom(reduction.inputs, fit, state), 1) * sigma**2
 
-    paths, path_of_row, violation, repairs = trace_all(
-        reduction, state, optimum, lam, groups, threads, progress
-    )
+    (audit := Audit()).include(fit)
+    paths, path_of_row = trace_all(reduction, state, optimum, lam, threads, progress, audit)
     ends = paths.end[path_of_row]
     leverage, curvature = paths.leverage[path_of_row], paths.curvature[path_of_row] / divisor
     # The fit moves at a speed of 1/λ, and the walks may have used a stand-in for a tiny λ.
     ridge = lam * reduction.penalty.ridge
-    speed_up = state.lam / ridge if ridge else np.inf
+    speed_up = state.core.lam / ridge if ridge else np.inf
     with np.errstate(over="ignore"):
         leverage[leverage > 0] *= speed_up
         curvature[curvature > 0] *= np.square(speed_up)
@@ -164,12 +163,11 @@ def influence_of_inputs(
         leverage=leverage,
         loo_intercept=reduction.intercept(ends),
         loo_predictions=reduction.predict(slice(None), ends),
-        kkt_violation=max(optimum.violation, violation),
-        n_repaired=optimum.repaired + repairs,
         _loo_slopes=reduction.coordinates.slopes(ends) if inputs.kernel is None else np.empty(0),
         _graphs=Graphs(*paths[:4]),
         _path_of_row=path_of_row,
         _divisors={"cook": divisor, "mean": float(inputs.weights.sum())},
+        **audit.fields(),
     )
 
 

@@ -12,8 +12,10 @@ from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.engine.core.graphs import evaluate_graphs
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.threads import Task, run_tasks
-from omegapath.solver.delete.batch import Batch, select_deletions
-from omegapath.solver.delete.deleter import Deleter, deletions_per_batch
+from omegapath.solver import plan
+from omegapath.solver.certified import Audit
+from omegapath.solver.delete.batch import Batch
+from omegapath.solver.delete.deleter import Deleter
 from omegapath.solver.fit.solve import State
 from omegapath.solver.fit.state import Optimum
 from omegapath.storage.pickling import part
@@ -57,29 +59,26 @@ def trace_all(
     state: State,
     optimum: Optimum,
     lam: float,
-    groups: Ints,
     threads: int,
     progress: bool,
-) -> tuple[PathSummaries, Ints, float, int]:
-    """Every row's path, with the worst violation and the number of repairs."""
-    deletions, path_of_row = reduction.deletions(groups)
-    n_deletions, program = len(deletions.offsets) - 1, reduction.program
-    deleter, size = (
-        Deleter(state, optimum, lam, n_deletions),
-        deletions_per_batch(program, deletions),
-    )
+    audit: Audit,
+) -> tuple[PathSummaries, Ints]:
+    """The paths, and each row's."""
+    deletions, path_of_row = reduction.deletions(np.arange(len(reduction.inputs.y)))
+    n_deletions, program = deletions.size, reduction.program
+    deleter = Deleter(state, optimum, lam, n_deletions)
+    size = plan.current.batch_size(program, deletions)
     size = size if program.X.shape[1] < 2000 else 1 + size // 16  # a path has many wide points
     # Any root of XᵀWX turns a change in coefficients into a distance, with no pass over the cases.
     root = np.sqrt(reduction.case_weights)[:, None] * program.X
     root = np.asarray(np.linalg.qr(root, mode="r")) if len(root) > 2 * root.shape[1] else root
     waiting: dict[int, PathSummaries] = {}  # for the batches before them
-    checks: list[tuple[float, int]] = []
     firsts, joined = deque(range(0, n_deletions, size)), _JoinedSummaries()
 
     def trace(first: int) -> int:
         chosen = np.arange(first, min(first + size, n_deletions))
-        batch = deleter.run(select_deletions(deletions, chosen), trace=True)
-        checks.append((float(batch.violation.max()), batch.n_repaired))
+        batch = deleter.paths(deletions.only(chosen))
+        audit.add(batch.violation.max(), batch.n_repaired)
         waiting[first] = _summarise(batch, optimum, root)
         return len(chosen)
 
@@ -90,12 +89,10 @@ def trace_all(
                 joined.append(waiting.pop(firsts.popleft()))
 
     run_tasks(tasks(), n_deletions, threads, progress)
-    violations, repairs = zip(*checks, strict=True)
     # Rows of weight zero have path -1: a last one, which stays at the full-data fit.
     still = Batch.unsolved(1, len(optimum.coef))
     still.coef[0] = optimum.coef
-    paths = joined.ending_with(_summarise(still, optimum, root))
-    return paths, path_of_row, max(violations), sum(repairs)
+    return joined.ending_with(_summarise(still, optimum, root)), path_of_row
 
 
 class _JoinedSummaries:

@@ -12,47 +12,45 @@ from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernels import Kernel
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.threads import Task, run_tasks
-from omegapath.solver.delete.batch import select_deletions
-from omegapath.solver.delete.deleter import Deleter, deletions_per_batch
+from omegapath.solver import plan
+from omegapath.solver.certified import Audit
+from omegapath.solver.delete.deleter import Deleter
 from omegapath.solver.fit.solve import solve
 
 
 def terms(kernel: Kernel | None, X: Floats) -> Floats:
-    """What the coefficients of `deleted_coefficients` multiply: 1, then the columns or the kernel."""
+    """What `deleted_coefficients` multiply: 1, then the columns or the kernel."""
     if kernel is not None:
         X = kernel.features(X) if kernel.is_written_out else kernel.matrix(X)
     return np.column_stack([np.ones(len(X)), X])
 
 
 def deleted_coefficients(
-    inputs: Inputs, groups: Ints, lams: Floats, threads: int
-) -> tuple[Floats, float, int]:
-    """For each row, the coefficients of the fit without its group, at that row's penalty.
-
-    The worst KKT violation and the number of repairs come with them.
-    """
+    inputs: Inputs, groups: Ints, lams: Floats, threads: int, audit: Audit
+) -> Floats:
+    """For each row, the coefficients of the fit without its group, at that row's penalty."""
     if not inputs.is_ridge and lams.any() and not lams.all():  # λ = 0 has coordinates of its own
-        zero = deleted_coefficients(inputs, groups, 0.0 * lams, threads)
-        rest = deleted_coefficients(inputs, groups, np.where(lams, lams, lams.max()), threads)
-        return np.where(lams[:, None], rest[0], zero[0]), max(zero[1], rest[1]), zero[2] + rest[2]
+        zero = deleted_coefficients(inputs, groups, 0.0 * lams, threads, audit)
+        positive = np.where(lams, lams, lams.max())
+        rest = deleted_coefficients(inputs, groups, positive, threads, audit)
+        return np.where(lams[:, None], rest, zero)
     reduction = Reduction(inputs.at_penalty(lams.max()))
     deletions, deletion_of_row = reduction.deletions(groups)
     ends, full_ends = np.empty((2, len(lams), reduction.rows.shape[1]))
     full_fits: dict[float, Fit] = {}
-    checked: list[tuple[float, int]] = []
 
     def delete(deleter: Deleter, chosen: Ints, rows: Ints) -> int:
-        batch = deleter.run(select_deletions(deletions, chosen), trace=False)
+        batch = deleter.ends(deletions.only(chosen))
         ends[rows] = batch.coef[np.searchsorted(chosen, deletion_of_row[rows])]
-        checked.append((batch.violation.max(), batch.n_repaired))
+        audit.add(batch.violation.max(), batch.n_repaired)
         return len(chosen)
 
     def tasks() -> Iterator[Task]:
-        state, size = reduction.new_state(), deletions_per_batch(reduction.program, deletions)
+        state, size = reduction.new_state(), plan.current.batch_size(reduction.program, deletions)
         for lam in np.unique(lams)[::-1]:
             optimum = solve(state, lam)
             full_fits[lam] = describe(reduction, optimum, lam)
-            checked.append((optimum.violation, optimum.repaired))
+            audit.add(optimum.violation, optimum.repaired)
             ends[lams == lam] = full_ends[lams == lam] = optimum.coef
             rows = np.flatnonzero((lams == lam) & (deletion_of_row >= 0))
             rows = rows[np.argsort(deletion_of_row[rows])]
@@ -74,6 +72,4 @@ def deleted_coefficients(
         slopes = (axes @ solve_triangular(triangle, (ends - full_ends)[:, 1:].T, trans="T")).T
         for lam, fit in full_fits.items():
             slopes[lams == lam] += fit.dual / lam
-    violations, repairs = zip(*checked, strict=True)
-    coefs = np.column_stack([reduction.intercept(ends), slopes])
-    return coefs, float(max(violations)), int(sum(repairs))
+    return np.column_stack([reduction.intercept(ends), slopes])

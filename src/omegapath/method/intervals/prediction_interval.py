@@ -2,12 +2,14 @@
 
 import math
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.core.arrays import EPS, Floats
+from omegapath.engine.core.arrays import Floats
+from omegapath.engine.tolerances import EPS
 from omegapath.method.cv.cross_validation import CrossValidation, group_cv, loo_cv
 from omegapath.method.intervals.deleted_coefficients import deleted_coefficients, terms
 from omegapath.method.intervals.order_statistic import OrderStatistic
@@ -17,7 +19,7 @@ from omegapath.problem.inputs import Inputs, quantile_inputs
 from omegapath.problem.kernels import Kernel
 from omegapath.problem.scales import size_of
 from omegapath.runtime.blas import one_blas_thread
-from omegapath.solver.certified import Certified
+from omegapath.solver.certified import Audit, Certified
 from omegapath.storage.pickling import result
 
 _BLOCK_CELLS = 2**22  # fitted values held at once
@@ -134,31 +136,29 @@ def prediction_interval(
 
     def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
         search: dict[str, Any] = dict(model, lams=lams, n_jobs=threads, progress=progress)
-        if groups is None:
-            return loo_cv(side.X, side.y, side.hi[0], **search)
-        return group_cv(side.X, side.y, units, side.hi[0], **search)
+        validate: Any = loo_cv if groups is None else partial(group_cv, groups=units)
+        audit.include(cv := validate(side.X, side.y, tau=side.hi[0], **search))
+        return cv
 
-    checked: list[tuple[float, int]] = []
+    audit = Audit()
     if candidates is not None and len(candidates) == 1:
         lams = np.repeat(candidates, n)
     else:
-        lams, checked = tuned_penalties(cross_validation, sides, units, candidates)
+        lams = tuned_penalties(cross_validation, sides, units, candidates)
     with one_blas_thread():
-        fits = [deleted_coefficients(side, units, lams, threads) for side in sides]
-    ends = np.array([fit[0][counted] for fit in fits])
+        fits = [deleted_coefficients(side, units, lams, threads, audit) for side in sides]
+    ends = np.array([fit[counted] for fit in fits])
     rows = terms(inputs.kernel, inputs.X[counted])
     lower, upper = np.einsum("sij,ij->si", ends, rows) - inputs.y[counted]
     ends[:, :, 0] += np.outer([-1.0, 1.0], np.maximum(lower, -upper))
-    violations, repairs = zip(*checked, *(fit[1:] for fit in fits), strict=True)
     deviations = inputs.y[counted] - np.median(inputs.y[counted])
     return PredictionInterval(
         coverage=coverage,
         lams=lams,
-        kkt_violation=max(violations),
-        n_repaired=sum(repairs),
         _ends=ends,
         _kernel=inputs.kernel,
         _noise=_FIT_NOISE * size_of(deviations) * bool(deviations.any()),
+        **audit.fields(),
     )
 
 

@@ -22,13 +22,11 @@ def tuned_penalties(
     sides: Sequence[Inputs],
     units: Ints,
     candidates: Floats | None,
-) -> tuple[Floats, list[tuple[float, int]]]:
-    """A penalty for each row, and each cross validation's worst violation and repairs."""
-    checked: list[tuple[float, int]] = []
+) -> Floats:
+    """A penalty for each row."""
 
     def unit_losses(side: Inputs, lams: Floats | None) -> dict[float, np.ndarray]:
         cv = cross_validation(side, lams)
-        checked.append((cv.kkt_violation, cv.n_repaired))
         losses = (side.weights * side.loss(side.y - row) for row in cv.predictions)
         return {lam: np.bincount(units, loss) for lam, loss in zip(cv.lams, losses, strict=True)}
 
@@ -43,7 +41,7 @@ def tuned_penalties(
     others = totals - losses
     # Losses that differ only by rounding tie, and the largest penalty wins.
     best = np.argmax(others <= others.min(axis=0) + 1e-12 * totals.min(), axis=0)
-    return lams[best][units], checked
+    return lams[best][units]
 
 
 def _smoother(lams: Floats) -> Floats:

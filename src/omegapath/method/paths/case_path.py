@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.engine.qr.omega_state import Deletions
-from omegapath.engine.qr.omega_walk import LIMIT_RESOLUTION, RESOLUTION
+from omegapath.engine.core.deletions import Deletions
 from omegapath.method.fit import Fit
 from omegapath.method.paths.path_points import PathPoints
 from omegapath.problem import checks
@@ -79,16 +78,14 @@ def case_path_of_inputs(inputs: Inputs, case: int, lam: float) -> CasePath:
     state = reduction.new_state()
     optimum = solve(state, lam)
     merged = reduction.case_of[[case]].clip(min=0)  # a row of weight zero keeps all of any case
-    deletions = Deletions(
-        np.arange(2), merged, 1.0 - inputs.weights[[case]] / reduction.case_weights[merged]
-    )
-    batch = Deleter(state, optimum, lam, 1).run(deletions, trace=True)
-    resolution = RESOLUTION if state.lam == lam * state.penalty.ridge else LIMIT_RESOLUTION
+    keep = 1.0 - inputs.weights[[case]] / reduction.case_weights[merged]
+    deleter = Deleter(state, optimum, lam, 1)
+    batch, resolution = deleter.paths(Deletions(np.arange(2), merged, keep)), deleter.resolution
     distinct = (np.diff(batch.omega, prepend=1.0) < -resolution) & (batch.omega > resolution)
     return CasePath(
         omegas=np.concatenate([[1.0], batch.omega[distinct], [0.0]]),
         kkt_violation=max(optimum.violation, float(batch.violation.max())),
-        n_repaired=optimum.repaired + batch.n_repaired,
+        n_repaired=int(optimum.repaired + batch.n_repaired),
         _points=PathPoints.traced(reduction, -batch.omega, batch.coef),
         _case=case,
         _lam=lam,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.engine.qr.omega_walk import LIMIT_RESOLUTION
+from omegapath.engine.tolerances import RAMP_RESOLUTION
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.paths.path_points import PathPoints, kinks
 from omegapath.problem.inputs import quantile_inputs
@@ -84,7 +84,7 @@ def lambda_path(
             lams = lams[lams <= points.lam[is_zero].min()]
         else:  # the fit is constant past the last knot
             knots, coefs = np.append(knots, knots[-1] + 1.0), np.vstack([coefs, coefs[-1]])
-            lams = np.exp(-kinks(knots, coefs, program, LIMIT_RESOLUTION))
+            lams = np.exp(-kinks(knots, coefs, program, RAMP_RESOLUTION))
     return LambdaPath(
         lams=lams,
         kkt_violation=float(points.violation.max()),

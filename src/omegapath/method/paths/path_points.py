@@ -7,15 +7,13 @@ from typing import Self
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Program
+from omegapath.engine.tolerances import ON_PATH, STRAIGHT
 from omegapath.method.fit import Fit, describe
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.fit.solve import solve
 from omegapath.storage.pickling import part
-
-_ON_PATH = 1e-7
-_STRAIGHT = 1e-11
 
 
 @part("path")
@@ -54,7 +52,7 @@ class PathPoints:
         optimum = solve(state, lam)
         moved = program.column_size[1:] @ np.abs(optimum.coef - coef)[1:]
         size = program.y_size + program.column_size @ np.abs(coef)
-        return describe(reduction, replace(optimum, repaired=bool(moved > _ON_PATH * size)), lam)
+        return describe(reduction, replace(optimum, repaired=bool(moved > ON_PATH * size)), lam)
 
 
 def kinks(knots: Floats, coefs: Floats, program: Program, resolution: float) -> Floats:
@@ -68,7 +66,7 @@ def kinks(knots: Floats, coefs: Floats, program: Program, resolution: float) -> 
     chord = before + share[:, None] * (after - before)
     bend = np.abs(arriving - chord).sum(axis=1) + np.abs(leaving - arriving).sum(axis=1)
     size = program.y_size + np.abs(arriving).sum(axis=1)
-    return (0.5 * (knots[first] + knots[last]))[1:-1][bend > _STRAIGHT * size]
+    return (0.5 * (knots[first] + knots[last]))[1:-1][bend > STRAIGHT * size]
 
 
 def _interpolate(knots: Floats, coefs: Floats, position: float) -> Floats:

@@ -13,7 +13,7 @@ from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
-from omegapath.solver.certified import Certified
+from omegapath.solver.certified import Audit, Certified
 from omegapath.solver.paths.tau_runner import follow_tau
 from omegapath.storage.pickling import result
 
@@ -62,17 +62,11 @@ def tau_path(
     program, weights = reduction.program, reduction.case_weights
     n, width = program.X.shape
     require_memory(f"the τ-path of {n:,} cases in {width - 1:,} dimensions", 200 * n * width)
-    points = follow_tau(program, weights, reduction.penalty, lam)
-    # Where the fit jumps, the walks take a ramp that moves the duals by 1e-8.
-    ramp = 1e-6 * np.median(weights[weights > 0]) / weights.sum()
-    resolution = 1e-13 if lam * reduction.penalty.ridge else ramp
-    if points.n_repaired:  # by bisection, which places a jump no better than this
-        resolution = max(resolution, 4e-9)
-    breakpoints = kinks(points.tau, points.coef, program, resolution)
+    points = follow_tau(program, weights, reduction.penalty, lam, audit := Audit())
+    breakpoints = kinks(points.tau, points.coef, program, points.resolution)
     return TauPath(
         taus=np.concatenate([[0.0], breakpoints, [1.0]]),
-        kkt_violation=points.violation,
-        n_repaired=points.n_repaired,
         _points=PathPoints.traced(reduction, points.tau, points.coef),
         _lam=lam,
+        **audit.fields(),
     )

@@ -1,32 +1,22 @@
-"""A run of deletions: its rules, its logs and its results."""
+"""The results of a run of deletions."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.qr.omega_log import Log
-from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.core.deletions import Deletions, Log
 from omegapath.runtime.threads import check_cancelled
 
 _PER_POINT = ("omega", "coef", "violation")
-_PER_JOB = ("breakpoints", "n_members", "leverage", "first_slope")
-
-
-class WalkRules(NamedTuple):
-    """How the walks from one solution begin and end. See ``engine.qr.omega_state``."""
-
-    shift: float
-    allowed_gap: float
-    limit: bool
-    n_faint: int
+_PER_DELETION = ("breakpoints", "n_members", "leverage", "first_slope")
 
 
 @dataclass
 class Batch:
-    """Points on the deletions' paths, sorted by deletion and then by falling ω. See ``engine.qr.omega_log``.
+    """The points of ``engine.core.deletions.Log``, by deletion and then by falling ω.
 
     A violation of NaN marks a point beyond the reach of its tableau.
     """
@@ -42,19 +32,9 @@ class Batch:
     n_repaired: int = 0
 
     @classmethod
-    def unsolved(cls, n_deletions: int, width: int) -> Self:
-        deletion, omega, coef = (
-            np.arange(n_deletions),
-            np.zeros(n_deletions),
-            np.zeros((n_deletions, width)),
-        )
-        return cls(
-            deletion,
-            omega,
-            coef,
-            np.full(n_deletions, np.inf),
-            *deletion_summaries(n_deletions, width),
-        )
+    def unsolved(cls, size: int, width: int) -> Self:
+        points = np.arange(size), np.zeros(size), np.zeros((size, width)), np.full(size, np.inf)
+        return cls(*points, *_summaries(size, width))
 
     @classmethod
     def joined(cls, singles: Sequence[Self]) -> Self:
@@ -62,9 +42,9 @@ class Batch:
         deletion = np.repeat(np.arange(len(singles)), [len(single.deletion) for single in singles])
         columns = {
             name: np.concatenate([getattr(single, name) for single in singles])
-            for name in _PER_POINT + _PER_JOB
+            for name in _PER_POINT + _PER_DELETION
         }
-        return cls(deletion, **columns, n_repaired=0)
+        return cls(deletion, **columns)
 
     @property
     def ends(self) -> Ints:
@@ -87,7 +67,7 @@ class Batch:
         """The results of some deletions, in increasing order."""
         points = np.flatnonzero(np.isin(self.deletion, deletions))
         per_point = {name: getattr(self, name)[points] for name in _PER_POINT}
-        per_deletion = {name: getattr(self, name)[deletions] for name in _PER_JOB}
+        per_deletion = {name: getattr(self, name)[deletions] for name in _PER_DELETION}
         return type(self)(
             np.searchsorted(deletions, self.deletion[points]), **per_point, **per_deletion
         )
@@ -106,29 +86,13 @@ class Batch:
         for name in _PER_POINT:
             joined = np.concatenate([getattr(self, name)[kept], getattr(other, name)])
             setattr(self, name, joined[order])
-        for name in _PER_JOB:
+        for name in _PER_DELETION:
             getattr(self, name)[deletions] = getattr(other, name)
 
 
-def deletion_summaries(n_deletions: int, width: int) -> tuple[Ints, Ints, Floats, Floats]:
-    counts = np.zeros(n_deletions, np.int64)
-    return counts, counts.copy(), np.zeros(n_deletions), np.zeros((n_deletions, width))
-
-
-def empty_log(
-    capacity: int,
-    width: int,
-    n_duals: int,
-    trace: bool,
-    summaries: tuple[Ints, Ints, Floats, Floats],
-) -> Log:
-    deletion, omega, violation = (
-        np.empty(capacity, np.int64),
-        np.empty(capacity),
-        np.empty(capacity),
-    )
-    coef, dual = np.empty((capacity, width)), np.empty((capacity, n_duals))
-    return Log(deletion, omega, coef, dual, violation, np.zeros(1, np.int64), trace, *summaries)
+def _summaries(size: int, width: int) -> tuple[Ints, Ints, Floats, Floats]:
+    counts = np.zeros(size, np.int64)
+    return counts, counts.copy(), np.zeros(size), np.zeros((size, width))
 
 
 def run_walks(
@@ -142,27 +106,19 @@ def run_walks(
 ) -> Batch:
     """Fill one log after another until every deletion is done.
 
-    ``walk`` takes a log and the first deletion to do. It returns the next deletion, and the coefficients.
+    ``walk`` takes a log and the first deletion to do. It returns the next, and the coefficients.
     """
-    n_deletions, done, parts = len(deletions.offsets) - 1, 0, []
-    summaries = deletion_summaries(n_deletions, width)
-    capacity = capacity if trace else min(capacity, n_deletions)
-    while done < n_deletions:
+    done, parts, summaries = 0, [], _summaries(deletions.size, width)
+    capacity = capacity if trace else min(capacity, deletions.size)
+    while done < deletions.size:
         check_cancelled()
-        log = empty_log(capacity, n_logged, n_duals, trace, summaries)
+        numbers, omega, violation = np.empty(capacity, np.int64), *np.empty((2, capacity))
+        logged = np.empty((capacity, n_logged)), np.empty((capacity, n_duals))
+        log = Log(numbers, omega, *logged, violation, np.zeros(1, np.int64), trace, *summaries)
         done, coef = walk(log, done)
         count = len(coef)
-        parts.append((log.deletion[:count], log.omega[:count], coef, log.violation[:count]))
+        parts.append((numbers[:count], omega[:count], coef, violation[:count]))
         if count < capacity // 2:  # the next deletion alone would not fit
             capacity *= 2
-    deletion, omega, coef, violation = (
-        parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-    )
-    return Batch(deletion, omega, coef, violation, *summaries)
-
-
-def select_deletions(deletions: Deletions, chosen: Ints) -> Deletions:
-    sizes = deletions.offsets[chosen + 1] - deletions.offsets[chosen]
-    offsets = np.concatenate([[0], np.cumsum(sizes)])
-    members = np.arange(offsets[-1]) + np.repeat(deletions.offsets[chosen] - offsets[:-1], sizes)
-    return Deletions(offsets, deletions.cases[members], deletions.keep[members])
+    points = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    return Batch(*points, *summaries)

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omegapath.engine.core.arrays import EPS, Basis, Floats, Ints, Program, Solution
+from omegapath.engine.core.arrays import Basis, Floats, Ints, Program, Solution
 from omegapath.engine.qr.screening import Screen
-from omegapath.solver.delete.vertex import Vertex
+from omegapath.engine.tolerances import CROSSING_NOISE, EPS
 from omegapath.solver.geometry import Geometry
 
-_CROSSING_NOISE = 1e-13  # an unwatched tie may cross zero by this much, relatively
 _NO_ROWS = np.empty((0, 0))
 _BLOCK_CELLS = 2**18
 
@@ -21,7 +20,7 @@ class Ranking(NamedTuple):
     reach: Floats
     whitening: Floats = _NO_ROWS
     tie_gauge: Floats = _NO_ROWS
-    n_ties: int = 0  # that are not members, and come before the others
+    n_urgent: int = 0  # the ties and the cases known to be crossed, which follow the members
 
 
 class CaseOrder(NamedTuple):
@@ -39,17 +38,19 @@ def unranked(solution: Solution, members: Ints) -> Ranking:
 
 
 def rank_by_reach(
-    program: Program, geometry: Geometry, solution: Solution, members: Ints
+    program: Program, geometry: Geometry, solution: Solution, members: Ints, parks: bool
 ) -> Ranking:
     n, width = program.X.shape
-    reach, is_long = np.abs(solution.residual) + _CROSSING_NOISE * program.y_size, n > 2 * width
-    if is_long:
+    reach = np.abs(solution.residual) + CROSSING_NOISE * program.y_size
+    is_whitened = n > 2 * width  # with fewer cases, every whitened row is about as long
+    if is_whitened:
         reach /= geometry.row_lengths
     reach[members] = 0.0
-    parked = _surplus_ties(program, solution, 32 + 4 * width) if is_long else members[:0]
+    kept = 32 + 4 * width if is_whitened and parks else n
+    parked = _surplus_ties(program, solution, kept)
     reach[parked] = np.inf
     order = np.argsort(reach)
-    whitening = geometry.whitening if is_long else _NO_ROWS
+    whitening = geometry.whitening if is_whitened else _NO_ROWS
     gauge = _tie_gauge(program, parked) if len(parked) else _NO_ROWS
     n_ties = np.count_nonzero(solution.side[solution.residual == 0]) - len(parked)
     return Ranking(order, reach[order], whitening, gauge, int(n_ties))
@@ -73,40 +74,41 @@ def in_order(program: Program, solution: Solution, basis: Basis, ranking: Rankin
     )
 
 
-def with_crossed_ties(vertex: Vertex, ranking: Ranking, coefs: Floats) -> Ranking | None:
-    """A ranking that watches the parked tie which each of some fits crosses furthest, if any does.
-
-    Where a plane parts the ties' sides, only the few beside it can stop the fit.
-    """
-    order, first_parked = ranking.order, np.searchsorted(ranking.reach, np.inf)
-    parked, program = order[first_parked:], vertex.program
-    rows = program.X[parked] * vertex.solution.side[parked, None]
-    coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
-    shifts, is_crossed = coefs - vertex.solution.coef, np.zeros(len(order), bool)
-    for some in np.array_split(shifts, 1 + len(shifts) * len(parked) // _BLOCK_CELLS):
-        if (overshoot := some @ rows.T).size:
-            is_far = overshoot.max(axis=1) > 10 * _CROSSING_NOISE * program.y_size
-            is_crossed[first_parked + overshoot.argmax(axis=1)[is_far]] = True
-    if not is_crossed.any():
-        return None
-    reach = np.where(is_crossed, 0.0, ranking.reach)
-    moved = np.argsort(reach, kind="stable")
-    n_ties = ranking.n_ties + int(is_crossed.sum())
-    return ranking._replace(order=order[moved], reach=reach[moved], n_ties=n_ties)
-
-
 class Bystanders:
-    """The cases after the first ``count`` of a ranking, which a tableau's walks do not see."""
+    """The cases after the first ``count`` of a ranking, which a walk or a refit does not see."""
 
-    def __init__(self, vertex: Vertex, ranking: Ranking, count: int) -> None:
-        self._vertex, self._ranking, self._count = vertex, ranking, count
+    def __init__(self, program: Program, solution: Solution, ranking: Ranking, count: int) -> None:
+        self._program, self._solution, self._ranking = program, solution, ranking
+        self._count = count
         self._blocks: dict[int, tuple[Floats, Floats]] = {}
+
+    def promoting_crossed(self, coefs: Floats, only_parked: bool) -> Ranking | None:
+        """A ranking that watches the bystander which each of some fits crosses most, if any does.
+
+        Often the same few stop every fit, as when a plane parts thousands of ties by their sides.
+        """
+        ranking, program = self._ranking, self._program
+        first = np.searchsorted(ranking.reach, np.inf) if only_parked else self._count
+        coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
+        last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
+        cases, is_crossed = ranking.order[first:last], np.zeros(len(ranking.order), bool)
+        sides = self._solution.side[cases]
+        rows, y = program.X[cases].T * sides, program.y[cases] * sides
+        for some in np.array_split(coefs, 1 + len(coefs) * len(cases) // _BLOCK_CELLS):
+            if (overshoot := some @ rows - y).size:
+                is_far = overshoot.max(axis=1) > 10 * CROSSING_NOISE * program.y_size
+                is_crossed[first + overshoot.argmax(axis=1)[is_far]] = True
+        if not is_crossed.any():
+            return None
+        reach = np.where(is_crossed, 0.0, ranking.reach)
+        moved, n_urgent = np.argsort(reach, kind="stable"), ranking.n_urgent + int(is_crossed.sum())
+        return ranking._replace(order=ranking.order[moved], reach=reach[moved], n_urgent=n_urgent)
 
     def crossings(self, coefs: Floats, margins: Floats, points: Ints) -> Floats:
         """How far, relatively, a case is across the fit of each of some points, with a margin."""
         n, first, crossed = len(self._ranking.order), self._count, np.zeros(len(coefs))
         needed = self._within_reach(coefs, margins)
-        sizes = self._vertex.program.y_size + np.abs(coefs[:, 0])
+        sizes = self._program.y_size + np.abs(coefs[:, 0])
         while len(points := points[needed[points] > first]):
             last = min(first + max(first // 2, 128), first + _BLOCK_CELLS // 64, n)
             rows, y = self._block(first, last)
@@ -124,13 +126,12 @@ class Bystanders:
         _, reach, whitening, gauge, _ = self._ranking
         if not len(whitening):
             return np.full(len(coefs), len(reach))
-        shifts = coefs - self._vertex.solution.coef
+        shifts = coefs - self._solution.coef
 
         def length(matrix: Floats) -> Floats:
             moved = shifts @ matrix.T
-            return np.sqrt(np.einsum("ij,ij->i", moved, moved)) + margins * np.linalg.norm(
-                matrix[:, 0]
-            )
+            lengths = np.sqrt(np.einsum("ij,ij->i", moved, moved))
+            return lengths + margins * np.linalg.norm(matrix[:, 0])
 
         needed = np.searchsorted(reach, length(whitening), side="right")
         return np.where(length(gauge) <= 1.0, needed, len(reach)) if len(gauge) else needed
@@ -138,8 +139,8 @@ class Bystanders:
     def _block(self, first: int, last: int) -> tuple[Floats, Floats]:
         """Some cases' rows and responses, each times its side."""
         if first not in self._blocks:
-            cases, program = self._ranking.order[first:last], self._vertex.program
-            sides = self._vertex.solution.side[cases, None]
+            cases, program = self._ranking.order[first:last], self._program
+            sides = self._solution.side[cases, None]
             self._blocks[first] = program.X[cases] * sides, program.y[cases, None] * sides
         return self._blocks[first]
 
@@ -163,5 +164,5 @@ def _tie_gauge(program: Program, ties: Ints) -> Floats:
     left, spread, right = np.linalg.svd(program.X[ties] / program.column_size, full_matrices=False)
     rank = np.count_nonzero(spread > 4 * EPS * spread[0])
     longest = np.linalg.norm(left[:, :rank], axis=1).max()
-    scale = longest / (10 * _CROSSING_NOISE * program.y_size)
+    scale = longest / (10 * CROSSING_NOISE * program.y_size)
     return np.ascontiguousarray(scale * spread[:rank, None] * right[:rank] * program.column_size)

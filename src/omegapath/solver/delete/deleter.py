@@ -1,144 +1,163 @@
 """Certified deletions from one full-data solution.
 
-A deletion is tried on a small tableau, and on larger ones if it outgrows that. What they cannot certify
-is walked by QR updates, and is repaired by descent only if that fails too.
+A deletion is walked on a tableau. What that cannot certify is walked by QR updates, and what fails
+again is refitted. A deletion that moves the fit far is refitted at once.
 """
 
-from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints, Program
-from omegapath.engine.qr.omega_state import Deletions
-from omegapath.solver.delete.batch import Batch, select_deletions
-from omegapath.solver.delete.retrace import refit_deletion, retrace_deletion, reweighted
-from omegapath.solver.delete.tableau_runner import TABLEAU_TOLERANCE
+from omegapath.engine.core.arrays import Floats
+from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.tolerances import ON_PATH, RAMP_RESOLUTION, RESOLUTION, TABLEAU_TOLERANCE
+from omegapath.solver import plan
+from omegapath.solver.certified import CertificationError
+from omegapath.solver.delete.batch import Batch
+from omegapath.solver.delete.refit import Refitter
+from omegapath.solver.delete.retrace import retrace
 from omegapath.solver.delete.walkers import Walkers
-from omegapath.solver.fit.l1 import L1State
+from omegapath.solver.fit.attempts import descend_to_optimum
 from omegapath.solver.fit.solve import State, solve
 from omegapath.solver.fit.state import Optimum
-from omegapath.solver.starts.band import is_long
+from omegapath.solver.fit.unpenalised import UnpenalisedState
 
-LARGEST_WALKED_GROUP = 24  # beyond this many cases, a warm refit is quicker
-_PROBE, _PROBED_FROM = 32, 512  # the deletions that show whether a tableau suits a batch this long
-_LONG_PATH = 60  # breakpoints; a walk that gets this far has failed only by its length
-_FAR_PULL = 150.0  # from here a refit is as quick as a walk by QR updates
-
-
-def deletions_per_batch(program: Program, deletions: Deletions) -> int:
-    """Enough deletions to hide Python's share of the time, and few enough to share among threads."""
-    width = program.X.shape[1]
-    cases = max(2**17 // (width + 16), min(2**20 // width, 512), 8)
-    return max(1, cases * (len(deletions.offsets) - 1) // len(deletions.cases))
+_FAINTEST = 1e40
 
 
 class Deleter:
-    """Walks deletions from a state's present solution. It is read-only, so threads can share it."""
+    """It keeps a copy of the state's solution, which threads can share."""
 
-    def __init__(self, state: State, optimum: Optimum, lam: float, n_deletions: int) -> None:
-        self._routes, self._optimum, self._lam = (
-            Walkers(state, optimum, lam, n_deletions),
-            optimum,
-            lam,
-        )
-        self._tolerance = state.geometry.tolerance
+    def __init__(
+        self, state: State, optimum: Optimum, lam: float, n_walks: int | None, fainter: float = 1.0
+    ) -> None:
+        self._state, self._optimum, self._lam = state.snapshot(), optimum, lam
+        self._fainter, self._tolerance = fainter, state.geometry.tolerance
+        if fainter > 1.0:
+            self._state, optimum = _with_fainter_stand_ins(state, optimum, lam, fainter)
+        self._walkers = Walkers(self._state, optimum, lam, n_walks)
+        self._refitter = Refitter(self._state, optimum, lam)
         self._tableau_tolerance = min(self._tolerance, TABLEAU_TOLERANCE)
+        self.resolution = self._walkers.rules.resolution
 
-    def run(self, deletions: Deletions, trace: bool) -> Batch:
-        """Certified end points, one per deletion; with ``trace``, every breakpoint too."""
-        routes, sizes = self._routes, deletions.offsets[1:] - deletions.offsets[:-1]
-        # A trace takes its first slope from the walk, wherever that begins.
-        is_walked = sizes <= LARGEST_WALKED_GROUP * (routes.is_decided or trace)
-        if np.count_nonzero(is_walked) == len(sizes):
-            batch, failed = self._walk(deletions, trace)
+    def ends(self, deletions: Deletions) -> Batch:
+        """One point for each deletion."""
+        sizes = deletions.offsets[1:] - deletions.offsets[:-1]
+        is_cheap = plan.current.are_walked(
+            self._state.program, sizes, partial(self._refitter.pulls, deletions)
+        )
+        walked = np.flatnonzero(
+            is_cheap | (sizes == 1)
+        )  # a case with a rare level goes only a short way
+        if len(walked) == deletions.size:
+            batch = self._walk(deletions, False, is_cheap)
         else:
-            batch = Batch.unsolved(len(is_walked), len(self._optimum.coef))
-            if len(small := np.flatnonzero(is_walked)):
-                batch.replace(small, self._walk(select_deletions(deletions, small), trace)[0])
-            failed = batch.failed(self._tolerance)
-        if not routes.is_decided:  # the walks began at another of the optima
-            batch.violation[:], failed = np.inf, np.arange(len(is_walked))
-        if len(failed):
-            repair = partial(retrace_deletion, self._optimum) if trace else refit_deletion
-            self._solve_again(repair, deletions, batch, failed)
-            batch.n_repaired = int(is_walked[failed].sum())
-        if isinstance(routes.state, L1State):
-            batch.coef = routes.state.snapped(batch.coef)
+            batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
+            if len(walked):
+                batch.replace(walked, self._walk(deletions.only(walked), False, is_cheap[walked]))
+        if len(failed := batch.failed(self._tolerance)):
+            refits = self._refitter.run(deletions.only(failed))
+            refits.breakpoints, batch.n_repaired = batch.breakpoints[failed], is_cheap[failed].sum()
+            batch.replace(failed, refits)
         return batch
 
-    def _solve_again(
-        self, how: Callable[..., Batch], deletions: Deletions, batch: Batch, some: Ints
-    ) -> None:
-        shared = self._routes.state, self._lam, self._routes.rules.allowed_gap, deletions, batch
-        if len(some):
-            batch.replace(
-                some, Batch.joined([how(*shared, deletion) for deletion in some.tolist()])
-            )
-
-    def _walk(self, deletions: Deletions, trace: bool) -> tuple[Batch, Ints]:
-        """The walks' results, and the deletions that they could not certify."""
-        routes, n_deletions = self._routes, len(deletions.offsets) - 1
-        if routes.has_qr_updates and not self._suits_a_tableau(deletions):
-            batch = routes.by_qr_updates(deletions, trace)
-            return batch, batch.failed(self._tolerance)
-        if not routes.has_tableau:
-            return Batch.unsolved(n_deletions, len(self._optimum.coef)), np.arange(n_deletions)
-        batch = routes.by_tableaus(deletions, trace)
-        failed = batch.failed(self._tableau_tolerance)
-        if trace and len(failed) and routes.is_decided:
-            stages = [
-                self._in_stages(select_deletions(deletions, deletion), batch.only(deletion))
-                for deletion in failed[:, None]
+    def paths(self, deletions: Deletions) -> Batch:
+        """Every breakpoint of each deletion, and its end."""
+        batch = self._walk(deletions, True, np.ones(deletions.size, bool))
+        if len(blurred := np.unique(batch.deletion[(blur := self._blur(deletions, batch)) > 1.0])):
+            batch.violation[np.isin(batch.deletion, blurred)] = np.inf
+            with suppress(CertificationError):
+                if (fainter := 100.0 * blur.max() * self._fainter) < _FAINTEST:
+                    sharper = Deleter(self._state, self._optimum, self._lam, len(blurred), fainter)
+                    batch.replace(blurred, again := sharper.paths(deletions.only(blurred)))
+                    batch.n_repaired = again.n_repaired
+        if len(failed := batch.failed(self._tolerance)):
+            plan.took("retrace", len(failed))
+            shared = self._state, self._optimum, self._lam
+            paths = [
+                retrace(*shared, deletions.only(one), batch.only(one)) for one in failed[:, None]
             ]
-            batch.replace(failed, Batch.joined(stages))
-            failed = batch.failed(self._tableau_tolerance)
-        if not trace and len(failed) and is_long(routes.state.program):
-            # An outlying row can pass thousands of breakpoints. A refit on a band skips them.
-            far = failed[batch.breakpoints[failed] >= _LONG_PATH]
-            if len(far):
-                far = far[self._pulls(select_deletions(deletions, far)) >= _FAR_PULL]
-            self._solve_again(refit_deletion, deletions, batch, far)
-            failed = np.setdiff1d(failed, far)
-        if len(failed) and routes.has_qr_updates:
-            batch.replace(failed, routes.by_qr_updates(select_deletions(deletions, failed), trace))
-        return batch, batch.failed(self._tolerance) if len(failed) else failed
+            batch.replace(failed, Batch.joined(paths))
+            batch.n_repaired += len(failed)
+        return batch
 
-    def _pulls(self, deletions: Deletions) -> Floats:
-        """How hard each deletion pulls on the fit, on a scale of about three breakpoints a unit."""
-        program, geometry = self._routes.state.program, self._routes.state.geometry
-        weights = program.hi - program.lo
-        pulls = geometry.row_lengths[deletions.cases] * weights[deletions.cases] / weights.mean()
-        return np.add.reduceat(pulls, deletions.offsets[:-1]) * np.sqrt(program.X.size)
-
-    def _suits_a_tableau(self, deletions: Deletions) -> bool:
-        """Columns of very different sizes can cost a tableau too many digits, so try a few deletions."""
-        n_deletions = len(deletions.offsets) - 1
-        if not self._routes.has_tableau or n_deletions < _PROBED_FROM:
-            return self._routes.has_tableau
-        probe = select_deletions(deletions, np.arange(_PROBE) * (n_deletions // _PROBE))
-        return (
-            len(self._routes.by_tableaus(probe, False).failed(self._tableau_tolerance))
-            < _PROBE // 2
-        )
+    def _walk(self, deletions: Deletions, trace: bool, is_cheap: np.ndarray) -> Batch:
+        walkers, failed = self._walkers, np.arange(deletions.size)
+        if walkers.has_tableau:
+            batch = walkers.by_tableaus(deletions, trace, is_cheap)
+            plan.took(
+                "tableau", deletions.size - len(failed := batch.failed(self._tableau_tolerance))
+            )
+            if trace and len(failed):
+                paths = [
+                    self._in_stages(deletions.only(one), batch.only(one)) for one in failed[:, None]
+                ]
+                batch.replace(failed, Batch.joined(paths))
+                plan.took(
+                    "stage", len(failed) - len(failed := batch.failed(self._tableau_tolerance))
+                )
+        else:
+            batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
+        if len(failed) and walkers.has_qr_updates and len(failed := failed[is_cheap[failed]]):
+            batch.replace(failed, again := walkers.by_qr_updates(deletions.only(failed), trace))
+            plan.took("qr", len(failed) - len(again.failed(self._tolerance)))
+        return batch
 
     def _in_stages(self, deletion: Deletions, path: Batch) -> Batch:
         """Take up a path that outgrew the tableaus, from a fresh solution where they left it."""
-        routes, good = self._routes, path.certified_start(self._tableau_tolerance)
-        before = 0  # the points that earlier stages certified
+        good, before = path.certified_start(self._tableau_tolerance), 0
         while (
-            before + _LONG_PATH <= good < len(path.deletion) and (omega := path.omega[good - 1]) > 0
+            before + plan.current.long_path <= good < len(path.omega) and path.omega[good - 1] > 0
         ):
-            state = routes.state.fork(reweighted(routes.state.program, deletion, 0, omega))
+            omega = path.omega[good - 1]
+            state = self._state.fork(deletion.applied(self._state.program, 0, omega))
             state.start_at(path.coef[good - 1], is_optimal=True)
-            rest = Walkers(
-                state, solve(state, self._lam, routes.rules.allowed_gap), self._lam, None
-            )
-            if not (rest.has_tableau and rest.is_decided):
+            optimum = solve(state, self._lam, self._walkers.rules.allowed_gap)
+            rest = Deleter(state, optimum, self._lam, None, self._fainter)._walkers
+            if not rest.has_tableau:
                 break
             keep = deletion.keep / (omega + (1.0 - omega) * deletion.keep)
-            stage = rest.by_tableaus(deletion._replace(keep=keep), trace=True)
+            stage = rest.by_tableaus(deletion._replace(keep=keep), True, np.ones(1, bool))
             stage.omega *= omega
             path.continue_with(good, stage)
             before, good = good, path.certified_start(self._tableau_tolerance)
         return path
+
+    def _blur(self, deletions: Deletions, batch: Batch) -> Floats:
+        """How far a stand-in ridge has moved each point off the true path, in resolutions.
+
+        Points are certified with the stand-in, so a stretch is whole only if that is negligible.
+        """
+        state, blur = self._state, np.zeros(len(batch.omega))
+        program, is_sound = state.program, batch.violation <= self._tolerance
+        coefs = (
+            np.where(is_sound[:, None], batch.coef, np.nan)
+            if self.resolution > RESOLUTION
+            else None
+        )
+        if coefs is None:
+            return blur
+        unit = np.median((program.hi - program.lo)[program.lo < program.hi])
+        if state.core.is_limit:  # the true path is level between its jumps
+            moves = np.abs(np.diff(coefs, axis=0)) @ program.column_size
+            weights = (program.hi - program.lo)[deletions.cases][batch.deletion[1:]]
+            falls = -np.diff(batch.omega) * (np.diff(batch.deletion) == 0)
+            blur[1:] = (moves > ON_PATH * program.y_size) * falls * np.maximum(weights / unit, 1.0)
+        if isinstance(state, UnpenalisedState):
+            forces = state.core.lam * np.abs(coefs) / state.scale**2 / program.column_size / unit
+            blur = np.fmax(blur, forces[:, -state.penalty.n_unpenalised :].max(axis=1))
+        return blur / RAMP_RESOLUTION
+
+
+def _with_fainter_stand_ins(
+    state: State, optimum: Optimum, lam: float, fainter: float
+) -> tuple[State, Optimum]:
+    state = state.fork(state.program)
+    if isinstance(state, UnpenalisedState):
+        state.fainter = fainter
+    optimum, core = solve(state, lam, optimum.gap), state.core
+    if core.is_limit:
+        descend_to_optimum(core, core.lam / fainter)
+        core.is_limit = True
+    return state, optimum

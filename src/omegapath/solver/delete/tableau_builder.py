@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg.blas import dtrsm
 
-from omegapath.engine.core.arrays import Basis, Floats, Ints, Program, Solution
+from omegapath.engine.core.arrays import Basis, Floats, Ints
+from omegapath.engine.core.deletions import Rules
 from omegapath.engine.tableau.layout import (
     HI,
     IDLE,
@@ -13,66 +14,49 @@ from omegapath.engine.tableau.layout import (
     SIDE,
     UNIT,
     Tableau,
-    Walk,
     aligned,
     padded,
 )
+from omegapath.solver import plan
 from omegapath.solver.delete.vertex import Vertex
 
-_FEW_SPANNING, _WIDE = 2, 64
 _MOST_SWEEPS = 1200
 _IDLE = np.array(IDLE)[:, None]
 
 
-class TableauBuilder:
-    """The arrays of a tableau, which can be filled again. Only ``forces`` need the active rows."""
+def build_tableau(
+    vertex: Vertex, cases: Ints, rows: Floats, columns: Ints, rules: Rules
+) -> Tableau:
+    """The members end the cases, and the active end the columns. ``rows`` is X on those."""
+    program, solution, size = vertex.program, vertex.solution, len(vertex.members)
+    n_cases, n_active, sizes = len(cases), len(vertex.active), program.column_size
+    end = n_cases + len(columns)
+    intercept, n_items = end - n_active, padded(end)
+    # Only a force on the coefficients needs their rows: an unseen case's, or a stand-in's.
+    has_forces = n_cases < len(program.y) or vertex.has_l1 or rules.is_limit or rules.n_unpenalised
+    responses = aligned(end if has_forces else intercept, n_items)
+    responses[:, end:] = 0.0
+    _fill_responses(responses[:, :end], vertex.basis, rules.lam, rows)
 
-    def __init__(
-        self, program: Program, n_cases: int, n_held: int, n_active: int, forces: bool
-    ) -> None:
-        self._problem, self._n_cases, self._intercept = program, n_cases, n_cases + n_held
-        self._end, self._most_sweeps = (
-            self._intercept + n_active,
-            min(8 * n_active + 64, _MOST_SWEEPS),
-        )
-        self._n_items = n_items = padded(self._end)
-        self._responses = aligned(self._end if forces else self._intercept, n_items)
-        self._responses[:, self._end :] = 0.0
-        self._start = aligned(N_STATE, n_items)
-        self._start[:] = _IDLE
-        self._start[UNIT, :n_cases] = 1.0
-        self._least_pivot = float(1e-20 * program.column_size[1:].min(initial=1.0) ** 2)
+    start = aligned(N_STATE, n_items)
+    start[:] = _IDLE
+    start[SIDE, :n_cases], start[UNIT, :n_cases] = solution.side[cases], 1.0
+    start[LO, :n_cases], start[HI, :n_cases] = program.lo[cases], program.hi[cases]
+    start[OUTPUT, : n_cases - size] = -solution.residual[cases[:-size]]
+    start[OUTPUT, n_cases - size : n_cases] = -solution.dual[cases[-size:]]
+    start[OUTPUT, n_cases:end] = solution.coef[columns]
+    if vertex.has_l1:  # the coefficients have kinks too
+        items, l1 = start[:, n_cases:end], vertex.l1[columns]
+        items[SIDE], items[LO], items[HI] = vertex.column_side[columns], -l1, l1
+        items[OUTPUT] = np.where(items[SIDE], items[OUTPUT], vertex.pull[columns])
+        items[UNIT] = np.where(l1, 1.0 / sizes[columns], np.inf)
 
-    def new_walk(self) -> Walk:
-        """No more items can be swept at once than two bases hold."""
-        most_swept = min(self._most_sweeps, self._end, 2 * (self._end - self._n_cases) + 2)
-        return Walk.allocate(self._n_items, most_swept)
-
-    def filled(
-        self, solution: Solution, basis: Basis, lam: float, cases: Ints, rows: Floats, columns: Ints
-    ) -> Tableau:
-        """The members end the cases, and the active end the columns. ``rows`` is X on those."""
-        start, n_cases, size = self._start, self._n_cases, int(basis.size[0])
-        _fill_responses(self._responses[:, : self._end], basis, lam, rows)
-        start[SIDE, :n_cases] = solution.side[cases]
-        start[LO, :n_cases], start[HI, :n_cases] = self._problem.lo[cases], self._problem.hi[cases]
-        start[OUTPUT, : n_cases - size] = -solution.residual[cases[:-size]]
-        start[OUTPUT, n_cases - size : n_cases] = -solution.dual[cases[-size:]]
-        start[OUTPUT, n_cases : self._end] = solution.coef[columns]
-        groups = self._n_items, n_cases - size, n_cases, self._intercept, n_cases
-        is_full = size == self._end - self._intercept
-        limits = self._problem.y_size, self._least_pivot / lam, self._most_sweeps
-        return Tableau(self._responses, start, *groups, is_full, *limits)
-
-
-def with_l1_kinks(tableau: Tableau, vertex: Vertex, columns: Ints) -> Tableau:
-    """Give the coefficients the kinks of their ℓ1 penalties."""
-    end, l1 = tableau.n_cases + len(columns), vertex.l1[columns]
-    items = tableau.start[:, tableau.n_cases : end]
-    items[SIDE], items[LO], items[HI] = vertex.column_side[columns], -l1, l1
-    items[OUTPUT] = np.where(items[SIDE], items[OUTPUT], vertex.pull[columns])
-    items[UNIT] = np.where(l1, 1.0 / vertex.program.column_size[columns], np.inf)
-    return tableau._replace(n_blocking=end)
+    groups = n_items, n_cases - size, n_cases, intercept, end if vertex.has_l1 else n_cases
+    least = float(1e-20 * sizes[1:].min(initial=1.0) ** 2 / rules.lam)
+    faint = sizes[len(sizes) - rules.n_unpenalised :]
+    steep = float(1e-3 * faint.min() ** 2 / rules.lam) if len(faint) else np.inf
+    limits = program.y_size, least, steep, min(8 * n_active + 64, _MOST_SWEEPS)
+    return Tableau(responses, start, *groups, size == n_active, *limits)
 
 
 def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -> None:
@@ -82,8 +66,8 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
     others, held = slice(n_cases - size), slice(n_cases - size, n_cases + n_held)
     active, features = slice(n_cases + n_held, None), rows[others, n_held:]
     anchor, has_forces = rows[held.start, n_held:], len(responses) > active.start
-    is_wide = width > _FEW_SPANNING * size + _WIDE and not has_forces
-    axes = basis.Q[: size - 1 if is_wide else width].copy()
+    is_spanning_only = width > 2 * size + plan.current.free_axes_to and not has_forces
+    axes = basis.Q[: size - 1 if is_spanning_only else width].copy()
     axes[:, 0] = -(axes @ anchor)  # the intercept keeps the anchor's fit still
 
     lifts = responses[held, active]  # each row raises one held item alone
@@ -97,8 +81,8 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
         among_held[np.arange(size, size + n_held), np.arange(size, size + n_held)] += 1.0
     among_held *= -lam
 
-    if is_wide:
-        _fill_wide_others(responses, basis, lam, features - anchor, anchor)
+    if is_spanning_only:
+        _fill_others_from_span(responses, basis, lam, features - anchor, anchor)
         return
     free = axes[size - 1 :] / lam**0.5
     if len(features):
@@ -114,7 +98,7 @@ def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -
         responses[active, active] = free.T @ free
 
 
-def _fill_wide_others(
+def _fill_others_from_span(
     responses: Floats, basis: Basis, lam: float, edges: Floats, anchor: Floats
 ) -> None:
     """With few members, the free part of each edge is what the spanning axes leave of it."""

@@ -4,32 +4,24 @@ import numpy as np
 import scipy
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.qr.omega_log import Log
-from omegapath.engine.qr.omega_state import Deletions
-from omegapath.engine.tableau.layout import HI, LO, UNIT, TableauStart
+from omegapath.engine.core.deletions import Deletions, Log, Rules
+from omegapath.engine.tableau.layout import HI, LO, UNIT, TableauStart, Walk
 from omegapath.engine.tableau.point_check import Watched, certify_points
 from omegapath.engine.tableau.walk import walk_tableau
-from omegapath.solver.delete.batch import Batch, WalkRules, run_walks
+from omegapath.engine.tolerances import LEAST_GAP, OUTSIDE_SHARE, TABLEAU_TOLERANCE
+from omegapath.solver.delete.batch import Batch, run_walks
 from omegapath.solver.delete.case_order import Bystanders, Ranking
-from omegapath.solver.delete.tableau_builder import TableauBuilder, with_l1_kinks
+from omegapath.solver.delete.tableau_builder import build_tableau
 from omegapath.solver.delete.vertex import Vertex
 
-TABLEAU_TOLERANCE = 1e-10
-LEAST_GAP = 2e-5  # of the allowed gap: what is left of it beside a tiny objective
 _LOG_CELLS = 2**17
-_FAR_SHARE = 1e-3  # as in ``engine.qr.certificate``: duals at their bounds have less rounding
 
 
 class TableauRunner:
     """Walks on the first ``n_cases`` of a ranking and on some of the columns at zero."""
 
     def __init__(
-        self,
-        vertex: Vertex,
-        ranking: Ranking,
-        n_cases: int,
-        held: Ints,
-        rules: WalkRules,
+        self, vertex: Vertex, ranking: Ranking, n_cases: int, held: Ints, rules: Rules
     ) -> None:
         program, dual, size = vertex.program, vertex.solution.dual, len(vertex.members)
         (n, width), self._vertex = program.X.shape, vertex
@@ -41,45 +33,32 @@ class TableauRunner:
         self._rows = program.X if is_shared else program.X[cases]
         self._by_row = np.argsort(cases) if is_shared else slice(None)
         self._item_rows = program.X[np.ix_(cases, columns)] if self._is_narrow else self._rows
-        forces = n_cases < n or rules.limit or vertex.has_l1 or rules.n_faint > 0
-        self._builder = TableauBuilder(program, n_cases, len(held), len(vertex.active), forces)
-        self._tableau = self._builder.filled(
-            vertex.solution, vertex.basis, vertex.lam, cases, self._item_rows, columns
-        )
-        if vertex.has_l1:
-            self._tableau = with_l1_kinks(self._tableau, vertex, columns)
+        self._tableau = build_tableau(vertex, cases, self._item_rows, columns, rules)
 
         item_of = np.full(n, n_cases)
         item_of[cases] = np.arange(n_cases)
         sums = float(vertex.pull[0]), float(vertex.mass)
-        self._start = TableauStart(
-            program, dual, item_of, columns, *sums, rules.shift, vertex.lam, *rules[2:]
-        )
+        self._start = TableauStart(program, dual, item_of, columns, *sums, rules)
         other_pull, other_mass, is_item = np.zeros(width), 0.0, np.zeros(width)
-        self._bystanders = Bystanders(vertex, ranking, n_cases) if n_cases < n else None
-        if self._bystanders:
+        self.bystanders = (
+            Bystanders(program, vertex.solution, ranking, n_cases) if n_cases < n else None
+        )
+        if self.bystanders:
             other_pull = vertex.pull - dual[cases] @ self._rows
-            other_mass = _FAR_SHARE * vertex.mass
-        if rules.limit:  # the duals may all be zero, and then only their bounds give a scale
+            other_mass = OUTSIDE_SHARE * vertex.mass
+        if rules.is_limit:  # the duals may all be zero, and then only their bounds give a scale
             items = self._tableau.start
             widths = (items[HI] - items[LO]) * np.where(items[UNIT] < np.inf, items[UNIT], 0.0)
             other_mass += float(widths[widths > 0].min())
         is_item[columns] = 1.0
-        least_gap = rules.allowed_gap if self._bystanders else LEAST_GAP * rules.allowed_gap
+        least_gap = rules.allowed_gap if self.bystanders else LEAST_GAP * rules.allowed_gap
         bounds = self._tableau.start[LO, :n_cases], self._tableau.start[HI, :n_cases]
         self._watched = Watched(
-            program.y[cases],
-            *bounds,
-            other_pull,
-            other_mass,
-            vertex.l1,
-            is_item,
-            rules.allowed_gap,
-            least_gap,
+            program.y[cases], *bounds, other_pull, other_mass, vertex.l1, is_item, least_gap
         )
 
     def run(self, deletions: Deletions, trace: bool) -> Batch:
-        tableau, arrays = self._tableau, self._builder.new_walk()
+        tableau, arrays = self._tableau, Walk.allocate(self._tableau, len(self._start.columns))
         watched = self._watched._replace(lo=self._watched.lo.copy(), hi=self._watched.hi.copy())
         n_items, n_columns = tableau.n_items, len(self._start.columns)
 
@@ -106,7 +85,7 @@ class TableauRunner:
         count = log.points[0]
         coef, violation = log.coef[:count], log.violation[:count]
         fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
-        margins = violation.clip(min=0.0) if self._bystanders else violation
+        margins = violation.clip(min=0.0) if self.bystanders else violation
         if self._is_narrow:
             coef = np.zeros(pull.shape)
             coef[:, self._start.columns] = log.coef[:count]
@@ -114,9 +93,9 @@ class TableauRunner:
         certify_points(self._start, watched, deletions, log, fitted, pull)
         if self._lacks_columns:
             violation[violation > TABLEAU_TOLERANCE] = np.nan
-        if self._bystanders:
+        if self.bystanders:
             sound = np.flatnonzero(violation <= TABLEAU_TOLERANCE)
-            crossed = self._bystanders.crossings(coef, margins, sound)
+            crossed = self.bystanders.crossings(coef, margins, sound)
             violation[:] = np.where(
                 crossed > TABLEAU_TOLERANCE, np.nan, np.maximum(violation, crossed)
             )

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Program, Solution
-from omegapath.engine.qr.line_search import TIE_NOISE
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.l1 import L1State
-from omegapath.solver.fit.solve import State
-from omegapath.solver.fit.state import RidgeState
+from omegapath.solver.fit.penalised import PenalisedState
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,6 @@ class Vertex:
     l1: Floats  # each column's ℓ1 penalty
     pull: Floats  # Xᵀθ
     mass: float  # Σ|θ|
-    lam: float  # the ridge
     has_l1: bool = False
 
     @property
@@ -30,25 +27,19 @@ class Vertex:
         return self.basis.members[: self.basis.size[0]]
 
 
-def remove_rounding(state: RidgeState) -> None:
-    """Make the residuals of ties exactly zero."""
-    residual = state.now.residual
-    residual[np.abs(residual) <= TIE_NOISE * state.work.residual_size] = 0.0
-
-
-def vertex_of(state: State, lam: float) -> Vertex | None:
+def vertex_of(state: PenalisedState, lam: float) -> Vertex | None:
     """None if the members, without the zero columns, are dependent to within rounding."""
     if isinstance(state, L1State):
         return _l1_vertex(state, lam)
     width, pull, mass = len(state.now.coef), state.work.pull, state.work.mass
     columns = np.arange(width), np.ones(width), np.zeros(width)
-    return Vertex(state.program, state.now, state.basis, *columns, pull, 0.5 * mass[0], state.lam)
+    return Vertex(state.program, state.now, state.basis, *columns, pull, 0.5 * mass[0])
 
 
 def _l1_vertex(state: L1State, lam: float) -> Vertex | None:
-    program, inner, n = state.program, state.inner, len(state.program.y)
+    program, core, n = state.program, state.core, len(state.program.y)
     side = np.where(state.l1 > 0, 0.0, 1.0)
-    side[state.columns[state.l1[state.columns] > 0]] = inner.now.side[n:]
+    side[state.columns[state.l1[state.columns] > 0]] = core.now.side[n:]
     active, members = np.flatnonzero(side), state.members
     rows = program.X[np.ix_(members, active)]
     narrow = program._replace(X=rows, column_size=program.column_size[active])
@@ -57,10 +48,8 @@ def _l1_vertex(state: L1State, lam: float) -> Vertex | None:
         return None
     basis.members[: len(members)] = members[basis.members[: len(members)]]
     coef = np.zeros(len(side))
-    coef[state.columns] = inner.now.coef
-    solution = Solution(coef, *(array[:n] for array in inner.now[1:]))
+    coef[state.columns] = core.now.coef
+    solution = Solution(coef, *(array[:n] for array in core.now[1:]))
     pull, mass = program.XT @ solution.dual, float(np.abs(solution.dual).sum())
-    pull[0] = inner.work.pull[0]  # summed with more care
-    return Vertex(
-        program, solution, basis, active, side, lam * state.l1, pull, mass, inner.lam, True
-    )
+    pull[0] = core.work.pull[0]  # summed with more care
+    return Vertex(program, solution, basis, active, side, lam * state.l1, pull, mass, True)

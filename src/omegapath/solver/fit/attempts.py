@@ -2,25 +2,23 @@
 
 import math
 
-from omegapath.engine.qr.certificate import TOLERANCE
 from omegapath.engine.qr.descent import descend
+from omegapath.engine.tolerances import DESCENT_NOISES, FIRST_TRY_TOLERANCE, TOLERANCE
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.certified import uncertified
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.state import Optimum, RidgeState
 
-_CLEAN = 1e-11
-# The noise level of each attempt. A second pass at the first level sheds accumulated rounding.
-_NOISE_LEVELS = (4e-15, 4e-15, 4e-15, 1e-13, 1e-12, 1e-11, 1e-10)
-
 
 def descend_to_optimum(state: RidgeState, lam: float) -> Optimum:
-    state.lam = lam
-    for attempt, noise in enumerate(_NOISE_LEVELS):
+    state.lam, state.is_limit = lam, False
+    for attempt, noise in enumerate(DESCENT_NOISES):
         if attempt >= 2:
             state.basis = basis_from(state.program, state.members)
         violation, gap, shift = _attempt(state, lam, noise)
-        if violation <= (_CLEAN if attempt < 2 else TOLERANCE) and math.isfinite(shift):
+        if violation <= (FIRST_TRY_TOLERANCE if attempt < 2 else TOLERANCE) and math.isfinite(
+            shift
+        ):
             coef = state.now.coef.copy()
             coef[0] += shift
             return Optimum(coef, state.now.dual.copy(), violation, gap, attempt > 0)

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omegapath.engine.core.arrays import EPS, Floats, Ints, Program
+from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.tolerances import EPS
 from omegapath.runtime.threads import check_cancelled
+from omegapath.solver import plan
 
 Decimals = np.ndarray  # of dtype object
 
@@ -43,7 +45,7 @@ def solve_extended(program: Program, lam: float, start: Floats) -> ExactSolution
     """The optimum at a penalty, from any start, or None if it would take too long."""
     n, width = program.X.shape
     steps = int(_MOST_WORK / (3 * n * width + min(n, width) ** 2 * width))
-    if steps < _FEWEST_STEPS:
+    if steps < _FEWEST_STEPS or "decimals" in plan.current.without:
         return None
     digits = 40 + 2 * _orders_of_magnitude(program)
     with localcontext(prec=5 * digits):
@@ -139,9 +141,8 @@ def _exact_data(program: Program, lam: float, tiny: Decimal) -> _Data:
 def _finish(
     data: _Data, coef: Decimals, dual: Decimals, side: Ints, members: list[int]
 ) -> ExactSolution:
-    if not data.X[
-        members, 0
-    ].any():  # the engine needs an anchor, and the intercept is free to reach it
+    # The engine needs an anchor, and the intercept is free to reach it.
+    if not data.X[members, 0].any():
         residual = data.y - data.X @ coef
         cases = np.flatnonzero(side * data.X[:, 0]).tolist()
         members = [min(cases, key=lambda case: abs(residual[case])), *members]

@@ -5,9 +5,8 @@ from scipy.linalg import qr, solve_triangular
 from scipy.linalg.lapack import dgeqp3
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Program
-from omegapath.engine.qr.basis import SPAN_NOISE
-
-_MANY_ROWS = 256
+from omegapath.engine.tolerances import SPAN_NOISE
+from omegapath.solver import plan
 
 
 def basis_from(program: Program, candidates: Ints) -> Basis:
@@ -45,7 +44,7 @@ def basis_from(program: Program, candidates: Ints) -> Basis:
 
 def _complete_qr(edges: Floats, Q: Floats, columns: Ints) -> tuple[Floats, Ints]:
     """R and the pivots. The axes are written as the rows of ``Q``, in some of its columns."""
-    if len(edges) < _MANY_ROWS:
+    if len(edges) < plan.current.one_product_from:
         axes, triangle, order = qr(edges, pivoting=True, check_finite=False)
         Q[:, columns] = axes.T
         return triangle, order

@@ -11,63 +11,53 @@ from typing import Self
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.tolerances import ON_FIT, TIED_COLUMN, ZERO
+from omegapath.solver import plan
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.ridge import solve_ridge
-from omegapath.solver.fit.state import ON_FIT, Optimum, RidgeState
+from omegapath.solver.fit.state import Optimum, RidgeState
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import Penalty
-from omegapath.solver.starts.band import is_long
 from omegapath.solver.starts.interior import interior_guess
 
-_ALL_COLUMNS = 65  # up to this width, choosing columns costs more than it saves
-_FEWEST_ADDED = 24
 _ROUNDS_THAT_DROP = 30  # after these the working set only grows, so the loop ends
-_TIED = 1.0 - 1e-6  # a column this near its bound may be in the shortest solution
 _KEPT, _NEARLY = 0.9, 0.98
-_ZERO = 1e-12
 
 
 class L1State:
-    """As `RidgeState`. ``inner`` is the problem on ``columns``, with their pseudo-cases last."""
+    """As `RidgeState`. ``core`` is the program on ``columns``, with their pseudo-cases last."""
 
     def __init__(self, program: Program, penalty: Penalty) -> None:
         assert penalty.l1 is not None
         self.program, self.penalty, self.l1 = program, penalty, penalty.l1
         self.geometry = Geometry(program)
         self.coef, self.pull = np.zeros((2, len(self.l1)))  # pull is Xᵀθ
-        self.columns = np.flatnonzero((self.l1 == 0) | (len(self.l1) <= _ALL_COLUMNS))
-        self.inner = RidgeState(with_pseudo_cases(program, self.l1, self.columns))
+        self.columns = np.flatnonzero(
+            (self.l1 == 0) | (len(self.l1) <= plan.current.all_columns_to)
+        )
+        self.core = RidgeState(with_pseudo_cases(program, self.l1, self.columns))
         self._factorise(np.empty(0, np.int64))
 
     @property
-    def lam(self) -> float:
-        """The ridge at which the solution is optimal, which for the lasso is a stand-in."""
-        return self.inner.lam
-
-    @property
-    def is_near(self) -> bool:
-        return self.inner.is_near
-
-    @is_near.setter
-    def is_near(self, is_near: bool) -> None:
-        self.inner.is_near = is_near
-
-    @property
-    def is_cold(self) -> bool:
-        return bool(np.isnan(self.lam)) and not self.coef.any()
-
-    @property
     def members(self) -> Ints:
-        return self.inner.members[self.inner.members < len(self.program.y)]
+        return self.core.members[self.core.members < len(self.program.y)]
 
     def snapshot(self) -> Self:
         other = copy(self)
-        other.inner = self.inner.snapshot()
+        other.core = self.core.snapshot()
         return other
 
     def fork(self, program: Program) -> Self:
         other = copy(self)
-        other.program, other.inner = program, self.inner.fork(self.inner.program)
+        other.program, other.core = program, self.core.fork(self.core.program)
+        other.coef = self.coef.copy()
+        return other
+
+    def moved_to(self, program: Program, coef: Floats) -> Self:
+        other = copy(self)
+        other.program, other.geometry, other.coef = program, Geometry(program), coef
+        other.work_on(self.columns)
+        other.core.is_near = self.core.is_near
         return other
 
     def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
@@ -77,27 +67,27 @@ class L1State:
             residuals <= ON_FIT * (self.program.y_size + np.abs(self.program.y))
         )
         self.work_on(np.union1d(self.columns, np.flatnonzero(coef)), on_fit)
-        self.is_near = is_optimal
+        self.core.is_near = is_optimal
 
     def work_on(self, columns: Ints, on_fit: Ints | None = None) -> None:
         """Change the working set, which must hold the support, and keep the solution."""
-        before, n = self.inner, len(self.program.y)
+        before, n = self.core, len(self.program.y)
         on_fit = self.members if on_fit is None else on_fit
         self.columns = columns
-        self.inner = RidgeState(with_pseudo_cases(self.program, self.l1, columns))
-        self.inner.lam, self.inner.now.side[:n] = before.lam, before.now.side[:n]
+        self.core = RidgeState(with_pseudo_cases(self.program, self.l1, columns))
+        self.core.lam, self.core.now.side[:n] = before.lam, before.now.side[:n]
         self._factorise(on_fit[self.program.lo[on_fit] < self.program.hi[on_fit]])
 
     def _factorise(self, on_fit: Ints) -> None:
-        coef = self.inner.now.coef
+        coef = self.core.now.coef
         coef[:] = self.coef[self.columns]
         held = len(self.program.y) + np.flatnonzero(coef[self.l1[self.columns] > 0] == 0)
-        self.inner.basis = basis_from(self.inner.program, np.append(on_fit, held))
+        self.core.basis = basis_from(self.core.program, np.append(on_fit, held))
 
     def snapped(self, coef: Floats) -> Floats:
         """Coefficients with those that are only rounding set to zero."""
         effect = np.abs(coef) * self.geometry.largest_entries
-        return np.where((effect <= _ZERO * self.program.y_size) & (self.l1 > 0), 0.0, coef)
+        return np.where((effect <= ZERO * self.program.y_size) & (self.l1 > 0), 0.0, coef)
 
 
 def with_pseudo_cases(program: Program, l1: Floats, columns: Ints) -> Program:
@@ -114,20 +104,23 @@ def with_pseudo_cases(program: Program, l1: Floats, columns: Ints) -> Program:
 
 def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
     program, n, bounds = state.program, len(state.program.y), lam * state.l1
-    rounds, repaired = 0, False
-    is_cold = state.is_cold
+    rounds, repaired, is_cold = 0, False, np.isnan(state.core.lam) and not state.coef.any()
     _admit(state, bounds, may_drop=True)  # the last duals tell who may come next
     while True:
         pseudo = (bounds / program.column_size)[state.columns][state.l1[state.columns] > 0]
         lo, hi = np.append(program.lo, -pseudo), np.append(program.hi, pseudo)
-        state.inner.program = state.inner.program._replace(lo=lo, hi=hi)
-        optimum = solve_ridge(state.inner, lam * state.penalty.ridge, allowed_gap)
+        y = np.append(program.y, np.zeros(len(pseudo)))
+        state.core.program = state.core.program._replace(y=y, lo=lo, hi=hi)
+        optimum = solve_ridge(state.core, lam * state.penalty.ridge, allowed_gap)
         coef, dual = np.zeros(len(bounds)), optimum.dual[:n]
         coef[state.columns] = optimum.coef
         state.coef, state.pull = state.snapped(coef), program.XT @ dual
         rounds, repaired = rounds + 1, repaired or optimum.repaired
-        is_far = is_cold and rounds == 1 and len(state.columns) < len(bounds)
-        if is_far and (np.abs(state.pull) > bounds).sum() > _FEWEST_ADDED and _guess(state, lam):
+        is_far = (
+            np.count_nonzero(np.abs(state.pull) * (1.0 - TIED_COLUMN) > bounds)
+            > plan.current.fewest_columns_added
+        )
+        if is_cold and rounds == 1 and is_far and _guess(state, lam):
             continue
         if not _admit(state, bounds, may_drop=rounds < _ROUNDS_THAT_DROP):
             return replace(optimum, coef=state.coef.copy(), dual=dual, repaired=repaired)
@@ -136,17 +129,19 @@ def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
 def _guess(state: L1State, lam: float) -> bool:
     """Move to an interior-point method's guess, if there is one."""
     program, bounds = state.program, lam * state.l1
-    if is_long(program) or not ((program.lo < 0) & (program.hi > 0)).all():
+    kept = program.on_cases(cases := np.flatnonzero(program.lo < program.hi))
+    if plan.current.start(program, is_l1=True) != "interior" or not (kept.lo * kept.hi).all():
         return False
     with np.errstate(all="ignore"):
-        guess = interior_guess(program, bounds, lam * state.penalty.ridge)
+        guess = interior_guess(kept, bounds, lam * state.penalty.ridge)
     if guess is None:
         return False
-    is_near = (guess.coef != 0) | (np.abs(program.XT @ guess.dual) >= _NEARLY * bounds)
-    if len(bounds) > _ALL_COLUMNS and np.count_nonzero(is_near) > 3 * len(program.y) + _ALL_COLUMNS:
+    is_near = (guess.coef != 0) | (np.abs(kept.XT @ guess.dual) >= _NEARLY * bounds)
+    if np.count_nonzero(is_near) > 3 * len(cases) + plan.current.all_columns_to:
         return False
+    plan.took("interior")
     state.coef = guess.coef
-    state.work_on(np.flatnonzero(is_near | (len(bounds) <= _ALL_COLUMNS)), guess.on_fit)
+    state.work_on(np.flatnonzero(is_near), cases[guess.on_fit])
     return True
 
 
@@ -155,14 +150,14 @@ def _admit(state: L1State, bounds: Floats, may_drop: bool) -> bool:
     if len(state.columns) == len(bounds):
         return False
     pull, inside = np.abs(state.pull), state.columns
-    is_wanted = pull >= _TIED * bounds
+    is_wanted = pull >= (1.0 - TIED_COLUMN) * bounds
     is_wanted[inside] = False
     wanted = np.flatnonzero(is_wanted)
     if not len(wanted):
         return False
     excess = (pull - bounds)[wanted] / state.geometry.column_lengths[wanted]
-    count = max(_FEWEST_ADDED, np.count_nonzero(state.coef) // 2)
-    if may_drop and (pull[wanted] * _TIED > bounds[wanted]).any():
+    count = max(plan.current.fewest_columns_added, np.count_nonzero(state.coef) // 2)
+    if may_drop and (pull[wanted] * (1.0 - TIED_COLUMN) > bounds[wanted]).any():
         inside = inside[(state.coef[inside] != 0) | (pull[inside] >= _KEPT * bounds[inside])]
     state.work_on(np.union1d(inside, wanted[np.argsort(-excess, kind="stable")[:count]]))
     return True

@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
-from omegapath.engine.core.arrays import EPS, Floats, Program
-from omegapath.engine.qr.omega_log import AT_BOUND
+from omegapath.engine.core.arrays import Floats, Program
+from omegapath.engine.tolerances import AT_BOUND, EPS, INFINITESIMAL
 from omegapath.solver.certified import CertificationError, uncertified
 from omegapath.solver.fit.attempts import descend_to_optimum
 from omegapath.solver.fit.state import Optimum, RidgeState
-
-INFINITESIMAL = 1e-8  # how far the penalty that stands in for λ → 0 moves the duals
 
 
 def faint_penalty(program: Program) -> float:
@@ -27,21 +25,21 @@ def shortest_optimum(state: RidgeState, unpenalised: Optimum, lam: float) -> Opt
     It leaves the state at a tiny penalty with the same solution, as ω-walks need a positive one.
     """
     program, members = state.program, state.members
-    if len(members) == len(state.now.coef) and is_inside(program, unpenalised.dual, members).all():
+    if len(members) == len(state.now.coef) and _is_inside(program, unpenalised.dual, members).all():
         growth = _dual_growth(state)  # the optimum is unique
-        state.lam = _stand_in(state, growth)
+        state.lam, state.is_limit = _stand_in(state, growth), True
         state.now.dual[members] += state.lam * growth
         state.work.pull[1:] += state.lam * state.now.coef[1:]
         dual = unpenalised.dual
         dual[members] += lam * growth
         return unpenalised
     shortest, pinned = least_norm(state, unpenalised, lam)
-    state.lam = _stand_in(state, shortest.dual)
+    state.lam, state.is_limit = _stand_in(state, shortest.dual), True
     state.set_duals(np.clip(pinned + state.lam * shortest.dual, program.lo, program.hi))
     return replace(shortest, dual=np.clip(pinned + lam * shortest.dual, program.lo, program.hi))
 
 
-def is_inside(program: Program, dual: Floats, cases: np.ndarray) -> np.ndarray:
+def _is_inside(program: Program, dual: Floats, cases: np.ndarray) -> np.ndarray:
     """Whether each of some cases' duals is clear of its bounds, so that its residual must be 0."""
     lo, hi, dual = program.lo[cases], program.hi[cases], dual[cases]
     return np.minimum(hi - dual, dual - lo) > 100 * INFINITESIMAL * (hi - lo)

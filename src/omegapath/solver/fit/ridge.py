@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from omegapath.engine.core.arrays import EPS, TINY, Floats, Program
-from omegapath.solver.certified import CertificationError
+from omegapath.engine.core.arrays import Floats, Program
+from omegapath.engine.tolerances import EPS, GAP_TOLERANCE, ROUNDING_VIOLATION, TINY
+from omegapath.solver import plan
+from omegapath.solver.certified import CertificationError, uncertified
 from omegapath.solver.fit.attempts import descend_to_optimum
 from omegapath.solver.fit.extended import ExactSolution, solve_extended
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.limit import faint_penalty, shortest_optimum
-from omegapath.solver.fit.state import GAP_TOLERANCE, Optimum, RidgeState, loss_scale
-from omegapath.solver.geometry import ROUNDING_VIOLATION
-from omegapath.solver.starts.band import approach_optimum, is_long
-from omegapath.solver.starts.smoothed import approach_by_smoothing, is_wide
+from omegapath.solver.fit.state import Optimum, RidgeState, loss_scale
+from omegapath.solver.starts.band import approach_by_band
+from omegapath.solver.starts.smoothed import approach_by_smoothing
 
 _NEGLIGIBLE = 0.01  # a penalty this far below the limit's stand-in has the limit's solution
 
@@ -46,9 +47,12 @@ def solve_ridge(state: RidgeState, lam: float, allowed_gap: float) -> Optimum:
 def _solve_in_double(state: RidgeState, lam: float) -> Optimum:
     """A penalty that rounding would hide is solved as the limit λ → 0."""
     is_faint = lam == 0 or lam <= faint_penalty(state.program)
-    if is_long(state.program) and not state.is_near:
-        approach_optimum(state, 0.0 if is_faint else lam)
-    elif is_wide(state.program) and not (state.is_near or is_faint):
+    if "double" in plan.current.without:
+        raise uncertified(lam, np.inf)
+    start = None if state.is_near else plan.current.start(state.program, is_faint)
+    if start == "band":
+        approach_by_band(state, 0.0 if is_faint else lam)
+    elif start == "smoothed":
         approach_by_smoothing(state, lam)
     state.is_near = False
     if is_faint:
@@ -60,11 +64,13 @@ def _solve_in_double(state: RidgeState, lam: float) -> Optimum:
 
 def _adopt(state: RidgeState, exact: ExactSolution, lam: float) -> Optimum:
     """Round an exact solution into the state, and check it as it then stands."""
+    plan.took("decimals")
     program, now = state.program, state.now
     now.coef[:], now.residual[:], now.side[:] = exact.coef, exact.residual, exact.side
     state.basis = basis_from(program, exact.members)
     now.side[np.setdiff1d(exact.members, state.members)] = 1.0  # dependent to within rounding
     state.lam = max(lam, faint_penalty(program)) or 1.0
+    state.is_limit = state.lam != lam
     state.set_duals(exact.dual)
     state.work.residual_size[:] = terms = _terms(program, now.coef)
 

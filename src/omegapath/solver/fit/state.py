@@ -8,14 +8,13 @@ import numpy as np
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Origin, Program, Solution, Work
 from omegapath.engine.qr.line_search import Kinks
+from omegapath.engine.tolerances import GAP_TOLERANCE, ON_FIT, TIE_NOISE
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE, Penalty
 
 # Compiled routines return to Python after about this many multiplications, so that Ctrl-C is heard.
 WORK_PER_CALL = 2e8
-ON_FIT = 1e-11  # a start's residual this small, relatively, puts its case in the basis
-GAP_TOLERANCE = 1e-10  # relative to the loss scale; a larger duality gap calls for more digits
 
 
 @dataclass(frozen=True)
@@ -37,12 +36,16 @@ def with_transpose(program: Program) -> Program:
     return program._replace(XT=XT)
 
 
-def loss_scale(program: Program) -> float:
-    """About the loss of a constant fit, outliers aside."""
+def total_weight(program: Program) -> float:
     weights = (program.hi - program.lo)[: program.n_real]
     total, last = float(np.add.reduce(weights)), float(weights[-1])
     # A case that outweighs all the others, as the origin does without an intercept, has no loss.
-    return (total - last if last < total < 2.0 * last else total) * program.y_size
+    return total - last if last < total < 2.0 * last else total
+
+
+def loss_scale(program: Program) -> float:
+    """About the loss of a constant fit, outliers aside."""
+    return total_weight(program) * program.y_size
 
 
 def allowed_gap(program: Program, optimum: Optimum | None = None) -> float:
@@ -53,13 +56,14 @@ def allowed_gap(program: Program, optimum: Optimum | None = None) -> float:
 class RidgeState:
     """A problem, a solution and its basis. ``lam`` is the ridge at which they are optimal.
 
-    For the limit λ → 0 that is a stand-in, a little larger than the penalty asked for.
+    With ``is_limit`` that is a stand-in for λ → 0, a little larger than the penalty asked for.
     """
 
     def __init__(self, program: Program, penalty: Penalty = RIDGE) -> None:
         n, width = program.X.shape
         self.program, self.penalty, self.lam = with_transpose(program), penalty, np.nan
         self.geometry = Geometry(self.program)
+        self.is_limit = False
         self.is_near = False  # whether the next optimum is only a few pivots away
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
@@ -76,11 +80,25 @@ class RidgeState:
         """A state for the same cases under other bounds, starting from this solution."""
         other = self.snapshot()
         other.program = program._replace(XT=self.program.XT)
-        other.work, other.kinks = (
-            Work.zeros(*program.X.shape),
-            Kinks.with_depths(self.kinks.first_depth),
-        )
+        other.work = Work.zeros(*program.X.shape)
+        other.kinks = Kinks.with_depths(self.kinks.first_depth)
         return other
+
+    def moved_to(self, program: Program, coef: Floats) -> Self:
+        """This solution in other coordinates."""
+        other = type(self)(program, self.penalty)
+        other.lam, other.is_near, other.now = self.lam, self.is_near, self.now.copy()
+        other.now.coef[:], other.basis = coef, basis_from(program, self.members)
+        return other
+
+    @property
+    def core(self) -> Self:
+        """The state that the engine works on. Other kinds of state wrap one."""
+        return self
+
+    @property
+    def coef(self) -> Floats:
+        return self.now.coef
 
     @property
     def members(self) -> Ints:
@@ -117,6 +135,10 @@ class RidgeState:
             terms = dual * column
             self.work.pull[j] = terms.sum(axis=-1)  # summed pairwise
             self.work.mass[j] = np.abs(terms).sum(axis=-1) + total * program.column_size[j]
+
+    def remove_rounding(self) -> None:
+        """Make the residuals of ties exactly zero."""
+        self.now.residual[np.abs(self.now.residual) <= TIE_NOISE * self.work.residual_size] = 0.0
 
     def dual_sums(self) -> tuple[Floats, Floats]:
         """``Σ θ·x̃`` and its mass, for the present duals."""

@@ -1,19 +1,20 @@
 """Certified λ-paths, from a penalty that leaves the fit no freedom downwards."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Program
 from omegapath.engine.qr.lambda_walk import BROKEN, FINISHED, Course, LambdaLog, walk_lambda
-from omegapath.engine.qr.omega_walk import LIMIT_RESOLUTION, RESOLUTION
+from omegapath.engine.tolerances import INFINITESIMAL, RAMP_RESOLUTION, RESOLUTION
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.certified import uncertified
 from omegapath.solver.fit.attempts import descend_to_optimum
 from omegapath.solver.fit.l1 import with_pseudo_cases
-from omegapath.solver.fit.limit import INFINITESIMAL
 from omegapath.solver.fit.solve import new_state, solve
 from omegapath.solver.fit.state import Optimum, RidgeState, allowed_gap
+from omegapath.solver.fit.unpenalised import magnification, magnified
 from omegapath.solver.penalty import RIDGE, Penalty
 
 _MOST_REPAIRS = 400
@@ -56,7 +57,8 @@ def follow_lambda(
     """
     walk = _Walk(program, penalty)
     stops, lam = stops * walk.ridge, np.array([max(start, stops[0]) * walk.ridge])
-    optimum, state = walk.solve_at(lam[0]), walk.state
+    optimum = walk.solve_at(lam[0])
+    state = walk.state
     repairs, skip, widest_skip = int(optimum.repaired), _SHORTEST_SKIP, 0.0
     course = Course(
         stops=stops,
@@ -64,7 +66,7 @@ def follow_lambda(
         tolerance=state.geometry.tolerance,
         allowed_gap=allowed_gap(program, optimum),
         n_real=len(program.y),
-        resolution=RESOLUTION if penalty.ridge else LIMIT_RESOLUTION,
+        resolution=RESOLUTION if penalty.ridge else RAMP_RESOLUTION,
         trace=trace,
         lam=lam,
         counts=np.zeros(3, np.int64),
@@ -79,11 +81,12 @@ def follow_lambda(
             np.empty(capacity),
             np.empty(capacity, np.int64),
         )
-        status, points = walk_lambda(*state.arrays, course, log, state.steps_per_call)
+        status, points = walk_lambda(*walk.state.arrays, course, log, state.steps_per_call)
+        log.coef[:points] *= walk.scale
         parts.append([array[:points].copy() for array in log])
         if status == FINISHED:
             if stops[-1] == 0.0 and not trace:
-                parts.append(_point(0.0, solve(state, 0.0), course))
+                parts.append(_point(0.0, solve(walk.state, 0.0), course))
             lams, coef, violation, breakpoints = map(np.concatenate, zip(*parts, strict=True))
             return LambdaPoints(
                 lams / walk.ridge, coef, violation, breakpoints, repairs, widest_skip
@@ -95,8 +98,9 @@ def follow_lambda(
             skip = _SHORTEST_SKIP if points > 2 else 4.0 * skip
             widest_skip = max(widest_skip, skip)
             lam[0] = max(lam[0] / (1.0 + skip), stops[course.counts[0]])
-            optimum = walk.solve_at(lam[0])
-            course = course._replace(allowed_gap=allowed_gap(program, optimum))
+            size, optimum = course.force_size / walk.scale, walk.solve_at(lam[0])
+            gap = allowed_gap(program, optimum)
+            course = course._replace(allowed_gap=gap, force_size=size * walk.scale)
             course.counts[2] = 0
             at_stop = lam[0] == stops[course.counts[0]]
             course.counts[0] += at_stop
@@ -116,16 +120,23 @@ class _Walk:
             self.ridge = penalty.ridge or faint
             program = with_pseudo_cases(program, penalty.l1, np.arange(len(held)))
         self._bounds = program.hi[self._n :] / self.ridge
-        self.state = RidgeState(program)
+        self.state, self.scale = RidgeState(program), np.ones(program.X.shape[1])
+        self._program, self._penalty = program, penalty
         if penalty.l1 is not None:
             self.state.start_at(self.state.now.coef)
 
     def solve_at(self, ridge: float) -> Optimum:
+        """Unpenalised columns are magnified for this ridge, which is enough for smaller ones."""
         program = self.state.program
         program.lo[self._n :], program.hi[self._n :] = -ridge * self._bounds, ridge * self._bounds
+        if self._penalty.n_unpenalised:
+            coef = self.state.coef * self.scale
+            scale = magnification(self._program, self._penalty, ridge, coef)
+            self.state, self.scale = magnified(self.state, scale / self.scale).core, scale
         optimum = solve(self.state, ridge)
-        is_elsewhere = self._is_lasso and self.state.lam != ridge
-        return descend_to_optimum(self.state, ridge) if is_elsewhere else optimum
+        if self._is_lasso and self.state.is_limit:
+            optimum = descend_to_optimum(self.state, ridge)
+        return replace(optimum, coef=optimum.coef * self.scale)
 
 
 def _point(lam: float, optimum: Optimum, course: Course) -> list[np.ndarray]:

@@ -15,11 +15,11 @@ _MOST_STEPS = 60
 def starting_penalty(program: Program, penalty: Penalty = RIDGE) -> float:
     """A penalty above which no residual changes sign, even with any one case deleted."""
     widths, sizes = program.hi - program.lo, np.abs(program.X[:, 1:])
-    sizes[:, penalty.magnified - 1] = 0.0
+    sizes[:, sizes.shape[1] - penalty.n_unpenalised :] = 0.0
     if penalty.l1 is not None:
         held = penalty.l1[1:] > 0
         return float(2.0 * ((widths @ sizes)[held] / penalty.l1[1:][held]).max()) or 1.0
-    gap = 1e-6 * program.y_size if len(penalty.magnified) else _gap_at_the_quantile(program)
+    gap = 1e-6 * program.y_size if penalty.n_unpenalised else _gap_at_the_quantile(program)
     return float(8.0 * sizes.max(axis=0) @ (widths @ sizes) / gap) or 1.0
 
 
@@ -49,15 +49,13 @@ def first_entry(program: Program, l1: Floats) -> float:
 
     # With ties these duals are one choice of many, and give only a bound. Dinkelbach's iteration
     # rises to the penalty at which some fit's gain in loss just pays for it.
-    def loss(residual: Floats) -> float:
-        return float(np.maximum(program.lo * residual, program.hi * residual).sum())
-
-    lasso, null_loss = L1State(program, Penalty(0.0, l1)), loss(state.now.residual)
+    lasso = L1State(program, Penalty(0.0, l1))
+    null_loss = state.program.losses(null.coef).sum()
     lam, is_below = 0.5 * highest, False
     for _ in range(_MOST_STEPS):
         coef = solve(lasso, lam).coef
         if size := l1 @ np.abs(coef):
-            gain = null_loss - loss(program.y - program.X @ coef)
+            gain = null_loss - program.losses(coef).sum()
             lam, is_below = max(float(gain / size), lam) * _MARGIN, True
         elif is_below:
             return lam

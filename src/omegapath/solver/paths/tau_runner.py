@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Program
-from omegapath.engine.qr.omega_state import Deletions
+from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.tolerances import RAMP_RESOLUTION, RESOLUTION, STRAIGHT_BY_REFITS
+from omegapath.solver.certified import Audit
 from omegapath.solver.delete.batch import Batch
 from omegapath.solver.delete.deleter import Deleter
 from omegapath.solver.fit.solve import new_state, solve
@@ -20,17 +22,18 @@ from omegapath.solver.penalty import Penalty
 
 EDGE = 1e-7  # the path runs from this to 1 less this: at 0 and 1 the intercept has no bound
 _CASES_PER_WALK = 200  # about how many cases cross the fit in one walk
-_CASES_PER_SPARSE_WALK = 12  # a tableau holds only so many sweeps
+_CASES_PER_L1_WALK = 12  # a tableau holds only so many sweeps
 
 
 class TauPoints(NamedTuple):
     tau: Floats  # never decreasing
     coef: Floats
-    violation: float
-    n_repaired: int
+    resolution: float  # breakpoints nearer than this count as one
 
 
-def follow_tau(median: Program, weights: Floats, penalty: Penalty, lam: float) -> TauPoints:
+def follow_tau(
+    median: Program, weights: Floats, penalty: Penalty, lam: float, audit: Audit
+) -> TauPoints:
     """Every breakpoint's fit, and some between, from the problem at τ = 0.5.
 
     Each half is walked from its edge inwards, since a walk loses digits if its duals all vanish.
@@ -39,20 +42,20 @@ def follow_tau(median: Program, weights: Floats, penalty: Penalty, lam: float) -
     middle = len(cuts) // 2
     lower = list(_walk(median, weights, penalty, lam, cuts[: middle + 1]))
     upper = list(_walk(median, weights, penalty, lam, cuts[middle:][::-1]))
-    taus = [batch.omega for batch in lower] + [batch.omega[::-1] for batch in upper[::-1]]
-    coefs = [batch.coef for batch in lower] + [batch.coef[::-1] for batch in upper[::-1]]
-    return TauPoints(
-        np.maximum.accumulate(np.concatenate(taus)),
-        np.concatenate(coefs),
-        max(float(batch.violation.max()) for batch in lower + upper),
-        sum(batch.n_repaired for batch in lower + upper),
-    )
+    taus = [batch.omega for batch, _ in lower] + [batch.omega[::-1] for batch, _ in upper[::-1]]
+    coefs = [batch.coef for batch, _ in lower] + [batch.coef[::-1] for batch, _ in upper[::-1]]
+    resolution, share = 1e-13, np.median(weights[weights > 0]) / weights.sum()
+    for batch, has_ramps in lower + upper:
+        audit.add(batch.violation.max(), batch.n_repaired)
+        bisected = 4 * STRAIGHT_BY_REFITS if batch.n_repaired else 0.0
+        resolution = max(resolution, has_ramps * RAMP_RESOLUTION * share, bisected)
+    return TauPoints(np.maximum.accumulate(np.concatenate(taus)), np.concatenate(coefs), resolution)
 
 
 def _walk(
     median: Program, weights: Floats, penalty: Penalty, lam: float, cuts: Floats
-) -> Iterator[Batch]:
-    """The points from each cut to the next, with their τ in place of ω."""
+) -> Iterator[tuple[Batch, bool]]:
+    """The points from each cut to the next, with their τ for ω, and whether jumps are ramps."""
     total, side = weights.sum(), np.sign(cuts[0] - cuts[1])
     X = np.vstack([median.X, np.append(1.0, weights @ median.X[:, 1:] / total)])
     program = median._replace(X=X, XT=np.ascontiguousarray(X.T), y=np.append(median.y, 0.0))
@@ -71,13 +74,15 @@ def _walk(
     for start, end in pairwise(cuts):
         state = state.fork(at(end, (start - end) * total))
         optimum = solve(state, lam)
-        batch = Deleter(state, optimum, lam, 1).run(deletion, trace=True)
+        batch = (deleter := Deleter(state, optimum, lam, 1)).paths(deletion)
+        if batch.omega[-2] == batch.omega[-1]:  # the next walk goes on from under its stand-in
+            batch.coef[-1] = batch.coef[-2]
         batch.omega = end + batch.omega * (start - end)
         batch.n_repaired += optimum.repaired
-        yield batch
+        yield batch, deleter.resolution > RESOLUTION
 
 
 def _cuts(n: int, penalty: Penalty) -> Floats:
     """Where one walk hands over to the next. An irrational offset avoids the breakpoints."""
-    count = 2 + n // (_CASES_PER_WALK if penalty.l1 is None else _CASES_PER_SPARSE_WALK)
+    count = 2 + n // (_CASES_PER_WALK if penalty.l1 is None else _CASES_PER_L1_WALK)
     return np.concatenate([[EDGE], (np.arange(1, count) + np.pi / 100) / count, [1.0 - EDGE]])

@@ -1,7 +1,6 @@
 """A guess at a sparse fit by an interior-point method, which spares the descent most of its pivots.
 
-It is Mehrotra's predictor and corrector, on the cases and a pseudo-case for each ℓ1 term. Nothing
-here has to be right, since the descent goes on from the guess and certifies its own result.
+It is Mehrotra's predictor and corrector, on the cases and a pseudo-case for each ℓ1 term.
 """
 
 from collections.abc import Callable

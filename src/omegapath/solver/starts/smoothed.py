@@ -2,7 +2,7 @@
 
 It is the method of multipliers. Each kink is rounded off, so that a dual is ``clip(θ + σ·r)`` about
 its last value θ, and Newton's method solves that smooth problem from the cases' Gram matrix. Then σ
-grows. Nothing here has to be right, since the descent goes on and certifies its own result.
+grows.
 """
 
 from contextlib import suppress
@@ -12,20 +12,14 @@ from scipy.linalg import cho_factor, cho_solve
 
 from omegapath.engine.core.arrays import Floats, Ints, Program
 from omegapath.runtime.threads import check_cancelled
+from omegapath.solver import plan
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.state import RidgeState
 from omegapath.solver.penalty import RIDGE
 
-_WIDE = 900  # below this, pivots are as quick
 _STIFFNESSES = 10.0 ** np.arange(0.5, 8)  # σ, in ranges of a dual per typical residual
 _MOST_NEWTON_STEPS = 30
 _ON_FIT = 1e-5
-_WORTH_FACTORISING = 16  # changes of side
-
-
-def is_wide(program: Program) -> bool:
-    n, width = program.X.shape
-    return width >= _WIDE and n <= 3 * width and program.n_real == n
 
 
 def approach_by_smoothing(state: RidgeState, lam: float) -> None:
@@ -41,15 +35,14 @@ def approach_by_smoothing(state: RidgeState, lam: float) -> None:
         coef = fit.weights @ program.X / lam
         coef[0] = fit.intercept
         is_better = _objective(program, coef, lam) < _objective(program, now.coef, lam)
-        if is_better and np.count_nonzero(side != now.side) > _WORTH_FACTORISING:
+        if is_better and np.count_nonzero(side != now.side) > plan.current.worth_factorising:
             now.coef[:], now.side[:] = coef, side
             state.basis = basis_from(program, fit.on_fit(side))
+            plan.took("smoothed")
 
 
 def _objective(program: Program, coef: Floats, lam: float) -> float:
-    residual = program.y - program.X @ coef
-    loss = np.maximum(program.lo * residual, program.hi * residual).sum()
-    return float(loss) + RIDGE.value(coef, lam)
+    return float(program.losses(coef).sum()) + RIDGE.value(coef, lam)
 
 
 class _SmoothFit:

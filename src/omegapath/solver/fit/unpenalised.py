@@ -1,0 +1,144 @@
+"""Columns that the ridge leaves out, as the limit of a faint ridge on them.
+
+The engine has one ridge for all columns. These are magnified until their share of it is a stand-in:
+too faint to matter, and just strong enough to choose the shortest of several optima. Walks run on
+that program. A fit then takes the stand-in away, by centring it on the solution.
+"""
+
+import math
+from copy import copy
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.tolerances import (
+    AT_BOUND,
+    CROSSING_NOISE,
+    INFINITESIMAL,
+    LEAK,
+    ROUNDING_VIOLATION,
+)
+from omegapath.solver.certified import uncertified
+from omegapath.solver.fit.factorise import basis_from
+from omegapath.solver.fit.limit import least_norm, on_bounds, typical_width
+from omegapath.solver.fit.penalised import PenalisedState, penalised_state, solve_penalised
+from omegapath.solver.fit.state import Optimum, RidgeState, with_transpose
+from omegapath.solver.geometry import Geometry
+from omegapath.solver.penalty import Penalty
+
+_MOST_ROUNDS = 8
+
+
+class UnpenalisedState:
+    """As `RidgeState`. ``inner`` has the columns times ``scale``, and ``stand_in`` solves it."""
+
+    stand_in: Optimum
+
+    def __init__(self, program: Program, penalty: Penalty) -> None:
+        self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
+        self.inner, self.scale = penalised_state(program, penalty), np.ones(program.X.shape[1])
+        self.fainter = 1.0  # than a stand-in usually is
+
+    @property
+    def core(self) -> RidgeState:
+        return self.inner.core
+
+    @property
+    def members(self) -> Ints:
+        return self.inner.members
+
+    def snapshot(self) -> Self:
+        other = copy(self)
+        other.inner = self.inner.snapshot()
+        return other
+
+    def fork(self, program: Program) -> Self:
+        other, bounded = copy(self), self.inner.program._replace(lo=program.lo, hi=program.hi)
+        other.program, other.inner = program, self.inner.fork(bounded)
+        return other
+
+    def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
+        self.inner.start_at(coef / self.scale, is_optimal)
+
+
+def magnification(
+    program: Program, penalty: Penalty, ridge: float, coef: Floats, fainter: float = 1.0
+) -> Floats:
+    """The scale of each column, near some coefficients. A power of two adds no rounding."""
+    first, sizes = len(coef) - penalty.n_unpenalised, program.column_size
+    unit, stiffness = typical_width(program), program.y_size / sizes**2
+    speed = fainter * np.maximum(stiffness, np.abs(coef) / sizes)[first:].max()
+    strongest = stiffness[1:first].max() if first > 1 else speed
+    effect = max(ridge * strongest / unit, INFINITESIMAL)  # of the true ridge on the duals
+    stand_in = min(max(0.1 * LEAK * effect, AT_BOUND), INFINITESIMAL)
+    factor = 2.0 ** math.ceil(0.5 * math.log2(effect / stand_in * speed / strongest))
+    return np.where(np.arange(len(coef)) < first, 1.0, factor)
+
+
+def magnified(state: PenalisedState, scale: Floats) -> PenalisedState:
+    X, sizes = state.program.X * scale, state.program.column_size * scale
+    program = with_transpose(state.program._replace(X=X, XT=X.T, column_size=sizes))
+    return state.moved_to(program, state.coef / scale)
+
+
+def solve_unpenalised(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:
+    _solve_stand_in(state, lam, allowed_gap)
+    optimum, program = _without_stand_in(state, lam, allowed_gap), state.program
+    at_lo, at_hi = on_bounds(program, optimum.dual)
+    pinned = np.flatnonzero(~(at_lo | at_hi))  # their residuals are zero at every optimum
+    free = np.r_[0, -state.penalty.n_unpenalised : 0]
+    rows = program.X[np.ix_(pinned, free)] / program.column_size[free]
+    if len(pinned) >= len(free) and np.linalg.matrix_rank(rows, rtol=1e-9) == len(free):
+        return optimum
+    shortest = _shortest(program, optimum, free, pinned, lam)
+    if program.column_size @ np.abs(shortest.coef - optimum.coef) > LEAK**2 * program.y_size:
+        state.start_at(shortest.coef, is_optimal=True)  # rounding hid the stand-in from the descent
+        state.stand_in = solve_penalised(state.inner, lam, allowed_gap)
+    return shortest
+
+
+def _solve_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -> None:
+    """Large coefficients feel a ridge more, so they may call for another magnification."""
+    for round_ in range(_MOST_ROUNDS):
+        coef, ridge = state.inner.coef * state.scale, lam * state.penalty.ridge
+        scale = magnification(state.program, state.penalty, ridge, coef, state.fainter)
+        if round_ and scale[-1] <= 4.0 * state.scale[-1]:
+            return
+        if not 0.5 <= scale[-1] / state.scale[-1] <= 2.0:
+            state.inner, state.scale = magnified(state.inner, scale / state.scale), scale
+        state.stand_in = solve_penalised(state.inner, lam, allowed_gap)
+
+
+def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:
+    """The proximal point method: each round measures these coefficients from their last values."""
+    inner, optimum, scale, program = state.inner, state.stand_in, state.scale, state.program
+    last, centre = slice(-state.penalty.n_unpenalised, None), np.zeros(len(scale))
+    for _ in range(_MOST_ROUNDS):
+        before = np.abs(optimum.coef[last]) @ inner.program.column_size[last]
+        centre[last] += (optimum.coef * scale)[last]
+        inner = inner.fork(inner.program._replace(y=program.y - program.X @ centre))
+        inner.coef[last], inner.core.now.coef[last], inner.core.is_near = 0.0, 0.0, True
+        optimum = solve_penalised(inner, lam, allowed_gap)
+        moved = np.abs(optimum.coef[last]) @ inner.program.column_size[last]
+        if moved**2 <= ROUNDING_VIOLATION * program.y_size * (before + moved):  # the next move
+            return replace(optimum, coef=centre + optimum.coef * scale)
+        more = np.where(np.arange(len(scale)) < len(scale) + last.start, 1.0, 2.0**10)
+        inner, scale = magnified(inner, more), scale * more
+        optimum = replace(optimum, coef=optimum.coef / more)
+    raise uncertified(lam, np.inf)
+
+
+def _shortest(program: Program, optimum: Optimum, free: Ints, pinned: Ints, lam: float) -> Optimum:
+    """Hold the other coefficients, which are unique, and minimise the norm of the free ones."""
+    coef, others = optimum.coef, optimum.coef.copy()
+    others[free] = 0.0
+    residual, size = program.y - program.X @ coef, program.y_size + np.abs(program.X) @ np.abs(coef)
+    rounding = np.where(np.abs(residual) <= CROSSING_NOISE * size, residual, 0.0)
+    narrow = program.on_columns(free)._replace(y=program.y - program.X @ others - rounding)
+    state = RidgeState(narrow)
+    state.now.coef[:], state.basis = coef[free], basis_from(narrow, pinned)
+    shortest = least_norm(state, optimum, lam)[0]
+    others[free] = shortest.coef
+    return replace(shortest, coef=others, dual=optimum.dual)

@@ -1,0 +1,147 @@
+"""Which start a fit takes and which routes a deletion takes, and a record of those that ran.
+
+Nothing here can change a result, only the wait for it: every route ends in a certificate.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from threading import Lock
+from typing import Any, Literal, cast
+
+import numpy as np
+
+from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.core.deletions import Deletions
+
+_Start = Literal["band", "smoothed", "interior"]
+Route = Literal["tableau", "stage", "qr", "band refit", "refit", "retrace", "double", "decimals"]
+
+
+@dataclass(frozen=True)
+class Plan:
+    without: tuple[_Start | Route, ...] = ()  # starts and routes that are switched off
+
+    # Starts
+    least_band: float = 200  # cases; fewer are too often on the wrong side of the next fit
+    band_growth: float = 0.5  # per root of the cells, which is how a guess's error grows
+    smoothed_from: int = 900  # dimensions; below, pivots are as quick
+    worth_factorising: int = 16  # changes of side that a smoothed guess must spare
+    all_columns_to: int = 65  # up to this width, choosing ℓ1 columns costs more than it saves
+    fewest_columns_added: int = 24  # in a round; with more past their bounds, the fit is far off
+    one_product_from: int = 256  # dimensions at which LAPACK is slow to build a whole Q
+
+    # Deletions
+    all_watched_to: int = 512  # cases or columns; this many keep the breakpoint counts exact
+    least_spare: float = 28  # cases in the first tableau beside the members, with
+    spare_per_member: float = 1.5  # these: enough for nearly every ordinary deletion
+    growths: tuple[int, ...] = (1, 3, 12, 50)  # of the spare cases, from one tableau to the next
+    most_spare: int = 2400  # a larger tableau is no quicker than QR updates
+    most_items: int = 12_000  # a tableau of this many takes a gigabyte
+    free_axes_to: int = 64  # beyond twice the members; with more, a tableau is built without them
+    widest_l1_walk: int = 400  # QR updates need every column, and with more a refit is quicker
+    largest_walked_group: int = 24  # cases; a walk pays for each, and a refit does not
+    most_walked_effort: float = 100  # ordinary deletions; a refit on a band costs about this many
+    long_path: int = 60  # breakpoints; a walk that gets this far has failed only by its length
+
+    # The search for a penalty
+    thrifty_from: float = 100_000  # cells; below, scoring every penalty is no wait
+
+    def band_size(self, program: Program) -> int:
+        n, width = program.X.shape
+        return int(self.least_band + 6 * width + self.band_growth * (n * width) ** 0.5)
+
+    def is_long(self, program: Program) -> bool:
+        """Whether the cases near the fit are a small part of all."""
+        return len(program.y) > 4 * self.band_size(program)
+
+    def start(self, program: Program, is_limit: bool = False, is_l1: bool = False) -> _Start | None:
+        """The guess for a fit that is far from the last one. None leaves it to the descent."""
+        (n, width), start = program.X.shape, None
+        if self.is_long(program):
+            start = "band"
+        elif is_l1:
+            start = "interior"
+        elif width >= self.smoothed_from and program.n_real == n <= 3 * width and not is_limit:
+            start = "smoothed"
+        return None if start in self.without else cast(_Start, start)
+
+    def spare_cases(self, n_members: int) -> float:
+        return self.least_spare + int(self.spare_per_member * n_members)
+
+    def tableaus(
+        self, program: Program, n_members: int, n_active: int, is_l1: bool, n_walks: int | None
+    ) -> list[tuple[int, int]]:
+        """The cases and the columns at zero of each tableau to try. None is for one long walk."""
+        (n, width), sizes = program.X.shape, list[tuple[int, int]]()
+        # QR updates screen as they go, and so beat a tableau of all the cases of a narrow table.
+        is_narrow = n_walks and not is_l1 and 20 * width + 200 < n <= self.all_watched_to
+        if is_narrow or "tableau" in self.without:
+            return sizes
+        for growth in self.growths if n_walks else (10,):
+            spare = int(min(growth * self.spare_cases(n_members), self.most_spare))
+            is_all = n <= max(self.all_watched_to, n_members + 1.3 * spare, 3 * n_active)
+            is_whole = width <= max(self.all_watched_to, n_active + 1.3 * spare)
+            size = n if is_all else n_members + spare, width - n_active if is_whole else spare
+            n_items = sum(size) + n_active
+            pays = is_l1 or n_walks is None or n_items <= 8 * n_walks + 800
+            if pays and n_items <= self.most_items and size not in sizes:
+                sizes.append(size)
+            if is_all and is_whole:
+                break
+        return sizes
+
+    def are_walked(
+        self, program: Program, sizes: Ints, pulls: Callable[[], tuple[Floats, Floats]]
+    ) -> np.ndarray:
+        """Which deletions, of these many cases each, reach their end sooner by a walk.
+
+        Its steps grow with the pull in all, and the cases to watch with the pull on balance.
+        """
+        if self.is_long(program):
+            return np.multiply(*pulls()) <= self.most_walked_effort
+        return sizes <= self.largest_walked_group
+
+    def refit_band(self, n_members: int, pulls: Floats) -> Floats:
+        """How many of the nearest cases a refit is likely to need."""
+        return n_members + self.spare_cases(n_members) * np.maximum(0.7 * pulls, 2.0)
+
+    def fits_in_band(self, program: Program, count: int) -> bool:
+        """With a larger band, it is quicker to guess the new fit and take the band around that."""
+        return 5 * count < len(program.y)
+
+    def screens(self, program: Program) -> bool:
+        """Whether walks by QR updates gain from sorting the cases by their distance."""
+        return len(program.y) > 8 * program.X.shape[1] + 64
+
+    def batch_size(self, program: Program, deletions: Deletions) -> int:
+        """Enough deletions to hide Python's share of the time, and few enough to share out."""
+        width = program.X.shape[1]
+        cases = max(2**17 // (width + 16), min(2**20 // width, 512), 8)
+        return max(1, cases * deletions.size // len(deletions.cases))
+
+
+current = Plan()
+_records: list[Counter[str]] = []
+_lock = Lock()
+
+
+def took(route: _Start | Route, count: int = 1) -> None:
+    """Note that a start gave a guess, or that a route gave this many solutions."""
+    for record in _records if count else ():
+        with _lock:
+            record[route] += count
+
+
+@contextmanager
+def following(**changes: Any) -> Iterator[Counter[str]]:
+    """Change the plan for the whole process, and count what runs. For tests and diagnosis."""
+    global current
+    usual, current = current, replace(current, **changes)
+    _records.append(Counter())
+    try:
+        yield _records[-1]
+    finally:
+        current = usual
+        _records.pop()
