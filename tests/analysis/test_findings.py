@@ -3,7 +3,6 @@
 import io
 import warnings
 
-import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +14,7 @@ from omegapath.analysis import effects, output, plain_warnings, resources
 from omegapath.analysis.assessment import assess
 from omegapath.analysis.coding import Coding
 from omegapath.analysis.model import Model
+from omegapath.engine.numba.cached import Cached
 from omegapath.problem.precision import warn_of_lost_digits
 from omegapath.runtime import compile_cache
 
@@ -134,7 +134,7 @@ def test_compiling_is_announced_in_a_log(capsys, monkeypatch, tmp_path):
     compile_cache._announce_once.cache_clear()
 
     def prepare(argument):
-        compile_cache.load_or_compile(numba.njit(twice), (argument,), tmp_path)
+        Cached(twice, {}, tmp_path)(argument)
 
     prepare(1)
     assert capsys.readouterr().err == ""

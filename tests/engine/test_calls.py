@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from omegapath.engine.numba.records import record
+from omegapath.engine.numba.jit import record
 
 
 @record

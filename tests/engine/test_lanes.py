@@ -1,4 +1,4 @@
-"""Compiled lanes do what their NumPy bodies do."""
+"""Compiled lanes do what their bodies do for one lane after another."""
 
 import numba
 import numpy as np
@@ -34,13 +34,13 @@ def test_operations(first):
     rows = np.random.default_rng(first).normal(size=(5, 2 * LANES))
     rows[0, first : first + 3] = 0.0, np.nan, -np.inf
     expected = rows.copy()
-    assert_allclose(every_operation(rows, first), every_operation.py_func(expected, first))
+    each = [every_operation.py_func(expected, lane) for lane in range(first, first + LANES)]
+    assert_allclose(every_operation(rows, first), [max(each)[0], np.sum(each, axis=0)[1]])
     assert_allclose(rows, expected)
 
 
 @pytest.mark.parametrize("length", [1, LANES - 1, LANES, LANES + 1, 3 * LANES - 2])
-@pytest.mark.parametrize("copy", [copy_in_parts, copy_in_parts.py_func], ids=["compiled", "plain"])
-def test_parts_stay_within_their_vectors(copy, length):
+def test_parts_stay_within_their_vectors(length):
     source, target = np.arange(1.0, 4 * LANES), np.zeros(4 * LANES)
-    assert copy(target[:length], source[:length]) == length * (length + 1) / 2
+    assert copy_in_parts(target[:length], source[:length]) == length * (length + 1) / 2
     assert_array_equal(target, np.pad(source[:length], (0, len(target) - length)))

@@ -6,10 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from omegapath.engine.core.arrays import Program, Solution
+from omegapath.engine.core.deletions import Rules
 from omegapath.engine.numba.lanes import LANES
-from omegapath.engine.tableau.layout import SWEPT
+from omegapath.engine.tableau.layout import SWEPT, Walk
 from omegapath.engine.tableau.sweeps import exchange, restart, sweep
-from omegapath.solver.delete.tableau_builder import TableauBuilder
+from omegapath.solver.delete.tableau_builder import build_tableau
+from omegapath.solver.delete.vertex import Vertex
 from omegapath.solver.fit.factorise import basis_from
 
 N, WIDTH = 50, 24
@@ -29,12 +31,11 @@ def change_basis(tableau, walk, leaver, entrant):
 def tableau_and_walk(members, rng):
     X = np.c_[np.ones(N), rng.normal(size=(N, WIDTH - 1))]
     program = Program(X, X.T, np.zeros(N), -np.ones(N), np.ones(N), np.ones(WIDTH), 1.0)
-    basis, builder = basis_from(program, members), TableauBuilder(program, N, 0, WIDTH, False)
-    cases = np.r_[: members[0], basis.members[: len(members)]]
-    tableau = builder.filled(
-        Solution.zeros(N, WIDTH), basis, 0.7, cases, X[cases], np.arange(WIDTH)
-    )
-    walk = builder.new_walk()
+    basis, columns, zeros = basis_from(program, members), np.arange(WIDTH), np.zeros(WIDTH)
+    vertex = Vertex(program, Solution.zeros(N, WIDTH), basis, columns, 1 + zeros, zeros, zeros, 0.0)
+    cases = np.r_[: members[0], vertex.members]
+    tableau = build_tableau(vertex, cases, X[cases], columns, Rules(0.7, 0.0, 0.0))
+    walk = Walk.allocate(tableau, WIDTH)
     walk.now[:], walk.inverse[:], walk.slot_of[:] = np.nan, np.nan, np.arange(len(walk.slot_of))
     change_basis(tableau, walk, -1, -1)
     return tableau, walk

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from reference import refit, refit_predictions, simulate, with_weight
 
 import omegapath as op
+from omegapath.solver import plan
 
 # QR updates, the tableau for n > p and for p > n, and screening.
 SHAPES = pytest.mark.parametrize("shape", [(30, 4), (40, 20), (20, 45), (300, 3)], ids=str)
@@ -155,13 +156,16 @@ def long_tables():
 
 
 @pytest.mark.parametrize("name", long_tables())
-def test_a_band_of_a_long_table_gives_the_fit_of_the_whole(name, monkeypatch):
+def test_a_band_of_a_long_table_gives_the_fit_of_the_whole(name):
     X, y = long_tables()[name]
     problems = [(0.5, 0), (0.05, 0), (0.5, 30.0), (0.9, 3000.0)]
-    banded = [op.fit(X, y, tau, lam) for tau, lam in problems]
-    monkeypatch.setattr("omegapath.solver.starts.band._band_size", lambda problem: len(problem.y))
+    with plan.following() as took:
+        banded = [op.fit(X, y, tau, lam) for tau, lam in problems]
+    assert took["band"] >= len(problems) - 1  # a guess may fail
     for fit, (tau, lam) in zip(banded, problems, strict=True):
-        whole = op.fit(X, y, tau, lam)
+        with plan.following(without=("band",)) as took:
+            whole = op.fit(X, y, tau, lam)
+        assert not took["band"]
         assert_allclose(
             np.r_[fit.intercept, fit.coef], np.r_[whole.intercept, whole.coef], atol=1e-9
         )

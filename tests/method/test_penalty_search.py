@@ -8,6 +8,7 @@ from scipy.linalg import LinAlgWarning
 from sklearn.metrics.pairwise import rbf_kernel
 
 import omegapath as op
+from omegapath.solver import plan
 
 
 def assert_finds_the_minimum(X, y, tau, wide, **options):
@@ -67,12 +68,12 @@ def test_standard_errors_and_the_one_standard_error_rule():
     ],
     ids=str,
 )
-def test_a_long_table_skips_only_penalties_that_would_not_win(shape, noise, options, monkeypatch):
+def test_a_long_table_skips_only_penalties_that_would_not_win(shape, noise, options):
     X, y = simulate(*shape)
     y += noise * np.random.default_rng(1).standard_normal(len(y))
     thrifty = op.loo_cv(X, y, **options)
-    monkeypatch.setattr("omegapath.method.cv.search._LONG_TABLE", np.inf)
-    whole = op.loo_cv(X, y, **options)
+    with plan.following(thrifty_from=np.inf):
+        whole = op.loo_cv(X, y, **options)
     assert 5 < len(thrifty.lams) < len(whole.lams)
     assert thrifty.scores.min() <= 1.002 * whole.scores.min()
     assert np.ptp(thrifty.scores) >= 0.9 * np.ptp(whole.scores) - 0.002 * whole.scores.min()

@@ -12,6 +12,7 @@ from scipy.linalg import LinAlgWarning
 from sklearn.metrics.pairwise import rbf_kernel
 
 import omegapath as op
+from omegapath.solver import plan
 
 NO_WARNING = pytest.mark.filterwarnings("error")
 YEARS = np.arange(1950.0, 2021.0)
@@ -113,12 +114,11 @@ def test_a_coarsely_rounded_kernel_matrix(coarsen):
 
 
 @pytest.mark.parametrize("lam", [0, 0.5])
-def test_extended_precision_alone_matches_refits(lam, monkeypatch):
-    def refuse(state, lam):
-        raise op.CertificationError
-
+def test_extended_precision_alone_matches_refits(lam):
     X, y = simulate(20, 3)
-    monkeypatch.setattr("omegapath.solver.fit.ridge._solve_in_double", refuse)
-    assert_allclose(op.fit(X, y, 0.3, lam).predict(X), refit_predictions(X, y, 0.3, lam), atol=1e-7)
+    with plan.following(without=("double",)) as took:
+        fit, cv = op.fit(X, y, 0.3, lam), op.loo_cv(X, y, 0.3, [lam])
+    assert took["decimals"] >= 2
+    assert_allclose(fit.predict(X), refit_predictions(X, y, 0.3, lam), atol=1e-7)
     expected = refit_predictions(X, y, 0.3, lam, with_weight(20, 4))[4]
-    assert op.loo_cv(X, y, 0.3, [lam]).predictions[0, 4] == pytest.approx(expected, abs=1e-7)
+    assert cv.predictions[0, 4] == pytest.approx(expected, abs=1e-7)

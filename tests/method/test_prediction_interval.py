@@ -89,7 +89,7 @@ def test_a_penalty_that_one_quantile_reaches_is_tried_for_the_other(can_be_certi
         predictions = y + lams[:, None]
         return SimpleNamespace(lams=lams, predictions=predictions, kkt_violation=0, n_repaired=0)
 
-    lams = tuned_penalties(cross_validation, sides, np.arange(5), None)[0]
+    lams = tuned_penalties(cross_validation, sides, np.arange(5), None)
     assert_array_equal(lams, 0.01 if can_be_certified else 1)
 
 

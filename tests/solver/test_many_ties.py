@@ -5,11 +5,11 @@ import pytest
 from reference import refit_predictions, simulate, with_weight
 
 import omegapath as op
-from omegapath.solver.delete.walkers import Walkers
+from omegapath.solver import plan
 
 
 @pytest.mark.parametrize("l1_ratio", [0, 0.5])
-def test_ties_that_a_plane_parts_need_no_pass_over_them_all(l1_ratio, monkeypatch):
+def test_ties_that_a_plane_parts_need_no_pass_over_them_all(l1_ratio):
     X, noise = simulate(2500, 3)[0], simulate(2500, 1, seed=1)[0][:, 0]
     y = np.maximum(X[:, 0] + noise - 1.2, 0)
     # The quantile at which the fit is about to leave zero.
@@ -19,8 +19,9 @@ def test_ties_that_a_plane_parts_need_no_pass_over_them_all(l1_ratio, monkeypatc
         is_zero = np.abs(op.fit(X, y, middle, l1_ratio=l1_ratio).coef).max() < 1e-12
         low, high = (middle, high) if is_zero else (low, middle)
     tau = low - 0.002
-    monkeypatch.delattr(Walkers, "by_qr_updates")
-    cv = op.loo_cv(X, y, tau, [1.0], l1_ratio=l1_ratio)
+    with plan.following() as took:
+        cv = op.loo_cv(X, y, tau, [1.0], l1_ratio=l1_ratio)
+    assert took["tableau"] == len(y)
     for case in np.argsort(-np.abs(X).sum(axis=1))[:4]:
         weights = with_weight(len(y), case)
         if l1_ratio:

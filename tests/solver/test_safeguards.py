@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from reference import simulate
 
 import omegapath as op
-from omegapath.solver.delete import walkers
 from omegapath.solver.fit import attempts, extended
+from omegapath.solver.fit.state import RidgeState
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def misled_walks(monkeypatch):
         state.now.residual[:] *= 100
 
     def start_misleading():
-        monkeypatch.setattr(walkers, "remove_rounding", mislead)
+        monkeypatch.setattr(RidgeState, "remove_rounding", mislead)
 
     return start_misleading
 
@@ -41,7 +41,7 @@ def test_wrong_walks_are_caught_and_repaired(shape, misled_walks):
 
 
 def test_what_cannot_be_certified_is_refused(monkeypatch):
-    monkeypatch.setattr(attempts, "_NOISE_LEVELS", (0.1,) * 3)  # the descent stops far too early
+    monkeypatch.setattr(attempts, "DESCENT_NOISES", (0.1,) * 3)  # the descent stops far too early
     assert op.fit(*simulate(50, 5)).n_repaired == 1
     monkeypatch.setattr(extended, "_MOST_WORK", 0)  # as for a large problem
     with pytest.raises(op.CertificationError, match="Try standardising"):

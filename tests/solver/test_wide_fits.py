@@ -9,16 +9,17 @@ from sklearn.metrics.pairwise import laplacian_kernel
 import omegapath as op
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
+from omegapath.solver import plan
 from omegapath.solver.fit import factorise
 from omegapath.solver.starts import smoothed
 
 
 @pytest.mark.parametrize(("tau", "lam"), [(0.5, 0.1), (0.1, 30), (0.9, 1000)])
-def test_the_smoothed_guess_finds_the_elbow_on_ordinary_data(tau, lam, monkeypatch):
-    monkeypatch.setattr(smoothed, "_WORTH_FACTORISING", 0)
+def test_the_smoothed_guess_finds_the_elbow_on_ordinary_data(tau, lam):
     X, y = simulate(91, 40)
     reduction = Reduction(quantile_inputs(X, y, tau, None, "linear", None))
-    smoothed.approach_by_smoothing(state := reduction.new_state(), lam)
+    with plan.following(worth_factorising=0):
+        smoothed.approach_by_smoothing(state := reduction.new_state(), lam)
     intercept, coef = refit(X, y, tau, lam)
     assert sorted(state.members) == list(np.flatnonzero(np.abs(y - intercept - X @ coef) < 1e-7))
 
