@@ -28,10 +28,11 @@ def test_cv_curve_marks_each_minimiser_and_leaves_a_gap():
 
 
 def test_saved_figures_have_the_same_bytes_on_any_date(tmp_path, monkeypatch):
+    names = ["f.pdf", "f.png", "f.svg"]
     for folder, date in [("a", "0"), ("b", "1000000000")]:
         monkeypatch.setenv("SOURCE_DATE_EPOCH", date)
-        plots.save(cv_figure()[0], tmp_path / folder / "f.pdf", tmp_path / folder / "f.png")
-    for name in ("f.pdf", "f.png"):
+        plots.save(cv_figure()[0], *(tmp_path / folder / name for name in names))
+    for name in names:
         assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
 
 
@@ -62,3 +63,17 @@ def test_labels_cover_no_point_and_no_other_label():
     assert [(box.count_contains(points), box.count_overlaps(boxes)) for box in boxes] == [
         (0, 1)
     ] * 3
+
+
+@pytest.mark.parametrize("width", [3.2, 5.4])
+def test_long_titles_wrap_outside_their_formulas(tmp_path, width):
+    with plots.style(width):
+        figure, [axes] = plots.subplots(1, 4)
+        for ax in axes:
+            ax.set_title(r"$\tau = 0.95$, residuals below zero (183)")
+        plots.save(figure, tmp_path / "f.png")
+        figure.draw_without_rendering()
+        boxes = [ax.title.get_window_extent() for ax in axes]
+    assert axes[0].get_title().startswith("$\\tau = 0.95$\n")
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 4
+    assert boxes[-1].x1 <= figure.bbox.x1 == width * figure.dpi

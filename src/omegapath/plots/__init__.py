@@ -18,6 +18,7 @@ from omegapath.plots.style import (
     style,
     subplots,
     tau_label,
+    type_size,
 )
 
 __all__ = [
@@ -38,4 +39,5 @@ __all__ = [
     "style",
     "subplots",
     "tau_label",
+    "type_size",
 ]

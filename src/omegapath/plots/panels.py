@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patheffects import withStroke
 
-from omegapath.plots.style import COLORS, GREY, LINE_STYLES, MARKERS, SHADES, literal
+from omegapath.plots.style import COLORS, GREY, LINE_STYLES, MARKERS, SHADES, literal, type_size
 from omegapath.tidy import minimiser
 
 # Past this many points a vector PDF is slow to open.
@@ -46,10 +46,12 @@ def shaded_scatter(
     y: str,
     *,
     labels: Mapping[int, object] | None = None,
+    span: pd.DataFrame | None = None,
 ) -> PathCollection:
     """Draw column `y` against `x`, shaded by `cooks_distance`, with a colour bar below.
 
-    `labels` maps values of `case` to the text written beside them.
+    `labels` maps values of `case` to the text written beside them. On shared axes, `span` has the
+    cases of all the panels.
     """
     cases = cases.sort_values("cooks_distance", kind="stable")  # the darkest points go on top
     points = ax.scatter(
@@ -66,20 +68,23 @@ def shaded_scatter(
     )
     ax.figure.colorbar(points, ax=ax, location="bottom", label="Cook's distance", aspect=22)
     if labels:
-        _label_points(ax, cases.set_index("case")[[x, y]], labels)
+        spanned = (cases if span is None else span)[[x, y]]
+        _label_points(ax, cases.set_index("case")[[x, y]], labels, spanned)
     return points
 
 
-def _label_points(ax: Axes, points: pd.DataFrame, labels: Mapping[int, object]) -> None:
+def _label_points(
+    ax: Axes, points: pd.DataFrame, labels: Mapping[int, object], span: pd.DataFrame
+) -> None:
     """Write each label at the nearest spot that is clear of the points and the earlier labels."""
     # Positions are in printer's points. The layout is not final yet, so the size is a guess.
     ax.margins(_ROOM)
     size = 0.85 * 72 * np.array(ax.bbox.size) / ax.figure.dpi
-    positions = ((points - points.min()) / (points.max() - points.min())).fillna(0.5) * size
+    positions = ((points - span.min()) / (span.max() - span.min())).fillna(0.5) * size
     obstacles = np.unique(positions.round(), axis=0)
     for case in filter(points.index.__contains__, labels):
         text, point = literal(labels[case], limit=18), positions.loc[case].to_numpy()
-        half = np.array([0.33 * len(text), 0.5]) * _LABEL_SIZE
+        half = np.array([0.33 * len(text), 0.5]) * type_size(_LABEL_SIZE)
         offset = _clear_offset(point, half, obstacles, size)
         corners = np.linspace(-half, half * [1, -1], 2 * len(text))
         obstacles = np.vstack([obstacles, point + offset + corners, point + offset - corners])
@@ -92,7 +97,7 @@ def _label_points(ax: Axes, points: pd.DataFrame, labels: Mapping[int, object]) 
             verticalalignment="center",
             arrowprops={"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0},
             path_effects=[withStroke(linewidth=2, foreground="white")],
-            fontsize=_LABEL_SIZE,
+            fontsize=type_size(_LABEL_SIZE),
             in_layout=False,
         )
 
@@ -113,12 +118,16 @@ def _clear_offset(
 
 
 def residual_leverage(
-    ax: Axes, cases: pd.DataFrame, *, labels: Mapping[int, object] | None = None
+    ax: Axes,
+    cases: pd.DataFrame,
+    *,
+    labels: Mapping[int, object] | None = None,
+    span: pd.DataFrame | None = None,
 ) -> None:
     """Draw `scaled_residual` against `leverage`, leaving out cases of infinite leverage."""
     ax.axhline(0, color=GREY, linewidth=0.6, zorder=0)
     finite = cases[np.isfinite(cases["leverage"])]
-    shaded_scatter(ax, finite, "leverage", "scaled_residual", labels=labels)
+    shaded_scatter(ax, finite, "leverage", "scaled_residual", labels=labels, span=span)
     ax.set(xlabel="Generalised leverage", ylabel=r"Residual / $\hat\sigma$")
 
 

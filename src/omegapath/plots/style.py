@@ -14,6 +14,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 
+from omegapath.plots.fitting import lay_out
+
 # Okabe and Ito's palette, without the yellow that vanishes on white.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#9A9A9A"
@@ -22,8 +24,11 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 # Light to dark, so that the order survives printing in grey.
 SHADES = ListedColormap(matplotlib.colormaps["YlGnBu"](np.linspace(0.15, 1, 256)))
 PAGE_WIDTH = 7.0  # inches
+_NARROWEST = 5.4  # inches that hold three panels in full-size type
+_DPI = 200
 
 _FONT = "DejaVu Sans"  # ships with matplotlib, so it is the same everywhere
+_FONT_SIZE = 9
 _STYLE = {
     "axes.formatter.limits": (-3, 5),
     "axes.formatter.use_mathtext": True,
@@ -35,28 +40,42 @@ _STYLE = {
     "figure.labelsize": 9,
     "figure.titlesize": 10,
     "font.family": _FONT,
-    "font.size": 9,
+    "font.size": _FONT_SIZE,
     "legend.fontsize": 8,
     "legend.frameon": False,
     "lines.linewidth": 1.3,
     "lines.markersize": 4.5,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-    "savefig.dpi": 200,
+    "savefig.dpi": _DPI,
+    "svg.hashsalt": "omegapath",  # or its ids are random
     "xtick.labelsize": 8,
     "xtick.major.width": 0.6,
     "ytick.labelsize": 8,
     "ytick.major.width": 0.6,
 }
+_LENGTHS = [
+    *(key for key in _STYLE if key.endswith(("size", "width"))),
+    *("axes.labelpad", "axes.titlepad", "figure.constrained_layout.w_pad"),
+    *(f"{axis}tick.major.{length}" for axis in "xy" for length in ("pad", "size")),
+]
 _NO_STAMPS: dict[str, dict[str, None]] = {
     ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     ".png": {"Software": None},
+    ".svg": {"Creator": None, "Date": None},
 }
 
 
 @contextmanager
-def style() -> Iterator[None]:
-    """Draw in the project's style, whatever the user's matplotlibrc says. Also a decorator."""
+def style(width: float = PAGE_WIDTH) -> Iterator[None]:
+    """Draw in the project's style, whatever the user's matplotlibrc says. Also a decorator.
+
+    Figures are `width` inches wide. In a very narrow one, the type shrinks.
+    """
+    shrink = min(1, width / _NARROWEST)
     with matplotlib.style.context(["default", _STYLE]):
+        settings: Any = matplotlib.rcParams
+        settings.update({key: shrink * settings[key] for key in _LENGTHS})
+        settings["figure.figsize"] = width, width
         yield
 
 
@@ -65,21 +84,33 @@ def subplots(
     columns: int = 1,
     *,
     height: float = 2.6,
-    width: float = PAGE_WIDTH,
+    width: float | None = None,
     **options: Any,
 ) -> tuple[Figure, np.ndarray]:
-    """Return a figure, `height` inches a row, and its 2-D array of axes. Needs no pyplot."""
+    """Return a figure, `height` inches a row, and its 2-D array of axes. Needs no pyplot.
+
+    Without a `width` it takes the style's, and the height is that at `PAGE_WIDTH`.
+    """
+    if width is None:
+        width = matplotlib.rcParams["figure.figsize"][0]
+        # Labels keep their size down to the narrowest, so the height falls by less than the width.
+        height *= (max(width, _NARROWEST) / PAGE_WIDTH) ** 0.5 * min(1, width / _NARROWEST)
     figure = Figure(figsize=(width, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def save(figure: Figure, *paths: str | os.PathLike[str]) -> None:
-    """Write the figure to each .pdf or .png path, with no date or version in the file."""
-    for path in map(Path, paths):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with style():
-            figure.savefig(path, metadata=_NO_STAMPS[path.suffix])
-            figure.set_layout_engine("none")  # the slow part; one layout serves every format
+def type_size(points: float) -> float:
+    """Return a font size, shrunk as the current style's type is."""
+    return points * matplotlib.rcParams["font.size"] / _FONT_SIZE
+
+
+def save(figure: Figure, *paths: str | os.PathLike[str], dpi: float = _DPI) -> None:
+    """Write the figure to each .pdf, .png or .svg path, with no date or version in the file."""
+    with style(figure.get_figwidth()):
+        lay_out(figure)
+        for path in map(Path, paths):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            figure.savefig(path, dpi=dpi, metadata=_NO_STAMPS[path.suffix])
 
 
 def png_bytes(figure: Figure) -> bytes:
