@@ -19,6 +19,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/requests.smk"
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/illustrations.smk"
 include: "workflow/rules/theory.smk"

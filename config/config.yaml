@@ -7,6 +7,12 @@ seed: 1  # chosen; every simulated replicate and bootstrap derives its own strea
 # Your own copy of Kaggle's kc_house_data.csv. With null, the copy that ships in the package.
 king_county_file: null
 
+figures:
+  width: 7  # inches; 5.4 is the text width of LaTeX's 12 pt article
+  dpi: 200  # of a PNG, and of the dense scatter plots inside a PDF or SVG
+  formats: [pdf, png]  # any of pdf, png and svg
+  replicate: 0  # the simulated data set, numbered from 0, in Figures 2, 4, 5, 8 and 9
+
 theory:  # Table A; all chosen
   designs: [{n: 33, p: 5}, {n: 50, p: 30}, {n: 20, p: 40}]
   replicates: 2
@@ -14,7 +20,7 @@ theory:  # Table A; all chosen
   lams: [0.1, 10, 1000]
   cases: 3  # of each replicate, whose paths are checked
 
-gacv:  # Figures 2 and 4 (first replicate) and Table 1
+gacv:  # Figures 2 and 4, and Table 1
   n: 50
   p: 30
   replicates: 100  # chosen; the paper shows one draw, too few to judge its claims by
@@ -22,7 +28,7 @@ gacv:  # Figures 2 and 4 (first replicate) and Table 1
   lams: {min: 0.001, max: 1000, size: 100}  # the range is chosen
   flipped_log_lam: -6  # the natural log of the penalty in Figure 4 and Table 1
 
-resolution:  # Figure 5 (first replicate)
+resolution:  # Figure 5
   n: 100
   p: 100
   replicates: 20
@@ -51,10 +57,11 @@ runtime:  # Figures 6 and 7, Tables 3 and 4; the grids span the full data's λ-b
   grid_sizes: [20, 50]
   cases: 30  # chosen; the cost per case is averaged over this many cases of each replicate
 
-influence:  # Figures 8 and 9 (first replicate)
+influence:  # Figures 8 and 9
   n: 50
   p: 30
   replicates: 100  # chosen
+  ridge_replicates: 2000  # chosen; for how often an extreme residual leads, which is near 1 in 2
   taus: [0.5, 0.3, 0.1]
   lam: null  # unpublished; null chooses it by the rule in Figure 9's caption
 
@@ -74,6 +81,12 @@ extensions:  # the kernel quantile curves of the optional target `extensions`
   n: 2000  # sales drawn at random
   gamma: 1  # of the rbf kernel, on standardised log area
   lams: {min: 0.001, max: 100, size: 31}
+
+bilevel:  # that target's map of the solution over λ and ω, on the paper's simulated model
+  n: 51
+  p: 5
+  tau: 0.25  # with neither nτ nor (n − 1)τ whole, the intercept is unique at ω = 1 and 0
+  lams: {min: 0.1, max: 30}
 
 intervals:  # the optional target `intervals`; each n is a number of known cases
   simulated: {p: 30, n: [100, 500]}

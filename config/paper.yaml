@@ -1,5 +1,5 @@
-# What Tu, Zhu, Lee, Gu and Yu (arXiv:1902.07770) report. These are references to compare with:
-# no result is computed from them, except that Tables 6-8 also refit without `deleted_case`.
+# What Tu, Zhu, Lee, Gu and Yu (arXiv:1902.07770v2) report. These are references to compare with:
+# no result is computed from them, except for fits at their `lam` and without their `deleted_case`.
 
 replicates: 20  # behind Tables 2-4
 bootstrap_resamples: 200  # behind the p-values
@@ -42,6 +42,7 @@ runtimes:
 
 # Tables 6-8. The paper prints neither `lam`, the penalty that the authors' analysis selects, nor
 # `deleted_case`, the house (0-based in the sample) whose removal gives the printed LOO column.
+# Their analysis is https://github.com/hhhz-s/Case-Influence-in-Quantile-Regression.
 # Each feature has [full-data coefficient, its p-value, LOO coefficient, its p-value].
 king_county:
   - table: 6

@@ -30,6 +30,7 @@ runtime:
 
 influence:
   replicates: 5
+  ridge_replicates: 100
 
 king_county:
   resamples: 200

@@ -3,6 +3,7 @@
 #   results/...                a result of a rule in workflow/rules/
 #   "{root}/..."               a file that ships beside the Snakefile
 #   {files: ..., designs: ...}  one file for each n and p under these config keys, read as one table
+# `settings` gives the config key for each further argument of a figure.
 
 # The default run makes these studies' exhibits, and its report shows them in this order.
 studies:
@@ -42,8 +43,9 @@ exhibits:
     figure: omegapath.paper.figures.gacv:fig02_loo_vs_gacv
     reads:
       curves: results/gacv/curves.csv
+    settings: {replicate: figures/replicate}
     caption: >-
-      Both criteria on the first simulated replicate. A marker and a dotted line show the penalty
+      Both criteria on one simulated data set. A marker and a dotted line show the penalty
       that each one picks. GACV is left blank wherever the fit interpolates every case.
   fig03_equal_cooks_distance:
     label: Figure 3
@@ -64,6 +66,7 @@ exhibits:
     figure: omegapath.paper.figures.gacv:fig04_flipped_residuals
     reads:
       cases: results/gacv/cases.csv
+    settings: {replicate: figures/replicate}
     caption: >-
       LOO residuals of the cases whose residual changes sign (−, 0 or +) when they are left out,
       on Figure 2's data at the config's flipped_log_lam. The scenarios are those of Table 1.
@@ -75,10 +78,11 @@ exhibits:
     reads:
       curve: results/resolution/curve.csv
       grids: results/resolution/grids.csv
+    settings: {replicate: figures/replicate}
     caption: >-
-      The floor of the exact LOO curve on the first replicate, computed at every penalty from the
-      n λ-paths. Each grid is log-spaced over the whole range of the full data's λ-breakpoints, so
-      some of its points may lie outside this view.
+      The floor of the exact LOO curve on one simulated data set, computed at every penalty from
+      the n λ-paths. Each grid is log-spaced over the whole range of the full data's λ-breakpoints,
+      so some of its points may lie outside this view.
   fig06_runtime_tall:
     label: Figure 6
     title: Runtime with more cases than predictors
@@ -87,9 +91,8 @@ exhibits:
     reads:
       table: results/tables/table3_runtime_tall.csv
     caption: >-
-      The race of Table 3. Top: CPU time per case, with one standard deviation over the replicates,
-      beside the paper's on its own machine. Below: the ω-path's cost over the λ-path's, in our
-      time, in linear segments walked and in the paper's time. A bar marks each crossover.
+      CPU time per case of exact LOO CV by the two paths, over grids of N_λ penalties. Points and
+      bars are the means and standard deviations of Table 3.
   fig07_runtime_wide:
     label: Figure 7
     title: Runtime with more predictors than cases
@@ -151,8 +154,9 @@ exhibits:
       cases: results/king_county/multiple_cases.csv
     caption: >-
       The 14-predictor fits at the config's multiple_lams, which by default are the authors'
-      penalties. The top three houses are numbered. Houses in the elbow set have no residual
-      and no leverage, so all of them sit at the origin.
+      penalties. Each panel numbers its three top houses, and the house of highest leverage at
+      τ = 0.95, which the paper's text discusses. Houses in the elbow set have no residual and no
+      leverage, so all of them sit at the origin.
   fig13_multiple_predictor_influence:
     label: Figure 13
     title: All predictors, influence graphs
@@ -226,6 +230,25 @@ exhibits:
       Not in the paper: its 14-predictor model on all 14,631 sales of 2014. Above, exact LOO CV
       and GACV, where the former is within 1% of its best. Below, each sale's Cook's distance at
       the penalty that LOO picks; the most influential is labelled with its price.
+  runtime_tall_ratios:
+    label: Figure E
+    title: Runtime beside the paper's, with more cases than predictors
+    study: runtime
+    figure: omegapath.paper.figures.runtime:runtime_comparison
+    reads:
+      table: results/tables/table3_runtime_tall.csv
+    caption: >-
+      Not in the paper. Top: Figure 6 on a logarithmic axis, beside the paper's times on its own
+      machine. Below: the ω-path's cost over the λ-path's, in our time, in linear segments walked
+      and in the paper's time. A bar marks each crossover.
+  runtime_wide_ratios:
+    label: Figure F
+    title: Runtime beside the paper's, with more predictors than cases
+    study: runtime
+    figure: omegapath.paper.figures.runtime:runtime_comparison
+    reads:
+      table: results/tables/table4_runtime_wide.csv
+    caption: As Figure E, for the designs of Figure 7.
   table1_gacv_error:
     label: Table 1
     title: GACV's error by scenario
@@ -258,11 +281,9 @@ exhibits:
       timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/tall]}
       paper: "{root}/config/paper.yaml"
     caption: >-
-      The cost per case of exact LOO CV over N penalties, by the λ-path and the ω-path: milliseconds
-      of CPU time (mean over the replicates, and standard deviation), the paper's milliseconds, and
-      linear segments walked, which no machine changes. Both paths use one pivot routine and certify
-      every fit, and the ω-path pays its share of one full-data λ-path. Our ratios compare the two
-      paths on the same grid.
+      CPU seconds per case of exact LOO CV over N_λ penalties, with more cases than predictors: the
+      mean over the replicates, and in brackets the standard deviation. Both paths use one pivot
+      routine and certify every fit, and the ω-path pays its share of one full-data λ-path.
   table4_runtime_wide:
     label: Table 4
     title: Runtime with more predictors than cases
@@ -272,7 +293,27 @@ exhibits:
       timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/wide]}
       paper: "{root}/config/paper.yaml"
     caption: >-
-      The cost per case, as in Table 3, with more predictors than cases.
+      CPU seconds per case, as in Table 3, with more predictors than cases.
+  runtime_tall_comparison:
+    label: Table G
+    title: Runtime beside the paper's, with more cases than predictors
+    study: runtime
+    table: omegapath.paper.tables.runtime:runtime_comparison
+    reads:
+      table: results/tables/table3_runtime_tall.csv
+    caption: >-
+      Not in the paper: for the designs of Table 3, the paper's milliseconds per case, and the linear
+      segments that we walk per case, which no machine changes. ω/λ is the ω-path's cost over the
+      λ-path's. Our ratios compare the two paths on the same grid; the paper timed its λ-path on one
+      grid only.
+  runtime_wide_comparison:
+    label: Table H
+    title: Runtime beside the paper's, with more predictors than cases
+    study: runtime
+    table: omegapath.paper.tables.runtime:runtime_comparison
+    reads:
+      table: results/tables/table4_runtime_wide.csv
+    caption: As Table G, for the designs of Table 4.
   theory_errors:
     label: Table A
     title: The theory against refits
@@ -295,12 +336,14 @@ exhibits:
     reads:
       ridge: results/influence/ridge_summaries.csv
       quantile: results/influence/quantile_summaries.csv
+      extremes: results/influence/ridge_extremes.csv
     caption: >-
       Not in the paper: what it says of Figures 8 and 9, over the replicates. Unless the config sets
       λ, the rows run from the least penalty that fills Figure 9's panels in 10% of them up to the
       figure's own. Twins are two elbow cases whose Cook's distances are within 5% while their
       graphs' areas differ by a factor of 1.5. An extreme residual leads if the most positive or
-      most negative one has the largest distance. Distances are in the figures' scaling.
+      most negative one has the largest distance; for ridge, that share is over the config's
+      ridge_replicates. Distances are in the figures' scaling.
   table5_variables:
     label: Table 5
     title: The King County variables
@@ -363,10 +406,26 @@ exhibits:
     reads:
       houses: results/causes/houses.csv
     caption: >-
-      Algorithm 1, with a jump of the intercept wherever the elbow set empties, started from a conic
-      solver's fit at the authors' penalties, with residuals up to Zero taken as the elbow set. ECOS
-      runs at its defaults and Clarabel at a tolerance of 1e-12. The last column counts over orders
-      of the rows; the others are for the sample's own order.
+      Algorithm 1 run as the authors run it, at their penalties: from a conic solver's fit and
+      duals, with residuals up to Zero taken as the elbow set, and a jump of the intercept if that
+      set empties. They start from ECOS, at its defaults, with a Zero of 1e-05. Clarabel runs at a
+      tolerance of 1e-12. Each house has its Cook's distance in brackets. The last two columns
+      count over the floating-point numbers nearest to λ and over orders of the rows; the others are
+      for the sample's own order.
+  causes_influence:
+    label: Figure G
+    title: Figure 13 from the authors' start
+    study: causes
+    figure: omegapath.paper.figures.causes:causes_influence
+    reads:
+      cases: results/king_county/multiple_cases.csv
+      graphs: results/king_county/multiple_graphs.csv
+      ecos_cases: results/causes/cases.csv
+      ecos_graphs: results/causes/graphs.csv
+    caption: >-
+      Figure 13 at τ = 0.95. Above, the exact graphs. Below, those of Algorithm 1 from ECOS's fit and
+      duals, with residuals up to 1e-05 taken as the elbow set. The three top houses of each row are
+      bold in both.
   causes_penalties:
     label: Table E
     title: The penalties that an inexact solver selects
@@ -410,6 +469,21 @@ exhibits:
     caption: >-
       Influence graphs of the 200 houses under a LOO-tuned lasso on the standardised predictors, and
       how often each predictor is selected when one house is left out.
+  bilevel_path:
+    label: Extension figure
+    title: The exact path in λ and ω
+    study: extensions
+    figure: omegapath.paper.figures.bilevel:bilevel_path
+    reads:
+      polygons: results/extensions/bilevel_polygons.csv
+      surface: results/extensions/bilevel_surface.csv
+      breakpoints: results/extensions/bilevel_breakpoints.csv
+    caption: >-
+      The solution at every penalty and every weight of one influential case. The three sets are
+      fixed on each polygon, whose straight edges the logarithmic axis bends. The shade is the
+      Cook's distance from the full-data fit at the same λ. The top edge is the full-data λ-path,
+      the bottom edge the LOO λ-path, and each upright slice an ω-path; markers are their
+      breakpoints, found without the map. Right: the influence graph along the marked slice.
   interval_comparison:
     label: Figure D
     title: Three kinds of prediction interval
@@ -428,7 +502,7 @@ exhibits:
     caption: >-
       Means over the replicates, with standard errors in brackets, and the median CPU time to tune,
       fit and predict. Every method tunes its ridge quantile fits by exact LOO CV. Split conformal
-      is MAPIE's conformalised quantile regression, and the jackknife+ is `prediction_interval`.
+      is MAPIE's conformalised quantile regression, and the jackknife+ is prediction_interval.
       The houses' widths are on the scale of √price.
   benchmark:
     label: Benchmark figure

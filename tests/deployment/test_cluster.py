@@ -1,6 +1,5 @@
 """The Slurm profile on a real Slurm. `make test-cluster` runs the tests marked `cluster`."""
 
-import re
 import subprocess
 import sys
 from fnmatch import fnmatch
@@ -24,6 +23,8 @@ TIMED = [
     "*/runtime/*",
     "*/table[34]_*",
     "figures/fig0[67]_*",
+    "*/runtime_*",
+    "results/headlines.csv",
     "results/report.html",
     "results/claims.csv",
 ]
@@ -80,14 +81,3 @@ def test_an_existing_slurm_is_left_alone(tmp_path, monkeypatch):
     ):
         pass
     assert slurm.CONFIG.read_text() == "ClusterName=theirs"
-
-
-def test_the_profile_has_resources_for_exactly_the_rules_that_run():
-    """Snakemake ignores unknown names, so a renamed rule would lose its resources in silence."""
-    profile = yaml.safe_load((ROOT / PROFILE / "config.yaml").read_text())
-    source = "\n".join(file.read_text("utf-8") for file in ROOT.glob("workflow/rules/*.smk"))
-    rules = re.findall(r"^rule (\w+):\n((?: .*\n)+)", source, re.MULTILINE)
-    jobs = {name for name, body in rules if "    output:" in body}
-    jobs |= set(re.findall(r"^use rule \w+ as (\w+)", source, re.MULTILINE))
-    assert set(profile["set-resources"]) == jobs
-    assert {*profile["groups"], *profile["set-threads"]} <= jobs

@@ -23,8 +23,8 @@ EXTRAS = {
 DEV = EXTRAS.pop("dev")
 OPTIONAL = [requirement for extra in EXTRAS.values() for requirement in extra]
 MODULES = {"pinball-qr": "pinball", "pyyaml": "yaml", "scikit-learn": "sklearn"}
-# pandas loads the first to write Markdown, and Snakemake the second to submit jobs.
-LOADED_BY_OTHERS = {"tabulate", "snakemake_executor_plugin_slurm"}
+# pandas loads the first to write Markdown, and Snakemake the others, to report and to submit jobs.
+LOADED_BY_OTHERS = {"tabulate", "pygments", "snakemake_executor_plugin_slurm"}
 
 
 def module(requirement):

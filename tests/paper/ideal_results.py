@@ -68,6 +68,7 @@ def graphs():
     quantile |= {"left": 2, "elbow": 3, "right": 1, "not_elbow": 1.5}
     return {
         "ridge_summaries": crossed(lam=[1, 10]).assign(**ridge),
+        "ridge_extremes": crossed(lam=[1, 10]).assign(**ridge),
         "quantile_summaries": crossed(lam=[1, 10], tau=[0.5, 0.1]).assign(**quantile),
     }
 
@@ -80,6 +81,7 @@ def houses():
         sides = np.resize(["left", "elbow", "right"], 200)
         columns = {
             "tau": tau,
+            "lam": table["lam"],
             "case": range(200),
             "side": {0.1: "left", 0.5: sides, 0.95: "right"}[tau],
             "cooks_distance": score * (0.1 if tau == 0.5 else 1),
@@ -87,7 +89,9 @@ def houses():
             "leverage": score**2,
         }
         cases.append(pd.DataFrame(columns))
-        losses.append({"tau": tau, "lam": table["lam"], "selected": True})
+        losses.append(
+            {"tau": tau, "lam": table["lam"], "selected": True, "loss": 1, "authors_loss": 1}
+        )
         for (feature, numbers), loo in product(table["features"].items(), [False, True]):
             p_value = max(numbers[1 + 2 * loo], 0.001)
             if p_value == 0.05:  # as printed; the bold type tells on which side it lies

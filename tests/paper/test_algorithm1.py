@@ -48,6 +48,18 @@ def test_a_jump_of_the_intercept_carries_it_on():
     assert stuck > 0
 
 
+def test_a_solvers_duals_replace_line_3_on_the_elbow_set_alone():
+    X, y = simulate(23, 4)
+    fit = op.fit(X, y, 0.3, 0.5)
+    case, duals = fit.elbow[0], np.full(len(y), np.nan)
+    duals[fit.elbow] = fit.dual[fit.elbow] / 2
+    printed, halved = (
+        next(omega_path(X, y, 0.3, 0.5, case, fit.intercept, fit.coef, duals=given)).omega_next
+        for given in (None, duals)
+    )
+    assert halved == pytest.approx(printed / 2)
+
+
 def checked():
     return theory.check_theory(1, [{"n": 21, "p": 4}], 1, [0.3], [2.0], cases=4)
 

@@ -10,9 +10,10 @@ import pandas as pd
 import pytest
 from ideal_results import PAPER, ideal_results
 
-from omegapath.paper.claims import CLAIMS, judge_claims
+from omegapath.paper.claims import CLAIMS, SECTIONS, judge_claims
 from omegapath.paper.claims.checks import Check, Outcome, always, on_average
-from omegapath.paper.claims.summary import opening
+from omegapath.paper.claims.slips import list_slips
+from omegapath.paper.claims.summary import headlines, tally
 from omegapath.paper.claims.verdicts import Finding, Verdict
 
 HOLDS, IN_PART, FAILS, UNDECIDED = Verdict
@@ -46,8 +47,6 @@ FALSIFIED = [
     ("flips_lean_left", "flipped_cases", "scenario = 'b'", IN_PART),
     ("grids_locate_the_minimiser", "grids", "exact_lam = 2.1", FAILS),
     ("breakpoints_are_few", "large_lam", "breakpoints = 2", IN_PART),
-    ("breakpoints_are_few", "large_lam", "breakpoints = 0", IN_PART),
-    ("breakpoints_are_few", "lengths", "omega_breakpoints = (n * p) ** 0.3", IN_PART),
     ("breakpoints_are_few", "breakpoints", "mean = 30", IN_PART),
     ("orders_of_cost", "lengths", "omega_breakpoints = n", IN_PART),
     ("orders_of_cost", "lengths", "lambda_segments = n * p", IN_PART),
@@ -56,24 +55,41 @@ FALSIFIED = [
     ("omega_scales_better", "timings", "segments_per_case = 1 / segments_per_case", IN_PART),
     ("runtime_ratios", "timings", "seconds_per_case = seconds_per_case * 2 ** (method == 'omega')", FAILS),
     ("ridge_graphs_are_simpler", "ridge_summaries", "crossing_pairs = 0.3", FAILS),
-    ("ridge_graphs_are_simpler", "quantile_summaries", "has_elbow_twins = False", IN_PART),
-    ("extreme_residuals_lead_in_ridge", "ridge_summaries", "extreme_residual_leads = False", IN_PART),
+    ("ridge_graphs_are_simpler", "quantile_summaries", "has_elbow_twins = False", UNDECIDED),
+    ("ridge_graphs_are_simpler", "quantile_summaries", "crossing_pairs = 0.01", IN_PART),
+    ("extreme_residuals_lead_in_ridge", "ridge_extremes", "extreme_residual_leads = False", IN_PART),
     ("extreme_residuals_lead_in_ridge", "quantile_summaries", "extreme_residual_leads = True", IN_PART),
     ("elbow_and_left_cases_matter", "quantile_summaries", "elbow = 1", FAILS),
-    ("elbow_and_left_cases_matter", "quantile_summaries", "left = lam / 2", IN_PART),
-    ("sample_counts", "sample", "bedrooms = 6", IN_PART),
+    ("elbow_and_left_cases_matter", "quantile_summaries", "left = lam / 2", UNDECIDED),
+    ("sample_counts", "sample", "bedrooms = 5", IN_PART),
     ("influential_sides", "single_cases", "side = 'elbow'", IN_PART),
     ("influential_sides", "multiple_cases", "side = side.mask(case % 2 == 0, 'left')", IN_PART),
     ("extremes_are_influential", "single_cases", "cooks_distance = 100 - abs(predictor ** 0.5 - 100)", IN_PART),
     ("extremes_are_influential", "multiple_cases", "leverage = -leverage", IN_PART),
     ("leverage_depends_on_tau", "multiple_cases", "leverage = case", FAILS),
     ("median_is_most_robust", "single_cases", "cooks_distance = tau", FAILS),
-    ("selected_penalties", "losses", "lam = 1.6 * lam", FAILS),
+    ("selected_penalties", "losses", "authors_loss = 1.011", FAILS),
     ("deleted_houses", "multiple_cases", "cooks_distance = case", FAILS),
     ("printed_estimates", "coefficients", "coefficient = coefficient + 0.006", IN_PART),
     ("printed_estimates", "coefficients", "p_value = p_value ** 1.4", IN_PART),
     ("significance_changes", "coefficients", "p_value = 0.5", FAILS),
 ]  # fmt: skip
+
+
+# What the paper does not claim, or only assumes, or what would favour it.
+HARMLESS = [
+    ("breakpoints_are_few", "large_lam", "breakpoints = 0"),
+    ("breakpoints_are_few", "lengths", "omega_breakpoints = p"),
+    ("orders_of_cost", "lengths", "omega_breakpoints = p"),
+    ("table_2", "breakpoints", "mean = mean + 5 * (grid == 'caption')"),
+    ("table_2", "breakpoints", "mean = mean + 5 * (n == 50) * (tau == 0.3)"),
+    ("sample_counts", "sample", "bedrooms = 6"),
+    ("selected_penalties", "losses", "lam = 1.6 * lam\nauthors_loss = 1.009"),
+]
+
+
+def falsified(table, change):
+    return with_changed(**{table: getattr(IDEAL, table).eval(change, engine="python")})
 
 
 def with_changed(**changes):
@@ -94,11 +110,19 @@ def test_every_claim_is_falsified():
 
 @pytest.mark.parametrize(("name", "table", "change", "verdict"), FALSIFIED)
 def test_falsified_input_changes_the_verdict(name, table, change, verdict):
-    finding = JUDGES[name](
-        with_changed(**{table: getattr(IDEAL, table).eval(change, engine="python")})
-    )
+    finding = JUDGES[name](falsified(table, change))
     assert finding.verdict == verdict
     assert finding.cause
+
+
+@pytest.mark.parametrize(("name", "table", "change"), HARMLESS)
+def test_only_what_the_paper_claims_is_judged(name, table, change):
+    assert JUDGES[name](falsified(table, change)).verdict == HOLDS
+
+
+def test_houses_ranked_at_other_penalties_say_nothing_of_the_papers_tables():
+    results = falsified("multiple_cases", "lam = 2 * lam\ncooks_distance = case")
+    assert JUDGES["deleted_houses"](results).verdict == UNDECIDED
 
 
 def test_swapped_p_value_columns_do_not_pass():
@@ -141,12 +165,62 @@ def test_no_evidence_is_never_agreement():
     nothing = always("", pd.Series([], dtype=bool), "cases")
     confirmed = Check("", "", "", "", Outcome.MATCHES)
     assert Finding([nothing], "").verdict == UNDECIDED
-    assert Finding([nothing, confirmed], "").verdict == IN_PART
+    assert Finding([nothing, confirmed], "").verdict == UNDECIDED
+    assert Finding([nothing, confirmed], "").cause.startswith("Not contradicted")
 
 
-def test_opening_follows_the_verdicts():
-    assert opening(CLAIMS[:3], [HOLDS, IN_PART, FAILS]) == (
-        "Of the paper's 3 claims, 1 holds, 1 holds in part and 1 does not hold. Among the main "
-        "ones, we confirm exact leave-one-out by the ω-path; we partly confirm Theorem 1. The "
-        "evidence is against Lemma 1."
+@pytest.mark.parametrize(
+    ("mean", "verdict", "borderline"),
+    [(1.2, HOLDS, False), (1.1, HOLDS, True), (0.2, UNDECIDED, True), (0, UNDECIDED, False)],
+)
+def test_a_verdict_two_standard_errors_from_another_is_borderline(mean, verdict, borderline):
+    near, far = (on_average("", "", pd.Series(each + NOISE), above=0) for each in (mean, -9))
+    finding = Finding([near], "")
+    assert (finding.verdict, finding.is_borderline) == (verdict, borderline)
+    assert not Finding([near, far, far], "").is_borderline
+
+
+def test_a_borderline_verdict_says_so():
+    results = falsified("ridge_extremes", "extreme_residual_leads = replicate < 16")
+    evidence = judge_claims(**vars(results))["claims"]["evidence"]
+    [flagged] = evidence[evidence.str.contains("Borderline")]
+    assert "80% of ridge fits" in flagged
+
+
+def test_the_tally_tells_partly_wrong_from_not_contradicted():
+    assert tally(CLAIMS[:4], [HOLDS, IN_PART, FAILS, UNDECIDED]) == (
+        "Of the paper's 4 claims, 1 holds, 1 holds in part, 1 does not hold and 1 is undecided. "
+        "Wrong: Lemma 1. Partly wrong: Theorem 1. Not contradicted, but not settled: Lemma 2."
     )
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "headings"),
+    [
+        ("theory_paths", "completed = False", ["The method is right."]),
+        ("theory_segments", "path_error = 1e-5", ["This run does not confirm the method."]),
+        (
+            "multiple_cases",
+            "cooks_distance = cooks_distance + 999 * (case == 107) * (tau == 0.95)",
+            ["The method is right.", "Table 8 deletes the wrong house."],
+        ),
+        (
+            "timings",
+            "segments_per_case = noise",
+            ["The method is right.", "The 2.6-fold win at n = 300 is a tie in work."],
+        ),
+    ],
+)
+def test_the_headlines_follow_the_results(table, change, headings):
+    results = falsified(table, change)
+    findings = {claim: claim.judge(results) for claim in SECTIONS["Theory"]}
+    assert [heading for heading, _ in headlines(results, findings)] == headings
+
+
+def test_slips_are_listed_only_where_the_results_show_them():
+    def places(results):
+        return set(list_slips(results)["where"])
+
+    assert places(falsified("sample", "bedrooms = 6")) - places(IDEAL) == {"Appendix, on Figure 14"}
+    far_off = falsified("breakpoints", "mean = mean + 5 * (grid == 'caption')")
+    assert places(far_off) - places(IDEAL) == {"Table 2's caption"}

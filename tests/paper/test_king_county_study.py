@@ -96,8 +96,11 @@ def test_one_predictor(single, tau, line, top_case, distance):
 
 def test_exact_choice_of_penalty(houses):
     grid = SETTINGS["validation_lams"]
-    results = king_county.select_penalties(houses["sample"], houses["validation"], grid)
+    results = king_county.select_penalties(houses["sample"], houses["validation"], PAPER, grid)
     upper = results["distances"].query("tau == 0.95").groupby("lam")
     assert [most_influential(rows, 1)["case"].item() for _, rows in upper].count(139) == 8
     losses = results["losses"]
     assert list(losses["lam"][losses["selected"]]) == pytest.approx([14.3845, 0.01, 0.01623777])
+    best = losses[losses["selected"]]
+    excess = best["authors_loss"] / best["loss"] - 1
+    assert list(excess) == pytest.approx([0, 0.0055, 0.0069], abs=1e-4)

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import stats
+from sklearn.linear_model import Ridge
 
 import omegapath as op
 from omegapath.paper.simulate import derived_seed, draw, each_replicate, simulate
@@ -108,3 +110,25 @@ def test_figure_9s_penalty_is_the_least_that_fills_its_panels():
     *smaller, chosen = influence.plausible_penalties(data, [0.1])
     assert filled(chosen) >= 9
     assert smaller and all(1 <= filled(lam) < 9 for lam in smaller)
+
+
+def test_how_often_an_extreme_residual_leads_in_ridge_against_refits():
+    found = influence.ridge_graphs(simulated(12, 3, 2), pd.DataFrame({"lam": [2.0]}), 1, 15)
+    expected = []
+    for _, X, y in each_replicate(simulated(12, 3, 15)):
+        fitted = Ridge(alpha=2).fit(X, y).predict(X)
+        refits = [Ridge(alpha=2).fit(np.delete(X, i, 0), np.delete(y, i)) for i in range(12)]
+        top = np.argmax([np.square(refit.predict(X) - fitted).sum() for refit in refits])
+        expected.append(top in np.argsort(y - fitted)[[0, -1]])
+    assert found["extremes"]["extreme_residual_leads"].tolist() == expected
+
+
+def test_the_plotted_replicate_is_the_one_asked_for():
+    data = simulated(15, 3, 2)
+    curve, grids = resolution.complete_cv_curves(data, 0.5, [3], plotted=1).values()
+    assert curve["loo"].min() == pytest.approx(grids.query("replicate == 1")["exact_loo"].iloc[0])
+    quantile = influence.quantile_graphs(data, [0.5], 1.0, plotted=1)
+    np.testing.assert_array_equal(quantile["cases"]["response"], data["y"][1])
+    ridge = influence.ridge_graphs(data, quantile["summaries"], 1, 2, plotted=1)["cases"]
+    X, y = data["X"][1], data["y"][1]
+    np.testing.assert_allclose(ridge["residual"], y - Ridge(alpha=1).fit(X, y).predict(X))

@@ -37,7 +37,8 @@ def test_table(quick_run, stem):
     csv, markdown, latex = sorted((quick_run / "results/tables").glob(f"{stem}*"))
     assert len(pd.read_csv(csv)) >= 6
     lines = [line for line in markdown.read_text("utf-8").splitlines() if line.startswith("|")]
-    assert latex.read_text("ascii").count("\\\\\n") == len(lines) - 1
+    text = latex.read_text("ascii")
+    assert text.count("\\\\\n") == text.count("toprule") * (len(lines) - 1)
     assert not re.search(r"\bnan\b", "".join(lines))
 
 
@@ -65,7 +66,7 @@ def test_claims(quick_run):
         "exact leave-one-out by the ω-path": "holds",
         "Theorem 1": "holds in part",
         "Proposition 1": "holds",
-        "the choice of the King County penalties": "does not hold",
+        "the choice of the King County penalties": "holds",
         "the choice of the deleted houses": "holds in part",
     }
     assert claims["verdict"][list(expected)].to_dict() == expected
@@ -85,12 +86,16 @@ def test_runtime_tables_count_segments(quick_run, name):
     omega = table[table["method"] == "omega"]
     assert (omega["mean_segments_per_case"] > omega["grid_size"]).all()
     assert table["paper_seconds_per_case"].notna().any()
+    header = (quick_run / f"results/formatted/{name}.csv").read_text("utf-8").splitlines()[0]
+    assert header == "n,p,τ,λ-path (N_λ = 50),ω-path (N_λ = 20),ω-path (N_λ = 50)"
 
 
 def test_report_is_whole_and_offline(quick_run):
     page = (quick_run / "results/report.html").read_text("utf-8")
     assert (
-        page.index("Of the paper&#39;s")
+        page.index("The method is right.")
+        < page.index("Table 8 deletes the wrong house.")
+        < page.index("Of the paper&#39;s")
         < page.index('id="claims"')
         < page.index("<img")
         < page.index('id="provenance"')

@@ -4,20 +4,20 @@ from pathlib import Path
 import pytest
 from snakemake.utils import update_config
 
-from omegapath.paper.config import ConfigError, check_config, read_yaml
+from omegapath.paper.config import ConfigError, check_config, read_yaml, with_defaults
 
 ROOT = Path(__file__).parents[2]
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
 
-def with_defaults(changes):
+def changed(changes):
     config = read_yaml(ROOT / "config/config.yaml")
     update_config(config, changes)
     return config
 
 
 def test_default_config_is_the_papers_design():
-    config, paper = with_defaults({}), read_yaml(ROOT / "config/paper.yaml")
+    config, paper = changed({}), read_yaml(ROOT / "config/paper.yaml")
     check_config(config, SCHEMA)
     for study, printed in [("breakpoints", "breakpoints"), ("runtime", "runtimes")]:
         settings = config[study]
@@ -40,11 +40,22 @@ def test_default_config_is_the_papers_design():
         ({"influence": {"lam": "1e-3"}}, "'influence.lam': '1e-3' was read as text"),
         ({"influence": {"lam": float("nan")}}, "'influence.lam': nan is not a finite number"),
         ({"all_sales": {"lams": {"min": 500}}}, "'all_sales.lams': min must be less than max"),
+        ({"bilevel": {"lams": {"min": 500}}}, "'bilevel.lams': min must be less than max"),
+        ({"figures": {"formats": ["eps"]}}, "'figures.formats.0': 'eps' is not one of"),
+        ({"figures": {"replicate": 20}}, "no replicate 20, as 'resolution.replicates' is 20"),
     ],
 )
 def test_fault_names_its_key(changes, message):
     with pytest.raises(ConfigError, match=re.escape(message)):
-        check_config(with_defaults(changes), SCHEMA)
+        check_config(changed(changes), SCHEMA)
+
+
+def test_a_config_of_the_first_release_is_filled_up_to_the_defaults():
+    studies = "gacv resolution breakpoints runtime king_county all_sales extensions"
+    full = changed({})
+    old = {key: full[key] for key in ["seed", "king_county_file", "datasets", *studies.split()]}
+    old["influence"] = {key: full["influence"][key] for key in ("n", "p", "taus", "lam")}
+    assert with_defaults(old, read_yaml(SCHEMA)) == full
 
 
 def test_conda_environment_installs_the_locked_versions():

@@ -17,6 +17,8 @@ rule all_sales_influence:
         "logs/all_sales_influence.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.all_sales:all_sales_influence",
         lams=config["all_sales"]["lams"],

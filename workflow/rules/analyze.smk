@@ -9,7 +9,7 @@ except ConfigError as error:
 
 DATASETS = config["datasets"]
 NEW_ROWS = {
-    name: os.path.expanduser(dataset["predict"])
+    name: local(os.path.expanduser(dataset["predict"]))
     for name, dataset in DATASETS.items()
     if "predict" in dataset
 }
@@ -27,10 +27,12 @@ rule analyze_dataset:
     """Tune, fit and assess one table, by omegapath.analysis.run:analyze."""
     input:
         code("omegapath.analysis.run"),
-        templates(),
-        str(package_files("omegapath.analysis") / "report.html"),
+        TEMPLATES,
+        local(str(package_files("omegapath.analysis") / "report.html")),
         KERNELS,
-        table=lambda wildcards: os.path.expanduser(DATASETS[wildcards.dataset]["table"]),
+        table=lambda wildcards: local(
+            os.path.expanduser(DATASETS[wildcards.dataset]["table"])
+        ),
         new_rows=lambda wildcards: NEW_ROWS.get(wildcards.dataset, []),
     output:
         # With update(), a job that fails leaves the earlier results in place.
@@ -42,6 +44,11 @@ rule analyze_dataset:
         "logs/analyze/{dataset}.log",
     conda:
         ENVIRONMENT
+    threads: 2
+    resources:
+        **request(
+            2000, 30, lambda wildcards, mb: 100 * mb, lambda wildcards, mb: 2 * mb
+        ),
     params:
         settings=lambda wildcards: DATASETS[wildcards.dataset],
     script:

@@ -17,6 +17,8 @@ rule measure:
     conda:
         ENVIRONMENT
     threads: lambda wildcards: workflow.cores
+    resources:
+        **request(4000, 60),
     params:
         function="omegapath.benchmark.suite:measure",
     script:
@@ -34,6 +36,8 @@ rule benchmark_table:
         "logs/benchmark/table.log",
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         function="omegapath.benchmark.exhibits:benchmark_table",
     script:

@@ -17,6 +17,8 @@ rule count_breakpoints:
     priority: 10
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(lambda wildcards, mb: int(wildcards.n) * mb / 200),
     params:
         function="omegapath.paper.studies.breakpoints:count_breakpoints",
         taus=config["breakpoints"]["taus"],

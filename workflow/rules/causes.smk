@@ -1,5 +1,5 @@
 rule causes:
-    """Optional: do inexact solvers explain house 139 and the two penalties?"""
+    """Optional: how inexact solvers give house 139 and the authors' penalties."""
     input:
         study_files("causes"),
 
@@ -16,10 +16,14 @@ rule trace_causes:
     output:
         houses="results/causes/houses.csv",
         penalties="results/causes/penalties.csv",
+        cases="results/causes/cases.csv",
+        graphs="results/causes/graphs.csv",
     log:
         "logs/trace_causes.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         **config["causes"],
         function="omegapath.paper.studies.causes:trace_causes",

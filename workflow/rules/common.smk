@@ -1,23 +1,29 @@
 import os
 import shlex
 import sys
+from copy import deepcopy
 from importlib.util import find_spec
 
 from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import update_config
 
-from omegapath.paper.config import ConfigError, check_config, read_yaml
+from omegapath.paper.conda import CondaError, job_environment
+from omegapath.paper.config import ConfigError, check_config, read_yaml, with_defaults
 from omegapath.paper.sources import packaged_sales, solver_sources, sources, templates
 
-# A `module` that is given a config skips `configfile:`, and may pass on keys of its own.
-if ROOT != Path(workflow.basedir):
-    given, config = config, read_yaml(ROOT / "config" / "config.yaml")
+SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+DEFAULTS = with_defaults(read_yaml(ROOT / "config" / "config.yaml"), read_yaml(SCHEMA))
+
+# `configfile:` is skipped with --replace-workflow-config, and in a `module` that is given a config.
+given, config = config, deepcopy(DEFAULTS)
+if ROOT != Path(workflow.basedir):  # the importer may pass on keys of its own
     if foreign := sorted(given.keys() - config.keys()):
         logger.info(f"omegapath does not use the config keys {', '.join(foreign)}.")
-    update_config(config, {key: given[key] for key in given.keys() & config.keys()})
+    given = {key: given[key] for key in given.keys() & config.keys()}
+update_config(config, given)
 
 try:
-    check_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
+    check_config(config, SCHEMA)
 except ConfigError as error:
     raise WorkflowError(str(error)) from None
 
@@ -27,14 +33,23 @@ if shlex.quote(sys.executable) != sys.executable:
     interpreter_folder, sys.executable = os.path.split(sys.executable)
     os.environ.update(PATH=os.pathsep.join([interpreter_folder, *os.get_exec_path()]))
 
-# With `--sdm conda`, jobs run in the environment that environment.yml creates. Naming it in other
-# runs too would make Snakemake call conda, which need not be installed.
+# Naming an environment without `--sdm conda` would make Snakemake call conda, which need not be
+# installed.
 USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-ENVIRONMENT = lambda wildcards: "omegapath" if USE_CONDA else None
 
-SOLVER = solver_sources()
+
+def ENVIRONMENT(wildcards):
+    try:
+        return job_environment(ROOT) if USE_CONDA else None
+    except CondaError as error:
+        sys.exit(str(error))
+
+
+# Files that the workflow does not make are `local`, so that no storage provider is asked for them.
+SOLVER = local(solver_sources())
+TEMPLATES = local(templates())
 KERNELS = "results/kernels.txt"
-PAPER = str(ROOT / "config" / "paper.yaml")
+PAPER = local(str(ROOT / "config" / "paper.yaml"))
 SALES_FILE = os.path.abspath(
     os.path.expanduser(config["king_county_file"] or packaged_sales())
 )
@@ -42,6 +57,7 @@ CATALOGUE = read_yaml(ROOT / "workflow" / "exhibits.yaml")
 EXHIBITS, STUDIES = CATALOGUE["exhibits"], CATALOGUE["studies"]
 OPTIONAL_STUDIES = CATALOGUE["optional_studies"]
 ALL_STUDIES = STUDIES | OPTIONAL_STUDIES
+FORMATS = config["figures"]["formats"]
 
 if not os.path.isfile(SALES_FILE):
     raise WorkflowError(
@@ -57,7 +73,7 @@ wildcard_constraints:
 
 def code(module):
     """The source files that a module runs on. As inputs, they make an edit rerun the job."""
-    return sources(module, "omegapath.paper.steps")
+    return local(sources(module, "omegapath.paper.steps"))
 
 
 def needs_extra(extra, *modules):
@@ -96,7 +112,7 @@ def exhibits(kind, studies):
 def exhibit_files(figures=(), tables=()):
     """Every published format of these figures and tables."""
     return [
-        *expand("figures/{name}.{format}", name=figures, format=["pdf", "png"]),
+        *expand("figures/{name}.{format}", name=figures, format=FORMATS),
         *expand(
             "results/tables/{name}.{format}", name=tables, format=["csv", "md", "tex"]
         ),
@@ -119,17 +135,32 @@ def exhibit_code(wildcards):
 
 def exhibit_reads(wildcards):
     """The files under an exhibit's `reads`, whose forms exhibits.yaml explains."""
+
+    def files(entry):
+        if isinstance(entry, str):
+            return local(entry.format(root=ROOT)) if "{root}" in entry else entry
+        designs = (lookup(dpath=key, within=config) for key in entry["designs"])
+        return per_design(entry["files"], *designs)
+
     return {
-        argument: (
-            entry.format(root=ROOT)
-            if isinstance(entry, str)
-            else per_design(
-                entry["files"],
-                *(lookup(dpath=key, within=config) for key in entry["designs"]),
-            )
-        )
-        for argument, entry in exhibit_of(wildcards)["reads"].items()
+        name: files(entry) for name, entry in exhibit_of(wildcards)["reads"].items()
     }
+
+
+def exhibit_settings(wildcards):
+    """The config's values under an exhibit's `settings`."""
+    keys = exhibit_of(wildcards).get("settings", {})
+    return {name: lookup(dpath=key, within=config) for name, key in keys.items()}
+
+
+def in_report(file):
+    """Show an exhibit's file in Snakemake's own report."""
+    return report(
+        file,
+        caption="../report/exhibit.rst",
+        category=report_category,
+        labels=report_labels,
+    )
 
 
 def report_category(wildcards):

@@ -1,3 +1,7 @@
+ANY_FIGURE = "|".join(exhibits("figure", ALL_STUDIES))
+REPORTED = "png" if "png" in FORMATS else FORMATS[0]
+
+
 rule figures:
     """The paper's 15 figures, and our own."""
     input:
@@ -11,55 +15,56 @@ rule tables:
 
 
 rule draw_figure:
-    """Draw one figure of exhibits.yaml from stored results."""
+    """Draw one figure of exhibits.yaml from stored results, in the config's formats."""
     input:
         exhibit_code,
         unpack(exhibit_reads),
     output:
-        pdf="figures/{exhibit}.pdf",
-        png=report(
-            "figures/{exhibit}.png",
-            caption="../report/exhibit.rst",
-            category=report_category,
-            labels=report_labels,
-        ),
+        **{
+            format: (in_report if format == REPORTED else str)(
+                f"figures/{{exhibit}}.{format}"
+            )
+            for format in FORMATS
+        },
     log:
         "logs/draw_figure/{exhibit}.log",
     wildcard_constraints:
-        exhibit="|".join(FIGURES),
+        exhibit=ANY_FIGURE,
     priority: -1  # figures fill the gaps that the studies' chains of jobs leave
+    group:
+        stage("exhibits")
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         exhibit=exhibit_of,
+        settings=exhibit_settings,
+        width=config["figures"]["width"],
+        dpi=config["figures"]["dpi"],
     script:
         "../scripts/draw_figure.py"
 
 
-# The optional targets' figures have rules of their own, so that a cluster profile can treat them
-# apart from the default run's.
-use rule draw_figure as benchmark_figure with:
+# Any other format can be asked for by its file's name, as the report does for a PNG.
+use rule draw_figure as draw_other_format with:
+    output:
+        figure="figures/{exhibit}.{format}",
+    log:
+        "logs/draw_figure/{exhibit}.{format}.log",
     wildcard_constraints:
-        exhibit="|".join(exhibits("figure", {"benchmark"})),
-
-
-use rule draw_figure as extension_figure with:
-    wildcard_constraints:
-        exhibit="|".join(exhibits("figure", OPTIONAL_STUDIES.keys() - {"benchmark"})),
+        exhibit=ANY_FIGURE,
+        format="|".join(sorted({"pdf", "png", "svg"} - set(FORMATS))) or "(?!)",
 
 
 rule write_table:
     """Write one table of exhibits.yaml from stored results."""
     input:
         exhibit_code,
+        code("omegapath.paper.tables.latex"),
         unpack(exhibit_reads),
     output:
-        csv=report(
-            "results/tables/{exhibit}.csv",
-            caption="../report/exhibit.rst",
-            category=report_category,
-            labels=report_labels,
-        ),
+        csv=in_report("results/tables/{exhibit}.csv"),
         markdown="results/tables/{exhibit}.md",
         latex="results/tables/{exhibit}.tex",
         display="results/formatted/{exhibit}.csv",
@@ -67,8 +72,12 @@ rule write_table:
         "logs/write_table/{exhibit}.log",
     wildcard_constraints:
         exhibit="|".join(exhibits("table", ALL_STUDIES)),
+    group:
+        stage("exhibits")
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         exhibit=exhibit_of,
     script:

@@ -1,5 +1,5 @@
 rule extensions:
-    """Kernel quantile curves, and SVM and lasso influence graphs, which are not in the paper."""
+    """What the paper leaves open: kernels, the SVM, the lasso and the path in (lambda, omega)."""
     input:
         study_files("extensions"),
 
@@ -18,6 +18,8 @@ rule tune_kernel_quantiles:
         "logs/tune_kernel_quantiles.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         **config["extensions"],
         function="omegapath.paper.studies.extensions:tune_kernel_quantiles",
@@ -38,6 +40,8 @@ rule trace_svm_influence:
         "logs/trace_svm_influence.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.extensions:trace_svm_influence",
     script:
@@ -58,7 +62,32 @@ rule trace_lasso_influence:
         "logs/trace_lasso_influence.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.extensions:trace_lasso_influence",
+    script:
+        "../scripts/compute.py"
+
+
+rule map_bilevel_path:
+    """The exact solution over the penalty and one case's weight, as a map of polygons."""
+    input:
+        code("omegapath.paper.studies.bilevel"),
+        KERNELS,
+    output:
+        polygons="results/extensions/bilevel_polygons.csv",
+        surface="results/extensions/bilevel_surface.csv",
+        breakpoints="results/extensions/bilevel_breakpoints.csv",
+    log:
+        "logs/map_bilevel_path.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **solver_job(),
+    params:
+        **config["bilevel"],
+        function="omegapath.paper.studies.bilevel:map_bilevel_path",
+        seed=config["seed"],
     script:
         "../scripts/compute.py"

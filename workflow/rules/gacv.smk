@@ -19,6 +19,8 @@ rule gacv_scores:
         "logs/gacv_scores.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(lambda wildcards, mb: 2 * mb),
     params:
         function="omegapath.paper.studies.gacv:gacv_scores",
         taus=config["gacv"]["taus"],
@@ -39,8 +41,12 @@ rule flipped_cases:
         cases="results/gacv/cases.csv",
     log:
         "logs/flipped_cases.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.gacv:flipped_cases",
         taus=config["gacv"]["taus"],

@@ -14,8 +14,12 @@ rule measure_growth:
         large_lam="results/growth/large_lam.csv",
     log:
         "logs/measure_growth.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         **config["growth"],
         function="omegapath.paper.studies.growth:measure_growth",

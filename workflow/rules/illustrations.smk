@@ -14,8 +14,12 @@ rule illustration_data:
         graphs="results/illustrations/graphs.csv",
     log:
         "logs/illustration_data.log",
+    group:
+        stage("data")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.illustrations:illustration_data",
         seed=config["seed"],

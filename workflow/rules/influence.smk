@@ -21,12 +21,20 @@ rule ridge_graphs:
         cases="results/influence/ridge_cases.csv",
         graphs="results/influence/ridge_graphs.csv",
         summaries="results/influence/ridge_summaries.csv",
+        extremes="results/influence/ridge_extremes.csv",
     log:
         "logs/ridge_graphs.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.influence:ridge_graphs",
+        seed=config["seed"],
+        replicates=config["influence"]["ridge_replicates"],
+        plotted=config["figures"]["replicate"],
     script:
         "../scripts/compute.py"
 
@@ -43,11 +51,16 @@ rule quantile_graphs:
         summaries="results/influence/quantile_summaries.csv",
     log:
         "logs/quantile_graphs.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.influence:quantile_graphs",
         taus=config["influence"]["taus"],
         lam=config["influence"]["lam"],
+        plotted=config["figures"]["replicate"],
     script:
         "../scripts/compute.py"

@@ -1,3 +1,6 @@
+INTERVALS_JOB = solver_job(lambda wildcards, mb: 5 + int(wildcards.n) // 50)
+
+
 rule intervals:
     """Optional: prediction intervals against raw quantiles and MAPIE's split conformal."""
     input:
@@ -16,6 +19,8 @@ rule simulated_intervals:
         "logs/simulated_intervals/n{n}_p{p}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **INTERVALS_JOB,
     params:
         **config["intervals"]["trials"],
         function="omegapath.paper.studies.intervals:simulated_intervals",
@@ -39,6 +44,8 @@ rule house_intervals:
         "logs/house_intervals/n{n}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **INTERVALS_JOB,
     params:
         **config["intervals"]["trials"],
         function="omegapath.paper.studies.intervals:house_intervals",

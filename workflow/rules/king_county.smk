@@ -8,15 +8,19 @@ rule king_county_data:
     """Check the sales, and draw the paper's 400 houses as R does."""
     input:
         code("omegapath.paper.houses"),
-        SALES_FILE,
+        local(SALES_FILE),
     output:
         sales="results/king_county/sales.csv",
         sample="results/king_county/sample.csv",
         validation="results/king_county/validation.csv",
     log:
         "logs/king_county_data.log",
+    group:
+        stage("data")
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         function="omegapath.paper.houses:king_county_data",
         file=lambda wildcards, input: SALES_FILE,
@@ -35,8 +39,12 @@ rule single_predictor:
         graphs="results/king_county/single_graphs.csv",
     log:
         "logs/single_predictor.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.king_county:single_predictor",
         lam=config["king_county"]["single_lam"],
@@ -55,8 +63,12 @@ rule multiple_predictors:
         graphs="results/king_county/multiple_graphs.csv",
     log:
         "logs/multiple_predictors.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.king_county:multiple_predictors",
         lams=config["king_county"]["multiple_lams"],
@@ -71,13 +83,18 @@ rule select_penalties:
         KERNELS,
         sample=rules.king_county_data.output.sample,
         validation=rules.king_county_data.output.validation,
+        paper=PAPER,
     output:
         losses="results/king_county/validation_losses.csv",
         distances="results/king_county/distances_by_penalty.csv",
     log:
         "logs/select_penalties.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.king_county:select_penalties",
         lams=config["king_county"]["validation_lams"],
@@ -97,8 +114,12 @@ rule bootstrap_coefficients:
         coefficients="results/king_county/coefficients.csv",
     log:
         "logs/bootstrap_coefficients.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         function="omegapath.paper.studies.king_county:bootstrap_coefficients",
         seed=config["seed"],

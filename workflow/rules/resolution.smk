@@ -21,9 +21,12 @@ rule complete_cv_curves:
         "logs/complete_cv_curves.log",
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(lambda wildcards, mb: mb),
     params:
         function="omegapath.paper.studies.resolution:complete_cv_curves",
         tau=config["resolution"]["tau"],
+        plotted=config["figures"]["replicate"],
         grid_sizes=config["resolution"]["grid_sizes"],
     script:
         "../scripts/compute.py"

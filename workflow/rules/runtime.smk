@@ -17,6 +17,8 @@ rule time_paths:
     priority: 20
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(lambda wildcards, mb: int(wildcards.n) * mb / 50),
     params:
         function="omegapath.paper.studies.runtime:time_paths",
         taus=config["runtime"]["taus"],

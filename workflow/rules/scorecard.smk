@@ -15,6 +15,7 @@ rule scorecard:
         lengths=rules.measure_growth.output.lengths,
         large_lam=rules.measure_growth.output.large_lam,
         ridge_summaries=rules.ridge_graphs.output.summaries,
+        ridge_extremes=rules.ridge_graphs.output.extremes,
         quantile_summaries=rules.quantile_graphs.output.summaries,
         sample=rules.king_county_data.output.sample,
         single_cases=rules.single_predictor.output.cases,
@@ -34,10 +35,16 @@ rule scorecard:
             category="Verdict",
             labels={"content": "Scorecard"},
         ),
+        slips="results/slips.csv",
+        headlines="results/headlines.csv",
     log:
         "logs/scorecard.log",
+    group:
+        stage("exhibits")
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         function="omegapath.paper.claims:judge_claims",
     script:
@@ -56,23 +63,29 @@ rule html_report:
     input:
         list(SHOWN.values()),
         code("omegapath.paper.report"),
-        templates(),
-        SALES_FILE,
+        TEMPLATES,
+        local(SALES_FILE),
         claims=rules.scorecard.output.claims,
         scorecard=rules.scorecard.output.scorecard,
+        slips=rules.scorecard.output.slips,
+        headlines=rules.scorecard.output.headlines,
         timings=TIMINGS,
-        defaults=ROOT / "config" / "config.yaml",
-        catalogue=ROOT / "workflow" / "exhibits.yaml",
+        catalogue=local(str(ROOT / "workflow" / "exhibits.yaml")),
     output:
         page="results/report.html",
     log:
         "logs/html_report.log",
+    group:
+        stage("exhibits")
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         function="omegapath.paper.report:html_report",
         files=lambda wildcards, input: dict(zip(SHOWN, input)),
         settings=config,
+        defaults=DEFAULTS,
         data_file=lambda wildcards, input: SALES_FILE,
     script:
         "../scripts/compute.py"

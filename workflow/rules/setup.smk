@@ -7,8 +7,12 @@ rule compile_kernels:
     log:
         "logs/compile_kernels.log",
     priority: 100
+    group:
+        stage("data")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     script:
         "../scripts/compile_kernels.py"
 
@@ -21,8 +25,12 @@ rule simulate:
         data=simulated("{n}", "{p}", "{replicates}"),
     log:
         "logs/simulate/n{n}_p{p}_r{replicates}.log",
+    group:
+        stage("data")
     conda:
         ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
     params:
         function="omegapath.paper.simulate:simulate",
         seed=config["seed"],

@@ -15,8 +15,12 @@ rule check_theory:
         ridge="results/theory/ridge.csv",
     log:
         "logs/check_theory.log",
+    group:
+        stage("studies")
     conda:
         ENVIRONMENT
+    resources:
+        **solver_job(),
     params:
         **config["theory"],
         function="omegapath.paper.studies.theory:check_theory",

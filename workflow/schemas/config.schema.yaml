@@ -1,5 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The workflow's settings. config/config.yaml explains each key.
+description: >-
+  The workflow's settings. config/config.yaml explains each key. A key that the first release lacked
+  repeats its default here, for those who keep an older file in that one's place.
 type: object
 additionalProperties: false
 required:
@@ -7,7 +9,22 @@ required:
 properties:
   seed: {type: integer, minimum: 0}
   king_county_file: {type: [string, "null"]}
+  figures:
+    default: {width: 7, dpi: 200, formats: [pdf, png], replicate: 0}
+    type: object
+    additionalProperties: false
+    properties:
+      width: {type: number, minimum: 3, maximum: 20}
+      dpi: {type: number, minimum: 30, maximum: 1200}
+      formats: {type: array, minItems: 1, uniqueItems: true, items: {enum: [pdf, png, svg]}}
+      replicate: {type: integer, minimum: 0}
   theory:
+    default:
+      designs: [{n: 33, p: 5}, {n: 50, p: 30}, {n: 20, p: 40}]
+      replicates: 2
+      taus: [0.1, 0.3, 0.5]
+      lams: [0.1, 10, 1000]
+      cases: 3
     type: object
     additionalProperties: false
     properties:
@@ -53,6 +70,12 @@ properties:
       taus: {$ref: "#/$defs/taus"}
       lams: {$ref: "#/$defs/grid"}
   growth:
+    default:
+      by_n: {p: 20, n: [100, 200, 400, 800]}
+      by_p: {n: 400, p: [10, 20, 40, 80]}
+      replicates: 10
+      tau: 0.5
+      taus: [0.1, 0.3, 0.5]
     type: object
     additionalProperties: false
     properties:
@@ -82,7 +105,8 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      replicates: {$ref: "#/$defs/replicates"}
+      replicates: {$ref: "#/$defs/replicates", default: 100}
+      ridge_replicates: {$ref: "#/$defs/replicates", default: 2000}
       n: {$ref: "#/$defs/cases"}
       p: {$ref: "#/$defs/predictors"}
       taus: {$ref: "#/$defs/taus"}
@@ -101,6 +125,7 @@ properties:
     properties:
       lams: {$ref: "#/$defs/grid"}
   causes:
+    default: {row_orders: 10}
     type: object
     additionalProperties: false
     properties:
@@ -112,7 +137,23 @@ properties:
       n: {type: integer, minimum: 10, maximum: 14631}
       gamma: {type: number, exclusiveMinimum: 0}
       lams: {$ref: "#/$defs/grid"}
+  bilevel:
+    default: {n: 51, p: 5, tau: 0.25, lams: {min: 0.1, max: 30}}
+    type: object
+    additionalProperties: false
+    properties:
+      n: {$ref: "#/$defs/cases"}
+      p: {$ref: "#/$defs/predictors"}
+      tau: {$ref: "#/$defs/tau"}
+      lams:
+        type: object
+        additionalProperties: false
+        properties: {min: {$ref: "#/$defs/lam"}, max: {$ref: "#/$defs/lam"}}
   intervals:
+    default:
+      simulated: {p: 30, n: [100, 500]}
+      houses: {n: [200, 2000]}
+      trials: {replicates: 100, new_cases: 1000, coverage: 0.9, held_out: 0.3}
     type: object
     additionalProperties: false
     properties:

@@ -7,6 +7,7 @@ from omegapath.paper import steps
 with steps.running(snakemake) as drafts:
     from omegapath import plots  # inside, so that matplotlib's notices go to the log
 
-    with plots.style():
-        figure = steps.call(snakemake, snakemake.params.exhibit["figure"])
-        plots.save(figure, *drafts.values())
+    params = snakemake.params
+    with plots.style(params.width):
+        figure = steps.call(snakemake, params.exhibit["figure"], **params.settings)
+        plots.save(figure, *drafts.values(), dpi=params.dpi)

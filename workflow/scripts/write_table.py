@@ -4,11 +4,12 @@
 
 from omegapath.paper import steps
 from omegapath.paper.tables import formats
+from omegapath.paper.tables.latex import latex
 
 name, exhibit = snakemake.wildcards.exhibit, snakemake.params.exhibit
 with steps.running(snakemake) as drafts:
-    data, display = steps.call(snakemake, exhibit["table"])
+    data, display, keys = steps.call(snakemake, exhibit["table"])
     steps.store(data, drafts["csv"])
     steps.store(display, drafts["display"])
     steps.store(formats.markdown(display, exhibit["label"], exhibit["caption"]), drafts["markdown"])
-    steps.store(formats.latex(display, exhibit["caption"], name), drafts["latex"])
+    steps.store(latex(display, exhibit["caption"], name, keys), drafts["latex"])

@@ -41,11 +41,14 @@ def omega_path(
     beta: np.ndarray,
     zero: float = 1e-8,
     jump: bool = False,
+    duals: np.ndarray | None = None,
 ) -> Iterator[Segment]:
     """Yield the segments from the full-data fit (beta0, beta) at ω = 1 down to ω = 0.
 
-    The paper's test r = 0 is taken as |r| ≤ `zero`. With `jump`, an empty elbow set on the way does
-    not stop the path: the intercept moves until a case joins, a step that the paper lacks.
+    The paper's test r = 0 is taken as |r| ≤ `zero`. Two options do what the authors' code does and
+    the paper does not print. With `jump`, an empty elbow set on the way does not stop the path: the
+    intercept moves until a case joins. With a solver's `duals`, line 3 takes the elbow set's from
+    there.
     """
     X1 = np.column_stack([np.ones(len(y)), X])
 
@@ -54,7 +57,10 @@ def omega_path(
     L, E, R = r < -zero, np.abs(r) <= zero, r > zero
     r[E] = 0.0
     theta = np.where(L, tau - 1, tau)
-    theta[E] = solve(_gram(X1, E), lam * (y[E] - beta0) - X1[E] @ (X1[~E].T @ theta[~E]))
+    if duals is None:
+        theta[E] = solve(_gram(X1, E), lam * (y[E] - beta0) - X1[E] @ (X1[~E].T @ theta[~E]))
+    else:
+        theta[E] = duals[E]
     omega = 1.0
 
     # Lines 5 to 13: an elbow case holds the fit still, until its shrinking bound meets its dual.
@@ -83,7 +89,7 @@ def omega_path(
         with np.errstate(divide="ignore", invalid="ignore"):
             to_bound = _reachable((np.array([[tau], [tau - 1]]) - theta[E]) / b, omega)
             to_zero = _reachable(np.where(E, np.nan, -lam * r / h), omega)
-        step = max(to_bound.max(), to_zero.max(), -omega)  # the last segment ends at ω = 0
+        step = max(to_bound.max(), to_zero.max(), -omega)  # line 17's max(ω, 0)
         yield Segment(omega, omega + step, beta0, beta, r, b0, b, h, E.copy())
 
         # Line 17: move to that breakpoint.

@@ -28,11 +28,22 @@ def read_yaml(path: str | os.PathLike[str]) -> Any:
     return yaml.safe_load(Path(path).read_bytes())
 
 
+def with_defaults(config: Mapping[str, Any], schema: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the config, with the schema's `default` for each key that it lacks."""
+    filled = dict(config)
+    for key, entry in schema.get("properties", {}).items():
+        if isinstance(filled.get(key), Mapping):
+            filled[key] = with_defaults(filled[key], entry)
+        elif "default" in entry:
+            filled.setdefault(key, entry["default"])
+    return filled
+
+
 def check_config(config: Mapping[str, Any], schema: str | os.PathLike[str]) -> None:
     """Raise ConfigError, with a line for each fault, unless the config fits the schema file."""
     errors = _Validator(read_yaml(schema)).iter_errors(config)
     faults = [fault for error in errors for fault in _explain(error)]
-    faults = faults or list(_faults_beyond_schema(config, ()))
+    faults = faults or [*_faults_beyond_schema(config, ()), *_unknown_replicate(config)]
     if faults:
         raise ConfigError("\n".join(faults))
 
@@ -63,10 +74,20 @@ def _faults_beyond_schema(value: Any, path: tuple[Any, ...]) -> Iterator[str]:
         for index, item in enumerate(value):
             yield from _faults_beyond_schema(item, (*path, index))
     elif isinstance(value, Mapping):
-        if value.keys() == {"min", "max", "size"} and value["min"] >= value["max"]:
+        if value.keys() - {"size"} == {"min", "max"} and value["min"] >= value["max"]:
             yield f"Config key '{_dotted(path)}': min must be less than max."
         for key, item in value.items():
             yield from _faults_beyond_schema(item, (*path, key))
+
+
+def _unknown_replicate(config: Mapping[str, Any]) -> Iterator[str]:
+    plotted = config.get("figures", {}).get("replicate", 0)
+    for study in ("gacv", "resolution", "influence"):
+        if plotted >= (count := config.get(study, {}).get("replicates", math.inf)):
+            yield (
+                f"Config key 'figures.replicate': there is no replicate {plotted}, as "
+                f"'{study}.replicates' is {count} and they are numbered from 0."
+            )
 
 
 def _is_numeral(value: object) -> bool:

@@ -10,7 +10,7 @@ import yaml
 from omegapath.paper import provenance
 from omegapath.paper.claims import CLAIMS, SECTIONS
 from omegapath.paper.claims.checks import Outcome
-from omegapath.paper.claims.summary import opening
+from omegapath.paper.claims.summary import tally
 from omegapath.paper.claims.verdicts import Verdict
 from omegapath.paper.tables.formats import numeric_columns
 from omegapath.report import render
@@ -29,6 +29,8 @@ _TONES = {
 def html_report(
     claims: pd.DataFrame,
     scorecard: pd.DataFrame,
+    slips: pd.DataFrame,
+    headlines: pd.DataFrame,
     timings: pd.DataFrame,
     *,
     catalogue: dict[str, Any],
@@ -46,7 +48,9 @@ def html_report(
     page = render(
         Path(__file__).with_name("report.html"),
         title="Replication report",
-        opening=opening(CLAIMS, claims["verdict"].tolist()),
+        headlines=headlines,
+        tally=tally(CLAIMS, claims["verdict"].tolist()),
+        slips=slips.set_axis(["Where", "The paper prints", "We find"], axis=1),
         sections=SECTIONS,
         rows=claims.fillna("").set_index("claim").to_dict("index"),
         checks=dict(iter(scorecard.groupby("topic"))),

@@ -25,7 +25,9 @@ def call(job: Any, function: str, /, **params: Any) -> Any:
     Each named input is loaded and passed as the argument of the same name.
     """
     module = function.partition(":")[0]
-    if str(source_file(module)) not in job.input:
+    # Under `--sdm conda`, the job may run another copy of the files that were listed.
+    file = source_file(module).relative_to(source_file("omegapath").parents[1])
+    if not any(Path(path).match(str(file)) for path in job.input):
         raise ValueError(f'its inputs lack code("{module}"), so an edit there would not rerun it')
     step = pkgutil.resolve_name(function)
     arguments = {key: load(paths) for key, paths in job.input.items()}

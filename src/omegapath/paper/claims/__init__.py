@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from omegapath.paper.claims import coefficients, cost, gacv, graphs, houses, race, theory
-from omegapath.paper.claims.checks import Check
+from omegapath.paper.claims.slips import list_slips
+from omegapath.paper.claims.summary import headlines
 from omegapath.paper.claims.verdicts import Claim
 
 SECTIONS: dict[str, list[Claim]] = {
@@ -21,19 +22,31 @@ SECTIONS: dict[str, list[Claim]] = {
     "King County": [*houses.CLAIMS, *coefficients.CLAIMS],
 }
 CLAIMS = [claim for claims in SECTIONS.values() for claim in claims]
+_CHECK_COLUMNS = ["study", "topic", "claim", "paper", "ours", "criterion", "verdict", "cause"]
+_BORDERLINE = " Borderline: another seed may change this verdict."
+INFORMS = "Does not count towards the verdict. "
 
 
 def judge_claims(**inputs: Any) -> dict[str, pd.DataFrame]:
-    """Return a row for each claim, and a row for each check behind them."""
+    """Return a row for each claim, each check behind them, each slip and each main finding."""
     results, claims, checks = SimpleNamespace(**inputs), [], []
-    for claim in CLAIMS:
-        finding = claim.judge(results)
-        claims.append((claim.text, claim.where, finding.verdict, finding.evidence, finding.cause))
+    findings = {claim: claim.judge(results) for claim in CLAIMS}
+    for claim, finding in findings.items():
+        evidence = finding.evidence + (_BORDERLINE if finding.is_borderline else "")
+        claims.append((claim.text, claim.where, finding.verdict, evidence, finding.cause))
+        details = [each._replace(criterion=INFORMS + each.criterion) for each in finding.details]
         checks += [
-            (claim.study, claim.topic, *check._replace(cause=check.shortfall))
-            for check in [*finding.checks, *finding.details]
+            {
+                **check._asdict(),
+                "study": claim.study,
+                "topic": claim.topic,
+                "cause": check.shortfall,
+            }
+            for check in [*finding.checks, *details]
         ]
     return {
         "claims": pd.DataFrame(claims, columns=["claim", "where", "verdict", "evidence", "cause"]),
-        "scorecard": pd.DataFrame(checks, columns=["study", "topic", *Check._fields]),
+        "scorecard": pd.DataFrame(checks, columns=_CHECK_COLUMNS),
+        "slips": list_slips(results),
+        "headlines": pd.DataFrame(headlines(results, findings), columns=["heading", "text"]),
     }

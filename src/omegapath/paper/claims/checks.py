@@ -11,6 +11,8 @@ from scipy import special
 # One level for every Monte Carlo interval: by chance alone, about 1 row in 100 will differ.
 CONFIDENCE = 0.99
 Z = special.ndtri((1 + CONFIDENCE) / 2)
+# Of an interval's half-width: two standard errors, by which another seed may well move its middle.
+_REACH = 2 / Z
 
 
 class Outcome(StrEnum):
@@ -21,7 +23,10 @@ class Outcome(StrEnum):
 
 
 class Check(NamedTuple):
-    """`cause` is the known reason, if any, why the check may fall short."""
+    """`cause` is the known reason, if any, why the check may fall short.
+
+    `within_reach` has the other outcomes that another seed could well give.
+    """
 
     claim: str
     paper: str
@@ -29,6 +34,7 @@ class Check(NamedTuple):
     criterion: str
     verdict: Outcome
     cause: str = ""
+    within_reach: frozenset[Outcome] = frozenset()
 
     @property
     def confirms(self) -> bool:
@@ -86,8 +92,13 @@ def on_average(
         f"{quantity}. Matches if the mean's {CONFIDENCE:.0%} interval lies {side}; undecided if it "
         "lies on both sides."
     )
-    verdict = outcome(above < low and high < below, high < above or below < low)
-    return Check(claim, side.capitalize(), ours, criterion, verdict, cause)
+    reach = _REACH * (high - low) / 2 if np.isfinite(low) else 0.0
+    verdict, *shifted = (
+        outcome(above < low + by and high + by < below, high + by < above or below < low + by)
+        for by in (0, -reach, reach)
+    )
+    others = frozenset(shifted) - {verdict}
+    return Check(claim, side.capitalize(), ours, criterion, verdict, cause, others)
 
 
 def listed(values: Iterable[object], template: str = "{}") -> str:

@@ -159,7 +159,6 @@ CLAIMS = [
         "king_county",
         "table6_coefficients_tau10",
         printed_estimates,
-        main=True,
     ),
     Claim(
         "Deleting the top house changes the bold features' significance, none of them at τ = 0.5.",

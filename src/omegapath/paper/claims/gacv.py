@@ -117,7 +117,6 @@ CLAIMS = [
         "gacv",
         "fig02_loo_vs_gacv",
         gacv_worsens,
-        main=True,
     ),
     Claim(
         "At τ = 0.1 and 0.01, GACV can pick a very different λ from exact LOO CV.",

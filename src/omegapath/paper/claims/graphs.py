@@ -41,7 +41,7 @@ def ridge_graphs_are_simpler(results: Results) -> Finding:
 def extreme_residuals_lead_in_ridge(results: Results) -> Finding:
     ridge, quantile = (
         _indexed(summaries)["extreme_residual_leads"]
-        for summaries in (results.ridge_summaries, results.quantile_summaries)
+        for summaries in (results.ridge_extremes, results.quantile_summaries)
     )
     quantity = "Whether the most positive or most negative residual has the largest distance"
     checks = [
@@ -101,10 +101,14 @@ def _at_every_penalty(claim: str, quantity: str, values: pd.Series, **bound: Any
         ours="; ".join(f"λ = {lam:g}: {check.ours}" for lam, check in checks.items()),
         criterion=f"{first.criterion} Also undecided if the penalties disagree.",
     )
-    if all(check.verdict == first.verdict for check in others):
-        return merged
-    cause = "The outcome depends on λ, which the paper does not give."
-    return merged._replace(verdict=Outcome.UNDECIDED, cause=cause)
+    outcomes = [{check.verdict, *check.within_reach} for check in checks.values()]
+    possible = set.intersection(*outcomes)
+    if len(set.union(*outcomes)) > 1:
+        possible.add(Outcome.UNDECIDED)
+    if any(check.verdict != first.verdict for check in others):
+        cause = "The outcome depends on λ, which the paper does not give."
+        merged = merged._replace(verdict=Outcome.UNDECIDED, cause=cause)
+    return merged._replace(within_reach=frozenset(possible - {merged.verdict}))
 
 
 def _indexed(summaries: pd.DataFrame) -> pd.DataFrame:

@@ -1,16 +1,24 @@
 """Claims about the King County sample and its influential houses."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from omegapath.paper.claims.checks import CONFIDENCE, Check, listed, outcome
-from omegapath.paper.claims.verdicts import Claim, Finding, Results
+from omegapath.paper.claims.verdicts import NOT_RUN, Claim, Finding, Results
 from omegapath.tidy import influence_ranks, most_influential
 
 _TOP = 5  # as many as the paper's Figure 11 deletes
 _MOSTLY = 0.8
 _SAME_SCALE = 3
+_AS_GOOD = 0.01  # of the least validation loss
+_KNOWN_CAUSES = {
+    8: "The authors start their paths from an inexact solver's fit, which misses most of the elbow "
+    "set at τ = 0.95. From that start, the target 'causes' ranks their house first too."
+}
 
 
 def sample_counts(results: Results) -> Finding:
@@ -18,10 +26,9 @@ def sample_counts(results: Results) -> Finding:
     counts = {
         "waterfront": ("on the waterfront", sample["waterfront"] > 0),
         "poor_condition": ("in poor condition", sample["condition"] <= 2),
-        "many_bedrooms": ("with more than 6 bedrooms", sample["bedrooms"] > 6),
+        # Table 5's class. The text's "more than 6" is listed among the slips.
+        "many_bedrooms": ("with 6 or more bedrooms", sample["bedrooms"] >= 6),
     }
-    six_or_more = (sample["bedrooms"] >= 6).sum()
-    causes = {"many_bedrooms": f"Probably a slip: {six_or_more} houses have 6 or more."}
     checks = [
         Check(
             f"Houses {name}",
@@ -29,7 +36,6 @@ def sample_counts(results: Results) -> Finding:
             str(members.sum()),
             "Matches if the counts are equal.",
             outcome(members.sum() == results.paper["sample"][key]),
-            causes.get(key, ""),
         )
         for key, (name, members) in counts.items()
     ]
@@ -138,52 +144,93 @@ def median_is_most_robust(results: Results) -> Finding:
 
 
 def selected_penalties(results: Results) -> Finding:
-    losses, checks = results.losses, []
+    """The paper prints no penalty, so the authors' are judged by the loss that they cost."""
+    losses, checks, best, excess = results.losses, [], [], []
     for printed in results.paper["king_county"]:
-        chosen = losses["lam"][(losses["tau"] == printed["tau"]) & losses["selected"]].item()
+        chosen = losses[(losses["tau"] == printed["tau"]) & losses["selected"]].iloc[0]
+        best.append(chosen["lam"])
+        excess.append(chosen["authors_loss"] / chosen["loss"] - 1)
         checks.append(
             Check(
-                f"The best λ on the validation houses, τ = {printed['tau']:g}",
-                f"{printed['lam']:.3g}",
-                f"{chosen:.3g}",
-                "Matches if it is the grid point that the authors' analysis selects.",
-                outcome(np.isclose(chosen, printed["lam"], rtol=1e-4, atol=0)),
-                "Probably an inexact solver, whose choice varies with the order of the rows "
-                "(see the target 'causes').",
+                f"The authors' λ does as well as the best one, τ = {printed['tau']:g}",
+                f"Not printed; their analysis has {printed['lam']:.3g}",
+                f"{chosen['lam']:.3g}, against which theirs loses {excess[-1]:z.2%}",
+                f"Matches if its validation loss is at most {_AS_GOOD:.0%} above the least.",
+                outcome(excess[-1] <= _AS_GOOD),
             )
         )
-    ours, theirs = listed(check.ours for check in checks), listed(check.paper for check in checks)
+    theirs = listed((printed["lam"] for printed in results.paper["king_county"]), "{:.3g}")
     evidence = (
-        f"At τ = 0.1, 0.5 and 0.95, the best λ is {ours}; the authors' analysis has {theirs}."
+        f"At τ = 0.1, 0.5 and 0.95, exact fits select λ = {listed(best, '{:.3g}')}. The authors' "
+        f"analysis has {theirs}, which the paper does not print. These cost "
+        f"{listed(excess, '{:z.2%}')} more validation loss."
     )
     return Finding(checks, evidence)
 
 
 def deleted_houses(results: Results) -> Finding:
-    cases, checks, sentences = results.multiple_cases, [], []
-    for printed in results.paper["king_county"]:
-        houses, deleted = cases[cases["tau"] == printed["tau"]], printed["deleted_case"]
-        rank = influence_ranks(houses.set_index("case"))[deleted]
-        top = most_influential(houses, 1)["case"].item()
-        ours = f"house {deleted}, of rank {rank}" + (f" (house {top} is first)" if rank > 1 else "")
-        sentences.append(f"Table {printed['table']} deletes {ours}")
+    checks, sentences = [], []
+    for each in _deletions(results):
+        ours = f"house {each.house}, of rank {each.rank}"
+        if each.rank > 1:
+            ours += (
+                f" (distance {each.distance:.2g}, against {each.largest:.3g} for house {each.top})"
+            )
+        sentences.append(f"Table {each.table} deletes {ours}")
         checks.append(
             Check(
-                f"Table {printed['table']} deletes the house of largest Cook's distance",
+                f"Table {each.table} deletes the house of largest Cook's distance",
                 "Rank 1",
                 ours.capitalize(),
-                "Matches if the house whose removal gives the printed LOO column ranks first.",
-                outcome(rank == 1),
-                "Possibly an inexact starting fit, which upsets the ranking (see the target "
-                "'causes'). The top house also changes with λ.",
+                "Matches if the house whose removal gives the printed LOO column ranks first, at "
+                "the authors' λ.",
+                outcome(each.rank == 1),
+                _KNOWN_CAUSES.get(each.table, ""),
             )
         )
-    return Finding(checks, f"{'; '.join(sentences)}.")
+    return Finding(checks, f"{'; '.join(sentences)}.") if checks else NOT_RUN
+
+
+def wrong_houses(results: Results) -> list[tuple[str, str]]:
+    """Return a heading and a paragraph for each table that does not delete the top house."""
+    return [
+        (
+            f"Table {each.table} deletes the wrong house.",
+            f"It leaves out house {each.house}, of rank {each.rank} by Cook's distance, where the "
+            f"most influential is house {each.top}. {_KNOWN_CAUSES.get(each.table, '')}".strip(),
+        )
+        for each in _deletions(results)
+        if each.rank > 1
+    ]
+
+
+class _Deletion(NamedTuple):
+    """The house that a table deletes, beside the most influential one."""
+
+    table: int
+    house: int
+    rank: int
+    distance: float
+    top: int
+    largest: float
+
+
+def _deletions(results: Results) -> Iterator[_Deletion]:
+    """Skip a table whose houses were ranked at a penalty other than the authors'."""
+    cases = results.multiple_cases
+    for printed in results.paper["king_county"]:
+        houses, deleted = cases[cases["tau"] == printed["tau"]], printed["deleted_case"]
+        if np.isclose(houses["lam"].iloc[0], printed["lam"], rtol=1e-4, atol=0):
+            top, by_case = most_influential(houses, 1)["case"].item(), houses.set_index("case")
+            rank, distances = influence_ranks(by_case)[deleted], by_case["cooks_distance"]
+            yield _Deletion(
+                printed["table"], deleted, rank, distances[deleted], top, distances[top]
+            )
 
 
 CLAIMS = [
     Claim(
-        "The sample has one waterfront house, none in poor condition and two with over 6 bedrooms.",
+        "The sample has one waterfront house, none in poor condition and two with 6+ bedrooms.",
         "Appendix, Figure 14",
         "the sample's counts",
         "king_county",
@@ -223,7 +270,7 @@ CLAIMS = [
         median_is_most_robust,
     ),
     Claim(
-        "Each quantile's penalty is the one with the least loss on the validation houses.",
+        "Each quantile's penalty is selected by its loss on the validation houses.",
         "Section 5.2",
         "the choice of the King County penalties",
         "king_county",

@@ -9,6 +9,16 @@ from omegapath.paper.tables.runtime import DESIGN, PAPERS_LAMBDA_GRID, printed_r
 
 # Two implementations of the same pair of algorithms cannot be expected to agree more closely.
 _FACTOR = 1.5
+_TIE = 1.2  # a ratio of segments within this factor of 1
+_SHARED_COST = (
+    "Times depend on the implementation. Both of our paths certify every fit, a shared cost that "
+    "pulls the ratios towards 1."
+)
+_SLOW_RIVAL = (
+    "The likely cause of the paper's larger wins at p = 50 was measured outside this workflow: a "
+    "co-author's λ-path regrows its stored history at every breakpoint, and with that allocated "
+    "once, most of the win goes."
+)
 _MEASURES = {"seconds_per_case": "time", "segments_per_case": "segments"}
 
 
@@ -56,7 +66,7 @@ def runtime_ratios(results: Results) -> Finding:
         variance = np.square(deviations / means).sum() / results.paper["replicates"]
         for measure, found in checks.items():
             name = f"Ratio of {measure}, n = {n}, p = {p}, τ = {tau:g}, {size} penalties"
-            found.append(_ratio_check(name, rows[measure], ratio, variance))
+            found.append(_ratio_check(name, rows[measure], ratio, variance, tall=n > p))
         ours.append(np.exp(rows["time"].mean()))
         theirs.append(ratio)
     if not ours:
@@ -72,8 +82,11 @@ def runtime_ratios(results: Results) -> Finding:
     return Finding(checks["time"], evidence, checks["segments"])
 
 
-def _ratio_check(name: str, logs: pd.Series, printed: float, printed_variance: float) -> Check:
+def _ratio_check(
+    name: str, logs: pd.Series, printed: float, printed_variance: float, *, tall: bool
+) -> Check:
     excess = abs(logs.mean() - np.log(printed)) - np.log(_FACTOR)
+    cause = _SLOW_RIVAL if tall and np.log(printed) < min(0, logs.mean()) else _SHARED_COST
     return Check(
         name,
         f"{printed:.2f}",
@@ -81,10 +94,29 @@ def _ratio_check(name: str, logs: pd.Series, printed: float, printed_variance: f
         f"Matches if the geometric mean is within a factor of {_FACTOR}; undecided if its "
         f"{CONFIDENCE:.0%} interval reaches that band.",
         outcome(excess <= 0, excess > Z * np.sqrt(logs.sem() ** 2 + printed_variance)),
-        "Times depend on the implementation. Both of our paths certify every fit, a shared cost "
-        "that pulls the ratios towards 1. The paper's wins at n = 300 also exceed what the "
-        "segments allow.",
+        cause,
     )
+
+
+def largest_win(results: Results) -> list[tuple[str, str]]:
+    """Return a heading and a paragraph on the paper's best ratio for its finest grid, if run."""
+    printed = printed_runtimes(results.paper).query(f"grid_size == {PAPERS_LAMBDA_GRID}")
+    times = printed.pivot(index=DESIGN, columns="method", values="paper_seconds_per_case")
+    theirs = times["omega"] / times["lambda"]
+    n, p, tau = theirs.idxmin()
+    setting = f"n == {n} and p == {p} and tau == {tau} and grid_size == {PAPERS_LAMBDA_GRID}"
+    rows = _log_ratios(results.timings).query(setting)
+    if rows.empty:
+        return []
+    segments, time = np.exp(rows[["segments", "time"]].mean())
+    if abs(np.log(segments)) > np.log(_TIE):
+        return []
+    text = (
+        f"At p = {p}, τ = {tau:g} and {PAPERS_LAMBDA_GRID} penalties, the paper's ω-path takes "
+        f"{theirs.min():.2f} of the λ-path's time. Ours walks {segments:.2f} times as many linear "
+        f"segments, and takes {time:.1f} of the time. {_SLOW_RIVAL}"
+    )
+    return [(f"The {1 / theirs.min():.1f}-fold win at n = {n} is a tie in work.", text)]
 
 
 def _log_ratios(timings: pd.DataFrame) -> pd.DataFrame:
@@ -104,15 +136,13 @@ CLAIMS = [
         "runtime",
         "fig06_runtime_tall",
         omega_scales_better,
-        main=True,
     ),
     Claim(
         "The two paths' runtimes stand in the ratios of Tables 3 and 4.",
         "Section 4.1.2, Tables 3 and 4",
         "the runtime ratios",
         "runtime",
-        "table3_runtime_tall",
+        "runtime_tall_comparison",
         runtime_ratios,
-        main=True,
     ),
 ]

@@ -1,32 +1,71 @@
-"""The verdict on the whole paper, in three sentences."""
+"""What a reader should know first: the main findings, and the count of the verdicts."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from omegapath.paper.claims.checks import listed
-from omegapath.paper.claims.verdicts import Claim, Verdict
+from omegapath.paper.claims import houses, race, theory
+from omegapath.paper.claims.checks import Outcome, listed
+from omegapath.paper.claims.verdicts import Claim, Finding, Results, Verdict
 
-_PHRASES = {
-    Verdict.HOLDS: ("holds", "hold", "confirm"),
-    Verdict.IN_PART: ("holds in part", "hold in part", "partly confirm"),
-    Verdict.FAILS: ("does not hold", "do not hold", "cannot confirm"),
-    Verdict.UNDECIDED: ("is undecided", "are undecided", "leave open"),
+_COUNTED = {
+    Verdict.HOLDS: ("holds", "hold"),
+    Verdict.IN_PART: ("holds in part", "hold in part"),
+    Verdict.FAILS: ("does not hold", "do not hold"),
+    Verdict.UNDECIDED: ("is undecided", "are undecided"),
+}
+_NAMED = {
+    Verdict.FAILS: "Wrong",
+    Verdict.IN_PART: "Partly wrong",
+    Verdict.UNDECIDED: "Not contradicted, but not settled",
 }
 
 
-def opening(claims: Sequence[Claim], verdicts: Sequence[str]) -> str:
-    """Count the verdicts, give those on the main claims, and name every claim that fails."""
+def tally(claims: Sequence[Claim], verdicts: Sequence[str]) -> str:
+    """Count the verdicts, and name every claim that falls short."""
     counts = Counter(verdicts)
-    judged = list(zip(claims, verdicts, strict=True))
-    tally, main = [], []
-    for verdict, (one, many, verb) in _PHRASES.items():
-        if counts[verdict]:
-            tally.append(f"{counts[verdict]} {one if counts[verdict] == 1 else many}")
-        if topics := [claim.topic for claim, found in judged if claim.main and found == verdict]:
-            main.append(f"we {verb} {listed(topics)}")
-    failing = [claim.topic for claim, found in judged if found == Verdict.FAILS]
-    last = f"The evidence is against {listed(failing)}." if failing else "No claim is refuted."
-    return (
-        f"Of the paper's {len(claims)} claims, {listed(tally)}. "
-        f"Among the main ones, {'; '.join(main)}. {last}"
+    counted = [
+        f"{counts[verdict]} {one if counts[verdict] == 1 else many}"
+        for verdict, (one, many) in _COUNTED.items()
+        if counts[verdict]
+    ]
+    sentences = [f"Of the paper's {len(claims)} claims, {listed(counted)}."]
+    for verdict, heading in _NAMED.items():
+        topics = [c.topic for c, found in zip(claims, verdicts, strict=True) if found == verdict]
+        if topics:
+            sentences.append(f"{heading}: {'; '.join(topics)}.")
+    return " ".join(sentences)
+
+
+def headlines(results: Results, findings: Mapping[Claim, Finding]) -> list[tuple[str, str]]:
+    """Return a heading and a paragraph for each main finding that this run bears out."""
+    return [
+        _method(results, findings),
+        *houses.wrong_houses(results),
+        *race.largest_win(results),
+    ]
+
+
+def _method(results: Results, findings: Mapping[Claim, Finding]) -> tuple[str, str]:
+    faults = list(dict.fromkeys(_unconfirmed_theory(findings)))
+    if faults:
+        return "This run does not confirm the method.", f"It falls short on {listed(faults)}."
+    paths = results.theory_paths
+    text = (
+        f"The ω-path's leave-one-out fits equal an independent solver's refits, to "
+        f"{paths['loo_error'].max():.0e} of the response's spread, and the paper's lemmas and "
+        "propositions agree with refits too."
     )
+    if not paths["completed"].all():
+        text += (
+            " As printed, Algorithm 1 lacks a step for an empty elbow set. The authors' code has "
+            "that step."
+        )
+    return "The method is right.", text
+
+
+def _unconfirmed_theory(findings: Mapping[Claim, Finding]) -> Iterator[str]:
+    """Yield the topic of each check of the theory that falls short, but for the missing step."""
+    for claim in theory.CLAIMS:
+        for check in findings[claim].checks:
+            if check.verdict != Outcome.MATCHES and check.claim != theory.COMPLETES:
+                yield claim.topic

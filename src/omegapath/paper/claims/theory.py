@@ -8,6 +8,7 @@ from omegapath.paper.claims.checks import Check, always, outcome
 from omegapath.paper.claims.verdicts import Claim, Finding, Results
 
 TOLERANCE = 1e-6
+COMPLETES = "Algorithm 1 reaches ω = 0"
 
 
 def _agrees(claim: str, errors: pd.Series, unit: str) -> Check:
@@ -32,11 +33,12 @@ def theorem_1(results: Results) -> Finding:
     errors = _errors(results.theory_segments, "path_error")
     correct = _agrees("Algorithm 1's segments equal refits", errors, "segments")
     whole = always(
-        "Algorithm 1 reaches ω = 0",
+        COMPLETES,
         results.theory_paths["completed"],
         "paths",
-        "The algorithm has no step for an empty elbow set, which is common at large λ even in "
-        "general position. The intercept must then jump, as it does in our solver.",
+        "As printed, the algorithm has no step for an empty elbow set, which is common at large λ "
+        "even in general position. The intercept must then jump, as it does in the authors' code "
+        "and in our solver.",
     )
     evidence = f"As printed, against refits: {correct.ours}. It reaches ω = 0 on {whole.ours}."
     return Finding([correct, whole], evidence)
@@ -104,14 +106,12 @@ CLAIMS = [
         "Abstract, Section 2",
         "exact leave-one-out by the ω-path",
         judge=exact_loo,
-        main=True,
     ),
     _claim(
         "Algorithm 1 solves the weighted problem at every ω, for data in general position.",
         "Theorem 1",
         "Theorem 1",
         judge=theorem_1,
-        main=True,
     ),
     _claim("The solution is piecewise linear in ω.", "Lemma 1", "Lemma 1", judge=lemma_1),
     _claim(

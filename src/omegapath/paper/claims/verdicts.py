@@ -12,9 +12,9 @@ Results = SimpleNamespace  # the named inputs of the rule `scorecard`
 
 class Verdict(StrEnum):
     HOLDS = "holds"
-    IN_PART = "holds in part"
+    IN_PART = "holds in part"  # a check refutes it, and no fewer confirm it
     FAILS = "does not hold"
-    UNDECIDED = "undecided"
+    UNDECIDED = "undecided"  # no check refutes it, and not all confirm it
 
 
 class Finding(NamedTuple):
@@ -28,11 +28,19 @@ class Finding(NamedTuple):
     def verdict(self) -> Verdict:
         confirmed = sum(check.confirms for check in self.checks)
         refuted = sum(check.verdict == Outcome.DIFFERS for check in self.checks)
-        if refuted > confirmed:
-            return Verdict.FAILS
-        if not confirmed:
-            return Verdict.UNDECIDED
-        return Verdict.HOLDS if confirmed == len(self.checks) else Verdict.IN_PART
+        if refuted:
+            return Verdict.FAILS if refuted > confirmed else Verdict.IN_PART
+        return Verdict.HOLDS if 0 < confirmed == len(self.checks) else Verdict.UNDECIDED
+
+    @property
+    def is_borderline(self) -> bool:
+        """Say whether one check is so near its bound that another seed may change the verdict."""
+        alternatives = (
+            [check._replace(verdict=other) if each is check else each for each in self.checks]
+            for check in self.checks
+            for other in check.within_reach
+        )
+        return any(Finding(checks, "").verdict != self.verdict for checks in alternatives)
 
     @property
     def cause(self) -> str:
@@ -45,6 +53,9 @@ class Finding(NamedTuple):
         }
         short = [check for check in self.checks if not check.confirms]
         causes = [check.cause or unknown[check.verdict] for check in short]
+        if self.verdict == Verdict.UNDECIDED:
+            confirmed = f"{len(self.checks) - len(short)} of {len(self.checks)}"
+            causes.insert(0, f"Not contradicted: no check refutes it, and it passes {confirmed}.")
         return " ".join(dict.fromkeys(causes))
 
 
@@ -58,4 +69,3 @@ class Claim(NamedTuple):
     study: str  # its config key
     exhibit: str  # the figure or table of exhibits.yaml that shows the evidence
     judge: Callable[[Results], Finding]
-    main: bool = False  # the report's opening names it whatever its verdict

@@ -24,7 +24,7 @@ def all_sales_loo(curves: pd.DataFrame, cases: pd.DataFrame, sales: pd.DataFrame
         near = curve["loo"] <= _BASIN * curve["loo"].min()
         plots.cv_curve(cv_ax, curve[near] if near.sum() > 1 else curve)
         chosen = minimiser(curve, "loo")
-        cv_ax.set_title(f"{plots.tau_label(tau)}\nLOO picks λ = {chosen:.2g}")
+        cv_ax.set_title(f"{plots.tau_label(tau)}\nLOO: λ = {chosen:.2g}")
         _distances(case_ax, cases[cases["tau"] == tau])
     for ax in axes[:, 1:].flat:
         ax.set_ylabel("")
@@ -50,7 +50,7 @@ def _distances(ax: Axes, cases: pd.DataFrame) -> None:
         xytext=(0, 5),
         textcoords="offset points",
         horizontalalignment="right" if on_the_right else "left",
-        fontsize=7,
+        fontsize=plots.type_size(7),
     )
     ax.set(xlabel="Living area (1,000 sq ft)", ylabel="Cook's distance")
     ax.ticklabel_format(axis="y", style="plain")

@@ -57,14 +57,12 @@ def _violins(ax: Axes, table: pd.DataFrame, name: str) -> None:
         linewidth=0.6,
     )
     ax.plot(table[name][rare].cat.codes, table["response"][rare], "o", color=plots.COLORS[0], ms=3)
-    labels = [f"{level}\n({count})" for level, count in counts.items()]
-    crowded = len(labels) > 3
-    if crowded:
-        labels = [
-            label.replace("–", "–\n").replace("≤", "to\n").replace("≥", "from\n")
-            for label in labels
-        ]
-    ax.set_xticks(range(len(labels)), labels, fontsize=6.5 if crowded else 8)
+    crowded = len(counts) > 3
+    # A class of years is then named by its last, as in "to 1940".
+    levels = counts.index.str.replace(r"^(\d+–|≤)", "to\n", regex=True).str.replace("≥", "from\n")
+    names = levels if crowded else counts.index
+    labels = [f"{name}\n({count})" for name, count in zip(names, counts, strict=True)]
+    ax.set_xticks(range(len(labels)), labels, fontsize=plots.type_size(6 if crowded else 8))
     ax.set_xlim(-0.5, len(labels) - 0.5)
 
 

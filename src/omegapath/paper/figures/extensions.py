@@ -54,21 +54,23 @@ def svm_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
 
 
 def lasso_influence(cases: pd.DataFrame, graphs: pd.DataFrame, predictors: pd.DataFrame) -> Figure:
-    figure, axes = plots.subplots(2, cases["tau"].nunique(), height=2.8)
+    figure, axes = plots.subplots(2, cases["tau"].nunique(), height=3.2)
     for (graph_ax, share_ax), (tau, houses) in zip(axes.T, cases.groupby("tau"), strict=True):
         top = {case: f"House {case}" for case in most_influential(houses, 3)["case"]}
         plots.influence_graphs(graph_ax, graphs[graphs["tau"] == tau], highlight=top)
         graph_ax.set_title(f"{plots.tau_label(tau)}, λ = {houses['lam'].iloc[0]:.2g}")
         graph_ax.set_ylim(top=1.45 * houses["cooks_distance"].max())  # room for the legend
-        graph_ax.legend(loc="upper right", fontsize=7, handlelength=4.2)
+        graph_ax.legend(loc="upper right", fontsize=plots.type_size(7), handlelength=2.4)
         rows = predictors[predictors["tau"] == tau]
         colors = [plots.COLORS[0] if coef else plots.COLORS[1] for coef in rows["coef"]]
         share_ax.barh(rows["predictor"], rows["frequency"], color=colors)
         share_ax.set(xlim=(0, 1), xlabel="Share of LOO fits that select it")
         share_ax.set_title(
-            f"{(houses['changes'] > 0).sum()} deletions change the selection", size=8
+            f"{(houses['changes'] > 0).sum()} deletions change the selection",
+            size=plots.type_size(8),
         )
         share_ax.tick_params(labelleft=share_ax is axes[1, 0])
+        share_ax.tick_params(axis="y", labelsize=plots.type_size(7))
         share_ax.invert_yaxis()
     for ax in axes[0, 1:]:
         ax.set_ylabel("")

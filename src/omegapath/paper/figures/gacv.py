@@ -1,4 +1,4 @@
-"""Figures 2 and 4, both on the first replicate."""
+"""Figures 2 and 4, both on one replicate."""
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,9 @@ from omegapath.paper.figures.layout import panels_by_tau, shared_legend
 _SIGNS = {-1: "Negative: scenario (d)", 1: "Positive: scenario (b)"}
 
 
-def fig02_loo_vs_gacv(curves: pd.DataFrame) -> Figure:
-    first = curves[curves["replicate"] == 0].sort_values("tau", ascending=False)
-    figure, panels = panels_by_tau(first, columns=2, height=2.4)
+def fig02_loo_vs_gacv(curves: pd.DataFrame, replicate: int = 0) -> Figure:
+    shown = curves[curves["replicate"] == replicate].sort_values("tau", ascending=False)
+    figure, panels = panels_by_tau(shown, columns=2, height=2.4)
     for ax, rows in panels:
         plots.cv_curve(ax, rows)
         ax.set_ylim(bottom=-0.03 * ax.get_ylim()[1])  # room for a marker near zero
@@ -21,12 +21,12 @@ def fig02_loo_vs_gacv(curves: pd.DataFrame) -> Figure:
     return figure
 
 
-def fig04_flipped_residuals(cases: pd.DataFrame) -> Figure:
-    first = cases[cases["replicate"] == 0].sort_values("tau", ascending=False)
+def fig04_flipped_residuals(cases: pd.DataFrame, replicate: int = 0) -> Figure:
+    shown = cases[cases["replicate"] == replicate].sort_values("tau", ascending=False)
     # Zero for the cases that do not flip, so that a quantile with none still gets its panel.
-    first = first.assign(flipped=first["loo_residual"].where(first["flipped"], 0))
-    figure, panels = panels_by_tau(first, columns=2, height=2.0, sharex=True, sharey=True)
-    reach = first["flipped"].abs().max() or 1
+    shown = shown.assign(flipped=shown["loo_residual"].where(shown["flipped"], 0))
+    figure, panels = panels_by_tau(shown, columns=2, height=2.0, sharex=True, sharey=True)
+    reach = shown["flipped"].abs().max() or 1
     bins = np.linspace(-reach, reach, 17).tolist()  # an edge at zero keeps the signs apart
     for ax, rows in panels:
         for (sign, label), hatch in zip(_SIGNS.items(), ("///", None), strict=True):

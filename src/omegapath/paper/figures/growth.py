@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from omegapath import plots
-from omegapath.paper.figures.layout import plain_log_axis
+from omegapath.paper.figures.layout import plain_log_axis, shared_legend
 
 _LENGTHS = {
     "omega_breakpoints": r"Breakpoints of an $\omega$-path, $N_\omega$",
@@ -31,5 +31,5 @@ def path_lengths(lengths: pd.DataFrame, large_lam: pd.DataFrame) -> Figure:
     large_ax.bar_label(large_ax.bar(shares.index.astype(str), shares, width=0.6), fmt="{:.1f}%")
     large_ax.set(xlabel=r"$N_\omega$", ylabel="Share of paths (%)", title=r"At large $\lambda$")
     large_ax.margins(y=0.1)
-    figure.legend(*growth_axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    shared_legend(figure)
     return figure

@@ -7,7 +7,7 @@ from omegapath import plots
 
 
 def fig01_check_loss(losses: pd.DataFrame) -> Figure:
-    figure, [[ax]] = plots.subplots(width=4.0, height=2.8)
+    figure, [[ax]] = plots.subplots(height=2.8)
     for line_style, (tau, rows) in zip(plots.LINE_STYLES, losses.groupby("tau"), strict=False):
         ax.plot(rows["residual"], rows["loss"], line_style, label=plots.tau_label(tau))
     ax.set(xlabel="Residual $r$", ylabel=r"Check loss $\rho_\tau(r)$", xticks=range(-2, 3))

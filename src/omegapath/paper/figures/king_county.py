@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
 
 from omegapath import plots
 from omegapath.paper.figures.layout import (
@@ -23,7 +24,9 @@ _PREDICTOR, _RESPONSE = r"$\sqrt{\mathrm{sqft\_living15}}$", r"$\sqrt{\mathrm{pr
 def fig10_single_predictor(cases: pd.DataFrame) -> Figure:
     figure, panels = panels_by_tau(cases, height=3.3, sharey=True)
     for ax, rows in panels:
-        plots.shaded_scatter(ax, rows, "predictor", "response")
+        points = plots.shaded_scatter(ax, rows, "predictor", "response")
+        if points.colorbar:  # a power of ten would run into its label
+            points.colorbar.formatter = StrMethodFormatter("{x:g}")
         _draw_fitted_line(ax, rows)
     return figure
 
@@ -58,9 +61,9 @@ def fig11_single_predictor_loo(cases: pd.DataFrame) -> Figure:
             keys,
             loc="upper center",
             bbox_to_anchor=(0.5, -0.24),
-            fontsize=7,
+            fontsize=plots.type_size(7),
             title=note if shown < tied.sum() else None,
-            title_fontsize=7,
+            title_fontsize=plots.type_size(7),
         )
     axes[1, 0].set_ylabel(rf"Change in fitted {_RESPONSE}")
     figure.align_ylabels()
@@ -68,9 +71,13 @@ def fig11_single_predictor_loo(cases: pd.DataFrame) -> Figure:
 
 
 def fig12_residual_leverage(cases: pd.DataFrame) -> Figure:
-    figure, panels = panels_by_tau(cases, height=3.3)
+    figure, panels = panels_by_tau(cases, height=3.5, sharex=True, sharey=True)
+    # The paper's text follows this house from one panel to another.
+    highest = cases["case"][cases["leverage"][cases["tau"] == cases["tau"].max()].idxmax()]
     for ax, rows in panels:
-        plots.residual_leverage(ax, rows, labels={top: top for top in _top_cases(rows, 3)})
+        labels = {case: case for case in [*_top_cases(rows, 3), highest]}
+        plots.residual_leverage(ax, rows, labels=labels, span=cases)
+        ax.label_outer()
     return figure
 
 
@@ -104,9 +111,9 @@ def top_houses_by_penalty(distances: pd.DataFrame, cases: pd.DataFrame) -> Figur
             loc="upper center",
             bbox_to_anchor=(0.5, -0.2),
             ncols=2,
-            fontsize=7,
+            fontsize=plots.type_size(7),
             title="House (times first)",
-            title_fontsize=7,
+            title_fontsize=plots.type_size(7),
         )
     figure.axes[0].set_ylabel("Cook's distance")
     return figure
@@ -118,16 +125,21 @@ def _influence_graphs(cases: pd.DataFrame, graphs: pd.DataFrame, n_named: int) -
         ranks = influence_ranks(tau_cases.set_index("case"))
         tied = ranks.map(ranks.value_counts())
         bold = {
-            case: f"House {case}" + (f", 1 of {tied[case]} tied" if tied[case] > 1 else "")
+            case: f"House {case}" + (f" ({tied[case]} tie)" if tied[case] > 1 else "")
             for case in _top_cases(tau_cases, n_named)
         }
         graphs_by_side(axes, tau_cases, tau_graphs, bold, title=title, ylabel=r"$D_i(\omega)$")
-        axes[0].set_ylim(top=1.25 * tau_graphs["influence"].max())  # room for the legends
-        for ax in axes:
-            ax.ticklabel_format(axis="y", style="plain")
-            if ax.get_legend_handles_labels()[0]:
-                ax.legend(loc="upper right", fontsize=7, handlelength=4.2)
+        name_houses(axes, tau_graphs["influence"].max())
     return figure
+
+
+def name_houses(axes: list[Axes], highest: float) -> None:
+    """Give a legend to each of these panels that has a bold graph. They share one height."""
+    axes[0].set_ylim(top=1.25 * highest)  # room for the legends
+    for ax in axes:
+        ax.ticklabel_format(axis="y", style="plain")
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend(loc="upper right", fontsize=plots.type_size(7), handlelength=3.2)
 
 
 def _top_cases(cases: pd.DataFrame, count: int) -> list[int]:

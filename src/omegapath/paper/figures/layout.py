@@ -37,7 +37,19 @@ def shared_legend(figure: Figure) -> None:
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside upper center", ncols=len(entries))
+    fitting_legend(figure, list(entries.values()), list(entries), loc="outside upper center")
+
+
+def fitting_legend(
+    figure: Figure, handles: list[Any], labels: list[str], *, loc: Any, **options: Any
+) -> None:
+    """Put a legend above or below the panels, in the fewest rows that fit the figure's width."""
+    for rows in range(1, len(labels) + 1):
+        columns = math.ceil(len(labels) / rows)
+        legend = figure.legend(handles, labels, loc=loc, ncols=columns, **options)
+        if columns == 1 or legend.get_window_extent().width <= 0.98 * figure.bbox.width:
+            return
+        legend.remove()
 
 
 def plain_log_axis(axis: Axis) -> None:
@@ -64,7 +76,7 @@ def graphs_by_side(
         members = cases["case"][cases["side"] == side]
         rows = graphs[graphs["case"].isin(members)]
         plots.influence_graphs(ax, rows, highlight=highlight, ylabel=ylabel)
-        ax.set_title(f"{title}, {_SIDES[side]} ({len(members)})", fontsize=9)
+        ax.set_title(f"{title}, {_SIDES[side]} ({len(members)})", fontsize=plots.type_size(9))
         if members.empty:
             ax.text(0.5, 0.5, "No such case", color="dimgrey", ha="center", transform=ax.transAxes)
         ax.label_outer()

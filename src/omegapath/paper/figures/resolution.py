@@ -10,8 +10,8 @@ from omegapath.paper.figures.layout import plain_log_axis, shared_legend
 _BASIN = 0.2
 
 
-def fig05_grid_resolution(curve: pd.DataFrame, grids: pd.DataFrame) -> Figure:
-    grids = grids[grids["replicate"] == 0]
+def fig05_grid_resolution(curve: pd.DataFrame, grids: pd.DataFrame, replicate: int = 0) -> Figure:
+    grids = grids[grids["replicate"] == replicate]
     by_size = grids.groupby("grid_size")
     best = grids.loc[by_size["loo"].idxmin()].set_index("grid_size")
     low, high = curve["loo"].min(), curve["loo"].max()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.paper.simulate import Simulation, each_replicate
+from omegapath.paper.simulate import Simulation, draw, each_replicate
 from omegapath.paper.studies.grids import OMEGAS
 from omegapath.tidy import case_table, graph_table
 
@@ -19,9 +19,9 @@ _SAME_DISTANCE, _OTHER_AREA = 1.05, 1.5
 
 
 def quantile_graphs(
-    data: Simulation, taus: list[float], lam: float | None
+    data: Simulation, taus: list[float], lam: float | None, plotted: int = 0
 ) -> dict[str, pd.DataFrame]:
-    """Return the first replicate's cases and graphs, in the paper's 1/n scaling, and summaries.
+    """Return the plotted replicate's cases and graphs, in the paper's 1/n scaling, and summaries.
 
     The summaries cover every replicate, at every penalty that the paper may have used.
     """
@@ -32,7 +32,7 @@ def quantile_graphs(
         summary = summarise(result.graph(_COARSE_OMEGAS, scaling="mean"), result.fit.residuals)
         summaries.append({"lam": lam, "tau": tau, "replicate": replicate, **summary})
     lam = lams[-1]
-    X, y = data["X"][0], data["y"][0]
+    X, y = data["X"][plotted], data["y"][plotted]
     results = {tau: op.influence(X, y, tau=tau, lam=lam) for tau in taus}
     cases = pd.concat(case_table(result, y, tau) for tau, result in results.items())
     return {
@@ -42,27 +42,41 @@ def quantile_graphs(
     }
 
 
-def ridge_graphs(data: Simulation, quantile_summaries: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Return the same for ridge regression, at the quantile regressions' penalties."""
+def ridge_graphs(
+    data: Simulation, quantile_summaries: pd.DataFrame, seed: int, replicates: int, plotted: int = 0
+) -> dict[str, pd.DataFrame]:
+    """Return the same for ridge regression, at the quantile regressions' penalties.
+
+    An extreme residual leads in little over half of its fits, which takes more `replicates` than
+    the data's to show. `extremes` has those.
+    """
     lams, summaries = quantile_summaries["lam"].unique(), []
     for lam, (replicate, X, y) in product(lams, each_replicate(data)):
         result = op.ridge_influence(X, y, lam=lam)
         summary = summarise(result.graph(_COARSE_OMEGAS, scaling="mean"), result.residuals)
         summaries.append({"lam": lam, "replicate": replicate, **summary})
+    extremes, (_, n, p) = [], data["X"].shape
+    for replicate in range(replicates):
+        X, y, _ = draw(seed, n, p, replicate)
+        for lam in lams:
+            result = op.ridge_influence(X, y, lam=lam)
+            leads = _extreme_residual_leads(result.cooks_distance, result.residuals)
+            extremes.append((lam, replicate, leads))
     lam = lams[-1]
-    first = op.ridge_influence(data["X"][0], data["y"][0], lam=lam)
+    shown = op.ridge_influence(data["X"][plotted], data["y"][plotted], lam=lam)
     cases = {
-        "case": np.arange(len(first.residuals)),
-        "residual": first.residuals,
-        "side": np.where(first.residuals < 0, "left", "right"),
-        "leverage": first.leverage,
-        "cooks_distance": first.cooks_distance,
+        "case": np.arange(len(shown.residuals)),
+        "residual": shown.residuals,
+        "side": np.where(shown.residuals < 0, "left", "right"),
+        "leverage": shown.leverage,
+        "cooks_distance": shown.cooks_distance,
         "lam": lam,
     }
     return {
         "cases": pd.DataFrame(cases),
-        "graphs": graph_table(first, OMEGAS, scaling="mean"),
+        "graphs": graph_table(shown, OMEGAS, scaling="mean"),
         "summaries": pd.DataFrame(summaries),
+        "extremes": pd.DataFrame(extremes, columns=["lam", "replicate", "extreme_residual_leads"]),
     }
 
 
@@ -101,10 +115,14 @@ def summarise(graphs: np.ndarray, residuals: np.ndarray) -> dict[str, Any]:
     return {
         "crossing_pairs": ((gaps.max(axis=1) > 1e-9) & (gaps.min(axis=1) < -1e-9)).mean(),
         "has_elbow_twins": twins.any(),
-        "extreme_residual_leads": distances.argmax() in (residuals.argmin(), residuals.argmax()),
+        "extreme_residual_leads": _extreme_residual_leads(distances, residuals),
         **dict(zip(("left", "elbow", "right"), means, strict=True)),
         "not_elbow": pd.Series(distances[sides != 0]).mean(),
     }
+
+
+def _extreme_residual_leads(distances: np.ndarray, residuals: np.ndarray) -> bool:
+    return distances.argmax() in (residuals.argmin(), residuals.argmax())
 
 
 def graphs_by_tau(results: dict[float, Any], scaling: str = "cook") -> pd.DataFrame:

@@ -47,18 +47,22 @@ def multiple_predictors(sample: pd.DataFrame, lams: list[float]) -> dict[str, pd
 
 
 def select_penalties(
-    sample: pd.DataFrame, validation: pd.DataFrame, lams: Grid
+    sample: pd.DataFrame, validation: pd.DataFrame, paper: dict[str, Any], lams: Grid
 ) -> dict[str, pd.DataFrame]:
-    """Return the validation loss at each penalty, the best marked, and each house's distance."""
+    """Return the validation loss at each penalty, the best marked, and each house's distance.
+
+    `authors_loss` is the loss of the exact fit at the authors' penalty.
+    """
     X, y = design(sample)
     X_new, y_new = design(validation)
     grid = log_grid(lams)
     tables, distances = [], []
-    for tau in TAUS:
+    for tau, authors_lam in ((table["tau"], table["lam"]) for table in paper["king_county"]):
         results = [op.influence(X, y, tau=tau, lam=lam) for lam in grid]
-        losses = [op.check_loss(y_new - each.fit.predict(X_new), tau).mean() for each in results]
+        fits = [op.fit(X, y, tau=tau, lam=authors_lam), *(each.fit for each in results)]
+        authors, *losses = (op.check_loss(y_new - fit.predict(X_new), tau).mean() for fit in fits)
         distances += [case_table(each, y, tau).assign(lam=each.fit.lam) for each in results]
-        table = pd.DataFrame({"tau": tau, "lam": grid, "loss": losses})
+        table = pd.DataFrame({"tau": tau, "lam": grid, "loss": losses, "authors_loss": authors})
         tables.append(table.assign(selected=grid == minimiser(table, "loss")))
     columns = ["tau", "lam", "case", "cooks_distance"]
     return {"losses": pd.concat(tables), "distances": pd.concat(distances)[columns]}

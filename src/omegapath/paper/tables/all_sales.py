@@ -24,9 +24,9 @@ def all_sales_influential(curves: pd.DataFrame, cases: pd.DataFrame, sales: pd.D
     data = pd.concat(tables).join(details, on="case")
     display = {
         "τ": data["tau"],
+        "Rank": data["rank"],
         "λ by LOO": data["loo_lam"].map("{:.2g}".format),
         "λ by GACV": data["gacv_lam"].map("{:.2g}".format),
-        "Rank": data["rank"],
         "Parcel": data["id"].map("{:010}".format),
         "Sold": data["date"],
         "Price ($)": data["price"].map("{:,}".format),
@@ -35,4 +35,4 @@ def all_sales_influential(curves: pd.DataFrame, cases: pd.DataFrame, sales: pd.D
         "Residual": fixed(data["residual"], 0),
         "Cook's distance": fixed(data["cooks_distance"], 4),
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=2)

@@ -24,4 +24,4 @@ def table2_breakpoints(counts: pd.DataFrame, paper: dict[str, Any]) -> Table:
         "Text's grid": bracketed(text["mean"], text["se"], 3),
         "Paper": bracketed(caption["paper_mean"], caption["paper_se"], 3),
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=3)

@@ -10,7 +10,11 @@ from omegapath.paper.tables.formats import Table, fixed
 
 def causes_houses(houses: pd.DataFrame) -> Table:
     trials = houses.assign(as_in_paper=houses["top_case"] == houses["papers_case"])
-    data = _tally(trials, ["tau", "solver", "zero"])
+    start = ["tau", "solver", "zero"]
+    by_rounding = trials[trials["order"] == 0].groupby(start)["as_in_paper"]
+    data = _tally(trials[trials["nudge"] == 0].drop(columns="nudge"), start).join(
+        by_rounding.agg(roundings="size", roundings_as_in_paper="sum"), on=start
+    )
     display = {
         "τ": data["tau"],
         "Start": data["solver"],
@@ -19,14 +23,17 @@ def causes_houses(houses: pd.DataFrame) -> Table:
         + " of "
         + data["elbow_exact"].astype(str),
         "Stuck paths": data["stuck_paths"],
-        "Top house": fixed(data["top_case"], 0),
-        "Its distance": fixed(data["cooks_distance"], 3),
-        "Paper's house": data["papers_case"],
-        "Distance of the paper's": fixed(data["papers_distance"], 3),
-        "Rank of the paper's": fixed(data["papers_rank"], 0),
-        "Orders that give the paper's": _out_of(data),
+        "Top house": _house(data["top_case"], data["cooks_distance"]),
+        "Second": _house(data["second_case"], data["second_distance"]),
+        "Third": _house(data["third_case"], data["third_distance"]),
+        "Paper's house": _house(data["papers_case"], data["papers_distance"]),
+        "Its rank": fixed(data["papers_rank"], 0),
+        "Roundings of λ that rank it first": _out_of(data, "roundings").where(
+            data["roundings"] > 1, "–"
+        ),
+        "Orders that rank it first": _out_of(data, "orders"),
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=3)
 
 
 def causes_penalties(penalties: pd.DataFrame, paper: dict[str, Any]) -> Table:
@@ -41,9 +48,9 @@ def causes_penalties(penalties: pd.DataFrame, paper: dict[str, Any]) -> Table:
         "Its λ": data["lam"].map("{:.3g}".format),
         "Authors' λ": data["authors_lam"].map("{:.3g}".format),
         "Different λ over the orders": data["distinct_choices"],
-        "Orders that give the authors'": _out_of(data),
+        "Orders that give the authors'": _out_of(data, "orders"),
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=2)
 
 
 def _tally(trials: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -52,5 +59,9 @@ def _tally(trials: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return trials[trials["order"] == 0].drop(columns="order").join(counts, on=keys)
 
 
-def _out_of(data: pd.DataFrame) -> pd.Series:
-    return data["orders_as_in_paper"].astype(str) + " of " + data["orders"].astype(str)
+def _house(cases: pd.Series, distances: pd.Series) -> pd.Series:
+    return fixed(cases, 0) + " (" + fixed(distances, 2) + ")"
+
+
+def _out_of(data: pd.DataFrame, trials: str) -> pd.Series:
+    return data[f"{trials}_as_in_paper"].astype(str) + " of " + data[trials].astype(str)

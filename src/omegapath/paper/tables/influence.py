@@ -16,7 +16,11 @@ _SETS = {
 }
 
 
-def influence_replicates(ridge: pd.DataFrame, quantile: pd.DataFrame) -> Table:
+def influence_replicates(
+    ridge: pd.DataFrame, quantile: pd.DataFrame, extremes: pd.DataFrame
+) -> Table:
+    leads = extremes.groupby("lam")["extreme_residual_leads"].mean()
+    ridge = ridge.assign(extreme_residual_leads=ridge["lam"].map(leads))
     models = pd.concat(
         [ridge.assign(model="Ridge"), quantile.assign(model=quantile["tau"].map("τ = {:g}".format))]
     )
@@ -28,4 +32,4 @@ def influence_replicates(ridge: pd.DataFrame, quantile: pd.DataFrame) -> Table:
         **{heading: fixed(100 * data[column], 0) for column, heading in _SHARES.items()},
         **{heading: fixed(data[column], 3) for column, heading in _SETS.items()},
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=2)

@@ -23,4 +23,4 @@ def interval_coverage(simulated: pd.DataFrame, houses: pd.DataFrame) -> Table:
         "Mean width": bracketed(data["width"], data["width_error"], 2),
         "Seconds": fixed(data["seconds"], 2),
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=4)

@@ -44,7 +44,7 @@ def _coefficient_table(coefficients: pd.DataFrame, paper: dict[str, Any], tau: f
     data = with_printed_values(coefficients[coefficients["tau"] == tau], paper)
     by_feature = data.set_index("feature")
     full = by_feature[by_feature["deleted_case"].isna()]
-    columns = {"Full data": _cells(full), "Paper's p, full data": fixed(full["paper_p_value"], 2)}
+    columns = {"Full data": _cells(full), "Paper's p": fixed(full["paper_p_value"], 2)}
     for case, loo in by_feature.groupby("deleted_case", sort=False):
         roles = {"most influential": "most_influential", "as in the paper": "deleted_in_paper"}
         role = ", ".join(text for text, flag in roles.items() if loo[flag].all())

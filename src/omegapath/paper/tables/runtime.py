@@ -1,5 +1,6 @@
-"""Tables 3 and 4."""
+"""Tables 3 and 4, and their comparisons with the paper's."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -9,11 +10,12 @@ from omegapath.paper.tables.formats import Table, bracketed, fixed
 DESIGN = ["n", "p", "tau"]
 PATHS = {"lambda": "λ", "omega": "ω"}
 PAPERS_LAMBDA_GRID = 50
+_ENTRANT = ["method", "grid_size"]
+_RATIOS = {"our time": "time_ratio", "paper's time": "paper_ratio", "segments": "segments_ratio"}
 
 
 def runtime_table(timings: pd.DataFrame, paper: dict[str, Any]) -> Table:
-    entrant = ["method", "grid_size"]
-    data = timings.groupby([*DESIGN, *entrant], as_index=False).agg(
+    data = timings.groupby([*DESIGN, *_ENTRANT], as_index=False).agg(
         mean_seconds_per_case=("seconds_per_case", "mean"),
         sd_seconds_per_case=("seconds_per_case", "std"),
         replicates=("replicate", "size"),
@@ -21,18 +23,32 @@ def runtime_table(timings: pd.DataFrame, paper: dict[str, Any]) -> Table:
         mean_segments_per_case=("segments_per_case", "mean"),
     )
     data = _with_ratios(data.merge(printed_runtimes(paper), how="left"))
-    times, papers, segments, ratios = {}, {}, {}, {}
-    for (method, size), rows in data.set_index(DESIGN).groupby(entrant):
-        name = f"{PATHS[method]}, N = {size}"
-        mean, sd = (1000 * rows[f"{figure}_seconds_per_case"] for figure in ("mean", "sd"))
-        times[f"Our ms: {name}"] = bracketed(mean, sd, 2)
-        papers[f"Paper's ms: {name}"] = fixed(1000 * rows["paper_seconds_per_case"], 1)
-        segments[f"Segments: {name}"] = fixed(rows["mean_segments_per_case"], 0)
+    # Two digits of the shortest time.
+    decimals = max(4, 1 - math.floor(math.log10(data["mean_seconds_per_case"].min() or 1)))
+    times = {
+        f"{PATHS[method]}-path (N_λ = {size})": bracketed(
+            rows["mean_seconds_per_case"], rows["sd_seconds_per_case"], decimals
+        )
+        for (method, size), rows in data.set_index(DESIGN).groupby(_ENTRANT)
+    }
+    return _by_design(data, times)
+
+
+def runtime_comparison(table: pd.DataFrame) -> Table:
+    papers, segments, ratios = {}, {}, {}
+    for (method, size), rows in table.set_index(DESIGN).groupby(_ENTRANT):
+        name = f"{PATHS[method]}-path, N_λ = {size}"
+        papers[f"Paper's ms, {name}"] = fixed(1000 * rows["paper_seconds_per_case"], 1)
+        segments[f"Segments, {name}"] = fixed(rows["mean_segments_per_case"], 0)
         if method == "omega":
-            cells = bracketed(rows["time_ratio"], rows["paper_ratio"], 2)
-            ratios[f"Time ω/λ (paper's), N = {size}"] = cells
-    display = pd.DataFrame(times | papers | segments | ratios).reset_index()
-    return Table(data, display.rename(columns={"tau": "τ"}))
+            for measure, column in _RATIOS.items():
+                ratios[f"ω/λ in {measure}, N_λ = {size}"] = fixed(rows[column], 2)
+    return _by_design(table, papers | segments | ratios)
+
+
+def _by_design(data: pd.DataFrame, columns: dict[str, pd.Series]) -> Table:
+    display = pd.DataFrame(columns).reset_index().rename(columns={"tau": "τ"})
+    return Table(data, display, keys=len(DESIGN))
 
 
 def printed_runtimes(paper: dict[str, Any]) -> pd.DataFrame:

@@ -31,4 +31,4 @@ def theory_errors(paths: pd.DataFrame, segments: pd.DataFrame, ridge: pd.DataFra
             for column, heading in _ERRORS.items()
         },
     }
-    return Table(data, pd.DataFrame(display))
+    return Table(data, pd.DataFrame(display), keys=3)
