@@ -46,28 +46,29 @@ def test_segments_are_those_of_the_traced_paths():
 def test_neither_side_has_a_shortcut_or_pays_for_python(monkeypatch, shape):
     """On this clock, a compiled call takes a second and nothing else takes any time."""
     X, y = simulate(*shape)
-    calls, walk_jobs, walk_lambda = [], omega_walk.walk_jobs, lambda_walk.walk_lambda
+    calls = []
+    walk_deletions, walk_lambda = omega_walk.walk_deletions, lambda_walk.walk_lambda
 
     def assert_plain(basis, origin, width):
         assert basis.Q.shape == (width - 1, width)  # QR pivots
         assert not origin.dual.any()  # certificates add up every dual
 
-    def by_omega(walker, start, jobs, log, first, last):
-        assert_plain(walker.basis, walker.origin, walker.problem.X.shape[1])
+    def by_omega(walker, start, deletions, log, first, last):
+        assert_plain(walker.basis, walker.origin, walker.program.X.shape[1])
         assert walker.screen.first_watched == walker.screen.watched[0] == len(y)
         assert not log.trace
-        done = walk_jobs(walker, start, jobs, log, first, last)
+        done = walk_deletions(walker, start, deletions, log, first, last)
         calls.append(log.points[0])
         return done
 
-    def by_lambda(problem, now, basis, work, origin, course, log, budget):
-        assert_plain(basis, origin, problem.X.shape[1])
+    def by_lambda(program, now, basis, work, origin, course, log, budget):
+        assert_plain(basis, origin, program.X.shape[1])
         assert not course.trace
-        status, points = walk_lambda(problem, now, basis, work, origin, course, log, budget)
+        status, points = walk_lambda(program, now, basis, work, origin, course, log, budget)
         calls.append(points)
         return status, points
 
-    monkeypatch.setattr(omega_walk, "walk_jobs", by_omega)
+    monkeypatch.setattr(omega_walk, "walk_deletions", by_omega)
     monkeypatch.setattr(lambda_walk, "walk_lambda", by_lambda)
     monkeypatch.setattr(race, "time", SimpleNamespace(process_time=lambda: len(calls)))
 
