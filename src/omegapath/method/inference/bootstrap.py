@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.engine.tolerances import EPS
-from omegapath.method.inference.sample import Bootstrap, Sample
+from omegapath.method.inference.sample import Bootstrap, Sample, warned
 from omegapath.problem import checks
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
@@ -63,7 +63,7 @@ def bootstrap(
         errors = np.full(sample.p + 1, np.nan)
         if not sample.is_hopeless:
             errors = _resampled_errors(sample, n_resamples, generator, threads)
-    return sample.described(errors)
+    return warned(sample.described(errors))
 
 
 def _resampled_errors(

@@ -55,6 +55,19 @@ def coefficients(fit: Fit) -> Floats:
     return np.append(fit.intercept, fit.coef)
 
 
+def warned(result: Bootstrap) -> Bootstrap:
+    """The result, having warned the caller's caller of any missing standard errors."""
+    sentences, reasons = [], np.array(result.reasons)
+    for reason in filter(None, dict.fromkeys(result.reasons)):
+        terms = np.flatnonzero(reasons == reason)
+        names = ", ".join(f"column {term - 1}" if term else "the intercept" for term in terms)
+        which = "any coefficient" if len(terms) == len(reasons) else names
+        sentences.append(f"No standard error for {which}. {reason}")
+    if sentences:
+        warnings.warn(" ".join(sentences), stacklevel=3)
+    return result
+
+
 class Sample:
     """The cases of positive weight, their unpenalised fit, and the coefficients ruled out so far.
 
@@ -108,8 +121,6 @@ class Sample:
 
         errors = np.where(self._reasons == "", errors, np.nan)
         freedom = max(0, min(self.n - self.p, self.n_units) - 1)
-        if any(self._reasons):
-            warnings.warn(self._summary(), stacklevel=3)
         return Bootstrap(
             fit=self.fit,
             standard_errors=errors,
@@ -136,12 +147,3 @@ class Sample:
                 "The coefficient rests on a single group, so its variation between groups is "
                 "unknown.",
             )
-
-    def _summary(self) -> str:
-        sentences = []
-        for reason in filter(None, dict.fromkeys(self._reasons)):
-            terms = np.flatnonzero(self._reasons == reason)
-            names = ", ".join(f"column {term - 1}" if term else "the intercept" for term in terms)
-            which = "any coefficient" if len(terms) > self.p else names
-            sentences.append(f"No standard error for {which}. {reason}")
-        return " ".join(sentences)

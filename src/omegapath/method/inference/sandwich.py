@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.method.fit import Fit, fit_inputs
-from omegapath.method.inference.sample import Bootstrap, Sample
+from omegapath.method.inference.sample import Bootstrap, Sample, warned
 from omegapath.runtime.blas import one_blas_thread
 
 _MOST_TIES = 0.5
@@ -40,14 +40,19 @@ def sandwich(
     """
     with one_blas_thread():
         sample = Sample(X, y, tau, sample_weight, groups)
-        bandwidth = _hall_sheather(sample.tau, _effective_size(sample))
-        sample.rule_out_ties(min(2.0 * bandwidth, _MOST_TIES))
-        errors = np.full(sample.p + 1, np.nan)
-        if not sample.is_hopeless:
-            neighbours = [_shifted_fit(sample, shift) for shift in (-bandwidth, bandwidth)]
-            sample.audit.include(*neighbours)
-            errors = _errors(sample, _densities(sample, bandwidth, *neighbours))
-    return sample.described(errors)
+        errors = np.linalg.norm(unit_effects(sample), axis=0)
+    return warned(sample.described(errors))
+
+
+def unit_effects(sample: Sample) -> Floats:
+    """How far each case or group typically moves each coefficient: E, where EᵀE = H⁻¹JH⁻¹."""
+    bandwidth = _hall_sheather(sample.tau, _effective_size(sample))
+    sample.rule_out_ties(min(2.0 * bandwidth, _MOST_TIES))
+    if sample.is_hopeless:
+        return np.zeros((sample.n_units, sample.p + 1))
+    neighbours = [_shifted_fit(sample, shift) for shift in (-bandwidth, bandwidth)]
+    sample.audit.include(*neighbours)
+    return _effects(sample, _densities(sample, bandwidth, *neighbours))
 
 
 def _effective_size(sample: Sample) -> float:
@@ -84,8 +89,7 @@ def _densities(sample: Sample, bandwidth: float, below: Fit, above: Fit) -> Floa
     return 2.0 * bandwidth / np.where(gaps > rounding, gaps, np.inf)
 
 
-def _errors(sample: Sample, densities: Floats) -> Floats:
-    """The roots of the diagonal of H⁻¹JH⁻¹, from each case's effect on the coefficients."""
+def _effects(sample: Sample, densities: Floats) -> Floats:
     span, weights = sample.span, sample.inputs.weights / sample.inputs.weights.max()
     seen, unseen = span.split(densities > 0)
     sample.rule_out(
@@ -100,10 +104,10 @@ def _errors(sample: Sample, densities: Floats) -> Floats:
     # A case with a term to itself has no effect on the other terms.
     effects[np.linalg.norm(span.basis @ unseen, axis=1) > 1e-6] = 0.0
     if not sample.grouped:
-        return np.sqrt(sample.tau * (1.0 - sample.tau)) * np.linalg.norm(effects, axis=0)
+        return np.sqrt(sample.tau * (1.0 - sample.tau)) * effects
     totals = np.zeros((sample.n_units, sample.p + 1))
     np.add.at(totals, sample.units, _scores(sample)[:, None] * effects)
-    return np.sqrt(sample.n_units / (sample.n_units - 1)) * np.linalg.norm(totals, axis=0)
+    return np.sqrt(sample.n_units / (sample.n_units - 1)) * totals
 
 
 def _scores(sample: Sample) -> Floats:

@@ -1,0 +1,59 @@
+"""The covariance across quantiles and its Wald tests, against R, `sandwich` and simulations."""
+
+import numpy as np
+import pytest
+from coverage_study import clusters
+from numpy.testing import assert_allclose
+from reference import simulate
+from statsmodels.datasets import engel
+
+import omegapath as op
+from omegapath.method.inference.joint import joint_estimates
+
+
+def test_equal_slopes_on_the_engel_data_as_in_rs_anova():
+    data = engel.load().data
+    test = joint_estimates(data["income"], data["foodexp"], [0.25, 0.5, 0.75]).test_equal_slopes()
+    assert (round(test.statistic, 4), test.degrees_of_freedom) == (15.5567, (2, 703))
+    assert test.p_value == pytest.approx(2.449e-07, rel=3e-4)
+
+
+@pytest.mark.parametrize("groups", [None, np.arange(300) // 3])
+def test_each_quantile_has_the_errors_and_p_values_of_the_sandwich(groups):
+    (X, y), weights = simulate(300, 2), np.linspace(0, 2, 300)
+    joint = joint_estimates(X, y, [0.7, 0.3], weights, groups)
+    alone = [op.sandwich(X, y, tau, weights, groups) for tau in (0.7, 0.3)]
+    assert_allclose(np.diag(joint.covariance) ** 0.5, np.ravel([a.standard_errors for a in alone]))
+    p_values = [joint.test(row).p_value for row in np.eye(6)]
+    assert_allclose(p_values, np.ravel([each.p_values for each in alone]))
+
+
+def test_the_clustered_covariance_is_that_of_repeated_samples():
+    rng, joints = np.random.default_rng(0), []
+    for _ in range(300):
+        X, y, groups, _ = clusters(rng, 0.5, 150, 4, 1)
+        joints.append(joint_estimates(X, y, [0.3, 0.6], groups=groups))
+    observed = np.cov([joint.estimates.ravel() for joint in joints], rowvar=False)
+    stated = np.mean([joint.covariance for joint in joints], axis=0)
+    assert_allclose(stated, observed, atol=3 * np.sqrt(2 / 300) * observed.max())
+
+
+def test_restrictions_may_be_rewritten_or_repeated_but_not_contradict():
+    X, y = simulate(300, 2)
+    joint = joint_estimates(X * [1e-6, 1e6], y, [0.25, 0.5, 0.75])
+    pairs = np.kron([[1, -1, 0], [1, 0, -1], [0, 2, -2]], np.eye(3)[1:])
+    expected = joint_estimates(X, y, [0.75, 0.25, 0.5]).test_equal_slopes()
+    assert joint.test(pairs).statistic == pytest.approx(expected.statistic)
+    assert joint.test(pairs).degrees_of_freedom == (4, 896)
+    assert joint.test(np.eye(9)[4], joint.estimates[1, 1]).p_value == 1
+    with pytest.raises(ValueError, match="contradict"):
+        joint.test(np.eye(9)[[1, 1]], [0, 1])
+
+
+def test_a_coefficient_without_an_error_spoils_only_its_own_tests():
+    X, y = simulate(300, 2)
+    joint = joint_estimates(X[:, [0, 0, 1]], y, [0.25, 0.75])
+    spoilt = joint.test_equal_slopes()
+    assert np.isnan(spoilt.p_value) and "collinear" in spoilt.reason
+    expected = joint_estimates(X, y, [0.25, 0.75]).test_equal_slopes([1])
+    assert joint.test_equal_slopes([2]).statistic == pytest.approx(expected.statistic)
