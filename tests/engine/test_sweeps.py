@@ -41,7 +41,7 @@ def tableau_and_walk(members, rng):
     return tableau, walk
 
 
-@pytest.mark.parametrize("size", [1, 2, LANES - 1, LANES, LANES + 1, WIDTH])
+@pytest.mark.parametrize("size", sorted({1, 2, LANES - 1, LANES, LANES + 1, WIDTH} - {0}))
 def test_any_run_of_changes_leaves_the_inverse(size):
     rng, first = np.random.default_rng(size), np.arange(N - size, N)
     tableau, walk = tableau_and_walk(first, rng)

@@ -77,3 +77,10 @@ def test_a_long_table_skips_only_penalties_that_would_not_win(shape, noise, opti
     assert 5 < len(thrifty.lams) < len(whole.lams)
     assert thrifty.scores.min() <= 1.002 * whole.scores.min()
     assert np.ptp(thrifty.scores) >= 0.9 * np.ptp(whole.scores) - 0.002 * whole.scores.min()
+
+
+def test_a_lasso_whose_columns_never_enter_is_searched_where_a_deletion_could_move_it():
+    X, y = simulate(60, 3)
+    X, y = X - X.mean(axis=0), y + 100
+    cv = op.loo_cv(X, y, l1_ratio=1, fit_intercept=False)
+    assert cv.scores.min() == pytest.approx(op.check_loss(y, 0.5).mean())

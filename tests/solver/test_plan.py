@@ -61,7 +61,7 @@ def test_leave_one_out_takes_its_route(route, shape, without, unpenalised):
 
 @pytest.mark.parametrize(
     ("route", "n", "size"),
-    [("tableau", 3001, 4), ("band refit", 6001, 60), ("refit", 3001, 601), ("refit", 201, 41)],
+    [("tableau", 3001, 4), ("band refit", 12001, 150), ("refit", 3001, 601), ("refit", 201, 41)],
 )
 def test_groups_take_their_route(route, n, size):
     X, y = simulate(n, 3)
@@ -76,8 +76,8 @@ def test_groups_take_their_route(route, n, size):
 
 
 def test_a_heavy_case_is_refitted_on_a_band():
-    X, y = simulate(6001, 3)
-    weights = np.where(np.arange(len(y)) % 200, 1.0, 100.0)
+    X, y = simulate(8001, 10)
+    weights = np.where(np.arange(len(y)) % 500, 1.0, 300.0)
     with plan.following() as took:
         cv = op.loo_cv(X, y, 0.3, [2.0], sample_weight=weights, l1_ratio=0.5)
     assert took["band refit"] > took["qr"] + took["refit"]

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import omegapath as op
 from omegapath.benchmark.lasso import lasso_rows
+from omegapath.benchmark.options import option_rows
 from omegapath.benchmark.processes import analysis_rows, memory_and_start_up_rows, workload_rows
 from omegapath.benchmark.ridge import ridge_rows
 from omegapath.benchmark.single_fits import single_fit_rows
@@ -16,7 +17,7 @@ from omegapath.paper.provenance import hardware
 
 def measure(baseline: Path | None = None) -> dict[str, pd.DataFrame]:
     op.compile_kernels()
-    parts = ridge_rows, lasso_rows, single_fit_rows, partial(workload_rows, baseline)
+    parts = ridge_rows, lasso_rows, single_fit_rows, option_rows, partial(workload_rows, baseline)
     rows = []
     with threadpool_limits(1):
         for part in (*parts, analysis_rows, memory_and_start_up_rows):

@@ -83,11 +83,8 @@ def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
     if len(sample := sampled_rows(X)) < n and _has_full_rank(_scaled(sample, centre)[0].T):
         return Coordinates(centre)
     scaled, rounding, sizes, outlying = _scaled(X, centre)
-    if (
-        X.size <= _MOST_WILD_CELLS
-        and p <= _MOST_WILD_COLUMNS
-        and (outlying > WILD or _has_codes(X))
-    ):
+    is_small = X.size <= _MOST_WILD_CELLS and p <= _MOST_WILD_COLUMNS
+    if is_small and (outlying > WILD or _has_codes(X)):
         # A rotation would spread the rounding of the huge values over the small ones.
         centre, sizes = bulk(X)
         return Coordinates(centre if origin is None else origin, sizes=np.append(1.0, sizes))

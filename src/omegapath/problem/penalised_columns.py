@@ -31,9 +31,8 @@ class BlockCoordinates(Coordinates):
         slopes, first = np.empty((*coef.shape[:-1], len(self.centre))), 0
         for block in self.blocks:
             last = first + block.coordinates.width
-            slopes[..., block.columns] = (
-                block.coordinates.slopes(coef[..., first : last + 1]) * block.scale
-            )
+            scaled = block.coordinates.slopes(coef[..., first : last + 1])
+            slopes[..., block.columns] = scaled * block.scale
             first = last
         return slopes
 
@@ -61,9 +60,8 @@ def penalised_coordinates(
     scaled = X[:, penalised] * scale
     blocks = [_Block(penalised, coordinates(scaled, not l1_ratio), scale)]
     if len(unpenalised):
-        blocks.append(
-            _Block(unpenalised, coordinates(X[:, unpenalised], True), np.ones(len(unpenalised)))
-        )
+        free = coordinates(X[:, unpenalised], True)
+        blocks.append(_Block(unpenalised, free, np.ones(len(unpenalised))))
 
     whole_centre = np.empty(p)
     for each in blocks:

@@ -42,9 +42,8 @@ def default_lattice(reduction: Reduction) -> Lattice:
         highest = 10.0 * pull * weights.sum() * variances.sum() / program.y_size
     else:
         highest, per_decade = first_entry(program, penalty.l1), 6
-        lowest = min(
-            one_case * (np.sqrt(variances[varies]) / penalty.l1[varies]).min(), highest / 100
-        )
+        weakest = (np.sqrt(variances[varies]) / penalty.l1[varies]).min()
+        lowest = min(one_case * weakest, highest / 100)
     lowest = max(lowest, highest * (1e-24 if reduction.factor is None else 1e-7))
     count = int(np.clip(np.ceil(per_decade * np.log10(highest / lowest)), 20, MOST_PENALTIES))
     ratio = float((highest / lowest) ** (1.0 / (count - 1)))

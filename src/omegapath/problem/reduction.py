@@ -19,7 +19,7 @@ from omegapath.problem.kernel_factor import factor_kernel
 from omegapath.problem.penalised_columns import penalised_coordinates
 from omegapath.problem.scales import WILD, bulk, central_row, sampled_rows, size_of, typical_size
 from omegapath.solver.fit.solve import State, new_state
-from omegapath.solver.fit.state import loss_scale, with_transpose
+from omegapath.solver.fit.state import loss_scale, transposed
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE
 
@@ -61,7 +61,7 @@ class Reduction:
             sizes = typical_size(X) if self.factor is None else np.abs(X).max(axis=0) + 1e-290
         self._n_cases = len(y)
         self.case_weights = self.total_by_case(inputs.weights)
-        self.program = Program(X, X.T, y - self.y_centre, *self._bounds(), sizes, y_size)
+        self.program = Program(X, transposed(X), y - self.y_centre, *self._bounds(), sizes, y_size)
         self.geometry, self.loss_scale = Geometry(self.program), loss_scale(self.program)
 
     def with_inputs(self, inputs: Inputs) -> Self:
@@ -73,15 +73,11 @@ class Reduction:
         return other
 
     def new_state(self) -> State:
-        self.program = with_transpose(self.program)  # once, for every state to come
         return new_state(self.program, self.penalty, self.geometry)
 
     def _bounds(self) -> tuple[Floats, Floats]:
-        lo, hi, weights = (
-            self.inputs.lo[self._cases],
-            self.inputs.hi[self._cases],
-            self.case_weights,
-        )
+        lo, hi = self.inputs.lo[self._cases], self.inputs.hi[self._cases]
+        weights = self.case_weights
         if self.inputs.fit_intercept:
             return weights * lo, weights * hi
         pin = 4.0 * weights.sum()  # more than all the others can pull
@@ -90,9 +86,8 @@ class Reduction:
     def total_by_case(self, values: Floats) -> Floats:
         if self._n_cases == len(values) and isinstance(self._cases, slice):
             return values
-        return np.bincount(self.case_of + 1, values, self._n_cases + 1)[1:].astype(
-            float, copy=False
-        )
+        totals = np.bincount(self.case_of + 1, values, self._n_cases + 1)
+        return totals[1:].astype(float, copy=False)
 
     def deletions(self, groups: Ints) -> tuple[Deletions, Ints]:
         """The deletion of each group of rows, and each row's deletion (-1 if nothing changes)."""
@@ -105,9 +100,8 @@ class Reduction:
         group, case = np.divmod(pairs, n_cases)
         keep = 1.0 - np.bincount(pair_of, weights=weights[rows]) / self.case_weights[case]
         deletion_groups, deletion = np.unique(group, return_inverse=True)
-        if (
-            len(deletion_groups) == len(pairs) > np.count_nonzero(self.case_weights)
-        ):  # identical rows need one deletion between them
+        if len(deletion_groups) == len(pairs) > np.count_nonzero(self.case_weights):
+            # Identical rows need one deletion between them.
             distinct, deletion = np.unique(case + 1j * keep, return_inverse=True)
             case, keep = distinct.real.astype(np.int64), distinct.imag.copy()
             offsets = np.arange(len(case) + 1)

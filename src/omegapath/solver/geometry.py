@@ -1,6 +1,6 @@
 """Measures of the rows that hold at every penalty, each computed when it is first needed."""
 
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -8,7 +8,7 @@ from scipy.linalg import solve_triangular
 from omegapath.engine.core.arrays import Floats, Program
 from omegapath.engine.tolerances import ROUNDING_VIOLATION, TOLERANCE
 
-_BLOCK_CELLS = 2**16
+_BLOCK_CELLS = 2**14
 
 
 class Geometry:
@@ -27,9 +27,7 @@ class Geometry:
 
     @cached_property
     def largest_entries(self) -> Floats:
-        step = 64 + _BLOCK_CELLS // len(self._XT)
-        blocks = (self._XT[:, first : first + step] for first in range(0, len(self._X), step))
-        return reduce(np.maximum, (np.abs(block, order="C").max(axis=1) for block in blocks))
+        return np.maximum(self._XT.max(axis=1), -self._XT.min(axis=1))
 
     @cached_property
     def column_norms(self) -> Floats:
@@ -62,7 +60,7 @@ class Geometry:
         """After whitening: how far each residual can move when the whole fit moves by 1."""
         (n, width), lengths = self._X.shape, np.empty(len(self._X))
         inverse, ones = solve_triangular(self.whitening, np.eye(width)), np.ones(width)
-        for first in range(0, n, step := 256 + _BLOCK_CELLS // 4 // width):
+        for first in range(0, n, step := 256 + _BLOCK_CELLS // width):
             whitened = self._X[first : first + step] @ inverse
             lengths[first : first + step] = np.square(whitened, out=whitened) @ ones
         return np.sqrt(lengths, out=lengths)

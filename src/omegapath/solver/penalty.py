@@ -33,9 +33,8 @@ class Penalty:
         """By how much one fit's penalty exceeds another's, accurately even if they are near."""
         l1 = 0.0 if self.l1 is None else self.l1 @ (np.abs(coef) - np.abs(other))
         ridged = self.ridged(len(coef))
-        return float(
-            lam * (0.5 * self.ridge * (coef - other)[ridged] @ (coef + other)[ridged] + l1)
-        )
+        squares = (coef - other)[ridged] @ (coef + other)[ridged]
+        return float(lam * (0.5 * self.ridge * squares + l1))
 
 
 RIDGE = Penalty()

@@ -100,12 +100,13 @@ class Plan:
         Its steps grow with the pull in all, and the cases to watch with the pull on balance.
         """
         if self.is_long(program):
-            return np.multiply(*pulls()) <= self.most_walked_effort
+            narrowness = np.clip(20 / program.X.shape[1], 1.0, 2.5) ** 3  # steps are cheap there
+            return np.multiply(*pulls()) <= self.most_walked_effort * narrowness
         return sizes <= self.largest_walked_group
 
     def refit_band(self, n_members: int, pulls: Floats) -> Floats:
         """How many of the nearest cases a refit is likely to need."""
-        return n_members + self.spare_cases(n_members) * np.maximum(0.7 * pulls, 2.0)
+        return n_members + self.spare_cases(n_members) * np.maximum(pulls, 2.0)
 
     def fits_in_band(self, program: Program, count: int) -> bool:
         """With a larger band, it is quicker to guess the new fit and take the band around that."""
@@ -131,7 +132,7 @@ def took(route: _Start | Route, count: int = 1) -> None:
     """Note that a start gave a guess, or that a route gave this many solutions."""
     for record in _records if count else ():
         with _lock:
-            record[route] += count
+            record[route] += int(count)
 
 
 @contextmanager

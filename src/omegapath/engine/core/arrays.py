@@ -1,7 +1,7 @@
 """The arrays that routines share. ``n`` counts cases; ``width`` is the features plus one."""
 
 from bisect import bisect_left
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,6 @@ from omegapath.engine.numba.jit import record
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-
-
-def _copy(array: Any) -> Any:
-    return array.copy()
 
 
 @record
@@ -66,7 +62,7 @@ class Solution(NamedTuple):
         return cls(np.zeros(width), np.zeros(n), np.zeros(n), np.zeros(n))
 
     def copy(self) -> Self:
-        return type(self)(*map(_copy, self))
+        return type(self)(*map(np.ndarray.copy, self))
 
 
 @record
@@ -90,7 +86,7 @@ class Basis(NamedTuple):
         return cls(members, size, np.eye(width - 1, width, 1), np.zeros((width - 1, width - 1)))
 
     def copy(self) -> Self:
-        return type(self)(*map(_copy, self))
+        return type(self)(*map(np.ndarray.copy, self))
 
 
 @record

@@ -5,8 +5,8 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from omegapath.engine.numba.cached import Cached
 from omegapath.engine.numba.version import IS_INTERPRETED, IS_TUNED
@@ -27,7 +27,8 @@ def compiled(function: Function, is_inlined: bool = False, **options: Any) -> Fu
     """Compile a routine that only other routines call."""
     if IS_TUNED:
         return cast(Function, pipeline.inner(function, is_inlined, _OPTIONS | options))
-    return cast(Function, numba.njit(**_OPTIONS | options)(function))
+    # Unlike njit, this makes no wrapper for Python, nor a copy for each constant argument.
+    return cast(Function, register_jitable(**_OPTIONS | options)(function))
 
 
 def inlined(function: Function) -> Function:

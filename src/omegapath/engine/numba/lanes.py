@@ -64,7 +64,6 @@ if IS_TUNED:
     teach_numba(sys.modules[__name__])
 else:
     LANES = 1
-    for _function in (load, store, load_part, store_part, spread, count_from):
+    _access = load, store, load_part, store_part
+    for _function in (*_access, spread, count_from, where, maximum, largest, total):
         register_jitable(_function)
-    for _other in (where, maximum, largest, total):
-        register_jitable(_other)

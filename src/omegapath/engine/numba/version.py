@@ -1,4 +1,4 @@
-"""Whether this Numba's private parts may be used. On any other, routines get a plain ``njit``."""
+"""Whether this Numba's private parts may be used. Otherwise only its public ones are."""
 
 import os
 

@@ -48,10 +48,8 @@ def walk_deletions(
         cases = deletions.cases[deletions.offsets[deletion] : deletions.offsets[deletion + 1]]
         log.breakpoints[deletion] = 0
         for index in range(len(cases)):
-            keep = deletions.keep[deletions.offsets[deletion] + index]
-            done = done and _lower_weight(
-                walker, start, log, deletion, cases[index : index + 1], keep
-            )
+            keep, one = deletions.keep[deletions.offsets[deletion] + index], cases[index:][:1]
+            done = done and _lower_weight(walker, start, log, deletion, one, keep)
         if done:
             log_certified(walker, log, deletion, 0.0, cases, True)
         else:

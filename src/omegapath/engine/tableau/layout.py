@@ -18,7 +18,7 @@ import numpy as np
 from omegapath.engine.core.arrays import Floats, Ints, Program
 from omegapath.engine.core.deletions import Rules
 from omegapath.engine.numba.jit import record
-from omegapath.engine.numba.registers import LANES
+from omegapath.engine.numba.lanes import LANES
 
 # The rows of a walk's ``now``. The first five are an item's state.
 OUTPUT = 0

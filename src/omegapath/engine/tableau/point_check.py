@@ -7,6 +7,7 @@ from omegapath.engine.core.arrays import Floats
 from omegapath.engine.core.deletions import Deletions, Log
 from omegapath.engine.numba.jit import compiled, entry, inlined, record
 from omegapath.engine.numba.lanes import (
+    LANES,
     count_from,
     largest,
     load_part,
@@ -16,7 +17,6 @@ from omegapath.engine.numba.lanes import (
     total,
     where,
 )
-from omegapath.engine.numba.registers import LANES
 from omegapath.engine.tableau.layout import TableauStart
 from omegapath.engine.tolerances import TIED_COLUMN, TINY
 

@@ -4,8 +4,7 @@ import math
 
 from omegapath.engine.core.deletions import Log, least_change, spoils_limit
 from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.lanes import load, load_part, maximum, store, store_part, where
-from omegapath.engine.numba.registers import LANES
+from omegapath.engine.numba.lanes import LANES, load, load_part, maximum, store, store_part, where
 from omegapath.engine.tableau.layout import (
     COLUMN,
     FORCE,
@@ -75,9 +74,8 @@ def _leads_to_limit(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
         largest = max(largest, abs(now[SLOPE, slot]) * (now[SIDE, slot] == 0.0))
     for slot in range(n_slots):
         dual, change = -now[OUTPUT, slot], -now[SLOPE, slot]
-        if now[SIDE, slot] == 0.0 and spoils_limit(
-            dual, change, largest, now[LO, slot], now[HI, slot]
-        ):
+        lo, hi = now[LO, slot], now[HI, slot]
+        if now[SIDE, slot] == 0.0 and spoils_limit(dual, change, largest, lo, hi):
             return False
     for column in range(len(start.columns)):
         slot, size = walk.slot_of[tableau.n_cases + column], start.program.column_size

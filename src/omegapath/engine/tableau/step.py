@@ -4,8 +4,16 @@ import math
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.lanes import count_from, largest, load, maximum, spread, store, where
-from omegapath.engine.numba.registers import LANES
+from omegapath.engine.numba.lanes import (
+    LANES,
+    count_from,
+    largest,
+    load,
+    maximum,
+    spread,
+    store,
+    where,
+)
 from omegapath.engine.tableau.layout import (
     GAP,
     HI,

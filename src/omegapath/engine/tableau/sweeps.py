@@ -11,8 +11,7 @@ import math
 from omegapath.engine.core.arrays import Floats
 from omegapath.engine.core.vectors import add_scaled
 from omegapath.engine.numba.jit import compiled, inlined
-from omegapath.engine.numba.lanes import load, spread, store, total, where
-from omegapath.engine.numba.registers import LANES
+from omegapath.engine.numba.lanes import LANES, load, spread, store, total, where
 from omegapath.engine.tableau.layout import (
     COLUMN,
     ENTRIES,

@@ -7,8 +7,7 @@ import math
 
 from omegapath.engine.core.deletions import Deletions, Log, count_breakpoint, is_jump
 from omegapath.engine.numba.jit import entry, inlined
-from omegapath.engine.numba.lanes import load, store
-from omegapath.engine.numba.registers import LANES
+from omegapath.engine.numba.lanes import LANES, load, store
 from omegapath.engine.tableau.layout import (
     COLUMN,
     FORCE,

@@ -71,7 +71,7 @@ class PenaltyScorer:
         self._row_offsets = np.searchsorted(self._deletion_of_row[self._rows_by_deletion], bounds)
         gone = np.add.reduceat(self._deletions.keep == 0, self._deletions.offsets[:-1], dtype=int)
         self._n_kept = len(reduction.program.y) - gone  # the cases that each deletion leaves
-        self._settled: tuple[float, HeldOut] | None = None  # where the full fit interpolates
+        self._settled: tuple[float, HeldOut | None] = -1.0, None  # the full fit interpolates
 
     def fit(self, lam: float) -> Optimum:
         """Solve the full problem, from the nearest solution that is known."""
@@ -79,9 +79,8 @@ class PenaltyScorer:
             return self._optimum
         if lam > self._last or any(lam <= other < self._last for other in self.full):
             above = [other for other in self.full if other >= lam]
-            self._state.start_at(
-                self.full[min(above, default=max(self.full))].coef, lam in self.full
-            )
+            nearest = min(above, default=max(self.full))
+            self._state.start_at(self.full[nearest].coef, lam in self.full)
         self._optimum = None  # the state moves even if the solve fails
         self._optimum = optimum = solve(self._state, lam, GAP_TOLERANCE * self.reduction.loss_scale)
         self._last = lam
@@ -162,9 +161,7 @@ class PenaltyScorer:
         program = self.reduction.program
         size = plan.current.batch_size(program, self._deletions)
         for lam in lams:
-            above, known = (
-                self._settled if self._settled and lam <= self._settled[0] else (lam, None)
-            )
+            above, known = self._settled if lam <= self._settled[0] else (lam, None)
             if known and known.interpolates.all():
                 self.held_out[lam], self.full[lam] = known, self.full[above]
                 self._progress.advance(self._deletions.size)
@@ -172,34 +169,27 @@ class PenaltyScorer:
             fits = self._begin(lam, optimum := self.fit(lam))
             if known:
                 rows = np.append(known.interpolates, False)[self._deletion_of_row]
-                fits.predictions[rows], fits.breakpoints[:] = (
-                    known.predictions[rows],
-                    known.breakpoints,
-                )
+                fits.predictions[rows] = known.predictions[rows]
+                fits.breakpoints[:] = known.breakpoints
                 fits.interpolates |= known.interpolates
                 self._progress.advance(int(known.interpolates.sum()))
             deleter = Deleter(self._state, optimum, lam, self._deletions.size)
             for first in range(0, self._deletions.size, size):
-                yield partial(
-                    self._delete, fits, deleter, first, min(first + size, self._deletions.size)
-                )
+                last = min(first + size, self._deletions.size)
+                yield partial(self._delete, fits, deleter, first, last)
             if len(self._state.members) == len(program.y):
                 yield None  # what is left to do at the next penalty depends on these results
                 self._settled = lam, fits
 
     def _delete(self, fits: HeldOut, deleter: Deleter, first: int, last: int) -> int:
-        chosen, rows = (
-            first + np.flatnonzero(~fits.interpolates[first:last]),
-            self._rows(first, last),
-        )
+        chosen = first + np.flatnonzero(~fits.interpolates[first:last])
+        rows = self._rows(first, last)
         if not len(chosen):
             return 0
         if len(chosen) < last - first:
             rows = rows[~fits.interpolates[self._deletion_of_row[rows]]]
-        batch, ends = (
-            deleter.ends(self._deletions.only(chosen)),
-            chosen.searchsorted(self._deletion_of_row[rows]),
-        )
+        batch = deleter.ends(self._deletions.only(chosen))
+        ends = chosen.searchsorted(self._deletion_of_row[rows])
         fits.predictions[rows] = self.reduction.predict(rows, batch.coef[ends])
         fits.breakpoints[rows] = batch.breakpoints[ends]
         fits.interpolates[chosen] = batch.n_members == self._n_kept[chosen]

@@ -75,10 +75,8 @@ class _Search:
         lams = {step: self.lattice.at(step) for step in steps}
         self.attempt(lambda: self.scorer.score(lams.values()))
         scored = {step for step, lam in lams.items() if lam in self.scorer.held_out}
-        self.steps, self.refused = (
-            sorted({*self.steps, *scored}),
-            self.refused | lams.keys() - scored,
-        )
+        self.steps = sorted({*self.steps, *scored})
+        self.refused |= lams.keys() - scored
 
     def cover(self, steps: range) -> None:
         if not self.is_thrifty:
@@ -121,11 +119,8 @@ class _Search:
 
     def next_between(self) -> int | None:
         """A skipped step that may beat the best, or else one that the curve's shape needs."""
-        gaps = [
-            (a, b)
-            for a, b in pairwise(self.steps)
-            if b - a > 1 and not self.refused & {*range(a, b)}
-        ]
+        gaps = [(a, b) for a, b in pairwise(self.steps) if b - a > 1]
+        gaps = [gap for gap in gaps if self.refused.isdisjoint(range(*gap))]
         if not gaps:
             return None
         scores = self.scores(self.steps)
@@ -137,10 +132,8 @@ class _Search:
         one_error = best.score + self.scorer.standard_errors([best])[0]
         within = self.steps[np.argmax(scores <= one_error)]
         for above, below in gaps:
-            if (
-                below == within
-                or np.ptp(self.scores([above, below])) > _STEEP * np.ptp(scores) > 0.01 * target
-            ):
+            height = np.ptp(self.scores([above, below]))
+            if below == within or height > _STEEP * np.ptp(scores) > 0.01 * target:
                 return (above + below) // 2
         return None
 

@@ -35,9 +35,8 @@ def cross_validate(
     with Progress(progress) as bar:
 
         def new_scorer(lam: float) -> PenaltyScorer:
-            return PenaltyScorer(
-                Reduction(inputs.at_penalty(lam)), groups, method, threads, bar, audit
-            )
+            reduction = Reduction(inputs.at_penalty(lam))
+            return PenaltyScorer(reduction, groups, method, threads, bar, audit)
 
         scorer = at_zero = new_scorer(1.0 if lams is None else lams.max())
         if lams is None:

@@ -68,9 +68,8 @@ class Batch:
         points = np.flatnonzero(np.isin(self.deletion, deletions))
         per_point = {name: getattr(self, name)[points] for name in _PER_POINT}
         per_deletion = {name: getattr(self, name)[deletions] for name in _PER_DELETION}
-        return type(self)(
-            np.searchsorted(deletions, self.deletion[points]), **per_point, **per_deletion
-        )
+        numbers = np.searchsorted(deletions, self.deletion[points])
+        return type(self)(numbers, **per_point, **per_deletion)
 
     def continue_with(self, count: int, rest: Self) -> None:
         """Keep the first points of the only deletion, and go on with those of another."""

@@ -10,7 +10,7 @@ from omegapath.engine.tolerances import CROSSING_NOISE, EPS
 from omegapath.solver.geometry import Geometry
 
 _NO_ROWS = np.empty((0, 0))
-_BLOCK_CELLS = 2**18
+_BLOCK_CELLS = 2**16
 
 
 class Ranking(NamedTuple):
@@ -80,7 +80,7 @@ class Bystanders:
     def __init__(self, program: Program, solution: Solution, ranking: Ranking, count: int) -> None:
         self._program, self._solution, self._ranking = program, solution, ranking
         self._count = count
-        self._blocks: dict[int, tuple[Floats, Floats]] = {}
+        self._blocks: dict[int, Floats] = {}
 
     def promoting_crossed(self, coefs: Floats, only_parked: bool) -> Ranking | None:
         """A ranking that watches the bystander which each of some fits crosses most, if any does.
@@ -91,13 +91,12 @@ class Bystanders:
         first = np.searchsorted(ranking.reach, np.inf) if only_parked else self._count
         coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
         last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
-        cases, is_crossed = ranking.order[first:last], np.zeros(len(ranking.order), bool)
-        sides = self._solution.side[cases]
-        rows, y = program.X[cases].T * sides, program.y[cases] * sides
-        for some in np.array_split(coefs, 1 + len(coefs) * len(cases) // _BLOCK_CELLS):
-            if (overshoot := some @ rows - y).size:
-                is_far = overshoot.max(axis=1) > 10 * CROSSING_NOISE * program.y_size
-                is_crossed[first + overshoot.argmax(axis=1)[is_far]] = True
+        rows, is_crossed = self._signed(first, last), np.zeros(len(ranking.order), bool)
+        for some in np.array_split(_with_response(coefs), 1 + len(coefs) // 16):
+            if (overshoot := some @ rows).size:
+                worst = overshoot.argmax(axis=1)
+                is_far = overshoot[range(len(some)), worst] > 10 * CROSSING_NOISE * program.y_size
+                is_crossed[first + worst[is_far]] = True
         if not is_crossed.any():
             return None
         reach = np.where(is_crossed, 0.0, ranking.reach)
@@ -109,15 +108,15 @@ class Bystanders:
         n, first, crossed = len(self._ranking.order), self._count, np.zeros(len(coefs))
         needed = self._within_reach(coefs, margins)
         sizes = self._program.y_size + np.abs(coefs[:, 0])
+        fits = _with_response(coefs)
         while len(points := points[needed[points] > first]):
-            last = min(first + max(first // 2, 128), first + _BLOCK_CELLS // 64, n)
-            rows, y = self._block(first, last)
-            step = 1 + _BLOCK_CELLS // len(y)
+            last = min(first + max(first // 2, 128), first + 1024, n)
+            if (rows := self._blocks.get(first)) is None:
+                rows = self._blocks[first] = self._signed(first, last)
+            step = _BLOCK_CELLS // (last - first)
             for some in (points[at : at + step] for at in range(0, len(points), step)):
-                overshoot = rows @ coefs[some].T
-                overshoot -= y
-                farthest = (overshoot.max(axis=0) + margins[some]) / sizes[some]
-                crossed[some] = np.maximum(crossed[some], farthest)
+                farthest = (rows.T @ fits[some].T).max(axis=0) + margins[some]
+                crossed[some] = np.maximum(crossed[some], farthest / sizes[some])
             points, first = points[crossed[points] < 1e-9], last
         return crossed
 
@@ -136,13 +135,14 @@ class Bystanders:
         needed = np.searchsorted(reach, length(whitening), side="right")
         return np.where(length(gauge) <= 1.0, needed, len(reach)) if len(gauge) else needed
 
-    def _block(self, first: int, last: int) -> tuple[Floats, Floats]:
-        """Some cases' rows and responses, each times its side."""
-        if first not in self._blocks:
-            cases, program = self._ranking.order[first:last], self._program
-            sides = self._solution.side[cases, None]
-            self._blocks[first] = program.X[cases] * sides, program.y[cases, None] * sides
-        return self._blocks[first]
+    def _signed(self, first: int, last: int) -> Floats:
+        """A column for each of some cases: its row and its response, times its side."""
+        cases, program = self._ranking.order[first:last], self._program
+        return (np.c_[program.X[cases], program.y[cases]] * self._solution.side[cases, None]).T
+
+
+def _with_response(coefs: Floats) -> Floats:
+    return np.c_[coefs, -np.ones(len(coefs))]
 
 
 def _surplus_ties(program: Program, solution: Solution, kept: int) -> Ints:

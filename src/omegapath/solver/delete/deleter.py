@@ -4,12 +4,13 @@ A deletion is walked on a tableau. What that cannot certify is walked by QR upda
 again is refitted. A deletion that moves the fit far is refitted at once.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats
+from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.engine.core.deletions import Deletions
 from omegapath.engine.tolerances import ON_PATH, RAMP_RESOLUTION, RESOLUTION, TABLEAU_TOLERANCE
 from omegapath.solver import plan
@@ -44,12 +45,10 @@ class Deleter:
     def ends(self, deletions: Deletions) -> Batch:
         """One point for each deletion."""
         sizes = deletions.offsets[1:] - deletions.offsets[:-1]
-        is_cheap = plan.current.are_walked(
-            self._state.program, sizes, partial(self._refitter.pulls, deletions)
-        )
-        walked = np.flatnonzero(
-            is_cheap | (sizes == 1)
-        )  # a case with a rare level goes only a short way
+        pulls = partial(self._refitter.pulls, deletions)
+        is_cheap = plan.current.are_walked(self._state.program, sizes, pulls)
+        # A case with a rare level has a large pull, but may go only a short way.
+        walked = np.flatnonzero(is_cheap | (sizes == 1))
         if len(walked) == deletions.size:
             batch = self._walk(deletions, False, is_cheap)
         else:
@@ -74,11 +73,8 @@ class Deleter:
                     batch.n_repaired = again.n_repaired
         if len(failed := batch.failed(self._tolerance)):
             plan.took("retrace", len(failed))
-            shared = self._state, self._optimum, self._lam
-            paths = [
-                retrace(*shared, deletions.only(one), batch.only(one)) for one in failed[:, None]
-            ]
-            batch.replace(failed, Batch.joined(paths))
+            by_refits = partial(retrace, self._state, self._optimum, self._lam)
+            _one_by_one(by_refits, deletions, batch, failed)
             batch.n_repaired += len(failed)
         return batch
 
@@ -86,17 +82,12 @@ class Deleter:
         walkers, failed = self._walkers, np.arange(deletions.size)
         if walkers.has_tableau:
             batch = walkers.by_tableaus(deletions, trace, is_cheap)
-            plan.took(
-                "tableau", deletions.size - len(failed := batch.failed(self._tableau_tolerance))
-            )
-            if trace and len(failed):
-                paths = [
-                    self._in_stages(deletions.only(one), batch.only(one)) for one in failed[:, None]
-                ]
-                batch.replace(failed, Batch.joined(paths))
-                plan.took(
-                    "stage", len(failed) - len(failed := batch.failed(self._tableau_tolerance))
-                )
+            failed = batch.failed(self._tableau_tolerance)
+            plan.took("tableau", deletions.size - len(failed))
+            if trace and (n_long := len(failed)):
+                _one_by_one(self._in_stages, deletions, batch, failed)
+                failed = batch.failed(self._tableau_tolerance)
+                plan.took("stage", n_long - len(failed))
         else:
             batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
         if len(failed) and walkers.has_qr_updates and len(failed := failed[is_cheap[failed]]):
@@ -107,10 +98,9 @@ class Deleter:
     def _in_stages(self, deletion: Deletions, path: Batch) -> Batch:
         """Take up a path that outgrew the tableaus, from a fresh solution where they left it."""
         good, before = path.certified_start(self._tableau_tolerance), 0
-        while (
-            before + plan.current.long_path <= good < len(path.omega) and path.omega[good - 1] > 0
-        ):
-            omega = path.omega[good - 1]
+        while before + plan.current.long_path <= good < len(path.omega):
+            if not (omega := path.omega[good - 1]):
+                break
             state = self._state.fork(deletion.applied(self._state.program, 0, omega))
             state.start_at(path.coef[good - 1], is_optimal=True)
             optimum = solve(state, self._lam, self._walkers.rules.allowed_gap)
@@ -130,14 +120,10 @@ class Deleter:
         Points are certified with the stand-in, so a stretch is whole only if that is negligible.
         """
         state, blur = self._state, np.zeros(len(batch.omega))
-        program, is_sound = state.program, batch.violation <= self._tolerance
-        coefs = (
-            np.where(is_sound[:, None], batch.coef, np.nan)
-            if self.resolution > RESOLUTION
-            else None
-        )
-        if coefs is None:
+        if self.resolution == RESOLUTION:
             return blur
+        is_sound, program = batch.violation <= self._tolerance, state.program
+        coefs = np.where(is_sound[:, None], batch.coef, np.nan)
         unit = np.median((program.hi - program.lo)[program.lo < program.hi])
         if state.core.is_limit:  # the true path is level between its jumps
             moves = np.abs(np.diff(coefs, axis=0)) @ program.column_size
@@ -148,6 +134,14 @@ class Deleter:
             forces = state.core.lam * np.abs(coefs) / state.scale**2 / program.column_size / unit
             blur = np.fmax(blur, forces[:, -state.penalty.n_unpenalised :].max(axis=1))
         return blur / RAMP_RESOLUTION
+
+
+def _one_by_one(
+    finish: Callable[[Deletions, Batch], Batch], deletions: Deletions, batch: Batch, failed: Ints
+) -> None:
+    """Replace each failed path by what ``finish`` makes of it."""
+    paths = [finish(deletions.only(one), batch.only(one)) for one in failed[:, None]]
+    batch.replace(failed, Batch.joined(paths))
 
 
 def _with_fainter_stand_ins(

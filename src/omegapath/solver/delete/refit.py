@@ -39,18 +39,14 @@ class Refitter:
 
     def run(self, deletions: Deletions) -> Batch:
         state, tolerance = self._state, self._state.geometry.tolerance
-        batch, sizes = (
-            Batch.unsolved(deletions.size, len(self._optimum.coef)),
-            np.diff(deletions.offsets),
-        )
+        batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
+        sizes = np.diff(deletions.offsets)
         if plan.current.is_long(state.program) and "band refit" not in plan.current.without:
             needs = plan.current.refit_band(len(state.members), self.pulls(deletions)[1])
             count = int(needs.min())
             while plan.current.fits_in_band(state.program, count):
-                is_ready = (
-                    (needs <= 1.5 * count) & (sizes <= count) & ~(batch.violation <= tolerance)
-                )
-                ready = np.flatnonzero(is_ready)
+                is_near = (needs <= 1.5 * count) & (sizes <= count)
+                ready = np.flatnonzero(is_near & ~(batch.violation <= tolerance))
                 for some in np.array_split(ready, 1 + 2 * sizes[ready].sum() // count):
                     with suppress(CertificationError):
                         if len(some):
@@ -75,9 +71,8 @@ class Refitter:
             solution, ranking, pull = self._full_fit
         program, cases = self._state.program, np.union1d(ranking.order[:count], deletions.cases)
         force = pull - solution.dual[cases] @ program.X[cases]
-        start = new_state(
-            band := band_program(program, cases, force, solution.coef), self._state.penalty
-        )
+        band = band_program(program, cases, force, solution.coef)
+        start = new_state(band, self._state.penalty)
         start.start_at(solution.coef, is_optimal=True)
         start.core.now.side[: len(cases)] = solution.side[cases]
         solve(start, self._lam, self._gap)
@@ -93,9 +88,7 @@ class Refitter:
         margins = np.abs(residuals).min(axis=1)  # half of the intercept's interval
         bystanders = Bystanders(program, solution, ranking, count)
         crossed = bystanders.crossings(batch.coef, margins, np.flatnonzero(is_held))
-        batch.violation = np.where(
-            is_held & (crossed <= 10 * CROSSING_NOISE), batch.violation, np.inf
-        )
+        batch.violation[~(is_held & (crossed <= 10 * CROSSING_NOISE))] = np.inf
         return batch
 
     @cached_property

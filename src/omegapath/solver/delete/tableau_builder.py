@@ -55,7 +55,7 @@ def build_tableau(
     least = float(1e-20 * sizes[1:].min(initial=1.0) ** 2 / rules.lam)
     faint = sizes[len(sizes) - rules.n_unpenalised :]
     steep = float(1e-3 * faint.min() ** 2 / rules.lam) if len(faint) else np.inf
-    limits = program.y_size, least, steep, min(8 * n_active + 64, _MOST_SWEEPS)
+    limits = program.y_size, least, steep, min(8 * n_active + 64 + n_cases, _MOST_SWEEPS)
     return Tableau(responses, start, *groups, size == n_active, *limits)
 
 

@@ -40,10 +40,9 @@ class TableauRunner:
         sums = float(vertex.pull[0]), float(vertex.mass)
         self._start = TableauStart(program, dual, item_of, columns, *sums, rules)
         other_pull, other_mass, is_item = np.zeros(width), 0.0, np.zeros(width)
-        self.bystanders = (
-            Bystanders(program, vertex.solution, ranking, n_cases) if n_cases < n else None
-        )
-        if self.bystanders:
+        self.bystanders = None
+        if n_cases < n:
+            self.bystanders = Bystanders(program, vertex.solution, ranking, n_cases)
             other_pull = vertex.pull - dual[cases] @ self._rows
             other_mass = OUTSIDE_SHARE * vertex.mass
         if rules.is_limit:  # the duals may all be zero, and then only their bounds give a scale
@@ -96,7 +95,6 @@ class TableauRunner:
         if self.bystanders:
             sound = np.flatnonzero(violation <= TABLEAU_TOLERANCE)
             crossed = self.bystanders.crossings(coef, margins, sound)
-            violation[:] = np.where(
-                crossed > TABLEAU_TOLERANCE, np.nan, np.maximum(violation, crossed)
-            )
+            np.maximum(violation, crossed, out=violation)
+            violation[crossed > TABLEAU_TOLERANCE] = np.nan
         return coef

@@ -23,7 +23,7 @@ from omegapath.solver.fit.solve import State
 from omegapath.solver.fit.state import Optimum, allowed_gap
 from omegapath.solver.fit.unpenalised import UnpenalisedState
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS, _TRIAL = 24, 256
 _FEWEST_TO_JUDGE = 16  # if a larger tableau helps none of so many deletions, the next will not
 
 
@@ -36,14 +36,10 @@ class Walkers:
         if isinstance(state, UnpenalisedState):
             state, optimum, self._scale = state.inner, state.stand_in, state.scale
         self._state, self.rules = state, _rules(state, optimum, gap)
-        self._vertex = vertex = vertex_of(state, lam)
-        self._sizes = (
-            []
-            if vertex is None
-            else plan.current.tableaus(
-                state.program, len(vertex.members), len(vertex.active), vertex.has_l1, n_walks
-            )
-        )
+        self._vertex, self._sizes = vertex_of(state, lam), []
+        if vertex := self._vertex:
+            counts = len(vertex.members), len(vertex.active)
+            self._sizes = plan.current.tableaus(state.program, *counts, vertex.has_l1, n_walks)
         self.has_tableau = bool(self._sizes)
         is_narrow = state is state.core or len(optimum.coef) <= plan.current.widest_l1_walk
         self.has_qr_updates = is_narrow and "qr" not in plan.current.without
@@ -58,9 +54,8 @@ class Walkers:
             n_before = 0
             for level in range(1, len(self._sizes)):
                 outgrown = np.intersect1d(batch.outgrown(), np.flatnonzero(may_grow))
-                if not len(outgrown) or (
-                    level > 2 and len(outgrown) == n_before >= _FEWEST_TO_JUDGE
-                ):
+                is_futile = level > 2 and len(outgrown) == n_before >= _FEWEST_TO_JUDGE
+                if is_futile or not len(outgrown):
                     break
                 larger, n_before = self._shared_tableau(level), len(outgrown)
                 batch.replace(outgrown, larger.run(deletions.only(outgrown), trace))
@@ -76,10 +71,8 @@ class Walkers:
             if isinstance(self._state, L1State):
                 batch.coef = self._state.snapped(batch.coef)
             if self._scale is not None:
-                batch.coef, batch.first_slope = (
-                    batch.coef * self._scale,
-                    batch.first_slope * self._scale,
-                )
+                batch.coef *= self._scale
+                batch.first_slope *= self._scale
         return batch
 
     def _watch_crossed(self, deletions: Deletions, batch: Batch, trace: bool) -> None:
@@ -89,19 +82,21 @@ class Walkers:
         """
         runner, outgrown = self._tableaus[0], batch.outgrown()
         is_common = len(deletions.cases) == deletions.size < 2 * (len(outgrown) - _FEWEST_TO_JUDGE)
-        for _ in range(_MOST_ROUNDS):
+        tried = outgrown[:: 1 + len(outgrown) // _TRIAL]
+        for round_ in range(_MOST_ROUNDS):
             if not (runner.bystanders and len(outgrown)):
                 return
-            lost = np.flatnonzero(np.isnan(batch.violation))
-            sample = batch.coef[lost[:: 1 + len(lost) // (1024 if is_common else 128)]]
+            lost = np.flatnonzero(np.isnan(batch.violation) & np.isin(batch.deletion, tried))
+            sample = batch.coef[lost[:: 1 + len(lost) // (2 * _TRIAL)]]
             ranking = runner.bystanders.promoting_crossed(sample, only_parked=not is_common)
-            if (
-                ranking is None
-                or ranking.n_urgent > self._ranking.n_urgent + plan.current.most_spare
-            ):
+            if not ranking or ranking.n_urgent > self._ranking.n_urgent + plan.current.most_spare:
                 return
-            runner = self._tableau(*self._sizes[0], ranking)
-            batch.replace(outgrown, runner.run(deletions.only(outgrown), trace))
+            # Until most of a trial get through, the others would only be walked in vain.
+            runner, share = self._tableau(*self._sizes[0], ranking), 1 + len(outgrown) // _TRIAL
+            for tried in (outgrown[round_ % share :: share], outgrown):
+                batch.replace(tried, again := runner.run(deletions.only(tried), trace))
+                if share == 1 or 3 * len(again.outgrown()) > len(tried):
+                    break
             outgrown = batch.outgrown()
 
     def _shared_tableau(self, level: int) -> TableauRunner:

@@ -16,9 +16,8 @@ def descend_to_optimum(state: RidgeState, lam: float) -> Optimum:
         if attempt >= 2:
             state.basis = basis_from(state.program, state.members)
         violation, gap, shift = _attempt(state, lam, noise)
-        if violation <= (FIRST_TRY_TOLERANCE if attempt < 2 else TOLERANCE) and math.isfinite(
-            shift
-        ):
+        allowed = FIRST_TRY_TOLERANCE if attempt < 2 else TOLERANCE
+        if violation <= allowed and math.isfinite(shift):
             coef = state.now.coef.copy()
             coef[0] += shift
             return Optimum(coef, state.now.dual.copy(), violation, gap, attempt > 0)

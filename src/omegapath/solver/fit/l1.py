@@ -32,9 +32,8 @@ class L1State:
         self.program, self.penalty, self.l1 = program, penalty, penalty.l1
         self.geometry = Geometry(program)
         self.coef, self.pull = np.zeros((2, len(self.l1)))  # pull is Xᵀθ
-        self.columns = np.flatnonzero(
-            (self.l1 == 0) | (len(self.l1) <= plan.current.all_columns_to)
-        )
+        is_narrow = len(self.l1) <= plan.current.all_columns_to
+        self.columns = np.flatnonzero((self.l1 == 0) | is_narrow)
         self.core = RidgeState(with_pseudo_cases(program, self.l1, self.columns))
         self._factorise(np.empty(0, np.int64))
 
@@ -62,10 +61,8 @@ class L1State:
 
     def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         self.coef = coef
-        residuals = np.abs(self.program.y - self.program.X @ coef)
-        on_fit = np.flatnonzero(
-            residuals <= ON_FIT * (self.program.y_size + np.abs(self.program.y))
-        )
+        X, y, size = self.program.X, self.program.y, self.program.y_size
+        on_fit = np.flatnonzero(np.abs(y - X @ coef) <= ON_FIT * (size + np.abs(y)))
         self.work_on(np.union1d(self.columns, np.flatnonzero(coef)), on_fit)
         self.core.is_near = is_optimal
 
@@ -116,10 +113,8 @@ def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
         coef[state.columns] = optimum.coef
         state.coef, state.pull = state.snapped(coef), program.XT @ dual
         rounds, repaired = rounds + 1, repaired or optimum.repaired
-        is_far = (
-            np.count_nonzero(np.abs(state.pull) * (1.0 - TIED_COLUMN) > bounds)
-            > plan.current.fewest_columns_added
-        )
+        n_past = np.count_nonzero(np.abs(state.pull) * (1.0 - TIED_COLUMN) > bounds)
+        is_far = n_past > plan.current.fewest_columns_added
         if is_cold and rounds == 1 and is_far and _guess(state, lam):
             continue
         if not _admit(state, bounds, may_drop=rounds < _ROUNDS_THAT_DROP):

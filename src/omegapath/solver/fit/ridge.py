@@ -29,12 +29,10 @@ def solve_ridge(state: RidgeState, lam: float, allowed_gap: float) -> Optimum:
         if exact is None:
             raise
         return _adopt(state, exact, lam)
-    is_clean = (  # the first test spares most fits the second's pass over X
-        optimum.violation <= ROUNDING_VIOLATION or optimum.violation <= state.geometry.tolerance
-    )
-    if is_clean and (
-        optimum.gap <= allowed_gap or optimum.gap <= GAP_TOLERANCE * loss_scale(program)
-    ):
+    # Each first test spares most fits the second's pass over the data.
+    violation, gap = optimum.violation, optimum.gap
+    is_clean = violation <= ROUNDING_VIOLATION or violation <= state.geometry.tolerance
+    if is_clean and (gap <= allowed_gap or gap <= GAP_TOLERANCE * loss_scale(program)):
         return optimum
     exact = solve_extended(program, lam, optimum.coef)
     hidden = 0.0 if is_clean else 1e-6 * loss_scale(program)

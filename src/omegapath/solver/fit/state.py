@@ -26,14 +26,12 @@ class Optimum:
     repaired: bool
 
 
-def with_transpose(program: Program) -> Program:
-    """The engine needs ``XT`` as a copy, not a view. It is made in blocks that stay cached."""
-    if program.XT.flags.c_contiguous:
-        return program
-    XT, step = np.empty(program.XT.shape), 64 + 2**15 // len(program.XT)
-    for first in range(0, len(program.X), step):
-        XT[:, first : first + step] = program.XT[:, first : first + step]
-    return program._replace(XT=XT)
+def transposed(X: Floats) -> Floats:
+    """The engine needs a copy, not a view. It is made in blocks that stay cached."""
+    XT, step = np.empty(X.shape[::-1]), 64 + 2**15 // X.shape[1]
+    for first in range(0, len(X), step):
+        XT[:, first : first + step] = X[first : first + step].T
+    return XT
 
 
 def total_weight(program: Program) -> float:
@@ -61,9 +59,10 @@ class RidgeState:
 
     def __init__(self, program: Program, penalty: Penalty = RIDGE) -> None:
         n, width = program.X.shape
-        self.program, self.penalty, self.lam = with_transpose(program), penalty, np.nan
-        self.geometry = Geometry(self.program)
-        self.is_limit = False
+        if not program.XT.flags.c_contiguous:
+            program = program._replace(XT=transposed(program.X))
+        self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
+        self.lam, self.is_limit = np.nan, False
         self.is_near = False  # whether the next optimum is only a few pivots away
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
@@ -121,10 +120,8 @@ class RidgeState:
         residuals, sizes = np.abs(program.y - coef @ program.XT), np.abs(coef)
         largest = program.y_size + self.geometry.largest_entries @ sizes
         near = np.flatnonzero((residuals < ON_FIT * largest) & (program.lo < program.hi))
-        candidates = near[
-            residuals[near] < ON_FIT * (program.y_size + np.abs(program.X[near]) @ sizes)
-        ]
-        self.basis = basis_from(program, candidates)
+        terms = program.y_size + np.abs(program.X[near]) @ sizes
+        self.basis = basis_from(program, near[residuals[near] < ON_FIT * terms])
 
     def set_duals(self, dual: Floats) -> None:
         """Take duals that the engine did not compute, with their sums."""

@@ -24,7 +24,7 @@ from omegapath.solver.certified import uncertified
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.limit import least_norm, on_bounds, typical_width
 from omegapath.solver.fit.penalised import PenalisedState, penalised_state, solve_penalised
-from omegapath.solver.fit.state import Optimum, RidgeState, with_transpose
+from omegapath.solver.fit.state import Optimum, RidgeState
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import Penalty
 
@@ -78,9 +78,9 @@ def magnification(
 
 
 def magnified(state: PenalisedState, scale: Floats) -> PenalisedState:
-    X, sizes = state.program.X * scale, state.program.column_size * scale
-    program = with_transpose(state.program._replace(X=X, XT=X.T, column_size=sizes))
-    return state.moved_to(program, state.coef / scale)
+    old = state.program
+    X, XT, sizes = old.X * scale, old.XT * scale[:, None], old.column_size * scale
+    return state.moved_to(old._replace(X=X, XT=XT, column_size=sizes), state.coef / scale)
 
 
 def solve_unpenalised(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:

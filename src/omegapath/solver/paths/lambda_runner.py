@@ -75,22 +75,16 @@ def follow_lambda(
     n, width = state.program.X.shape
     for _ in range(_MOST_REPAIRS + 1000 * (n + width) // min(state.steps_per_call, capacity)):
         check_cancelled()
-        log = LambdaLog(
-            np.empty(capacity),
-            np.empty((capacity, width)),
-            np.empty(capacity),
-            np.empty(capacity, np.int64),
-        )
+        values, counts = np.empty((2, capacity)), np.empty(capacity, np.int64)
+        log = LambdaLog(values[0], np.empty((capacity, width)), values[1], counts)
         status, points = walk_lambda(*walk.state.arrays, course, log, state.steps_per_call)
         log.coef[:points] *= walk.scale
         parts.append([array[:points].copy() for array in log])
         if status == FINISHED:
             if stops[-1] == 0.0 and not trace:
                 parts.append(_point(0.0, solve(walk.state, 0.0), course))
-            lams, coef, violation, breakpoints = map(np.concatenate, zip(*parts, strict=True))
-            return LambdaPoints(
-                lams / walk.ridge, coef, violation, breakpoints, repairs, widest_skip
-            )
+            lams, coef, violation, passed = map(np.concatenate, zip(*parts, strict=True))
+            return LambdaPoints(lams / walk.ridge, coef, violation, passed, repairs, widest_skip)
         if status == BROKEN:
             if (repairs := repairs + 1) > _MOST_REPAIRS:
                 break

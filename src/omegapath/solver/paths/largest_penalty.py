@@ -3,6 +3,7 @@
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Program
+from omegapath.engine.tolerances import ZERO
 from omegapath.solver.fit.l1 import L1State
 from omegapath.solver.fit.solve import solve
 from omegapath.solver.fit.state import RidgeState
@@ -43,9 +44,12 @@ def first_entry(program: Program, l1: Floats) -> float:
     state = RidgeState(program.on_columns(free))
     null = solve(state, 0.0)
     highest = float((np.abs(program.XT @ null.dual)[held] / l1[held]).max()) * _MARGIN
-    n_zero = np.count_nonzero(np.abs(state.now.residual) <= 1e-12 * state.work.residual_size)
-    if n_zero <= len(state.members) or highest == 0.0:
-        return highest or 1.0
+    one_case = float((np.abs(program.XT * null.dual).max(axis=1)[held] / l1[held]).max())
+    if highest <= ZERO * len(program.y) * one_case:
+        return one_case or 1.0
+    n_zero = np.count_nonzero(np.abs(state.now.residual) <= ZERO * state.work.residual_size)
+    if n_zero <= len(state.members):
+        return highest
 
     # With ties these duals are one choice of many, and give only a bound. Dinkelbach's iteration
     # rises to the penalty at which some fit's gain in loss just pays for it.

@@ -63,7 +63,7 @@ def band_program(program: Program, cases: Ints, force: Floats, coef: Floats) -> 
 def _find_band(
     program: Program, geometry: Geometry, lam: float, start: Floats | None
 ) -> tuple[Floats, _Band | None]:
-    """A guess at the optimum, and a band that holds it if one is found. ``XT`` may be a view."""
+    """A guess at the optimum, and a band that holds it if one is found."""
     offsets = np.random.default_rng(0).uniform(-0.5, 0.5, len(program.y))
     offsets[program.n_real :] = 0.0
     offsets *= _OFFSET * program.y_size
@@ -104,12 +104,8 @@ def _nearest(program: Program, reach: Floats, count: int) -> Ints:
 
 def _newton(program: Program, lengths: Floats, coef: Floats, lam: float) -> tuple[Floats, Floats]:
     """Improve a fit until few cases change sides. The curvature is the near cases' density."""
-    X, lo, widths, count = (
-        program.X,
-        program.lo,
-        program.hi - program.lo,
-        2 * plan.current.band_size(program),
-    )
+    X, lo, widths = program.X, program.lo, program.hi - program.lo
+    count = 2 * plan.current.band_size(program)
     ridge = np.append(0.0, np.full(len(coef) - 1, lam))
 
     def objective(coef: Floats, residual: Floats) -> tuple[float, Floats]:

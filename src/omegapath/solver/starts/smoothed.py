@@ -51,21 +51,21 @@ class _SmoothFit:
     def __init__(
         self, program: Program, gram: Floats, lam: float, dual: Floats, intercept: float
     ) -> None:
-        self._problem, self._gram, self._lam = program, gram, lam
+        self._program, self._gram, self._lam = program, gram, lam
         self.dual = self.weights = dual.clip(program.lo, program.hi)
         self.intercept, self._curve = intercept, gram @ self.weights / lam
         self._outer, self._outer_curve = self.weights, self._curve  # of the cases off the fit
 
     def sides(self, dual: Floats) -> Floats:
-        lo, hi = self._problem.lo, self._problem.hi
+        lo, hi = self._program.lo, self._program.hi
         return (dual >= hi).astype(float) - (dual <= lo)
 
     def on_fit(self, side: Floats) -> Ints:
-        return np.flatnonzero((side == 0) & (self._problem.lo < self._problem.hi))
+        return np.flatnonzero((side == 0) & (self._program.lo < self._program.hi))
 
     def minimise(self, stiffness: float) -> float:
         """Update the duals. Returns the largest residual that moved one."""
-        program, side = self._problem, np.empty(0)
+        program, side = self._program, np.empty(0)
         for _ in range(_MOST_NEWTON_STEPS):
             check_cancelled()
             aim = self.dual + stiffness * (program.y - self.intercept - self._curve)
@@ -76,7 +76,7 @@ class _SmoothFit:
         return float(np.abs(self.dual - before).max() / stiffness)
 
     def _step(self, aim: Floats, side: Floats, stiffness: float) -> None:
-        lo, hi, near = self._problem.lo, self._problem.hi, self.on_fit(side)
+        lo, hi, near = self._program.lo, self._program.hi, self.on_fit(side)
         weights = np.where(side > 0, hi, np.where(side < 0, lo, 0.0))
         changed = np.flatnonzero(weights != self._outer)
         change = (weights - self._outer)[changed] @ self._gram[changed] / self._lam
@@ -108,7 +108,7 @@ class _SmoothFit:
         share, low, high = 1.0, 0.0, np.inf
         for _ in range(_MOST_NEWTON_STEPS):
             unclipped = aim - share * stiffness * move
-            dual = unclipped.clip(self._problem.lo, self._problem.hi)
+            dual = unclipped.clip(self._program.lo, self._program.hi)
             excess = slope + share * curvature - dual @ move
             low, high = (low, share) if excess > 0 else (share, high)
             change = excess / (curvature + stiffness * (dual == unclipped) @ move**2)
