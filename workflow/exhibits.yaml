@@ -326,8 +326,8 @@ exhibits:
     caption: >-
       Not in the paper: the largest error of each result against refits, relative to the response's
       standard deviation (for Proposition 2, to the graph's height). Each segment of each ω-path is
-      refitted by Clarabel at three weights. Algorithm 1 is run as printed, and stops where the
-      elbow set is empty; a dash means that it took no step.
+      refitted by Clarabel at three weights. Algorithm 1 is run as printed, so it completes a path
+      only if the elbow set is never empty; a dash means that it took no step.
   influence_replicates:
     label: Table B
     title: Influence graphs over replicates

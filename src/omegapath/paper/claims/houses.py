@@ -136,7 +136,7 @@ def leverage_depends_on_tau(results: Results) -> Finding:
 
 def median_is_most_robust(results: Results) -> Finding:
     largest = results.single_cases.groupby("tau")["cooks_distance"].max()
-    distances = listed(largest, "{:.2g}")
+    distances = listed(largest, "{:#.2g}")
     ours = f"The largest Cook's distance is {distances} at τ = {listed(largest.index)}."
     criterion = "Matches if the largest Cook's distance is smallest at τ = 0.5."
     verdict = outcome(largest[0.5] < largest.drop(0.5).min())

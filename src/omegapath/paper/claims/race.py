@@ -105,10 +105,10 @@ def largest_win(results: Results) -> list[tuple[str, str]]:
     theirs = times["omega"] / times["lambda"]
     n, p, tau = theirs.idxmin()
     setting = f"n == {n} and p == {p} and tau == {tau} and grid_size == {PAPERS_LAMBDA_GRID}"
-    rows = _log_ratios(results.timings).query(setting)
-    if rows.empty:
+    costs = results.timings.query(setting).groupby("method")[list(_MEASURES)].mean()
+    if costs.empty:
         return []
-    segments, time = np.exp(rows[["segments", "time"]].mean())
+    time, segments = costs.loc["omega"] / costs.loc["lambda"]  # of the means, as in Table G
     if abs(np.log(segments)) > np.log(_TIE):
         return []
     text = (

@@ -139,7 +139,8 @@ def name_houses(axes: list[Axes], highest: float) -> None:
     for ax in axes:
         ax.ticklabel_format(axis="y", style="plain")
         if ax.get_legend_handles_labels()[0]:
-            ax.legend(loc="upper right", fontsize=plots.type_size(7), handlelength=3.2)
+            snug = {"borderaxespad": 0, "borderpad": 0, "handletextpad": 0.2, "labelspacing": 0.3}
+            ax.legend(loc="upper right", fontsize=plots.type_size(7), handlelength=2.6, **snug)
 
 
 def _top_cases(cases: pd.DataFrame, count: int) -> list[int]:

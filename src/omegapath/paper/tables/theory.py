@@ -25,7 +25,7 @@ def theory_errors(paths: pd.DataFrame, segments: pd.DataFrame, ridge: pd.DataFra
         "p": data["p"],
         "λ": data["lam"].map("{:g}".format),
         "Paths": data["paths"],
-        "Algorithm 1 completes": data["completed"],
+        "Completed": data["completed"],
         **{
             heading: data[column].map("{:.0e}".format).where(data[column].notna(), "–")
             for column, heading in _ERRORS.items()
