@@ -77,7 +77,8 @@ def analyze(tmp_path, capsys, save, monkeypatch):
         monkeypatch.setattr(figures, "_panel", draw if drawn else lambda *_: (b"", ""))
         path = table if isinstance(table, Path) else save(table)
         folder = tmp_path / out
-        arguments = ["analyze", path, "--response", response, "--out", folder, *options]
+        named = [] if response is None else ["--response", response]
+        arguments = ["analyze", path, *named, "--out", folder, *options]
         try:
             status = main(list(map(str, arguments)))
         except SystemExit as stop:

@@ -4,6 +4,7 @@ from .method.cv.cross_validation import CrossValidation, group_cv, loo_cv
 from .method.cv.cv_curve import CVCurve, cv_curve
 from .method.fit import Fit, fit
 from .method.inference.bootstrap import bootstrap
+from .method.inference.joint import WaldTest
 from .method.inference.sample import Bootstrap
 from .method.inference.sandwich import sandwich
 from .method.influence.influence import Influence, influence
@@ -12,6 +13,8 @@ from .method.intervals.prediction_interval import PredictionInterval, prediction
 from .method.paths.case_path import CasePath, case_path
 from .method.paths.lambda_path import LambdaPath, lambda_path
 from .method.paths.tau_path import TauPath, tau_path
+from .models.model import Regression, load
+from .models.regression import regression
 from .problem.losses import check_loss
 from .solver.certified import CertificationError
 
@@ -27,8 +30,10 @@ __all__ = [
     "Influence",
     "LambdaPath",
     "PredictionInterval",
+    "Regression",
     "RidgeInfluence",
     "TauPath",
+    "WaldTest",
     "bootstrap",
     "case_path",
     "check_loss",
@@ -38,8 +43,10 @@ __all__ = [
     "group_cv",
     "influence",
     "lambda_path",
+    "load",
     "loo_cv",
     "prediction_interval",
+    "regression",
     "ridge_influence",
     "sandwich",
     "svm",

@@ -16,7 +16,7 @@ from sklearn.metrics import mean_pinball_loss
 from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.preprocessing import StandardScaler
 
-from omegapath.analysis import model
+from omegapath.models import design
 
 TAU = 0.3
 
@@ -167,7 +167,7 @@ def test_warning_at_the_edge_of_the_grid(analyze, homes):
 
 
 def test_long_runs_show_progress(analyze, homes, monkeypatch):
-    monkeypatch.setattr(model, "_LONG_RUN", 20)
+    monkeypatch.setattr(design, "_LONG_RUN", 20)
     arguments = homes[["rooms", "price"]], "--tau", 0.5, "--lam", 0, "--jobs", 2
     assert analyze(*arguments).stderr == "Finished tau = 0.5 (1 of 1)\n"
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)

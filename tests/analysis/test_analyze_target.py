@@ -7,6 +7,7 @@ from pathlib import Path
 
 import yaml
 
+import omegapath as op
 from omegapath.analysis.settings import OUTPUT_FILES, Settings
 
 SCHEMA = Path(__file__).parents[2] / "workflow/schemas/datasets.schema.yaml"
@@ -27,6 +28,7 @@ def run_target(folder, **datasets):
 def test_the_target_writes_what_the_command_does(analyze, homes, save, tmp_path):
     dataset = {"table": "table.csv", "response": "price", "id": "name", "tau": [0.25], "lam": [0.5]}
     dataset |= {"predict": "new.csv", "coverage": 0.8, "reference": ["city=Zürich"]}
+    saved = {"table": "table.csv", "formula": "price ~ log(rooms)", "tau": [0.5], "lam": [0]}
     options = ["--predict", save(homes[:3], "new.csv"), "--coverage", 0.8]
     options += ["--reference", "city=Zürich"]
     expected = analyze(
@@ -38,8 +40,9 @@ def test_the_target_writes_what_the_command_does(analyze, homes, save, tmp_path)
             written = tmp_path / "results/analyze/homes" / name
             assert written.read_bytes() == (expected / name).read_bytes(), name
 
-    done = run_target(tmp_path, homes=dataset)
+    done = run_target(tmp_path, homes=dataset, kept=saved | {"save_model": True})
     assert done.returncode == 0, done.stdout
+    assert op.load(tmp_path / "results/analyze/kept/model.omegapath").formula == saved["formula"]
     assert_same_files()
 
     save(homes.replace({"rooms": {1: "one"}}))

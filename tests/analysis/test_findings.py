@@ -12,15 +12,16 @@ from statsmodels.datasets import engel
 import omegapath as op
 from omegapath.analysis import effects, output, plain_warnings, resources
 from omegapath.analysis.assessment import assess
-from omegapath.analysis.coding import Coding
-from omegapath.analysis.model import Model
 from omegapath.engine.numba.cached import Cached
+from omegapath.models import tau_curves
+from omegapath.models.coding import Coding
+from omegapath.models.design import Design
 from omegapath.problem.precision import warn_of_lost_digits
 from omegapath.runtime import compile_cache
 
 
 def model_of(X, y, groups=None):
-    return Model(X, y, None, groups, {"kernel": "linear", "l1_ratio": 0.0}, 1)
+    return Design(X, y, None, groups, {"kernel": "linear", "l1_ratio": 0.0}, 1)
 
 
 def test_engel(analyze):
@@ -90,7 +91,7 @@ def test_pseudo_r2_holds_the_constant_out_too():
 def test_a_thin_tail_takes_the_wider_interval():
     random = np.random.default_rng(3)
     X, y = random.normal(size=(60, 3)), random.normal(size=60)
-    table = effects.infer(model_of(X, y), Coding([], np.zeros(3), np.ones(3)), 0.9)
+    table = effects.infer(model_of(X, y), Coding([], [], np.zeros(3), np.ones(3)), 0.9)
     errors = [method(X, y, 0.9).standard_errors for method in (op.sandwich, op.bootstrap)]
     np.testing.assert_allclose(table["standard_error"], np.max(errors, axis=0))
     assert "bootstrap" in set(table["method"])
@@ -99,10 +100,10 @@ def test_a_thin_tail_takes_the_wider_interval():
 def test_slopes_by_the_path_and_by_fits_agree(monkeypatch):
     random = np.random.default_rng(0)
     model = model_of(random.normal(size=(20, 30)), random.normal(size=20))
-    arguments = model, Coding([], np.zeros(30), np.full(30, 2.0)), [0.5], 5.0
-    by_path = effects.tau_curves(*arguments).slopes
-    monkeypatch.setattr(effects, "_MOST_PATH_CASES", 0)
-    np.testing.assert_allclose(by_path, effects.tau_curves(*arguments).slopes, atol=1e-9)
+    arguments = model, Coding([], [], np.zeros(30), np.full(30, 2.0)), [0.5], 5.0
+    by_path = tau_curves.tau_curves(*arguments).slopes
+    monkeypatch.setattr(tau_curves, "_MOST_PATH_CASES", 0)
+    np.testing.assert_allclose(by_path, tau_curves.tau_curves(*arguments).slopes, atol=1e-9)
     np.testing.assert_allclose(by_path[9], op.fit(model.X, model.y, lam=5.0).coef / 2, atol=1e-9)
 
 

@@ -1,6 +1,7 @@
 """--predict: its numbers against refits by another solver, and new tables however saved."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,8 @@ import pytest
 import reference
 
 from omegapath.analysis.dataset import load_dataset
-from omegapath.analysis.new_rows import load_new_rows
 from omegapath.analysis.run import analyze as run_analysis
+from omegapath.analysis.run import new_rows
 from omegapath.analysis.settings import Settings
 from omegapath.reader.table import TableError
 
@@ -22,8 +23,9 @@ def read_new(save):
 
     def read_new(fitted, new, response="price", **options):
         settings = Settings(table=save(fitted), response=response, standardize=False, **options)
+        settings = replace(settings, predict=save(new, "new"))
         dataset = load_dataset(settings)
-        return load_new_rows(save(new, "new"), dataset, settings), dataset
+        return new_rows(settings, dataset), dataset
 
     return read_new
 

@@ -13,8 +13,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from omegapath.analysis.new_rows import load_new_rows
-from omegapath.analysis.settings import Settings
+from omegapath.analysis.new_rows import Expected, load_new_rows
 
 
 def write_sas7bdat(table, path, variable_format=None):
@@ -280,7 +279,7 @@ def test_new_rows_that_all_happen_to_have_labels(load, labelled, save, options):
     labels = {1: "never", 5: "always"}
     dataset = load(labelled([1, 2, 3, 4, 5] * 3, labels), **options)
     new = save(labelled([5, 1], labels), "new")
-    rows = load_new_rows(str(new), dataset, Settings(table=new, response="price"))
+    rows = load_new_rows(str(new), Expected(dataset.coding, dataset.source))
     np.testing.assert_array_equal(rows.X, dataset.X[[4, 0]])
 
 
@@ -288,7 +287,7 @@ def test_new_rows_are_matched_by_label_and_not_by_code(load, labelled, save):
     labels = {1: "<1", 2: "1", 3: "2"}
     dataset = load(labelled([2, 3] * 3, labels))
     new = save(labelled([1, 2, 3], labels), "new")
-    rows = load_new_rows(str(new), dataset, Settings(table=new, response="price"))
+    rows = load_new_rows(str(new), Expected(dataset.coding, dataset.source))
     assert rows.X[:, 0].tolist() == [0, 1]
     assert rows.rows["reason"][0] == "X is '<1', which is not a level of the fitted table"
 

@@ -1,6 +1,7 @@
+import re
 from importlib.resources import files as package_files
 
-from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE
+from omegapath.analysis.settings import MODEL_FILE, OUTPUT_FILES, PREDICTIONS_FILE
 
 try:
     check_config(config, ROOT / "workflow" / "schemas" / "datasets.schema.yaml")
@@ -14,6 +15,17 @@ NEW_ROWS = {
     if "predict" in dataset
 }
 REPORTS = expand("results/analyze/{dataset}/report.html", dataset=DATASETS)
+SAVED = [name for name, dataset in DATASETS.items() if dataset.get("save_model")]
+
+
+def analysis_files(*more):
+    """With update(), a job that fails leaves the earlier results in place."""
+    names = (*OUTPUT_FILES, PREDICTIONS_FILE, *more)
+    return [update(f"results/analyze/{{dataset}}/{name}") for name in names]
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 rule analyze:
@@ -21,6 +33,7 @@ rule analyze:
     input:
         # With no datasets, have Snakemake say what is missing, and not that all is done.
         REPORTS or "an entry under the config key 'datasets'",
+        [f"results/analyze/{name}/{MODEL_FILE}" for name in SAVED],
 
 
 rule analyze_dataset:
@@ -35,13 +48,11 @@ rule analyze_dataset:
         ),
         new_rows=lambda wildcards: NEW_ROWS.get(wildcards.dataset, []),
     output:
-        # With update(), a job that fails leaves the earlier results in place.
-        [
-            update(f"results/analyze/{{dataset}}/{name}")
-            for name in (*OUTPUT_FILES, PREDICTIONS_FILE)
-        ],
+        analysis_files(),
     log:
         "logs/analyze/{dataset}.log",
+    wildcard_constraints:
+        dataset=one_of(name for name in DATASETS if name not in SAVED),
     conda:
         ENVIRONMENT
     threads: 2
@@ -53,3 +64,10 @@ rule analyze_dataset:
         settings=lambda wildcards: DATASETS[wildcards.dataset],
     script:
         "../scripts/analyze.py"
+
+
+use rule analyze_dataset as analyze_and_save with:
+    output:
+        analysis_files(MODEL_FILE),
+    wildcard_constraints:
+        dataset=one_of(SAVED),

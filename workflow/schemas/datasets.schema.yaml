@@ -12,11 +12,14 @@ properties:
     propertyNames: {type: string, pattern: '^\w[\w.-]*$'}  # each names a folder
     additionalProperties:
       type: object
-      required: [table, response]
+      required: [table]
+      if: {not: {required: [formula]}}
+      then: {required: [response]}
       additionalProperties: false
       properties:
         table: {$ref: "#/$defs/text"}
         response: {$ref: "#/$defs/text"}
+        formula: {$ref: "#/$defs/text"}
         features: {$ref: "#/$defs/texts"}
         exclude: {$ref: "#/$defs/texts"}
         categorical: {$ref: "#/$defs/texts"}
@@ -35,11 +38,18 @@ properties:
         l1_ratio: {type: number, minimum: 0, maximum: 1}
         unpenalized: {$ref: "#/$defs/texts"}
         kernel: {enum: [linear, rbf, laplacian, poly, precomputed]}
-        gamma: {type: number, exclusiveMinimum: 0}
+        gamma:
+          anyOf:
+            - {type: number, exclusiveMinimum: 0}
+            - {type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0}}
+            - {const: auto}
         standardize: {type: boolean}
         predict: {$ref: "#/$defs/text"}
         predict_sheet: {$ref: "#/$defs/text"}
         coverage: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+        within: {$ref: "#/$defs/text"}
+        side: {enum: [both, lower, upper]}
+        save_model: {type: boolean}
         sheet: {$ref: "#/$defs/text"}
         encoding: {$ref: "#/$defs/text"}
         delimiter: {$ref: "#/$defs/text"}

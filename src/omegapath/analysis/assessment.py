@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from omegapath.analysis.model import Model
+from omegapath.models.design import Design
 from omegapath.problem.losses import weighted_quantile
 
 # With so many cases, leaving one out does not move a constant's loss in any digit that is shown.
@@ -24,39 +24,32 @@ class Assessment:
     pseudo_r2_error: float
 
 
-def assess(model: Model, tau: float, held_out: np.ndarray) -> Assessment:
-    y, shares = model.y, model.shares
+def assess(design: Design, tau: float, held_out: np.ndarray) -> Assessment:
+    y, shares = design.y, design.shares
     rounding = 1e-9 * (np.abs(y - np.median(y)).mean() + 1e-4 * np.abs(y))
-    losses, baseline = (_check_loss(y - f, tau) for f in (held_out, _constant(model, tau)))
+    losses, baseline = (_check_loss(y - f, tau) for f in (held_out, _constant(design, tau)))
     gains = baseline - losses
-    deviations = (shares * (gains - shares @ gains))[model.counted]
-    if model.groups is not None:
-        deviations = np.bincount(pd.factorize(model.groups[model.counted])[0], deviations)
+    deviations = (shares * (gains - shares @ gains))[design.counted]
+    if design.groups is not None:
+        deviations = np.bincount(pd.factorize(design.groups[design.counted])[0], deviations)
     error = np.sqrt(deviations @ deviations * len(deviations) / (len(deviations) - 1))
-    scale = shares @ baseline if np.ptp(y[model.counted]) else np.nan
+    scale = shares @ baseline if np.ptp(y[design.counted]) else np.nan
     return Assessment(
         loss=float(shares @ losses),
-        below=float(np.average(y < held_out - rounding, weights=model.weights)),
-        at_or_below=float(np.average(y <= held_out + rounding, weights=model.weights)),
+        below=float(np.average(y < held_out - rounding, weights=design.weights)),
+        at_or_below=float(np.average(y <= held_out + rounding, weights=design.weights)),
         effective_cases=float(1 / (shares @ shares)),
         pseudo_r2=float(np.round(shares @ gains / scale, 12)),
         pseudo_r2_error=float(error / scale),
     )
 
 
-def crossing(fitted: np.ndarray) -> np.ndarray:
-    """Return which rows fall, by more than rounding, along columns in increasing order of τ."""
-    rounding = 1e-9 * np.abs(fitted).max(axis=1, keepdims=True)
-    rounding += 1e-9 * np.ptp(fitted) if fitted.size else 0.0
-    return np.any(np.diff(fitted, axis=1) < -rounding, axis=1)
-
-
-def _constant(model: Model, tau: float) -> np.ndarray | float:
+def _constant(design: Design, tau: float) -> np.ndarray | float:
     """Return the predictions of a model with no features, held out in the same way."""
-    if model.groups is None and model.shares.max() < 1 / _MANY_CASES:
-        return weighted_quantile(model.y, model.shares, tau)
+    if design.groups is None and design.shares.max() < 1 / _MANY_CASES:
+        return weighted_quantile(design.y, design.shares, tau)
     form = {"kernel": "linear", "l1_ratio": 0.0, "progress": False}
-    empty = replace(model, X=np.zeros((len(model.y), 1)), form=form)
+    empty = replace(design, X=np.zeros((len(design.y), 1)), form=form)
     return empty.cross_validate(tau, [1.0]).predictions[0]
 
 

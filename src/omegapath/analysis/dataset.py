@@ -6,47 +6,38 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from omegapath.analysis import inventory
-from omegapath.analysis.coding import Coding, Feature, describe_dummies
-from omegapath.analysis.features import Type, choose_features, find_all, read_as, type_of
+from omegapath.analysis import formulas, inventory, roles
+from omegapath.analysis.features import choose_features, find_all, find_terms, read_as
 from omegapath.analysis.misreadings import warn_of_misreading
 from omegapath.analysis.settings import Settings
+from omegapath.models.cases import Cases, coded_response
+from omegapath.models.coding import Block, Coding, TooLargeError, formula_blocks, main_effects
+from omegapath.models.factors import NoValueError
+from omegapath.models.features import Feature
+from omegapath.models.fitted import Source
+from omegapath.models.formula.expression import FormulaError
+from omegapath.models.formula.parsing import Formula
+from omegapath.models.formula.response import Response
 from omegapath.reader.cells.column import Column
+from omegapath.reader.cells.labels import level_finder
 from omegapath.reader.cells.matching import unit_of
 from omegapath.reader.cells.values import Values
 from omegapath.reader.files import read_table
-from omegapath.reader.table import Table, TableError, listing
+from omegapath.reader.table import Table, TableError, clean, listing
 
 
 @dataclass(frozen=True)
-class Dataset:
-    """The complete rows of a table. `X` is what `coding` makes of their `cells`."""
+class Dataset(Cases):
+    """The complete rows of a table, and what reading it showed."""
 
-    response: str
-    coding: Coding
-    cells: dict[str, np.ndarray]  # by feature
-    X: np.ndarray
-    observed: np.ndarray  # the response in the table's units
-    is_logged: bool
-    y: np.ndarray  # as it is fitted
-    is_penalized: np.ndarray  # by term
-    weights: np.ndarray | None
-    groups: np.ndarray | None
+    formula: str
+    source: Source
+    within: tuple[str, np.ndarray] | None  # the column of --within, and its labels
     cases: pd.DataFrame  # row and id
     dropped: pd.DataFrame  # row, id and the columns that are missing
     columns: pd.DataFrame  # what each column of the table was read as
     notices: list[str]
     warnings: list[str]
-    delimiter: str | None
-
-    def unlogged(self, fitted: np.ndarray) -> np.ndarray:
-        """Return quantiles of `y` as quantiles of the response."""
-        with np.errstate(over="ignore"):
-            return np.exp(fitted) if self.is_logged else fitted
-
-    @property
-    def terms(self) -> list[str]:
-        return self.coding.terms
 
     @property
     def size(self) -> str:
@@ -56,33 +47,38 @@ class Dataset:
 
 def load_dataset(settings: Settings) -> Dataset:
     """Read the table, drop its incomplete rows, and code and scale its features."""
-    table = read_table(settings.table, settings.response, settings)
+    try:
+        return _load(settings, formulas.parsed(settings))
+    except FormulaError as error:
+        raise TableError(f"--formula: {error}") from None
+    except TooLargeError as error:
+        raise TableError(f"{error} See --exclude.") from None
+
+
+def _load(settings: Settings, formula: Formula | None) -> Dataset:
+    responses = formula.response.expression.columns if formula and formula.response else []
+    table = read_table(
+        settings.table, responses[0] if responses else str(settings.response), settings
+    )
     values = Values(table, settings)
-    roles = _find_roles(table, settings)
-    given = {
-        option: _read_role(table, values, column, option, settings)
-        for option, column in roles.items()
-        if option != "--id"
-    }
-    reserved = {column: option for option, column in reversed(roles.items())}
-    choice = choose_features(table, values, settings, reserved)
-    readings = {roles[option]: reading for option, reading in given.items()}
+    given = roles.find(table, settings, formula)
+    read_roles = [(c, roles.read(table, values, c, option, settings)) for option, c in given.needed]
+    matched = formula and formulas.match(formula, table, values, settings, given.reserved)
+    choice = matched.choice if matched else choose_features(table, values, settings, given.reserved)
+    readings = dict(read_roles)
     for column, kind in choice.types.items():
         readings[column] = kind, read_as(kind, column, values, settings)
     for column, (kind, read) in readings.items():
         warn_of_misreading(table, values.known(column), kind, read)
 
-    cases = pd.DataFrame({"row": table.rows, "id": identifiers(table, roles.get("--id"))})
-    complete, dropped = inventory.drop_incomplete(cases, readings, table)
+    rows = pd.DataFrame({"row": table.rows, "id": roles.identifiers(table, given.id)})
+    complete, dropped = inventory.drop_incomplete(rows, readings, table)
     kept = slice(None) if complete.all() else complete
-    needed = {option: cells[kept] for option, (_, cells) in given.items()}
-    y, weights, groups = needed["--response"], needed.get("--weights"), needed.get("--groups")
-    _check_cases(y, weights, groups, table.notices)
-    if settings.log_response and (y <= 0).any():
-        complaint = "has no logarithm. --log-response needs every response to be above 0."
-        raise table.error(
-            roles["--response"], np.flatnonzero(complete)[np.argmax(y <= 0)], complaint
-        )
+    needed = [cells[kept] for _, (_, cells) in read_roles]
+    by_option = {option: cells for (option, _), cells in zip(given.needed, needed, strict=True)}
+    weights, groups = by_option.get("--weights"), by_option.get("--groups")
+    outcomes = {column.name: cells for column, cells in zip(given.responses, needed, strict=False)}
+    roles.check_cases(needed[0], weights, groups, table.notices)
 
     cells = {column.name: readings[column][1][kept] for column in choice.types}
     learnt = {
@@ -90,44 +86,88 @@ def load_dataset(settings: Settings) -> Dataset:
         for column, kind in choice.types.items()
     }
     features = _with_references(learnt, table, settings)
-    free = find_all(table, settings.unpenalized, "--unpenalized")
-    free_names = {_feature(learnt, column, "--unpenalized").name for column in free}
-    table.notices.extend(describe_dummies(features))
-    uses = {column: option.removeprefix("--") for column, option in reserved.items()}
-    for column, feature in zip(choice.types, features, strict=True):
-        if feature.terms:
-            uses[column] = f"{uses[column]}; feature" if column in uses else "feature"
-        else:
-            choice.reasons[column] = "it has one level"
-    columns = inventory.describe_columns(table, values, uses, readings, choice.reasons)
-
-    is_matrix = settings.kernel == "precomputed"
-    if is_matrix:
+    if is_matrix := settings.kernel == "precomputed":
         features = _kernel_columns(features, complete)
-    coding = Coding.learn(
-        features, cells, weights, standardize=settings.standardize and not is_matrix
-    )
+    try:
+        if matched:
+            numbers = {name: Feature(name, "number") for name in outcomes}
+            response, observed, y = coded_response(matched.response, numbers, outcomes)
+            blocks = formula_blocks(matched.products, features, cells)
+        else:
+            response, observed, y = _plain_response(
+                table, given.responses[0], needed[0], complete, settings
+            )
+            blocks = main_effects(features)
+        standardize = settings.standardize and not is_matrix
+        coding = Coding.learn(features, blocks, cells, weights, standardize=standardize)
+    except NoValueError as error:
+        raise error.naming(table.rows[complete].tolist()) from None
+    if not coding.terms:
+        raise TableError("No feature varies from row to row. Name others with --features.")
+    is_penalized = _penalized(coding, learnt, table, settings)
+    table.notices.extend(_describe_dummies(blocks))
     X = coding.apply(cells)
     if constant := list(compress(coding.terms, np.ptp(X, axis=0) == 0)):
         table.notices.append(f"Constant, and so of no effect: {listing(constant)}.")
+
+    uses = {column: option.removeprefix("--") for column, option in given.reserved.items()}
+    for column, feature in learnt.items():
+        if len(feature.levels) != 1:
+            uses[column] = f"{uses[column]}; feature" if column in uses else "feature"
+        else:
+            choice.reasons[column] = "it has one level"
+    within = None
+    if given.within is not None:
+        readings.setdefault(given.within, ("category", values.labels(given.within)))
+        uses[given.within] = f"{uses[given.within]}; within" if given.within in uses else "within"
+        within = given.within.name, values.labels(given.within, missing_as_level=True)[kept]
     return Dataset(
-        response=roles["--response"].name,
+        response=response,
         coding=coding,
         cells=cells,
         X=X,
-        observed=y,
-        is_logged=settings.log_response,
-        y=np.log(y) if settings.log_response else y,
-        is_penalized=np.array([f.name not in free_names for f in features for _ in f.terms]),
+        observed=observed,
+        y=y,
+        is_penalized=is_penalized,
         weights=weights,
         groups=groups,
-        cases=cases[complete].reset_index(drop=True),
+        formula=matched.text if matched else _formula_of(response, coding),
+        source=given.source(table, settings, observed, groups, len(dropped)),
+        within=within,
+        cases=rows[complete].reset_index(drop=True),
         dropped=dropped,
-        columns=columns,
+        columns=inventory.describe_columns(table, values, uses, readings, choice.reasons),
         notices=list(dict.fromkeys(table.notices)),
         warnings=list(dict.fromkeys(table.warnings)),
-        delimiter=table.delimiter,
     )
+
+
+def _plain_response(
+    table: Table, column: Column, observed: np.ndarray, complete: np.ndarray, settings: Settings
+) -> tuple[Response, np.ndarray, np.ndarray]:
+    if settings.log_response and (observed <= 0).any():
+        complaint = "has no logarithm. --log-response needs every response to be above 0."
+        raise table.error(column, np.flatnonzero(complete)[np.argmax(observed <= 0)], complaint)
+    response = Response.of_column(column.name, is_logged=settings.log_response)
+    return response, observed, response.fitted.evaluate({column.name: observed})
+
+
+def _formula_of(response: Response, coding: Coding) -> str:
+    labels = [block.label for block in coding.blocks]
+    return f"{response.label} ~ {' + '.join(labels[:20])}" + " + …" * (len(labels) > 20)
+
+
+def _penalized(
+    coding: Coding, features: dict[Column, Feature], table: Table, settings: Settings
+) -> np.ndarray:
+    """With a formula, --unpenalized may name its terms too."""
+    is_penalized = np.ones(len(coding.terms), bool)
+    if settings.formula is not None:
+        is_penalized[find_terms(coding, settings.unpenalized, "--unpenalized")] = False
+        return is_penalized
+    for column in find_all(table, settings.unpenalized, "--unpenalized"):
+        is_penalized[coding.terms_of(_feature(features, column, "--unpenalized").name)] = False
+    return is_penalized
 
 
 def _feature(features: dict[Column, Feature], column: Column, option: str) -> Feature:
@@ -148,61 +188,40 @@ def _with_references(
         name, level = next((split for split in splits if table.matches(split[0])), splits[0])
         if (column := table.find(name, "--reference")) in changed:
             raise TableError(f"--reference: {column.name!r} is given twice.")
-        changed[column] = _feature(features, column, "--reference").against(level)
+        changed[column] = _against(_feature(features, column, "--reference"), level)
     return list((features | changed).values())
 
 
-def _find_roles(table: Table, settings: Settings) -> dict[str, Column]:
-    names = {
-        "--response": settings.response,
-        "--weights": settings.weights,
-        "--groups": settings.groups,
-        "--id": settings.id,
-    }
-    return {option: table.find(name, option) for option, name in names.items() if name is not None}
-
-
-def _read_role(
-    table: Table, values: Values, column: Column, option: str, settings: Settings
-) -> tuple[Type, np.ndarray]:
-    if values.is_empty(column):
-        raise TableError(f"{option}: column {column.name!r} has no values.")
-    if option == "--groups":
-        return "category", read_as("category", column, values, settings)
-    numbers = values.numbers(column)
-    if option == "--weights" and (numbers < 0).any():
-        case = int(np.argmax(numbers < 0))
+def _against(feature: Feature, reference: str) -> Feature:
+    if feature.type != "category":
         raise TableError(
-            f"Column {column.name!r}, row {table.rows[case]}: a weight cannot be negative."
+            f"--reference: {feature.name!r} is read as a {feature.type}, which has no levels. "
+            "See --categorical."
         )
-    kind = type_of(column, values)
-    return kind if kind in ("boolean", "duration") else "number", numbers
-
-
-def identifiers(table: Table, column: Column | None) -> list[str]:
-    """Return the id column, or else an index that has a name or is more than numbers."""
-    index = table.index
-    if column is None and index:
-        is_counter = index not in table.columns and all(map(str.isdigit, index.shapes))
-        column = None if is_counter else index
-    return column.labelled.cells.to_pylist() if column else [""] * len(table.rows)
-
-
-def _check_cases(
-    y: np.ndarray, weights: np.ndarray | None, groups: np.ndarray | None, notices: list[str]
-) -> None:
-    counted = np.ones(len(y), dtype=bool) if weights is None else weights > 0
-    if counted.sum() < 2:
-        rows = "rows of data" if weights is None else "rows with --weights above 0"
-        raise TableError(f"Cross validation needs at least 2 {rows}, not {counted.sum()}.")
-    if groups is not None and len(set(groups[counted])) < 2:
-        raise TableError("--groups: cross validation needs at least 2 groups, and there is one.")
-    if np.ptp(y) == 0:
-        notices.append("The response is the same in every row.")
-    elif len(y) > 3 and np.count_nonzero(y) > 2 and np.isclose(y[-1], y[:-1].sum(), 1e-6, 0):
-        notices.append(
-            "The last response is the sum of the others. If it is a total, delete its row."
+    if (level := level_finder(feature.levels)(clean(reference))) is None:
+        raise TableError(
+            f"--reference: {feature.name!r} has no level {reference!r} in the rows that are used. "
+            f"Its levels are {listing(feature.levels, 12)}."
         )
+    return feature.against(level)
+
+
+def _describe_dummies(blocks: list[Block]) -> list[str]:
+    """Return a notice for each category."""
+    notices = []
+    for factor in (factor for block in blocks for factor in block.factors if factor.levels):
+        name, (reference, *others) = factor.label, factor.levels
+        if not others:
+            notices.append(f"Left out {name!r}: it is {reference!r} in every row.")
+        elif not factor.keeps_first_level:
+            notices.append(
+                f"Coded {name!r} as dummies for {listing(others, 5)}, against {reference!r}."
+            )
+        if len({level.casefold() for level in factor.levels}) < len(factor.levels):
+            notices.append(
+                f"Some levels of {name!r} differ only in letter case; they were kept apart."
+            )
+    return notices
 
 
 def _kernel_columns(features: list[Feature], complete: np.ndarray) -> list[Feature]:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
+from omegapath.models.coding import Coding
+from omegapath.models.features import Type
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.cells.labels import read_labels, read_truth
@@ -16,8 +17,6 @@ from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Table, TableError, listing
 
 MAX_LEVELS = 200  # of a text column that the user did not name
-
-Type = Literal["number", "boolean", "duration", "date", "category"]
 
 _IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
 _CODE_NAME = re.compile(
@@ -49,15 +48,21 @@ class Choice:
 
 
 def choose_features(
-    table: Table, values: Values, settings: Settings, reserved: dict[Column, str]
+    table: Table,
+    values: Values,
+    settings: Settings,
+    reserved: dict[Column, str],
+    in_formula: Sequence[Column] = (),
+    as_labels: Sequence[Column] = (),
 ) -> Choice:
     """`reserved` maps the columns that have another role to the options that gave it."""
-    named = find_all(table, settings.features, "--features")
+    named = dict.fromkeys(in_formula) or find_all(table, settings.features, "--features")
     excluded = find_all(table, settings.exclude, "--exclude")
-    categorical = find_all(table, settings.categorical, "--categorical")
+    categorical = find_all(table, settings.categorical, "--categorical") | dict.fromkeys(as_labels)
+    option = "--features" if settings.formula is None else "--formula as a predictor"
     for column in named:
         if reserved.get(column) == "--response":
-            raise TableError(f"{column.name!r} is the response, so it cannot be in --features.")
+            raise TableError(f"{column.name!r} is the response, so it cannot be in {option}.")
 
     choice = Choice({}, dict.fromkeys(excluded, "it is in --exclude"))
     for column in named or table.columns:
@@ -146,6 +151,24 @@ def find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, No
             repeated = table.matches(part) if option == "--exclude" else []
             columns += repeated or [table.find(part, option)]
     return dict.fromkeys(columns)
+
+
+def find_terms(coding: Coding, names: Sequence[str], option: str) -> list[int]:
+    """Return the places of the terms, in the order named. `a,b` is two names, unless it is one."""
+    places: list[int] = []
+    for name in names:
+        try:
+            try:
+                places += coding.find(name)
+            except ValueError:
+                if "," not in name or "(" in name:
+                    raise
+                places += [
+                    at for part in name.split(",") if part.strip() for at in coding.find(part)
+                ]
+        except ValueError as error:
+            raise TableError(f"{option}: {error}") from None
+    return list(dict.fromkeys(places))
 
 
 def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) -> str | None:

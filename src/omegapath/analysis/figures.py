@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 
 from omegapath import plots
-from omegapath.analysis import fit_panels
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.fit_panels import drawn_cases
 from omegapath.analysis.study import Quantile, Study
+from omegapath.models import drawing
 
 _LABELLED_POINTS = 3
+_NAMED_PATHS = 6
 _PANEL_WIDTH = 3.3  # inches: about a phone's screen
 
 
@@ -35,13 +36,12 @@ def draw_all(dataset: Dataset, study: Study, terms: np.ndarray) -> dict[str, lis
         return [_panel(partial(titled, q), f"τ = {q.tau:g}", height) for q in study.quantiles]
 
     figures = {
-        "data": [_panel(lambda ax: fit_panels.data(ax, dataset, study), "The data", 3.7, 4.6)],
+        "data": [_panel(partial(_data, dataset, study), "The data", 3.7, 4.6)],
         "coverage": [_panel(lambda ax: _coverage(ax, study.quantiles), "Coverage", 2.9)],
         "residuals": per_quantile(partial(_residuals, dataset), 3.3),
         "graphs": per_quantile(_graphs, 2.6),
         "slopes": [
-            _panel(partial(fit_panels.slope, dataset, study, term), dataset.terms[term], 2.3)
-            for term in terms
+            _panel(partial(_slope, study, term), dataset.terms[term], 2.3) for term in terms
         ],
         "cv": [],
         "paths": [],
@@ -49,7 +49,7 @@ def draw_all(dataset: Dataset, study: Study, terms: np.ndarray) -> dict[str, lis
     if len(study.central.cv) > 1:
         figures["cv"] = per_quantile(partial(_cv, dataset), 2.9)
     if any(len(path) for path in study.paths.values()):
-        figures["paths"] = per_quantile(partial(fit_panels.paths, dataset, study), 3.3)
+        figures["paths"] = per_quantile(partial(_paths, dataset, study), 3.3)
     return figures
 
 
@@ -70,6 +70,46 @@ def _labels(cases: pd.DataFrame) -> dict[int, str]:
     return dict(zip(cases["case"], names, strict=True))
 
 
+def _drawn_cases(dataset: Dataset, quantiles: list[Quantile]) -> np.ndarray:
+    """Return every case, or else a random sample and the most influential."""
+    graphed = (quantile.graphs["case"] for quantile in quantiles)
+    return np.unique(np.concatenate([drawing.sampled_cases(dataset), *graphed]))
+
+
+def _data(dataset: Dataset, study: Study, ax: Axes) -> None:
+    drawing.data(ax, study.fitted, dataset, _drawn_cases(dataset, study.quantiles), study.median)
+    if len(study.quantiles) <= 20:
+        ax.figure.legend(loc="outside lower center", ncols=4, columnspacing=1)
+
+
+def _slope(study: Study, term: int, ax: Axes) -> None:
+    assert study.curves is not None
+    drawing.slope(ax, study.fitted, study.curves, term)
+
+
+def _paths(dataset: Dataset, study: Study, ax: Axes, quantile: Quantile) -> None:
+    """Draw each scaled coefficient against λ, naming the largest at the λ that was used."""
+    table = study.paths[quantile.tau]
+    if table.empty:
+        return
+    lams, slopes = table.index.to_numpy(), table.to_numpy() * dataset.X.std(axis=0)
+    # One order for every τ, so that a term keeps its colour.
+    entered = np.count_nonzero(np.vstack([*study.paths.values()]), axis=0)
+    order = np.lexsort((-entered, -drawing.effect_sizes(study.fitted, dataset)))
+    others = [np.c_[lams, slopes[:, term]] for term in order[_NAMED_PATHS:]]
+    ax.set(xscale="log", xlabel=r"Penalty $\lambda$", ylabel="Coefficient × SD of its term")
+    ax.add_collection(LineCollection(others, colors=plots.GREY, linewidths=0.6, alpha=0.7))
+    for term in order[:_NAMED_PATHS]:
+        # A legend drops labels that start with an underscore.
+        label = " " + drawing.label(dataset.terms[term], f"Term {term + 1}", limit=20)
+        ax.plot(lams, slopes[:, term], label=label)
+    ax.axvline(quantile.lam or lams[0], color="black", linestyle=":", linewidth=0.8)
+    ax.minorticks_off()
+    ax.figure.legend(
+        loc="outside lower center", ncols=2, fontsize=7, handlelength=1, columnspacing=0.8
+    )
+
+
 def _cv(dataset: Dataset, ax: Axes, quantile: Quantile) -> None:
     cv = quantile.cv
     plots.cv_curve(ax, cv, label="LOO CV" if dataset.groups is None else "Grouped CV")
@@ -85,7 +125,7 @@ def _cv(dataset: Dataset, ax: Axes, quantile: Quantile) -> None:
 
 
 def _residuals(dataset: Dataset, ax: Axes, quantile: Quantile) -> None:
-    cases = quantile.cases.iloc[drawn_cases(dataset, [quantile])]
+    cases = quantile.cases.iloc[_drawn_cases(dataset, [quantile])]
     labels = _labels(quantile.top.head(_LABELLED_POINTS))
     if quantile.has_leverage:
         plots.residual_leverage(ax, cases, labels=labels)

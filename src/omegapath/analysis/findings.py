@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from omegapath import report
-from omegapath.analysis.assessment import crossing
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.study import Quantile, Study
 from omegapath.analysis.wording import amount, case_name, count, percent
+from omegapath.models.drawing import effect_sizes
+from omegapath.models.fitted import crossing
 
 _NAMED_TERMS = 3
 _NEAR_COVERAGE = 0.025  # a miss that is too small to matter, however sure
@@ -32,7 +33,7 @@ def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
 def terminal_summary(dataset: Dataset, study: Study) -> str:
     table = overview(dataset, study).map(report.format_cell)
     table.columns = ["tau", "lambda", *table.columns[2:-1], "Pseudo-R2"]
-    lines = [f"{dataset.response!r}: {dataset.size}", table.to_string(index=False)]
+    lines = [f"{dataset.response.name!r}: {dataset.size}", table.to_string(index=False)]
     lines += [f"Caution: {text.replace('τ', 'tau')}" for text in cautions(dataset, study)]
     return "\n".join(lines)
 
@@ -40,9 +41,13 @@ def terminal_summary(dataset: Dataset, study: Study) -> str:
 def findings(dataset: Dataset, study: Study) -> list[str]:
     sentences = [_skill(study), _calibration(study)]
     if study.inference:
-        slopes = effect_sizes(dataset, [study.central])
+        slopes = effect_sizes(study.fitted, dataset)
         largest = np.argsort(-slopes, kind="stable")[:_NAMED_TERMS]
-        sentences += [_effect(dataset, study, term) for term in largest if slopes[term] > 0]
+        sentences += [
+            _effect(dataset, study, term)
+            for term in largest
+            if slopes[term] > 0 and _is_plain(dataset, term)
+        ]
     if study.paths:
         sentences += map(_selection, study.quantiles)
     return [*filter(None, sentences), _influence(study)]
@@ -58,12 +63,6 @@ def cautions(dataset: Dataset, study: Study) -> list[str]:
             "one of them is wrong there. Predictions for new rows are sorted."
         )
     return list(filter(None, sentences))
-
-
-def effect_sizes(dataset: Dataset, quantiles: list[Quantile]) -> np.ndarray:
-    """Return how far a standard deviation of each term moves the fits, on average."""
-    sizes = np.abs([q.fit.coef for q in quantiles]).mean(axis=0) * dataset.X.std(axis=0)
-    return np.where(sizes > 1e-9 * np.ptp(dataset.y), sizes, 0.0)
 
 
 def _listed(items: list[str]) -> str:
@@ -91,27 +90,34 @@ def _calibration(study: Study) -> str:
     return f"The share of held-out responses at or below the fit is {_listed(shares)}{verdict}."
 
 
+def _is_plain(dataset: Dataset, term: int) -> bool:
+    """Tell a column that enters the model as it stands, and in no other way."""
+    block, response = dataset.coding.block_of_term[term], dataset.response
+    is_alone = len(dataset.coding.terms_of(block.columns[0])) == block.width
+    is_column = block.label == block.columns[0]
+    return is_alone and is_column and (response.is_logged or not response.is_transformed)
+
+
 def _effect(dataset: Dataset, study: Study, term: int) -> str:
     def change(quantile: Quantile) -> str:
         slope = quantile.coefficients.iloc[term + 1]
-        if dataset.is_logged and slope < 10:
+        if dataset.response.is_logged and slope < 10:
             return "+" * int(slope > 0) + f"{amount(100 * np.expm1(slope), 3)}%"
-        return "+" * int(slope > 0) + amount(slope, 3) + " in its log" * dataset.is_logged
+        return "+" * int(slope > 0) + amount(slope, 3) + " in its log" * dataset.response.is_logged
 
-    feature, level = [
-        (feature, level)
-        for feature in dataset.coding.features
-        for level in (feature.levels[1:] if feature.levels else [""])
-    ][term]
+    (factor,) = dataset.coding.block_of_term[term].factors
+    (feature,) = (each for each in dataset.coding.features if each.name == factor.label)
+    level = dataset.terms[term].removeprefix(f"{feature.name}=")
+    kind = "category" if factor.levels else feature.type
     step = {
-        "category": f"{feature.name} = {level}, against {''.join(feature.levels[:1])},",
+        "category": f"{feature.name} = {level}, against {''.join(factor.levels[:1])},",
         "boolean": f"{feature.name} = yes, against no,",
         "date": f"A day later in {feature.name}",
-    }.get(feature.type, f"One unit more of {feature.name}")
+    }.get(kind, f"One unit more of {feature.name}")
     shown = {q.tau: q for q in (study.rising[0], study.central, study.rising[-1])}
     changes = _listed([f"{change(q)} at τ = {tau:g}" for tau, q in shown.items()])
     others = ", other things equal" * (len(dataset.coding.features) > 1)
-    sentence = f"{step} goes with a change in {dataset.response} of {changes}{others}."
+    sentence = f"{step} goes with a change in {dataset.response.name} of {changes}{others}."
     lower, upper = study.inference[study.central.tau].iloc[term + 1][["lower", "upper"]]
     if lower <= 0 <= upper:
         sentence += f" At τ = {study.central.tau:g} its unpenalised 95% interval includes 0."

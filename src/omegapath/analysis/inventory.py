@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from omegapath.analysis.coding import sorted_levels
-from omegapath.analysis.features import Type, type_of
+from omegapath.analysis.features import type_of
+from omegapath.models.features import Type, number_label, sorted_levels
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.labels import read_labels
@@ -44,7 +44,7 @@ def describe_columns(
         if cells.dtype == object:
             line["levels"] = _list_levels(present)
         elif len(present):
-            show = show_date if kind == "date" else _show_number
+            show = show_date if kind == "date" else number_label
             line["minimum"], line["maximum"] = show(present.min()), show(present.max())
         lines.append(line)
     return pd.DataFrame(lines)
@@ -112,10 +112,6 @@ def _list_levels(labels: np.ndarray) -> str:
     distinct = pd.unique(labels)
     levels = sorted_levels(distinct if len(distinct) <= 1000 else distinct[:_LISTED_LEVELS])
     return "; ".join(levels[:_LISTED_LEVELS]) + "; …" * (len(distinct) > _LISTED_LEVELS)
-
-
-def _show_number(value: float) -> str:
-    return repr(float(value) + 0.0).removesuffix(".0")
 
 
 def show_date(days: float) -> str:

@@ -2,7 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,7 @@ import pyarrow.compute as pc
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.settings import PREDICTIONS_FILE
 from omegapath.analysis.study import Quantile, Study
+from omegapath.models import saving
 
 _CASE_COLUMNS = [
     *("row", "id", "tau", "lam", "response", "fitted", "residual", "loo_prediction"),
@@ -23,7 +25,7 @@ _INFERENCE_COLUMNS = [
 ]
 # Every header that a release has written. When a file gains a column, add its new header.
 _HEADERS = {
-    "cv.csv": ["tau,lam,loo,gacv,selected"],
+    "cv.csv": ["tau,lam,loo,gacv,selected", "tau,lam,loo,gacv,selected,gamma"],
     "coefficients.csv": ["tau,lam,term,coefficient"],
     "inference.csv": [",".join(_INFERENCE_COLUMNS)],
     "cases.csv": [",".join(_CASE_COLUMNS + more) for more in ([], ["group", "group_prediction"])],
@@ -42,7 +44,7 @@ def tables(dataset: Dataset, study: Study) -> dict[str, pd.DataFrame]:
     quantiles = study.quantiles
     group_columns = [] if dataset.groups is None else ["group", "group_prediction"]
     return {
-        "cv.csv": pd.concat(q.cv.drop(columns="error") for q in quantiles),
+        "cv.csv": pd.concat(q.all_cv.drop(columns="error") for q in quantiles),
         "coefficients.csv": pd.concat(map(_coefficient_table, quantiles)),
         "inference.csv": _inference_table(study),
         "cases.csv": pd.concat(q.cases[_CASE_COLUMNS + group_columns] for q in quantiles),
@@ -61,54 +63,87 @@ def as_csv(table: pd.DataFrame) -> bytearray:
     return content
 
 
-def check_destination(folder: Path, names: list[str], sources: list[Path]) -> None:
-    """Refuse, before any work, a folder that the results could not be written to safely."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+def check_destination(
+    folder: Path, names: list[str], sources: list[Path], model_file: Path | None = None
+) -> None:
+    """Refuse, before any work, places that the results could not be written to safely."""
+    for name in names:
+        check_file(folder / name, "--out", sources, is_earlier_result)
+    if model_file is not None:
+        taken = [folder, *folder.absolute().parents, *(folder / name for name in names)]
+        if model_file.resolve() in map(Path.resolve, taken):
+            raise ValueError(f"--save-model: {model_file} is needed for the other results.")
+        check_file(model_file, "--save-model", sources, _is_model)
+
+
+def check_file(
+    target: Path, option: str, sources: list[Path], is_replaceable: Callable[[Path], bool]
+) -> None:
+    nearest = next(path for path in (target.parent, *target.absolute().parents) if path.exists())
     if not nearest.is_dir():
-        raise ValueError(f"--out: {nearest} is a file, not a folder.")
-    for target in (folder / name for name in names):
-        if target.is_dir():
-            raise ValueError(f"--out: {target} is a folder, so it cannot be replaced.")
-        for table in sources:
-            if target.exists() and table.exists() and target.samefile(table):
-                raise ValueError(f"--out: the results would overwrite the table {table}.")
-        if target.exists() and not is_earlier_result(target):
-            raise ValueError(
-                f"--out: {target} is not from an earlier analysis, so it will not be replaced. "
-                "Move it, or give another folder."
-            )
+        raise ValueError(f"{option}: {nearest} is a file, not a folder.")
+    if target.is_dir():
+        raise ValueError(f"{option}: {target} is a folder, so it cannot be replaced.")
+    for source in sources:
+        if target.exists() and source.exists() and target.samefile(source):
+            what = "model" if _is_model(source) else "table"
+            raise ValueError(f"{option}: the results would overwrite the {what} {source}.")
+    if target.exists() and not is_replaceable(target):
+        other = "folder" if is_replaceable is is_earlier_result else "name"
+        raise ValueError(
+            f"{option}: {target} is not from an earlier analysis, so it will not be replaced. "
+            f"Move it, or give another {other}."
+        )
     try:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise ValueError(f"--out: cannot write in {nearest}: {error.strerror}.") from None
+        raise ValueError(f"{option}: cannot write in {nearest}: {error.strerror}.") from None
 
 
-def publish(folder: Path, files: Mapping[str, bytes | bytearray]) -> None:
+def publish(files: Mapping[Path, bytes | bytearray]) -> None:
     """Write every file in full before the first of them replaces an earlier one."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in files:
-        if (folder / name).exists():
-            # On Windows a file open in Excel cannot be replaced: find out before any is.
-            (folder / name).open("ab").close()
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as staging:
-        for name, content in files.items():
-            Path(staging, name).write_bytes(content)
-        for name in files:
-            Path(staging, name).replace(folder / name)
+    for path in filter(Path.exists, files):
+        # On Windows a file open in Excel cannot be replaced: find out before any is.
+        path.open("ab").close()
+    with ExitStack() as stack:
+        staging = {}
+        for folder in {path.parent for path in files}:
+            folder.mkdir(parents=True, exist_ok=True)
+            partial = tempfile.TemporaryDirectory(dir=folder, prefix=".partial-")
+            staging[folder] = Path(stack.enter_context(partial))
+        for path, content in files.items():
+            (staging[path.parent] / path.name).write_bytes(content)
+        for path in files:
+            (staging[path.parent] / path.name).replace(path)
 
 
 def is_earlier_result(file: Path) -> bool:
     """Tell by its content, which works for the files of every release, wherever they were moved."""
+    if file.name == PREDICTIONS_FILE:
+        return is_predictions(file)
     if not file.is_file():
         return False
+    if file.suffix == ".csv":
+        return (header := _header(file)) is None or header in _HEADERS[file.name]
     with file.open(encoding="utf-8", errors="replace") as text:
-        if file.suffix == ".csv":
-            header = text.readline(100_000)
-            if header and file.name == PREDICTIONS_FILE:
-                return bool(_PREDICTIONS_HEADER.fullmatch(header.rstrip("\n")))
-            return not header or header.rstrip("\n") in _HEADERS[file.name]
         page = text.read(2**26)
     return not page or all(mark in page for mark in _REPORT_MARKS)
+
+
+def is_predictions(file: Path) -> bool:
+    if not file.is_file():
+        return False
+    return (header := _header(file)) is None or bool(_PREDICTIONS_HEADER.fullmatch(header))
+
+
+def _is_model(file: Path) -> bool:
+    return file.is_file() and (not file.stat().st_size or saving.is_model(file))
+
+
+def _header(file: Path) -> str | None:
+    """Return None for an empty file."""
+    with file.open(encoding="utf-8", errors="replace") as text:
+        return line.rstrip("\n") if (line := text.readline(100_000)) else None
 
 
 def _coefficient_table(quantile: Quantile) -> pd.DataFrame:

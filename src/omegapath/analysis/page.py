@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from omegapath import report
-from omegapath.analysis import effects, figures, findings, fit_panels
+from omegapath.analysis import figures, findings
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.predictions import Predictions
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile, Study
 from omegapath.analysis.wording import interval, percent, unusual_values
+from omegapath.models import drawing
 from omegapath.reader.files import STANDARD_INPUT
 from omegapath.reader.table import listing
 
@@ -50,7 +51,7 @@ def html_report(
     drawn = _largest_slopes(dataset, study, _DRAWN_TERMS)
     return report.render(
         _TEMPLATE,
-        title=f"Quantile regression of {dataset.response}",
+        title=f"Quantile regression of {dataset.response.name}",
         dataset=dataset,
         settings=settings,
         file_name=_table_name(settings.table),
@@ -59,9 +60,8 @@ def html_report(
         cautions=[*findings.cautions(dataset, study), *troubles],
         overview=findings.overview(dataset, study),
         images=figures.draw_all(dataset, study, drawn),
-        has_lone_predictor=fit_panels.lone_predictor(dataset) is not None,
-        drawn_points=fit_panels.DRAWN_POINTS,
-        thin_tail=effects.THIN_TAIL,
+        has_lone_predictor=drawing.lone_predictor(study.fitted) is not None,
+        drawn_points=drawing.DRAWN_POINTS,
         coefficients=[
             _coefficients(dataset, study, q, terms) for q in quantiles if study.inference
         ],
@@ -114,7 +114,7 @@ def _largest_slopes(dataset: Dataset, study: Study, count: int) -> np.ndarray:
     if not study.inference:
         return np.empty(0, dtype=int)
     selected = np.nan_to_num([quantile.selection[1:] for quantile in study.quantiles]).max(axis=0)
-    sizes = findings.effect_sizes(dataset, study.quantiles)
+    sizes = drawing.effect_sizes(study.fitted, dataset)
     return np.sort(np.lexsort((-selected, -sizes))[:count])
 
 
@@ -196,8 +196,8 @@ def _facts(settings: Settings, quantiles: list[Quantile]) -> dict[str, str]:
     }
     if settings.predict:
         chosen["predict"] = _table_name(settings.predict)
-    else:
-        del chosen["coverage"]
+    elif not settings.save_model:
+        del chosen["coverage"], chosen["side"]
     return chosen | {
         "table": _table_name(settings.table),
         "worst KKT violation": f"{max(q.kkt_violation for q in quantiles):.1e}",

@@ -1,6 +1,7 @@
 """The method's Python warnings, retold for someone who gave a table and not a matrix."""
 
 import re
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -35,6 +36,16 @@ def retold(terms: Sequence[str]) -> Iterator[list[str]]:
             f"trusted to about {count} digit{'s' * (count != '1')}. "
             + ("The kernel matrix needs more digits." if "kernel" in cause else advice)
         )
+
+
+def tell_all(notices: list[str], cautions: list[str], topic: str = "") -> None:
+    for kind, messages in (("note", notices), ("warning", cautions)):
+        for message in messages:
+            tell(f"{kind}: {topic}{message}")
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
 
 
 def _sentence(text: str, category: type[Warning], terms: Sequence[str]) -> str:

@@ -1,21 +1,16 @@
-"""Quantiles and jackknife+ intervals for the new rows."""
+"""predictions.csv: quantiles and jackknife+ intervals for the new rows."""
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-import omegapath as op
-from omegapath.analysis.assessment import crossing
-from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.model import Model
 from omegapath.analysis.new_rows import NewRows
-from omegapath.analysis.settings import Settings
-from omegapath.analysis.study import Study
-from omegapath.reader.table import listing
-
-# With so many cases, and so many for each term, two more searches for a penalty would gain nothing.
-_MANY_CASES, _MANY_CASES_PER_TERM = 50_000, 200
+from omegapath.models.fitted import Fitted, quantile_column
+from omegapath.models.intervals import Interval
+from omegapath.reader.table import listing, quote
 
 
 @dataclass(frozen=True)
@@ -25,48 +20,47 @@ class Predictions:
     warnings: list[str]
 
 
-def prediction_columns(settings: Settings) -> list[str]:
-    quantiles = map(_quantile_column, dict.fromkeys(settings.tau))
+def prediction_columns(taus: Sequence[float]) -> list[str]:
+    quantiles = map(quantile_column, dict.fromkeys(taus))
     return ["row", "id", *quantiles, "lower", "upper", "reason", "note"]
 
 
-def predict(
-    new: NewRows, dataset: Dataset, settings: Settings, model: Model, study: Study
-) -> Predictions:
-    names = [*(_quantile_column(quantile.tau) for quantile in study.rising), "lower", "upper"]
-    numbers = np.full((len(new.rows), len(names)), np.nan)
+def predict(new: NewRows, fitted: Fitted, interval: Interval | None) -> Predictions:
+    """Without an interval, lower and upper are empty."""
     usable = (new.rows["reason"] == "").to_numpy()
-    notices, warnings = list(new.notices), list(new.warnings)
-    if usable.any():
-        fitted = np.column_stack([quantile.fit.predict(new.X) for quantile in study.rising])
-        if crossed := np.count_nonzero(crossing(fitted)):
-            notices.append(f"Sorted the quantiles where they crossed, in {crossed:,} of the rows.")
-        bounds = _interval(settings, model, study).predict(new.X)
-        numbers[usable] = dataset.unlogged(np.c_[np.sort(fitted, axis=1), bounds])
+    with warnings.catch_warnings(action="ignore"):  # each row has its own note
+        found = fitted.predict(new.X, usable, interval, new.subgroups)
+    table = new.rows.join(found.table).reindex(columns=prediction_columns(fitted.taus))
+    if interval is not None and interval.within is not None and new.subgroups is not None:
+        for row, label in zip(
+            np.flatnonzero(usable)[found.is_unbounded],
+            new.subgroups[found.is_unbounded],
+            strict=True,
+        ):
+            why = "has too few cases in" if label in interval.within.levels else "is not in"
+            note = f"{interval.within.name} is {quote(label)}, which {why} the fitted table"
+            notes = (table.loc[row, "note"], f"{note}, so the interval is unbounded")
+            table.loc[row, "note"] = "; ".join(filter(None, notes))
 
-    if len(empty := new.rows[~usable]):
-        warnings.append(
+    notices, cautions = list(new.notices), list(new.warnings)
+    if found.crossed:
+        notices.append(
+            f"Sorted the quantiles where they crossed, in {found.crossed:,} of the rows."
+        )
+    if len(empty := table[~usable]):
+        cautions.append(
             f"No prediction for {len(empty):,} of {len(usable):,} rows: row "
             f"{listing(empty['row'].tolist())}. In the first, {empty['reason'].iloc[0]}."
         )
-    if len(noted := new.rows[usable & (new.rows["note"] != "")]):
-        warnings.append(
+    if len(noted := table[usable & (table["note"] != "")]):
+        cautions.append(
             f"Take care with the prediction for row {listing(noted['row'].tolist())}. "
             f"In the first, {noted['note'].iloc[0]}."
         )
-    table = new.rows.join(pd.DataFrame(numbers, columns=names))
-    return Predictions(table[prediction_columns(settings)], notices, warnings)
-
-
-def _quantile_column(tau: float) -> str:
-    return f"q{np.format_float_positional(tau)}"
-
-
-def _interval(settings: Settings, model: Model, study: Study) -> op.PredictionInterval:
-    lam = sorted(set(settings.lam), reverse=True) or None
-    is_ample = len(model.counted) >= max(_MANY_CASES, _MANY_CASES_PER_TERM * model.X.shape[1])
-    if is_ample and model.is_linear and model.groups is None:
-        lam = [max(study.quantiles, key=lambda quantile: abs(quantile.tau - 0.5)).lam]
-    return op.prediction_interval(
-        model.X, model.y, settings.coverage, lam, groups=model.groups, **model.options
-    )
+    if found.negative:
+        cautions.append(
+            f"{found.negative:,} of {len(usable):,} rows have a bound below 0, though "
+            f"{fitted.response.name} is always above 0. To keep the bounds positive, fit its "
+            "logarithm, with --log-response or with log() in --formula."
+        )
+    return Predictions(table, notices, cautions)

@@ -1,24 +1,34 @@
 """One whole analysis, for the command and the workflow alike."""
 
-import sys
 from pathlib import Path
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from omegapath.analysis import findings, output, page, plain_warnings
-from omegapath.analysis.dataset import load_dataset
-from omegapath.analysis.model import Model
-from omegapath.analysis.new_rows import load_new_rows
+from omegapath.analysis.dataset import Dataset, load_dataset
+from omegapath.analysis.new_rows import Expected, NewRows, load_new_rows
+from omegapath.analysis.plain_warnings import tell, tell_all
 from omegapath.analysis.predictions import predict, prediction_columns
 from omegapath.analysis.resources import allowed_cores
-from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE, Settings
+from omegapath.analysis.settings import MODEL_FILE, OUTPUT_FILES, PREDICTIONS_FILE, Settings
 from omegapath.analysis.study import study
+from omegapath.models import saving
+from omegapath.models.design import Design
+from omegapath.models.features import Feature
+from omegapath.models.inference import estimates_of
+from omegapath.models.intervals import make_interval
+from omegapath.reader.table import TableError
 from omegapath.runtime.compile_cache import announcing_in_logs
 
 
 def analyze(
-    settings: Settings, folder: Path, jobs: int | None = None, *, every_file: bool = False
+    settings: Settings,
+    folder: Path,
+    jobs: int | None = None,
+    *,
+    model_file: Path | None = None,
+    every_file: bool = False,
 ) -> None:
     """Write the results into `folder`, with a summary on stdout and notices on stderr.
 
@@ -27,45 +37,61 @@ def analyze(
     has_predictions = every_file or settings.predict is not None
     names = [*OUTPUT_FILES, *[PREDICTIONS_FILE] * has_predictions]
     sources = [Path(name).expanduser() for name in (settings.table, settings.predict) if name]
-    output.check_destination(folder, names, sources)
+    model_file = (model_file or folder / MODEL_FILE) if settings.save_model else None
+    output.check_destination(folder, names, sources, model_file)
     dataset = load_dataset(settings)
-    new = None if settings.predict is None else load_new_rows(settings.predict, dataset, settings)
-    _tell_all(dataset.notices, dataset.warnings)
+    new = new_rows(settings, dataset)
+    tell_all(dataset.notices, dataset.warnings)
 
-    model = Model.of(dataset, settings, jobs or allowed_cores())
+    design = Design.of(dataset, settings.kernel, settings.l1_ratio, jobs or allowed_cores())
+    interval = saved = None
     with (
         threadpool_limits(1),  # the same bits on any number of cores
         announcing_in_logs(),
         plain_warnings.retold(dataset.terms) as troubles,
     ):
-        results = study(dataset, settings, model, _tell)
-        predictions = None if new is None else predict(new, dataset, settings, model, results)
+        results = study(dataset, settings, design, tell)
+        fitted = results.fitted
+        if model_file or (new is not None and len(new.X)):
+            asked = settings.coverage, settings.side, dataset.within
+            interval = make_interval(design, results.tuning, fitted.outer.lam, *asked)
+        predictions = None if new is None else predict(new, fitted, interval)
+        if model_file and interval:
+            saved = saving.Saved(fitted, estimates_of(fitted, dataset, design), [interval])
     tables = output.tables(dataset, results)
     if has_predictions:
-        none = pd.DataFrame(columns=prediction_columns(settings))
+        none = pd.DataFrame(columns=prediction_columns(settings.tau))
         tables[PREDICTIONS_FILE] = predictions.table if predictions else none
-    files: dict[str, bytes | bytearray] = {
-        name: output.as_csv(table) for name, table in tables.items()
+    files: dict[Path, bytes | bytearray] = {
+        folder / name: output.as_csv(table) for name, table in tables.items()
     }
     html = page.html_report(dataset, settings, results, predictions, troubles)
-    files["report.html"] = html.encode("utf-8", errors="replace")
-    output.check_destination(folder, names, sources)  # a run can be long
-    output.publish(folder, files)
+    files[folder / "report.html"] = html.encode("utf-8", errors="replace")
+    written = f"Wrote {', '.join(path.name for path in files)} to {folder}"
+    if model_file and saved:
+        files[model_file] = saving.to_bytes(saved)
+        written += f", and the model to {model_file}"
+    output.check_destination(folder, names, sources, model_file)  # a run can be long
+    output.publish(files)
 
-    _tell_all([], [*troubles, *(q.warning for q in results.quantiles if q.warning)])
+    tell_all([], [*troubles, *(q.warning for q in results.quantiles if q.warning)])
     if predictions:
-        _tell_all(predictions.notices, predictions.warnings, "New rows: ")
+        tell_all(predictions.notices, predictions.warnings, "New rows: ")
     elif not has_predictions and output.is_earlier_result(folder / PREDICTIONS_FILE):
-        _tell(f"warning: {folder / PREDICTIONS_FILE} is from an earlier analysis, not this one.")
+        tell(f"warning: {folder / PREDICTIONS_FILE} is from an earlier analysis, not this one.")
     print(findings.terminal_summary(dataset, results))
-    print(f"Wrote {', '.join(files)} to {folder}")
+    print(written)
 
 
-def _tell_all(notices: list[str], warnings: list[str], topic: str = "") -> None:
-    for kind, messages in (("note", notices), ("warning", warnings)):
-        for message in messages:
-            _tell(f"{kind}: {topic}{message}")
-
-
-def _tell(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+def new_rows(settings: Settings, dataset: Dataset) -> NewRows | None:
+    if settings.predict is None:
+        return None
+    within = dataset.within and Feature.learn(dataset.within[0], "category", dataset.within[1])
+    expected = Expected(dataset.coding, dataset.source, within, settings.kernel == "precomputed")
+    try:
+        return load_new_rows(settings.predict, expected, settings.predict_sheet)
+    except TableError as error:
+        message = str(error).replace("--sheet", "--predict-sheet")
+        if "which the model needs" in message:
+            message += " To fit without a feature, see --exclude."
+        raise TableError(f"--predict: {message}") from None

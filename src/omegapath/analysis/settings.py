@@ -16,13 +16,16 @@ OUTPUT_FILES = (
     "report.html",
 )
 PREDICTIONS_FILE = "predictions.csv"
+MODEL_FILE = "model.omegapath"
+SIDES = ("both", "lower", "upper")
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Dialect):
     table: str
-    response: str
+    response: str | None = None
+    formula: str | None = None
     features: Sequence[str] = ()
     exclude: Sequence[str] = ()
     categorical: Sequence[str] = ()
@@ -39,16 +42,37 @@ class Settings(Dialect):
     l1_ratio: float = 0.0
     unpenalized: Sequence[str] = ()
     kernel: str = "linear"
-    gamma: float | None = None
+    gamma: float | str | Sequence[float] | None = None  # or "auto"
     standardize: bool = True
 
     predict: str | None = None
     predict_sheet: str | None = None
     coverage: float = 0.9
+    within: str | None = None
+    side: str = "both"
+    save_model: bool = False  # where, the caller says
 
     def __post_init__(self) -> None:
+        self._check_formula()
         self._check_model()
         self._check_tables()
+
+    @property
+    def gammas(self) -> tuple[float | None, ...] | None:
+        """Those to choose from: None for a search, and a γ of None for the default."""
+        if isinstance(self.gamma, str):
+            return None
+        if self.gamma is None or isinstance(self.gamma, float | int):
+            return (self.gamma,)
+        return tuple(self.gamma)
+
+    def _check_formula(self) -> None:
+        if self.formula is None and self.response is None:
+            raise ValueError("--response or --formula is required.")
+        if self.formula is not None and self.features:
+            raise ValueError("--formula names the predictors, so --features cannot be given too.")
+        if self.formula is not None and self.kernel == "precomputed":
+            raise ValueError("--kernel precomputed takes a matrix, so it cannot have a --formula.")
 
     def _check_model(self) -> None:
         for tau in self.tau:
@@ -73,17 +97,23 @@ class Settings(Dialect):
         if self.gamma is not None:
             if self.kernel in ("linear", "precomputed"):
                 raise ValueError("--gamma needs --kernel rbf, laplacian or poly.")
-            if not 0 < self.gamma < math.inf:
-                raise ValueError(f"--gamma must be finite and above 0, not {self.gamma:g}.")
+            for gamma in self.gammas or ():
+                if gamma is None or not 0 < gamma < math.inf:
+                    raise ValueError(f"--gamma must be finite and above 0, not {gamma:g}.")
 
     def _check_tables(self) -> None:
         if not 0 < self.coverage < 1:
             raise ValueError(
                 f"--coverage must lie strictly between 0 and 1, such as 0.9, not {self.coverage:g}."
             )
-        if self.predict is None and (self.predict_sheet or self.coverage != Settings.coverage):
-            option = "--predict-sheet" if self.predict_sheet else "--coverage"
-            raise ValueError(f"{option} needs --predict, with a table of new rows.")
+        if self.predict is None and self.predict_sheet:
+            raise ValueError("--predict-sheet needs --predict, with a table of new rows.")
+        for name in ("coverage", "within", "side"):
+            is_given = getattr(self, name) != getattr(Settings, name)
+            if is_given and self.predict is None and not self.save_model:
+                raise ValueError(
+                    f"--{name} needs --predict, with a table of new rows, or --save-model."
+                )
         if self.predict == self.table == "-":
             raise ValueError("Standard input can hold the table or the new rows, not both.")
         if self.header_row is not None and not self.header:

@@ -6,15 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-import omegapath as op
 from omegapath import tidy
 from omegapath.analysis import effects
 from omegapath.analysis.assessment import Assessment, assess
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.model import Model
+from omegapath.analysis.penalty_paths import penalty_paths
+from omegapath.analysis.resources import release_memory
 from omegapath.analysis.settings import Settings
+from omegapath.models.coding import INTERCEPT
+from omegapath.models.design import Design
+from omegapath.models.fitted import Fitted, QuantileFit
+from omegapath.models.influence import case_table
+from omegapath.models.tau_curves import TauCurves, tau_curves
+from omegapath.models.tuning import Tuning, tune
 
-INTERCEPT = "(intercept)"
 TOP_CASES = 5
 _FLAT = 1e-3
 _GRAPHED_CASES = 60
@@ -22,13 +27,10 @@ _OMEGAS = np.linspace(0, 1, 101)
 
 
 @dataclass(frozen=True)
-class Quantile:
+class Quantile(QuantileFit):
     """The results at one τ. Responses and predictions are in the table's units."""
 
-    tau: float
-    lam: float
-    fit: op.Fit
-    cv: pd.DataFrame
+    all_cv: pd.DataFrame  # at every γ that was tried
     assessment: Assessment
     cases: pd.DataFrame
     top: pd.DataFrame  # the most influential of `cases`; empty if no deletion moves the fit
@@ -38,6 +40,12 @@ class Quantile:
     selection: np.ndarray  # by term, the share of LOO fits that have it; NaN without an ℓ1 penalty
     kkt_violation: float
     is_searched: bool  # and not chosen among the user's penalties
+
+    @property
+    def cv(self) -> pd.DataFrame:
+        """At the γ that was used."""
+        scores = self.all_cv
+        return scores[scores["gamma"] == self.gamma] if "gamma" in scores else scores
 
     @property
     def has_leverage(self) -> bool:
@@ -70,11 +78,13 @@ class Quantile:
 
 @dataclass(frozen=True)
 class Study:
+    fitted: Fitted
+    tuning: Tuning
     quantiles: list[Quantile]  # in the order asked for
     median: np.ndarray  # each case's fitted median, in the table's units
     # A kernel fit has none of these, and a ridge fit no paths.
     inference: dict[float, pd.DataFrame]
-    curves: effects.TauCurves | None
+    curves: TauCurves | None
     paths: dict[float, pd.DataFrame]
 
     @property
@@ -87,67 +97,63 @@ class Study:
 
 
 def study(
-    dataset: Dataset, settings: Settings, model: Model, announce: Callable[[str], None]
+    dataset: Dataset, settings: Settings, design: Design, announce: Callable[[str], None]
 ) -> Study:
     """Return the results for each τ, calling `announce` after each in a long run."""
     taus = list(dict.fromkeys(settings.tau))
+    tuning = Tuning(tuple(settings.lam) or None, settings.gammas, settings.one_se)
     quantiles, inference, paths = [], {}, {}
     for step, tau in enumerate(taus, start=1):
-        model.make_room()
-        quantiles.append(quantile := _study_quantile(dataset, settings, model, tau))
-        model.make_room()
-        if model.is_linear:
-            inference[tau] = effects.infer(model, dataset.coding, tau)
-        if model.is_sparse:
+        _make_room(design)
+        quantiles.append(quantile := _study_quantile(dataset, tuning, design, tau))
+        _make_room(design)
+        if design.is_linear:
+            inference[tau] = effects.infer(design, dataset.coding, tau)
+        if design.is_sparse:
             scored = quantile.cv["lam"].to_numpy()
-            paths[tau] = effects.penalty_paths(model, tau, scored, quantile.lam)
-        if model.is_long:
+            paths[tau] = penalty_paths(design, tau, scored, quantile.lam)
+        if design.is_long:
             announce(f"Finished tau = {tau:g} ({step} of {len(taus)})")
     central = _central(quantiles)
-    median = central.fit if central.tau == 0.5 else model.fit(0.5, central.lam)
+    median = (
+        central.fit if central.tau == 0.5 else design.at_gamma(central.gamma).fit(0.5, central.lam)
+    )
     curves = None
-    if model.is_linear:
-        curves = effects.tau_curves(model, dataset.coding, taus, central.lam)
-    return Study(quantiles, dataset.unlogged(model.y - median.residuals), inference, curves, paths)
+    if design.is_linear:
+        curves = tau_curves(design, dataset.coding, taus, central.lam)
+    fits = [QuantileFit(q.tau, q.lam, q.gamma, q.loss, q.fit) for q in quantiles]
+    form = settings.kernel, float(settings.l1_ratio)
+    fitted = Fitted(dataset.formula, dataset.response, dataset.coding, *form, fits, dataset.source)
+    middle = dataset.in_own_units(median.residuals)
+    return Study(fitted, tuning, quantiles, middle, inference, curves, paths)
 
 
 def _central(quantiles: list[Quantile]) -> Quantile:
     return min(quantiles, key=lambda quantile: abs(quantile.tau - 0.5))
 
 
-def _tune(
-    settings: Settings, model: Model, tau: float
-) -> tuple[float, pd.DataFrame, np.ndarray, float]:
-    """Return λ, the CV table, the held-out predictions at λ alone, and the worst violation."""
-    lams = sorted(set(settings.lam), reverse=True) or None  # a tie goes to the simpler fit
-    cv = model.cross_validate(tau, lams)
-    lam = cv.lam_1se if settings.one_se else cv.best_lam
-    table = tidy.cv_table(cv, tau).assign(selected=cv.lams == lam, error=cv.standard_errors)
-    held_out = cv.predictions[np.argmax(cv.lams == lam)].copy()
-    return float(lam), table.sort_values("lam"), held_out, cv.kkt_violation
+def _make_room(design: Design) -> None:
+    """Call this between stages that each need several times the memory of the data."""
+    if design.is_long:
+        release_memory()
 
 
-def _study_quantile(dataset: Dataset, settings: Settings, model: Model, tau: float) -> Quantile:
-    lam, cv, held_out, violation = _tune(settings, model, tau)
-    model.make_room()
-    influence = op.influence(model.X, model.y, tau=tau, lam=lam, **model.options)
-    model.make_room()
-    cases = tidy.case_table(influence, model.y, tau).join(dataset.cases).assign(lam=lam)
-    if dataset.is_logged:
-        fitted = dataset.observed * dataset.unlogged(-influence.fit.residuals)
-        cases = cases.assign(
-            response=dataset.observed,
-            fitted=fitted,
-            residual=dataset.observed - fitted,
-            loo_prediction=dataset.unlogged(influence.loo_predictions),
-        )
+def _study_quantile(dataset: Dataset, tuning: Tuning, design: Design, tau: float) -> Quantile:
+    tuned = tune(design, tau, tuning)
+    lam, held_out, design = tuned.lam, tuned.held_out, design.at_gamma(tuned.gamma)
+    _make_room(design)
+    influence = design.influence(tau, lam)
+    _make_room(design)
+    cases = case_table(dataset, influence, tau).join(dataset.cases).assign(lam=lam)
     if dataset.groups is not None:
-        cases = cases.assign(group=dataset.groups, group_prediction=dataset.unlogged(held_out))
+        cases = cases.assign(
+            group=dataset.groups, group_prediction=dataset.response.in_own_units(held_out)
+        )
     graphed = tidy.most_influential(cases, _GRAPHED_CASES)
     top = graphed[graphed["cooks_distance"] > 0].head(TOP_CASES)
 
     terms, full, without = [INTERCEPT], np.array([influence.fit.intercept]), {}
-    if model.is_linear:
+    if design.is_linear:
         terms += dataset.terms
         in_units = dataset.coding.original_units
         full = in_units(influence.fit.intercept, influence.fit.coef)
@@ -156,20 +162,22 @@ def _study_quantile(dataset: Dataset, settings: Settings, model: Model, tau: flo
             for case in top["case"]
         }
     selection = np.full(len(terms), np.nan)
-    if model.is_sparse:
+    if design.is_sparse:
         selection[1:] = influence.selection_frequency
     return Quantile(
         tau=tau,
         lam=lam,
+        gamma=tuned.gamma,
+        loss=tuned.loss,
         fit=influence.fit,
-        cv=cv,
-        assessment=assess(model, tau, held_out),
+        all_cv=tuned.cv,
+        assessment=assess(design, tau, held_out),
         cases=cases,
         top=top,
         graphs=tidy.graph_table(influence, _OMEGAS, cases=graphed["case"].to_numpy()),
         coefficients=pd.Series(full, index=terms),
         deletions=pd.DataFrame(without, index=terms),
         selection=selection,
-        kkt_violation=max(violation, influence.kkt_violation),
-        is_searched=not settings.lam,
+        kkt_violation=max(tuned.kkt_violation, influence.kkt_violation),
+        is_searched=tuning.lams is None,
     )

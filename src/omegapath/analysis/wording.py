@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from omegapath import report
-from omegapath.analysis.coding import Feature
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.inventory import show_date
+from omegapath.models.features import Feature
 
 _RARE = 0.1  # the share of the cases that have a rare level, or lie in both tails together
 _MOST_VALUES = 4

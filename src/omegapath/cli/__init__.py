@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from omegapath import CertificationError
-from omegapath.cli import analyze, replicate
+from omegapath.cli import analyze, predict, replicate
 
 _INTERRUPTED = 130
 
@@ -32,15 +32,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"omegapath {version('omegapath')}")
     commands = parser.add_subparsers(dest="command", required=True)
     # No abbreviations: each would be an option that every later release had to keep.
-    analyze.add_options(commands.add_parser("analyze", help=analyze.HELP, allow_abbrev=False))
-    replicate.add_options(commands.add_parser("replicate", help=replicate.HELP, allow_abbrev=False))
+    for name, command in {"analyze": analyze, "predict": predict, "replicate": replicate}.items():
+        command.add_options(commands.add_parser(name, help=command.HELP, allow_abbrev=False))
     options, others = parser.parse_known_args(arguments)
 
     try:
         if options.command == "replicate":
             replicate.run(options, others)
+        complain = commands.choices[options.command].error
         if others:
-            commands.choices["analyze"].error(f"unrecognized arguments: {' '.join(others)}")
+            complain(f"unrecognized arguments: {' '.join(others)}")
+        if options.command == "predict":
+            return predict.run(options)
+        if options.response is None and options.formula is None:
+            complain("the following arguments are required: --response, or else --formula")
         return analyze.run(options)
     except (ValueError, OSError, MemoryError, CertificationError) as error:
         message = " ".join(str(error).splitlines()) or type(error).__name__

@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from omegapath.analysis.settings import KERNELS, Settings
+from omegapath.analysis.settings import KERNELS, SIDES, Settings
 from omegapath.reader.table import DECIMAL_MARKS
 
 HELP = "fit quantiles to your table, find its influential cases and predict new rows"
@@ -17,7 +17,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TABLE",
         help="a CSV, TSV, Excel, Parquet, Stata, SAS or SPSS file, or - for standard input",
     )
-    parser.add_argument("--response", metavar="COLUMN", required=True, help="the column to predict")
+    parser.add_argument("--response", metavar="COLUMN", help="the column to predict")
+    parser.add_argument(
+        "--formula",
+        help="the response and its predictors, such as 'log(wage) ~ region + bs(age, df=4)'",
+    )
     parser.add_argument(
         "--out", metavar="DIR", required=True, type=Path, help="the folder to write to"
     )
@@ -78,7 +82,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="features that the penalty leaves alone",
     )
     model.add_argument("--kernel", choices=KERNELS, help="default: linear")
-    model.add_argument("--gamma", type=float, help="the kernel's scale (default: 1 / features)")
+    model.add_argument(
+        "--gamma",
+        metavar="G",
+        type=_gammas,
+        nargs="+",
+        action="extend",
+        help="the kernel's scale, several to choose from, or auto (default: 1 / features)",
+    )
     model.add_argument(
         "--no-standardize",
         dest="standardize",
@@ -98,6 +109,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="C",
         type=float,
         help=f"the share of responses that an interval holds (default: {Settings.coverage})",
+    )
+    new.add_argument(
+        "--within", metavar="COLUMN", help="hold that share in each of this column's levels"
+    )
+    new.add_argument("--side", choices=SIDES, help="which ends an interval has (default: both)")
+    new.add_argument(
+        "--save-model", metavar="FILE", type=Path, help="write a file for omegapath predict"
     )
 
     file = parser.add_argument_group("reading the table (detected unless given)")
@@ -142,18 +160,27 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"invalid float value: {text!r}") from None
 
 
+def _gammas(text: str) -> list[float] | list[str]:
+    return [text] if text == "auto" else _numbers(text)
+
+
 def run(options: argparse.Namespace) -> int:
     given = {name: value for name, value in vars(options).items() if value is not None}
     del given["command"]
     folder, jobs = given.pop("out").expanduser(), given.pop("jobs", None)
     if jobs is not None and jobs < 1:
         raise ValueError(f"--jobs must be at least 1, not {jobs}.")
-    for name in given.keys() & {"tau", "lam"}:
+    for name in given.keys() & {"tau", "lam", "gamma"}:
         given[name] = [number for numbers in given[name] for number in numbers]
-    settings = Settings(**given)
+    if "auto" in given.get("gamma", ()):
+        if len(given["gamma"]) > 1:
+            raise ValueError("--gamma takes numbers or auto, not both.")
+        given["gamma"] = "auto"
+    model_file = given.pop("save_model", None)
+    settings = Settings(**given, save_model=model_file is not None)
 
     # Imported late, so that help and mistakes in the options come at once.
     from omegapath.analysis.run import analyze
 
-    analyze(settings, folder, jobs)
+    analyze(settings, folder, jobs, model_file=model_file and model_file.expanduser())
     return 0

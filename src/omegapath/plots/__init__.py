@@ -4,6 +4,7 @@ Everything here reads the tidy tables of `omegapath.tidy`, never the solver's re
 """
 
 from omegapath.plots.panels import cv_curve, influence_graphs, residual_leverage, shaded_scatter
+from omegapath.plots.screen import log_axes, panel_style
 from omegapath.plots.style import (
     COLORS,
     GREY,
@@ -32,6 +33,8 @@ __all__ = [
     "cv_curve",
     "influence_graphs",
     "literal",
+    "log_axes",
+    "panel_style",
     "png_bytes",
     "residual_leverage",
     "save",

@@ -1,4 +1,4 @@
-"""The user's model, as the arguments that the method's functions take."""
+"""A model's cases and penalty, as the arguments that the method's functions take."""
 
 import sys
 from dataclasses import dataclass, replace
@@ -7,16 +7,14 @@ from typing import Any
 import numpy as np
 
 import omegapath as op
-from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.resources import release_memory
-from omegapath.analysis.settings import Settings
+from omegapath.models.cases import Cases
 
-# Dataset cells, or kernel entries, from which a quantile takes long enough to show progress.
+# Cells of X, or kernel entries, from which a quantile takes long enough to show progress.
 _LONG_RUN = 50_000
 
 
 @dataclass(frozen=True)
-class Model:
+class Design:
     X: np.ndarray
     y: np.ndarray
     weights: np.ndarray | None
@@ -25,15 +23,14 @@ class Model:
     jobs: int
 
     @classmethod
-    def of(cls, dataset: Dataset, settings: Settings, jobs: int) -> "Model":
-        form: dict[str, Any] = {
-            "kernel": settings.kernel,
-            "gamma": settings.gamma,
-            "l1_ratio": settings.l1_ratio,
-        }
-        if settings.unpenalized:
-            form["penalty_weights"] = dataset.is_penalized.astype(float)
-        return cls(dataset.X, dataset.y, dataset.weights, dataset.groups, form, jobs)
+    def of(cls, cases: Cases, kernel: str, l1_ratio: float, jobs: int) -> "Design":
+        form: dict[str, Any] = {"kernel": kernel, "l1_ratio": l1_ratio}
+        if not cases.is_penalized.all():
+            form["penalty_weights"] = cases.is_penalized.astype(float)
+        return cls(cases.X, cases.y, cases.weights, cases.groups, form, jobs)
+
+    def at_gamma(self, gamma: float | None) -> "Design":
+        return replace(self, form=self.form | {"gamma": gamma})
 
     @property
     def is_linear(self) -> bool:
@@ -47,6 +44,11 @@ class Model:
     def is_long(self) -> bool:
         rows, width = self.X.shape
         return rows * (width if self.is_linear else rows) >= _LONG_RUN
+
+    @property
+    def work(self) -> float:
+        """About what a linear fit costs."""
+        return len(self.y) * (self.X.shape[1] + 1) ** 2
 
     @property
     def options(self) -> dict[str, Any]:
@@ -65,30 +67,37 @@ class Model:
         return np.flatnonzero(self.shares)
 
     @property
+    def group_count(self) -> int:
+        return 0 if self.groups is None else len(set(self.groups[self.counted]))
+
+    @property
     def total_weight(self) -> float:
         return float(len(self.y) if self.weights is None else self.weights.sum())
 
-    def make_room(self) -> None:
-        """Call this between stages that each need several times the memory of the data."""
-        if self.is_long:
-            release_memory()
-
     def fit(self, tau: float, lam: float) -> op.Fit:
         return op.fit(self.X, self.y, tau, lam, self.weights, **self.form)
+
+    def influence(self, tau: float, lam: float) -> op.Influence:
+        return op.influence(self.X, self.y, tau=tau, lam=lam, **self.options)
 
     def cross_validate(self, tau: float, lams: list[float] | None) -> op.CrossValidation:
         if self.groups is None:
             return op.loo_cv(self.X, self.y, tau=tau, lams=lams, **self.options)
         return op.group_cv(self.X, self.y, self.groups, tau=tau, lams=lams, **self.options)
 
-    def sample(self, size: int) -> "Model":
-        """Return the linear model of at most so many cases, drawn at random, for a figure."""
+    def sample(self, size: int) -> "Design":
+        """Return the design of at most so many cases, drawn at random, for a figure."""
         if len(self.counted) <= size:
             return self
-        rows = np.sort(np.random.default_rng(0).choice(self.counted, size, replace=False))
+        return self.take(
+            np.sort(np.random.default_rng(0).choice(self.counted, size, replace=False))
+        )
+
+    def take(self, rows: np.ndarray) -> "Design":
+        X = self.X[rows]
         return replace(
             self,
-            X=self.X[rows],
+            X=X[:, rows] if self.form["kernel"] == "precomputed" else X,
             y=self.y[rows],
             weights=None if self.weights is None else self.weights[rows],
             groups=None if self.groups is None else self.groups[rows],

@@ -1,0 +1,1 @@
+"""Named columns in, a named model out: `omegapath.regression`, and the model of the command."""

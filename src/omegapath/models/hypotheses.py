@@ -1,0 +1,101 @@
+"""Linear hypotheses in words, such as "education = 0.1", as rows of numbers."""
+
+import re
+
+import numpy as np
+
+from omegapath.models.coding import INTERCEPT, Coding
+from omegapath.models.formula.expression import Expression, FormulaError
+from omegapath.models.formula.syntax import Token, expression_of, tokens_of
+from omegapath.reader.table import listing, quote
+
+
+def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarray]:
+    """Return R and r of R·β = r, with the intercept first in β.
+
+    Commas separate equations, and one with no = equals 0. The name of several terms, such as a
+    category's or a spline's, stands for each of them in turn.
+    """
+    places = {INTERCEPT: [0], "Intercept": [0]}
+    labels = [name for block in coding.blocks for name in (block.label, *block.columns)]
+    for name in dict.fromkeys([*labels, *coding.terms]):
+        if re.search(r"[^\W\d]", name) or f"`{name}`" in hypothesis:  # or else it is a number
+            places[name] = [1 + place for place in coding.find(name)]
+    rows: list[np.ndarray] = []
+    for equation in _split(_tokens(hypothesis, places), ","):
+        sides = _split(equation, "=", "==")
+        several = {t.text for t in equation if t.kind == "quoted" and len(places[t.text]) > 1}
+        if len(several) > 1:
+            raise ValueError(f"{listing(sorted(several))} each have several terms: name them.")
+        for place in places[min(several)] if several else [0]:
+            at = {name: place if name in several else each[0] for name, each in places.items()}
+            try:
+                forms = [_linear(expression_of(side), at, len(coding.terms) + 1) for side in sides]
+            except FormulaError:
+                raise ValueError(
+                    f"The hypothesis {quote(hypothesis)} must be linear equations in the terms, "
+                    "such as 'a = 0.1' or 'a = 2 * b, c = 0'."
+                ) from None
+            rows += [forms[0] - other for other in forms[1:]] or forms
+    return np.array(rows)[:, :-1], -np.array(rows)[:, -1]
+
+
+def _tokens(text: str, places: dict[str, list[int]]) -> list[Token]:
+    """A term's name may hold any sign, so the longest that fits is taken before anything else."""
+    names = sorted(places, key=len, reverse=True)
+    # Spaces may differ from the table's, but "zone = 2" is an equation and "zone=2" a dummy.
+    spellings = [
+        "=".join(r"\s*".join(map(re.escape, part.replace(" ", ""))) for part in name.split("="))
+        for name in names
+    ]
+    pattern = re.compile("|".join(rf"(`?(?<![\w.]){each}(?![\w.\[])`?)" for each in spellings))
+    tokens, start = [], 0
+    for found in (*pattern.finditer(text), None):
+        for token in tokens_of(text[start : found and found.start()]):
+            if token.kind not in ("sign", "number"):
+                raise ValueError(
+                    f"There is no term {quote(token.text)} in {quote(text)}. "
+                    f"The terms are {listing((n for n in places if len(places[n]) == 1), 14)}."
+                )
+            tokens.append(token)
+        if found:
+            tokens.append(Token("quoted", names[(found.lastindex or 0) - 1], found[0]))
+            start = found.end()
+    return tokens
+
+
+def _split(tokens: list[Token], *signs: str) -> list[list[Token]]:
+    parts: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.is_sign(*signs):
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return parts
+
+
+def _linear(node: Expression, places: dict[str, int], width: int) -> np.ndarray:
+    """Return the multiple of each coefficient, and last the constant."""
+    form = np.zeros(width + 1)
+    if node.column is not None:
+        form[places[node.column]] = 1.0
+        return form
+    if node.operation == "constant":
+        form[-1] = node.value
+        return form
+    match node.operation, [_linear(each, places, width) for each in node.arguments]:
+        case "I", [only]:
+            return only
+        case "negative", [only]:
+            return -only
+        case "+", [left, right]:
+            return left + right
+        case "-", [left, right]:
+            return left - right
+        case "*", [left, right] if not left[:-1].any():
+            return left[-1] * right
+        case "*", [left, right] if not right[:-1].any():
+            return left * right[-1]
+        case "/", [left, right] if right[-1] and not right[:-1].any():
+            return left / right[-1]
+    raise FormulaError

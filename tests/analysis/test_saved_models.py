@@ -1,0 +1,134 @@
+"""--formula, --gamma and --save-model, and the command `omegapath predict`."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import omegapath as op
+from omegapath.cli import main
+
+FORMULA = "log(price) ~ poly(`living area`, 2) + city + garden:rooms"
+
+
+@pytest.fixture
+def predict(capsys):
+    def predict(*arguments):
+        return main(["predict", *map(str, arguments)]), *capsys.readouterr()
+
+    return predict
+
+
+def test_the_command_fits_the_model_of_the_function(analyze, homes, save):
+    options = ["--formula", FORMULA.upper().replace("LOG", "log").replace("POLY", "poly")]
+    options += ["--tau", 0.3, 0.5, "--lam", 0.5, 5, "--predict", save(homes[:4], "new.csv")]
+    run = analyze(homes, *options, response=None)
+    model = op.regression(FORMULA, homes, [0.3, 0.5], [0.5, 5])
+    assert_allclose(run.table("coefficients")["coefficient"], model.table()["estimate"], atol=1e-10)
+    assert_allclose(run.table("predictions").iloc[:, 2:6], model.predict(homes[:4], 0.9))
+    assert_allclose(run.table("cases")["fitted"][:24], model.influence(0.3)["fitted"])
+    assert run.table("columns").loc[0, ["role", "note"]].tolist() == [
+        "unused",
+        "it is not in --formula",
+    ]
+
+
+def test_a_dot_is_the_default_features(analyze, homes):
+    options = ["--tau", 0.5, "--lam", 1, "--exclude", "garden", "--reference", "city=Zürich"]
+    expected = analyze(homes, *options, "--categorical", "rooms", "--log-response")
+    expected = expected.table("coefficients")
+    run = analyze(homes, *options, "--formula", ". - rooms + C(rooms)", "--log-response")
+    pd.testing.assert_frame_equal(run.table("coefficients"), expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--formula", "price ~ open('x', 'w')"], "--formula: There is no function 'open'"),
+        (["--formula", "price ~ roms"], "--formula: no column 'roms'. Did you mean 'rooms'?"),
+        (["--formula", "price ~ log(rooms - 1)"], "no finite value in 6 of the 24 rows: row 11"),
+        (["--formula", "rooms ~ city"], "--response 'price' is not the response of --formula"),
+        (["--formula", "price ~ city", "--features", "rooms"], "--features cannot be given too"),
+        (["--formula", "price ~ city", "--log-response"], "Write log() around its response"),
+        (["--formula", "price ~ 1"], "It has no predictors"),
+        (["--kernel", "rbf", "--gamma", "auto", "1"], "numbers or auto, not both"),
+        (["--within", "city"], "--within needs --predict"),
+    ],
+)
+def test_mistakes(analyze, homes, options, message):
+    assert message in analyze(homes, *options).error
+
+
+def test_a_list_of_gammas(analyze, homes):
+    table, gammas = homes[["living area", "price"]], [0.01, 0.5, 30]
+    run = analyze(
+        table, "--tau", 0.5, "--lam", 1e-5, 1e-3, "--kernel", "rbf", "--gamma", "0.01,0.5,30"
+    )
+    X = (table["living area"] - table["living area"].mean()) / table["living area"].std(ddof=0)
+    scores = [
+        op.loo_cv(X, table["price"], lams=[1e-5, 1e-3], kernel="rbf", gamma=gamma).scores
+        for gamma in gammas
+    ]
+    cv = run.table("cv")
+    assert_allclose(cv["loo"], np.ravel(scores), rtol=1e-6)
+    assert cv["gamma"][cv["selected"]].item() == gammas[np.argmin(scores) // 2]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--formula", FORMULA, "--coverage", 0.8],
+        ["--kernel", "rbf", "--log-response", "--missing=-9"],
+    ],
+)
+def test_predict_gives_what_analyze_does(analyze, predict, homes, save, tmp_path, options):
+    new = homes[:5].assign(city=["KÖLN", "Oslo", "Zürich", None, "Köln"], rooms=[1, 2, 30, 4, -9])
+    new = save(new.to_csv(sep=";", decimal=",", index=False), "new.csv")
+    model, out = tmp_path / "kept/model.omegapath", tmp_path / "later/predictions.csv"
+    options = [*options, "--tau", 0.5, 0.2, "--lam", 1, "--id", "name", "--save-model", model]
+    run = analyze(homes, *options, "--predict", new)
+    expected = (run.folder / "predictions.csv").read_text()
+    assert analyze(homes, *options).status == 0
+    (tmp_path / "table.csv").unlink()
+    status, _, stderr = predict(model, new, "--out", out)
+    assert (status, out.read_text()) == (0, expected)
+    assert "No prediction for" in stderr
+    assert predict(model, new)[1] == expected
+    assert_allclose(
+        op.load(model).predict(homes[:1].assign(rooms=1, city="Köln")),
+        pd.read_csv(out).iloc[:1, 2:4],
+    )
+
+
+def test_predict_compiles_nothing(homes, save, tmp_path):
+    model = op.regression(FORMULA, homes, [0.1, 0.5])
+    model.save(tmp_path / "model")
+    cache = tmp_path / "cache"
+    done = subprocess.run(
+        [sys.executable, "-m", "omegapath", "predict", "model", "-", "--out", "later.csv"],
+        input=homes[:3].to_csv().encode(),
+        cwd=tmp_path,
+        env=os.environ | {"OMEGAPATH_CACHE_DIR": str(cache)},
+        capture_output=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert not [path for path in cache.rglob("*") if path.is_file()]
+    assert_allclose(pd.read_csv(tmp_path / "later.csv").iloc[:, 2:6], model.predict(homes[:3], 0.9))
+
+
+def test_no_file_of_the_users_is_replaced(analyze, predict, homes, save, tmp_path):
+    mine, model = save("mine\n", "notes.csv"), tmp_path / "model"
+    assert "will not be replaced" in analyze(homes, "--save-model", mine).error
+    assert "overwrite the table" in analyze(homes, "--save-model", tmp_path / "table.csv").error
+    assert "other results" in analyze(homes, "--save-model", tmp_path / "out/cv.csv").error
+    op.regression("price ~ rooms", homes).save(model)
+    table = save(homes)
+    for target, message in [(mine, "not be replaced"), (model, "the model"), (table, "the table")]:
+        assert message in predict(model, table, "--out", target)[2]
+    assert mine.read_text() == "mine\n"
+    assert "is not a saved omegapath model" in predict(table, model)[2]
+    assert "has no column 'rooms'" in predict(model, save(homes[["city"]]))[2]

@@ -1,0 +1,109 @@
+"""A saved model predicts as the fitted one does, and no file does harm."""
+
+import io
+import json
+import pickle
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import omegapath as op
+
+FORMULA = "log(wage) ~ poly(school, 2) + bs(years, df=4) * sector + C(grade) + scale(w)"
+
+
+@pytest.fixture(scope="module")
+def content(_workers, tmp_path_factory):
+    path = tmp_path_factory.mktemp("saved") / "model"
+    op.regression(FORMULA, _workers[:60], [0.25, 0.5]).save(path)
+    return path.read_bytes()
+
+
+@pytest.mark.filterwarnings("ignore:.*outside the fitted range")
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"groups": "firm", "weights": "w"},
+        {"lam": [1, 3], "l1_ratio": 1},
+        {"kernel": "rbf", "lam": 1, "gamma": 0.1},
+        {"kernel": "poly", "lam": 1, "gamma": 0.1},
+    ],
+)
+def test_a_loaded_model_is_the_same(workers, tmp_path, options):
+    formula = "log(wage) ~ school + sector" if "kernel" in options else FORMULA
+    model, new = op.regression(formula, workers[:80], [0.7, 0.5], **options), workers[80:]
+    earlier = model.predict(new, 0.8)
+    model.save(tmp_path / "model")
+    for copy in (op.load(tmp_path / "model"), pickle.loads(pickle.dumps(model))):
+        assert_frame_equal(copy.predict(new, 0.9), model.predict(new, 0.9), check_exact=True)
+        assert_frame_equal(copy.predict(new, 0.8), earlier, check_exact=True)
+        assert_frame_equal(copy.table(), model.table())
+        assert str(copy) == str(model)
+    assert_frame_equal(copy.influence(0.5), model.influence(0.5))
+    assert b"omegapath.models" not in pickle.dumps(model)
+
+    loaded = op.load(tmp_path / "model")
+    loaded.save(tmp_path / "again")
+    assert (tmp_path / "again").read_bytes() == (tmp_path / "model").read_bytes()
+    with pytest.raises(ValueError, match=r"no interval for coverage=0\.5\. It has coverage=0\.9;"):
+        loaded.predict(new, 0.5)
+    with pytest.raises(ValueError, match="needs the fitted rows"):
+        loaded.influence(0.5)
+
+
+def test_without_an_interval_a_linear_model_holds_nothing_by_case(workers, tmp_path):
+    op.regression("wage ~ school + years", workers).save(tmp_path / "model", coverage=None)
+    with zipfile.ZipFile(tmp_path / "model") as archive:
+        sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
+        text = archive.read("model.json").decode()
+    assert max(size for name, size in sizes.items() if name != "model.json") == 3 * 8
+    assert sum(repr(value) in text for value in workers["school"]) == 2  # its range
+
+
+def test_damage_is_an_error_or_else_harmless(content, workers, tmp_path):
+    path, random = tmp_path / "model", np.random.default_rng(0)
+    path.write_bytes(content)
+    expected = op.load(path).predict(workers[:3], 0.9)
+    damaged = [b"", pickle.dumps(pd.DataFrame()), content[:100], content[:-30]]
+    for place in random.integers(len(content), size=60):
+        damaged.append(content[:place] + bytes([content[place] ^ 4]) + content[place + 1 :])
+    refused = 0
+    for each in damaged:
+        path.write_bytes(each)
+        try:
+            assert_frame_equal(op.load(path).predict(workers[:3], 0.9), expected)
+        except ValueError as error:
+            refused += "damaged" in str(error)
+    assert refused > 50
+
+
+def expression(document):
+    return document["model"]["fitted"]["coding"]["blocks"][0]["factors"][0]["expression"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda d: d.update(version=2), "format 2 by a newer omegapath.*Upgrade"),
+        (lambda d: d["model"]["intervals"][0]["band"].update(format_version=99), "newer omegapath"),
+        (lambda d: expression(d).update(operation="save", value="ran"), "damaged"),
+        (lambda d: expression(d).update(value="open('ran', 'w')"), "damaged"),
+        (lambda d: d["model"]["fitted"]["coding"]["scale"].update(shape=[10**12]), "damaged"),
+        (lambda d: d["model"]["fitted"]["coding"]["scale"].update(dtype="O"), "damaged"),
+        (lambda d: d["model"]["fitted"]["fits"][0]["fit"].update(predict=1), "damaged"),
+        (lambda d: d["model"]["fitted"]["source"].update(cases="many"), "damaged"),
+        (lambda d: d["model"]["fitted"]["coding"]["blocks"].pop(), "damaged"),
+    ],
+)
+def test_an_edited_file_is_refused(content, tmp_path, monkeypatch, change, message):
+    monkeypatch.chdir(tmp_path)
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile("model", "w") as new:
+        change(document := json.loads(old.read("model.json")))
+        for name in old.namelist():
+            new.writestr(name, json.dumps(document) if name == "model.json" else old.read(name))
+    with pytest.raises(ValueError, match=message):
+        op.load("model")
+    assert [path.name for path in tmp_path.iterdir()] == ["model"]
