@@ -94,7 +94,7 @@ def test_a_thin_tail_takes_the_wider_interval():
     table = effects.infer(model_of(X, y), Coding([], [], np.zeros(3), np.ones(3)), 0.9)
     errors = [method(X, y, 0.9).standard_errors for method in (op.sandwich, op.bootstrap)]
     np.testing.assert_allclose(table["standard_error"], np.max(errors, axis=0))
-    assert "bootstrap" in set(table["method"])
+    assert list(table["method"] == "bootstrap") == list(errors[1] > errors[0])
 
 
 def test_slopes_by_the_path_and_by_fits_agree(monkeypatch):

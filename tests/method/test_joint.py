@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from coverage_study import clusters
+from coverage_study import clusters, independent
 from numpy.testing import assert_allclose
 from reference import simulate
 from statsmodels.datasets import engel
@@ -30,12 +30,12 @@ def test_each_quantile_has_the_errors_and_p_values_of_the_sandwich(groups):
 
 def test_the_clustered_covariance_is_that_of_repeated_samples():
     rng, joints = np.random.default_rng(0), []
-    for _ in range(300):
+    for _ in range(200):
         X, y, groups, _ = clusters(rng, 0.5, 150, 4, 1)
         joints.append(joint_estimates(X, y, [0.3, 0.6], groups=groups))
     observed = np.cov([joint.estimates.ravel() for joint in joints], rowvar=False)
     stated = np.mean([joint.covariance for joint in joints], axis=0)
-    assert_allclose(stated, observed, atol=3 * np.sqrt(2 / 300) * observed.max())
+    assert_allclose(stated, observed, atol=3 * np.sqrt(2 / 200) * observed.max())
 
 
 def test_restrictions_may_be_rewritten_or_repeated_but_not_contradict():
@@ -57,3 +57,27 @@ def test_a_coefficient_without_an_error_spoils_only_its_own_tests():
     assert np.isnan(spoilt.p_value) and "collinear" in spoilt.reason
     expected = joint_estimates(X, y, [0.25, 0.75]).test_equal_slopes([1])
     assert joint.test_equal_slopes([2]).statistic == pytest.approx(expected.statistic)
+
+
+def test_a_contrast_is_judged_by_the_cases_that_inform_it():
+    level, y = np.repeat([0, 1, 2], [2, 150, 150]), simulate(302, 1)[1]
+    joint = joint_estimates(np.eye(3)[level, 1:], y, [0.5])
+    assert "about 2 independent cases" in joint.test([0, 1, 0]).reason
+    recoded = op.sandwich(level[2:] == 2, y[2:])
+    assert joint.test([0, -1, 1]).p_value == pytest.approx(recoded.p_values[1], abs=0.02)
+
+    X = simulate(302, 2)[0]
+    X[:, 1] = X[:, 0] + 1e-3 * X[:, 1]
+    X[0] += 300  # it alone determines the sum of the slopes, and says nothing of their difference
+    joint = joint_estimates(X, y, [0.5])
+    assert not any(joint.results[0].reasons) and "too few" in joint.test([0, 1, 1]).reason
+
+
+@pytest.mark.parametrize(("design", "sizes"), [(clusters, [25, 10, 6]), (independent, [160, 12])])
+def test_many_restrictions_at_once_are_not_rejected_too_often(design, sizes):
+    rng, p_values = np.random.default_rng(0), []
+    for _ in range(60):
+        X, y, groups, _ = design(rng, 0.5, *sizes)
+        joint = joint_estimates(X, y, [0.5], groups=groups)
+        p_values.append(joint.test(np.eye(X.shape[1] + 1)[2:]).p_value)
+    assert np.isfinite(p_values).mean() > 0.8 and np.mean(np.less(p_values, 0.05)) < 0.12

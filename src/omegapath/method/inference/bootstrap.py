@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.engine.tolerances import EPS
+from omegapath.method.inference.information import information
 from omegapath.method.inference.sample import Bootstrap, Sample, warned
+from omegapath.method.inference.sandwich import Sandwich, Spread
 from omegapath.problem import checks
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
@@ -33,7 +35,7 @@ def bootstrap(
 ) -> Bootstrap:
     """The unpenalised fit, with standard errors from resampling (x, y) pairs.
 
-    A resample that loses a dummy's cases gives it the coefficient of least norm, as `fit` does. A
+    A standard error that rests on few cases is widened as in `sandwich`, and ``notes`` says so. A
     standard error that would mean nothing is NaN, with a warning and an entry in ``reasons``.
 
     Parameters
@@ -60,15 +62,22 @@ def bootstrap(
                 f"X must have more than p + 1 = {sample.p + 1} rows for p-values, got {sample.n}"
             )
         sample.rule_out_ties(_MOST_TIES)
-        errors = np.full(sample.p + 1, np.nan)
-        if not sample.is_hopeless:
-            errors = _resampled_errors(sample, n_resamples, generator, threads)
-    return warned(sample.described(errors))
+        if sample.is_hopeless:
+            return warned(sample.described(np.zeros(sample.p + 1), sample.reasons, sample.reasons))
+        errors = resampled_errors(sample, n_resamples, generator, threads)
+        # Resamples of a few cases never leave their range, so those need the cautious sandwich too.
+        estimator, each = Sandwich(sample), np.eye(sample.p + 1)
+        known, effects = information(sample, each), np.zeros((sample.n_units, sample.p + 1))
+        effects[0] = errors  # only the columns' lengths are used
+        usual = Spread(effects, known.reasons(sample), np.full(sample.p + 1, "", object))
+        return warned(estimator.described(estimator.widened(usual, each, known)))
 
 
-def _resampled_errors(
-    sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int
+@one_blas_thread()
+def resampled_errors(
+    sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int = 1
 ) -> Floats:
+    """The standard deviation of each coefficient over the resamples, however few inform it."""
     inputs = sample.inputs
     reduction = Reduction(inputs)
     full = reduction.new_state()

@@ -9,7 +9,7 @@ from scipy.linalg import qr
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.method.inference.sample import Bootstrap, Sample, coefficients
-from omegapath.method.inference.sandwich import unit_effects
+from omegapath.method.inference.sandwich import Sandwich
 from omegapath.problem import checks
 from omegapath.runtime.blas import one_blas_thread
 
@@ -23,7 +23,8 @@ class WaldTest:
     Attributes
     ----------
     statistic : float
-        The Wald statistic over the number of restrictions, as in R's ``anova.rq``.
+        The Wald statistic over the number of restrictions q, as in R's ``anova.rq``. With G groups
+        it is multiplied by (G − q) / (G − 1), as for Hotelling's T².
     degrees_of_freedom : (int, int)
         Those of the F distribution that gives the p-value.
     p_value : float
@@ -46,7 +47,7 @@ class JointEstimates:
     taus : ndarray of shape (m,)
         In the order given.
     results : tuple of Bootstrap
-        What `sandwich` gives at each. Its ``reasons`` are the notes for a table.
+        What `sandwich` gives at each. Its ``notes`` are for a table of the coefficients.
     estimates : ndarray of shape (m, p + 1)
     covariance : ndarray of shape (m·(p + 1), m·(p + 1))
         That of ``estimates.ravel()``. Its diagonal holds the squared standard errors, and a
@@ -57,30 +58,41 @@ class JointEstimates:
     results: tuple[Bootstrap, ...]
     estimates: Floats
     covariance: Floats
-    _sample: Sample
+    _estimators: tuple[Sandwich, ...]
 
+    @one_blas_thread()
     def test(self, restrictions: ArrayLike, values: ArrayLike = 0.0) -> WaldTest:
         """Test that ``restrictions @ estimates.ravel()`` equals ``values``.
 
         ``restrictions`` has a row for each, of m·(p + 1) numbers. One that follows from the others
         is not counted. A test of one coefficient against 0 has the p-value of `sandwich`.
+        Each restriction is judged by the cases that inform it, as a coefficient is: so two common
+        levels can be compared although the baseline is too rare for either to have an interval.
         """
         from scipy.special import fdtrc  # slow to import
 
         rows, values = _independent(restrictions, values, self.estimates.size)
-        used, count = np.flatnonzero(rows.any(axis=0)), len(rows)
-        freedom = count, self._freedom(count, len(set(used // self.estimates.shape[1])))
-        reasons = np.concatenate([result.reasons for result in self.results])
-        if reason := next(filter(None, reasons[used]), ""):
-            reason = f"A coefficient in the test has no standard error. {reason}"
-            return WaldTest(np.nan, freedom, np.nan, reason)
-        spread = rows[:, used] @ self.covariance[np.ix_(used, used)] @ rows[:, used].T
+        count, parts = len(rows), np.split(rows, len(self.taus), axis=1)
+        used = [number for number, part in enumerate(parts) if part.any()]
+        freedom, effects = (count, self._freedom(count, len(used))), []
+        for number in used:
+            estimator, part = self._estimators[number], parts[number]
+            own = estimator.spread(part)
+            reasons = *estimator.sample.reasons[part.any(axis=0)], *own.reasons[part.any(axis=1)]
+            if reason := next(filter(None, reasons), ""):
+                return WaldTest(np.nan, freedom, np.nan, reason)
+            effects.append(own.effects)
+        blocks = _covariance(self.taus[used], effects, estimator.sample.grouped)
+        spread = blocks.reshape(len(used), count, len(used), count).sum(axis=(0, 2))
         sizes = np.sqrt(np.diag(spread))
-        if not sizes.all() or np.linalg.eigvalsh(spread / sizes / sizes[:, None])[0] < _REDUNDANT:
+        correlations = spread / np.outer(*[np.where(sizes, sizes, 1.0)] * 2)
+        if np.linalg.eigvalsh(correlations)[0] < _REDUNDANT or freedom[1] < 1:
             reason = f"There are too few cases or groups to test {count} restrictions at once."
             return WaldTest(np.nan, freedom, np.nan, reason)
         gaps = (rows @ self.estimates.ravel() - values) / sizes
-        statistic = float(gaps @ np.linalg.solve(spread / sizes / sizes[:, None], gaps)) / count
+        statistic = float(gaps @ np.linalg.solve(correlations, gaps)) / count
+        if estimator.sample.grouped:
+            statistic *= freedom[1] / estimator.sample.degrees_of_freedom
         return WaldTest(statistic, freedom, float(fdtrc(*freedom, statistic)))
 
     def test_equal_slopes(self, columns: Sequence[int] | None = None) -> WaldTest:
@@ -92,9 +104,10 @@ class JointEstimates:
         return self.test(np.kron(np.diff(np.eye(m), axis=0), slopes))
 
     def _freedom(self, restrictions: int, quantiles: int) -> int:
-        if self._sample.grouped or quantiles == 1:
-            return self.results[0].degrees_of_freedom
-        return int(quantiles * self._sample.n - restrictions)
+        sample = self._estimators[0].sample
+        if sample.grouped:
+            return max(0, sample.degrees_of_freedom + 1 - restrictions)
+        return quantiles * sample.n - restrictions if quantiles > 1 else sample.degrees_of_freedom
 
 
 @one_blas_thread()
@@ -113,20 +126,24 @@ def joint_estimates(
     taus = checks.grid("tau", taus, 1.0)
     if len(set(taus)) < len(taus):
         raise ValueError(f"tau must not repeat a quantile, got {taus.tolist()}")
-    results, effects = [], []
-    for tau in taus:
-        sample = Sample(X, y, tau, sample_weight, groups)
-        effects.append(unit_effects(sample))
-        results.append(sample.described(np.linalg.norm(effects[-1], axis=0)))
-    covariance = (stacked := np.hstack(effects)).T @ stacked
-    if not sample.grouped:
-        shared = np.minimum.outer(taus, taus) - np.outer(taus, taus)
-        correlations = shared / np.sqrt(np.outer(np.diag(shared), np.diag(shared)))
-        covariance *= np.kron(correlations, np.ones((sample.p + 1,) * 2))
+    estimators = tuple(Sandwich(Sample(X, y, tau, sample_weight, groups)) for tau in taus)
+    spreads = [estimator.spread() for estimator in estimators]
+    results = tuple(map(Sandwich.described, estimators, spreads))
+    covariance = _covariance(taus, [spread.effects for spread in spreads], groups is not None)
     missing = np.isnan(np.concatenate([result.standard_errors for result in results]))
     covariance[missing] = covariance[:, missing] = np.nan
     estimates = np.array([coefficients(result.fit) for result in results])
-    return JointEstimates(taus, tuple(results), estimates, covariance, sample)
+    return JointEstimates(taus, results, estimates, covariance, estimators)
+
+
+def _covariance(taus: Floats, effects: list[Floats], grouped: bool) -> Floats:
+    """That of the same number of estimates at each quantile, from their effects."""
+    covariance = (stacked := np.hstack(effects)).T @ stacked
+    if grouped:  # the effects hold the scores themselves
+        return covariance
+    shared = np.minimum.outer(taus, taus) - np.outer(taus, taus)
+    correlations = shared / np.sqrt(np.outer(np.diag(shared), np.diag(shared)))
+    return covariance * np.kron(correlations, np.ones((effects[0].shape[1],) * 2))
 
 
 def _independent(restrictions: ArrayLike, values: ArrayLike, width: int) -> tuple[Floats, Floats]:

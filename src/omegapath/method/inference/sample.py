@@ -2,6 +2,8 @@
 
 import warnings
 from dataclasses import replace
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,6 +42,13 @@ class Bootstrap(Certified):
     p_values: Floats
     reasons: tuple[str, ...]
     degrees_of_freedom: int
+    _cautions: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """For each coefficient, why it has no standard error or a widened one; otherwise ""."""
+        pairs = zip_longest(self.reasons, self._cautions, fillvalue="")
+        return tuple(reason or caution for reason, caution in pairs)
 
     def conf_int(self, level: float = 0.95) -> Floats:
         """t intervals for the unpenalised coefficients, of shape (p + 1, 2): lower, upper."""
@@ -96,16 +105,43 @@ class Sample:
         self.audit.include(self.fit)
         self.residuals, self.span = self.fit.residuals[kept], Span(self.inputs.X)
         self.residual_size = size_of(self.residuals)
-        self._reasons = np.full(self.p + 1, "", object)
+        self.reasons = np.full(self.p + 1, "", object)
+        self.tail = min(self.tau, 1.0 - self.tau)
+        self.degrees_of_freedom = max(0, min(self.n - self.p, self.n_units) - 1)
         self._rule_out_by_design()
+
+    @cached_property
+    def scores(self) -> Floats:
+        """τ above the fit and τ − 1 below it. Cases on it take the values that balance the others.
+
+        Those are their duals, except that tied cases share evenly, whatever their order.
+        """
+        scores, on_fit = self.tau - 0.5 + 0.5 * np.sign(self.residuals), self.residuals == 0
+        pulls = self.inputs.weights * self.span.basis.T
+        scores[on_fit] -= np.linalg.lstsq(pulls[:, on_fit], pulls @ scores, rcond=1e-9)[0]
+        return scores
+
+    @cached_property
+    def design_effect(self) -> float:
+        """How many cases are worth one independent one, as a group tends to fall on one side."""
+        if not self.grouped:
+            return 1.0
+        by_case, by_group = np.sum(self.scores**2), np.sum(self.totals(self.scores) ** 2)
+        return float(by_group / by_case) if by_group > by_case else 1.0
+
+    def totals(self, values: Floats) -> Floats:
+        """The sums of the cases' values within each unit."""
+        totals = np.zeros((self.n_units, *values.shape[1:]))
+        np.add.at(totals, self.units, values)
+        return totals
 
     @property
     def is_hopeless(self) -> bool:
-        return all(self._reasons)
+        return all(self.reasons)
 
     def rule_out(self, which: Flags | bool, reason: str) -> None:
         """Give a reason to those of some coefficients that have none yet."""
-        self._reasons[which & (self._reasons == "")] = reason
+        self.reasons[which & (self.reasons == "")] = reason
 
     def rule_out_ties(self, share: float) -> None:
         """Rule out everything if the fit meets more than a share of the cases that it need not."""
@@ -116,17 +152,19 @@ class Sample:
             "is tied, and not continuous, at this quantile.",
         )
 
-    def described(self, errors: Floats) -> Bootstrap:
+    def described(self, errors: Floats, scarce: np.ndarray, cautions: np.ndarray) -> Bootstrap:
+        """The result. ``scarce`` has further reasons, which rule out no other combination."""
         from scipy.special import stdtr  # slow to import
 
-        errors = np.where(self._reasons == "", errors, np.nan)
-        freedom = max(0, min(self.n - self.p, self.n_units) - 1)
+        reasons = np.where(self.reasons == "", scarce, self.reasons)
+        errors = np.where(reasons == "", errors, np.nan)
         return Bootstrap(
             fit=self.fit,
             standard_errors=errors,
-            p_values=2.0 * stdtr(freedom, -np.abs(coefficients(self.fit) / errors)),
-            reasons=tuple(self._reasons),
-            degrees_of_freedom=freedom,
+            p_values=2.0 * stdtr(self.degrees_of_freedom, -np.abs(coefficients(self.fit) / errors)),
+            reasons=tuple(reasons),
+            degrees_of_freedom=self.degrees_of_freedom,
+            _cautions=tuple(cautions),
             **self.audit.fields(),
         )
 

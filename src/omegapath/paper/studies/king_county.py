@@ -7,6 +7,8 @@ import pandas as pd
 from scipy.special import stdtr
 
 import omegapath as op
+from omegapath.method.inference.bootstrap import resampled_errors
+from omegapath.method.inference.sample import Sample
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import Grid, log_grid
@@ -97,10 +99,11 @@ def _bootstrap(
     """Bootstrap in batches, whose spread measures the Monte Carlo error of the standard errors."""
     generator = np.random.default_rng(seed)
     sizes = np.bincount(np.arange(resamples) % min(_BATCHES, resamples // 2))
-    batches = [op.bootstrap(X, y, tau=tau, n_resamples=size, seed=generator) for size in sizes]
-    variances = np.square([batch.standard_errors[1:] for batch in batches])
+    # The paper's plain bootstrap: `op.bootstrap` withholds the errors that rest on few houses.
+    houses = Sample(X, y, tau, None, None)
+    variances = np.square([resampled_errors(houses, size, generator)[1:] for size in sizes])
     variance = np.average(variances, axis=0, weights=sizes - 1)
-    coefficients, freedom = batches[0].fit.coef, len(y) - X.shape[1] - 1
+    coefficients, freedom = houses.fit.coef, len(y) - X.shape[1] - 1
     spread = (variances / variance).var(axis=0, ddof=1).mean()
     columns = {
         "feature": X.columns,
