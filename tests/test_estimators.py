@@ -277,3 +277,16 @@ def test_a_kernel_fit_has_no_slopes(data):
 def test_bad_parameters_are_named(data, model, name):
     with pytest.raises(ValueError, match=name):
         model.fit(*data)
+
+
+def test_gamma_is_chosen_from_a_list_for_each_quantile():
+    random = np.random.default_rng(0)
+    X = random.uniform(0, 10, (50, 1))
+    y, gammas = np.sin(X[:, 0]) + random.normal(0, 0.1, 50), [50, 0.001, 0.3]
+    shared = {"kernel": "rbf", "alphas": [0.01, 1.0]}
+    chosen = RidgeQuantileRegressorCV(quantile=[0.1, 0.9], gamma=gammas, **shared).fit(X, y)
+    for place, tau in enumerate(chosen.quantile):
+        each = [RidgeQuantileRegressorCV(quantile=tau, gamma=g, **shared).fit(X, y) for g in gammas]
+        best = min(each, key=lambda fitted: fitted.cv_losses_.min())
+        assert (chosen.gamma_[place], chosen.alpha_[place]) == (best.gamma, best.alpha_)
+        np.testing.assert_allclose(chosen.predict(X)[:, place], best.predict(X))

@@ -18,7 +18,7 @@ from omegapath.storage.pickling import packed, unpacked
 
 class Regressor(RegressorMixin, BaseEstimator):
     kernel: str = "linear"
-    gamma: float | None = None
+    gamma: Any = None
     _kernel_repair: tuple[np.ndarray, np.ndarray] | None = None
 
     def _model(self) -> dict[str, Any]:
@@ -104,12 +104,22 @@ class QuantileRegressor(Regressor):
             features, response, parameters.weights(sample_weight, len(response)), alpha
         )
 
-    def _solve(self, X: np.ndarray, y: np.ndarray, weights: np.ndarray, alpha: Any) -> Self:
+    def _solve(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        weights: np.ndarray,
+        alpha: Any,
+        models: list[dict[str, Any]] | None = None,
+    ) -> Self:
+        """`models` has each quantile's arguments, where they differ."""
         taus = parameters.quantiles(self.quantile)
         lams = parameters.penalty_per_quantile(alpha, len(taus))
         fits = [
-            op.fit(X, y, tau, lam, weights, **self._model())
-            for tau, lam in zip(taus, lams, strict=True)
+            op.fit(X, y, tau, lam, weights, **model)
+            for tau, lam, model in zip(
+                taus, lams, models or [self._model()] * len(taus), strict=True
+            )
         ]
         self._quantiles, self._solution = taus, self._per_quantile(fits)
         self.intercept_ = self._per_quantile([fit.intercept for fit in fits], np.array)

@@ -47,6 +47,10 @@ def candidate_penalties(alphas: Any) -> np.ndarray | None:
     return checks.grid("alphas", alphas)
 
 
+def gammas(values: Any) -> list[float]:
+    return sorted({checks.positive("gamma", value) for value in checks.grid("gamma", values)})
+
+
 def weights(sample_weight: ArrayLike | None, n: int) -> np.ndarray:
     """A single number is the weight of every sample."""
     if isinstance(sample_weight, Real) or getattr(sample_weight, "ndim", None) == 0:

@@ -70,8 +70,10 @@ class RidgeQuantileRegressorCV(TunedQuantileRegressor):
     cv : int, splitter or iterable of splits, optional
         Leave-one-out by default. Splits that do not partition the samples, such as those of
         `TimeSeriesSplit` and `ShuffleSplit`, are scored by refits.
-    kernel, gamma
+    kernel
         As in `RidgeQuantileRegressor`.
+    gamma : float or list of float, optional
+        The kernel's scale, or values to choose from together with alpha.
     n_jobs : int, optional
         The number of threads; -1 uses every core, and -2 all but one.
 
@@ -79,6 +81,8 @@ class RidgeQuantileRegressorCV(TunedQuantileRegressor):
     ----------
     alpha_ : float or ndarray of shape (n_quantiles,)
         The chosen penalty. Each quantile has its own.
+    gamma_ : float, None or ndarray of shape (n_quantiles,)
+        The chosen γ, at which `alphas_` and `cv_losses_` are given.
     alphas_ : ndarray of shape (n_alphas,), or a list with one for each quantile
         The penalties tried.
     cv_losses_ : ndarray of shape (n_alphas,), or a list with one for each quantile
@@ -96,7 +100,7 @@ class RidgeQuantileRegressorCV(TunedQuantileRegressor):
         alphas: ArrayLike | None = None,
         cv: Any = None,
         kernel: str = "linear",
-        gamma: float | None = None,
+        gamma: ArrayLike | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.quantile = quantile

@@ -42,10 +42,10 @@ class TunedQuantileRegressor(QuantileRegressor):
             drawn = check_cv(self.cv).split(features, response, metadata.pop("groups"), **metadata)
             splits = Splits(drawn, len(response))
             groups = splits.folds()
-        shared = dict(self._model(), lams=lams, n_jobs=threads, sample_weight=weights)
+        shared = {"lams": lams, "n_jobs": threads, "sample_weight": weights}
 
-        def search(tau: float) -> Search:
-            arguments: dict[str, Any] = shared | {"tau": tau}
+        def search(tau: float, model: dict[str, Any]) -> Search:
+            arguments: dict[str, Any] = shared | model | {"tau": tau}
             if groups is not None:
                 found = op.group_cv(features, response, groups, **arguments)
             elif splits is None:
@@ -54,11 +54,23 @@ class TunedQuantileRegressor(QuantileRegressor):
                 return splits.search(features, response, **arguments)
             return Search(found.best_lam, found.lams, found.scores)
 
-        searches = [search(tau) for tau in taus]
+        def best(tau: float) -> tuple[Search, dict[str, Any]]:
+            tried = [(search(tau, model), model) for model in self._candidate_models()]
+            return min(tried, key=lambda pair: pair[0].scores.min())
+
+        searches, models = map(list, zip(*map(best, taus), strict=True))
+        if "gamma" in models[0]:
+            self.gamma_ = self._per_quantile([model["gamma"] for model in models], np.array)
         self.alpha_ = self._per_quantile([found.best_lam for found in searches], np.array)
         self.alphas_ = self._per_quantile([found.lams for found in searches])
         self.cv_losses_ = self._per_quantile([found.scores for found in searches])
-        return self._solve(features, response, weights, self.alpha_)
+        return self._solve(features, response, weights, self.alpha_, models)
+
+    def _candidate_models(self) -> list[dict[str, Any]]:
+        """One for each γ, the least first, so that a tie goes to the smoothest fit."""
+        if not np.ndim(self.gamma):
+            return [self._model()]
+        return [self._model() | {"gamma": gamma} for gamma in parameters.gammas(self.gamma)]
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Return the estimator's own requests for metadata, with those of its splitter."""
