@@ -9,7 +9,8 @@ from .method.inference.sample import Bootstrap
 from .method.inference.sandwich import sandwich
 from .method.influence.influence import Influence, influence
 from .method.influence.ridge_influence import RidgeInfluence, ridge_influence
-from .method.intervals.prediction_interval import PredictionInterval, prediction_interval
+from .method.intervals.band import PredictionInterval
+from .method.intervals.prediction_interval import prediction_interval
 from .method.paths.case_path import CasePath, case_path
 from .method.paths.lambda_path import LambdaPath, lambda_path
 from .method.paths.tau_path import TauPath, tau_path

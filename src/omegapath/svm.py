@@ -19,6 +19,7 @@ from omegapath.method.fit import ClassifierFit, fit_inputs
 from omegapath.method.influence.influence import Influence, influence_of_inputs
 from omegapath.method.paths.case_path import CasePath, case_path_of_inputs
 from omegapath.problem import checks
+from omegapath.problem.columns import column_names
 from omegapath.problem.inputs import Inputs, sized_matrix
 from omegapath.problem.kernels import Kernel
 from omegapath.storage.pickling import result
@@ -37,6 +38,9 @@ class ClassifierCV(HeldOutScores):
     """
 
     error_rates: Floats
+
+    def __repr__(self) -> str:
+        return self._printed(error_rates=self.error_rates)
 
 
 def fit(
@@ -103,7 +107,7 @@ def influence(
 def _hinge_inputs(
     X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
 ) -> Inputs:
-    X = sized_matrix(X, kernel)
+    names, X = column_names(X), sized_matrix(X, kernel)
     classes, larger = checks.labels("y", y, len(X))
     weights = checks.weights(sample_weight, len(X))
     if len(classes) != 2:
@@ -111,4 +115,5 @@ def _hinge_inputs(
     if np.ptp(larger[weights > 0]) == 0:
         raise ValueError("sample_weight is zero for every case of one class")
     hi = larger.astype(float)
-    return Inputs(X, 2 * hi - 1, weights, hi - 1, hi, Kernel.checked(kernel, gamma, X), classes)
+    kernel = Kernel.checked(kernel, gamma, X)
+    return Inputs(X, 2 * hi - 1, weights, hi - 1, hi, kernel, classes, names=names)

@@ -26,7 +26,7 @@ def test_a_levels_own_mean_is_informed_by_its_own_cases():
     ("design", "tau", "sizes", "reason"),
     [
         (study.rare_level, 0.5, [3, 500], "about 3 independent cases"),
-        (study.rare_level, 0.9, [5, 500], "too few at τ = 0.9"),
+        (study.rare_level, 0.9, [5, 500], "too few for the 0.9 quantile"),
         (study.independent, 0.95, [100, 12], "with 13 coefficients to fit"),
         (study.one_large_group, 0.5, [300], "fewer than 4 groups"),
         (study.few_treated_groups, 0.5, [2], "fewer than 4 groups"),

@@ -1,6 +1,7 @@
 """One of every object that a user can pickle, and everything that can be read from it.
 
 ``version_1.pkl`` is this script's output under commit a6b79cd: ``python samples.py FILE``.
+``version_2.pkl`` is that under 9eee034, of ``python samples.py FILE later``.
 """
 
 import pickle
@@ -75,5 +76,6 @@ def readings(thing):
 
 
 if __name__ == "__main__":
-    stored = {name: (pickle.dumps(thing), readings(thing)) for name, thing in samples().items()}
+    things = samples() | (later_samples() if sys.argv[2:] else {})
+    stored = {name: (pickle.dumps(thing), readings(thing)) for name, thing in things.items()}
     Path(sys.argv[1]).write_bytes(pickle.dumps(stored))

@@ -15,10 +15,15 @@ from samples import X, later_samples, readings, samples, y
 import omegapath as op
 from omegapath import estimators
 
-VERSION_1 = pickle.loads((Path(__file__).parent / "version_1.pkl").read_bytes())
+VERSION_1, VERSION_2 = (
+    pickle.loads((Path(__file__).parent / f"version_{number}.pkl").read_bytes())
+    for number in (1, 2)
+)
 PUBLIC = {module.__name__: module.__all__ for module in (op, op.svm, estimators)}
 
-pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::sklearn.exceptions.InconsistentVersionWarning", "ignore:No standard error"
+)
 
 
 class PublicOnly(pickle.Unpickler):
@@ -36,9 +41,12 @@ def assert_reads(thing, expected):
             assert_array_equal(found[name], value, err_msg=name)
 
 
-@pytest.mark.parametrize("name", VERSION_1)
-def test_version_1_opens_whole_and_is_saved_as_the_present_format(name):
-    stored, expected = VERSION_1[name]
+@pytest.mark.parametrize(
+    ("version", "name"), [*((1, name) for name in VERSION_1), *((2, name) for name in VERSION_2)]
+)
+def test_an_old_version_opens_whole_and_is_saved_as_the_present_format(version, name):
+    stored, expected = {1: VERSION_1, 2: VERSION_2}[version][name]
+    assert repr(pickle.loads(stored))
     if name == "unfitted estimator":  # it is fitted today, on today's default penalties
         expected = {key: expected[key] for key in ("quantile", "cv", "kernel", "n_features_in_")}
     assert_reads(pickle.loads(stored), expected)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.problem import checks
+from omegapath.method import printing
 from omegapath.problem.accuracy import check_accuracy, returned_objective
+from omegapath.problem.columns import Names, new_rows
 from omegapath.problem.inputs import Inputs, quantile_inputs
 from omegapath.problem.kernels import Kernel
 from omegapath.problem.reduction import Reduction
@@ -18,6 +19,7 @@ from omegapath.solver.fit.state import Optimum
 from omegapath.storage.pickling import result
 
 _PREDICTION_CELLS = 2**24  # kernel entries held at once
+_MOST_ZEROS_SHOWN = 10
 
 
 @result()
@@ -37,6 +39,8 @@ class Fit(Certified):
         The cases of positive weight whose residual is zero, in increasing order.
     objective : float
         That of the coefficients as returned, rounding included.
+    feature_names : tuple of str, or None
+        X's column names, if it had any.
     """
 
     lam: float
@@ -47,6 +51,8 @@ class Fit(Certified):
     objective: float
     _slopes: Floats
     _kernel: Kernel | None
+    feature_names: Names = None
+    _tau: float | None = None
 
     @property
     def coef(self) -> Floats:
@@ -57,20 +63,36 @@ class Fit(Certified):
     def predict(self, X_new: ArrayLike) -> Floats:
         """The fitted function at new rows.
 
-        For a precomputed kernel, pass the kernel between the new and the training cases.
+        Columns with the fitted names may come in any order. Other names go by position, with a
+        warning. For a precomputed kernel, pass the kernel between the new and the training cases.
         """
-        X = checks.matrix("X_new", X_new)
-        expected = self._kernel.n_columns if self._kernel else len(self._slopes)
-        if np.ndim(X_new) == 1 and expected != 1:
-            X = X.T  # a single row
-        if X.shape[1] != expected:
-            raise ValueError(f"X_new has {X.shape[1]} columns, but the fit needs {expected}")
+        n_columns = self._kernel.n_columns if self._kernel else len(self._slopes)
+        X = new_rows(X_new, n_columns, self.feature_names)
         if self._kernel is None:
             return self.intercept + X @ self._slopes
         # With a kernel, the slopes go with its written-out features or with the training cases.
         terms = self._kernel.features if self._kernel.is_written_out else self._kernel.matrix
         blocks = np.array_split(X, 1 + len(X) * len(self._slopes) // _PREDICTION_CELLS)
         return self.intercept + np.concatenate([terms(block) @ self._slopes for block in blocks])
+
+    def __repr__(self) -> str:
+        return self._printed("Quantile regression", tau=self._tau)
+
+    def _printed(self, title: str, **settings: Any) -> str:
+        settings |= {"lam": self.lam, "cases": len(self.residuals), "objective": self.objective}
+        if kernel := self._kernel:
+            gamma = None if kernel.name == "precomputed" else kernel.gamma
+            settings |= {"kernel": kernel.name, "gamma": gamma, "intercept": self.intercept}
+            return printing.heading(title, **settings)
+        values = np.append(self.intercept, self._slopes)
+        terms = printing.term_names(self.feature_names, len(self._slopes))
+        zeros = np.count_nonzero(values == 0)
+        shown = values != 0 if zeros > _MOST_ZEROS_SHOWN else slice(None)
+        lines = [
+            printing.heading(title, **settings),
+            printing.table(term=terms[shown], coef=values[shown]),
+        ]
+        return "\n".join(lines + [f"and {zeros:,} that are 0"] * bool(zeros > _MOST_ZEROS_SHOWN))
 
 
 @result("omegapath.svm")
@@ -88,6 +110,9 @@ class ClassifierFit(Fit):
     def classify(self, X_new: ArrayLike) -> np.ndarray:
         """The predicted label of each new row."""
         return self.classes[(self.predict(X_new) > 0).astype(int)]
+
+    def __repr__(self) -> str:
+        return self._printed("Support vector machine", classes=self.classes.tolist())
 
 
 def fit(
@@ -163,6 +188,8 @@ def describe(reduction: Reduction, optimum: Optimum, lam: float) -> Fit:
         "n_repaired": int(optimum.repaired),
         "_slopes": slopes if factor is None else factor.expansion(slopes, dual, lam),
         "_kernel": inputs.kernel,
+        "feature_names": inputs.names,
+        "_tau": float(inputs.hi[0]) if inputs.classes is None else None,
     }
     return (
         Fit(**fields) if inputs.classes is None else ClassifierFit(**fields, classes=inputs.classes)

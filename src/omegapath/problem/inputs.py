@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem import checks
+from omegapath.problem.columns import Names, column_names
 from omegapath.problem.kernels import KERNELS, Kernel, writes_out
 from omegapath.runtime.memory import require_memory
 from omegapath.storage.pickling import part
@@ -29,6 +30,7 @@ class Inputs:
     l1_ratio: float = 0.0
     penalty_weights: Floats | None = None  # None if all are 1
     fit_intercept: bool = True
+    names: Names = None  # of X's columns
 
     def loss(self, residuals: Floats) -> Floats:
         """Each row's loss, before weighting."""
@@ -72,7 +74,7 @@ def quantile_inputs(
     penalty_weights: ArrayLike | None = None,
     fit_intercept: Any = True,
 ) -> Inputs:
-    tau, X = checks.quantile(tau), sized_matrix(X, kernel)
+    tau, names, X = checks.quantile(tau), column_names(X), sized_matrix(X, kernel)
     y, weights = checks.vector("y", y, len(X)), checks.weights(sample_weight, len(X))
     lo, hi = np.full(len(X), tau - 1.0), np.full(len(X), tau)
     l1_ratio, fit_intercept = (
@@ -94,6 +96,7 @@ def quantile_inputs(
         l1_ratio=l1_ratio,
         penalty_weights=checks.penalty_weights(penalty_weights, X.shape[1]),
         fit_intercept=fit_intercept,
+        names=names,
     )
 
 

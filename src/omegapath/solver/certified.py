@@ -10,20 +10,8 @@ class CertificationError(RuntimeError):
     __module__ = "omegapath"
 
 
-class Summarised:
-    """A result that prints its numbers and not its arrays."""
-
-    def __repr__(self) -> str:
-        shown = [
-            f"{name}={value:.6g}" if isinstance(value, float | int) else f"{name}=..."
-            for name, value in sorted(vars(self).items())
-            if not name.startswith("_")
-        ]
-        return f"{type(self).__name__}({', '.join(shown)})"
-
-
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Certified(Summarised):
+class Certified:
     """A result whose solutions have all been checked against the KKT conditions.
 
     Attributes

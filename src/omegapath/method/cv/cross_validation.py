@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.method import printing
 from omegapath.method.cv.summary import cross_validate
 from omegapath.problem import checks
+from omegapath.problem.columns import Names
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.solver.certified import Certified
 from omegapath.storage.pickling import result
@@ -35,6 +38,8 @@ class HeldOutScores(Certified):
         ``method="lambda"`` those above the penalty. A group that was refitted has 0. Above 512
         cases, or columns of a lasso, the count can fall short: it misses a far one that crosses
         and comes back, and it stops where a very long path is cut short by a refit.
+    feature_names : tuple of str, or None
+        X's column names, if it had any.
     """
 
     lams: Floats
@@ -44,6 +49,26 @@ class HeldOutScores(Certified):
     lam_1se: float
     predictions: Floats
     n_breakpoints: Ints
+    feature_names: Names = None
+
+    def __repr__(self) -> str:
+        return self._printed()
+
+    def _printed(self, **more: Floats) -> str:
+        """The two chosen penalties, between the largest and the smallest that were tried."""
+        rows = np.flatnonzero(
+            np.isin(self.lams, [self.best_lam, self.lam_1se, self.lams.min(), self.lams.max()])
+        )
+        columns = {
+            "lams": self.lams,
+            "scores": self.scores,
+            "standard_errors": self.standard_errors,
+        }
+        title = f"Cross validation of {self.predictions.shape[1]:,} cases"
+        heading = printing.heading(
+            title, penalties=len(self.lams), best_lam=self.best_lam, lam_1se=self.lam_1se
+        )
+        return f"{heading}\n{printing.table(**{k: v[rows] for k, v in (columns | more).items()})}"
 
 
 @result()

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.method import printing
 from omegapath.problem import checks
+from omegapath.problem.columns import Names
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
@@ -26,11 +28,14 @@ class CVCurve(Certified):
     scores : ndarray
     best_lam : float
         The exact minimiser over the range.
+    feature_names : tuple of str, or None
+        X's column names, if it had any.
     """
 
     lams: Floats
     scores: Floats
     best_lam: float
+    feature_names: Names = None
 
     def at(self, lams: ArrayLike) -> Floats:
         """The exact score at any penalties in the range."""
@@ -39,6 +44,12 @@ class CVCurve(Certified):
         if np.any((values < low * (1.0 - 1e-12)) | (values > high * (1.0 + 1e-12))):
             raise ValueError(f"lams must lie in the curve's range, {low:g} to {high:g}")
         return np.interp(-1.0 / values, -1.0 / self.lams, self.scores)
+
+    def __repr__(self) -> str:
+        title = f"Cross-validation curve from lam={self.lams[0]:g} to {self.lams[-1]:g}"
+        return printing.heading(
+            title, kinks=len(self.lams) - 2, best_lam=self.best_lam, score=self.scores.min()
+        )
 
 
 @one_blas_thread()
@@ -83,7 +94,11 @@ def cv_curve(
         scores += np.interp(kinks, inverse, loss) / inputs.weights.sum()
     lams, scores = (1.0 / kinks[::-1]).clip(*ends), scores[::-1]
     return CVCurve(
-        lams=lams, scores=scores, best_lam=float(lams[scores.argmin()]), **audit.fields()
+        lams=lams,
+        scores=scores,
+        best_lam=float(lams[scores.argmin()]),
+        feature_names=inputs.names,
+        **audit.fields(),
     )
 
 

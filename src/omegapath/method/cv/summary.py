@@ -63,6 +63,7 @@ def cross_validate(
         "best_lam": float(lams[best]),
         "lam_1se": float(lams[scores <= lowest + errors[best]].max()),
         "predictions": predictions,
+        "feature_names": inputs.names,
         "n_breakpoints": np.array([fits.breakpoints for fits in results]),
         **audit.fields(),
     }

@@ -62,15 +62,16 @@ def bootstrap(
                 f"X must have more than p + 1 = {sample.p + 1} rows for p-values, got {sample.n}"
             )
         sample.rule_out_ties(_MOST_TIES)
+        estimator, each = Sandwich(sample), np.eye(sample.p + 1)
+        method = f"Bootstrap standard errors from {n_resamples:,} resamples"
         if sample.is_hopeless:
-            return warned(sample.described(np.zeros(sample.p + 1), sample.reasons, sample.reasons))
+            return warned(estimator.described(estimator.spread(), method))
         errors = resampled_errors(sample, n_resamples, generator, threads)
         # Resamples of a few cases never leave their range, so those need the cautious sandwich too.
-        estimator, each = Sandwich(sample), np.eye(sample.p + 1)
         known, effects = information(sample, each), np.zeros((sample.n_units, sample.p + 1))
         effects[0] = errors  # only the columns' lengths are used
         usual = Spread(effects, known.reasons(sample), np.full(sample.p + 1, "", object))
-        return warned(estimator.described(estimator.widened(usual, each, known)))
+        return warned(estimator.described(estimator.widened(usual, each, known), method))
 
 
 @one_blas_thread()

@@ -45,7 +45,7 @@ class Information:
             rivals = "" if is_one_sided[j] else f" with {sample.span.rank} coefficients to fit"
             reasons[j] = (
                 f"The estimate rests on about {counted(self.cases[j], 'independent case')}, which "
-                f"is too few at τ = {tau:g}{rivals}."
+                f"is too few for the {tau:g} quantile{rivals}."
             )
         for j in np.flatnonzero(sample.grouped & (self.units < _FEWEST_GROUPS)):
             reasons[j] = (

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.method import printing
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.inference.identification import Flags, Span
 from omegapath.problem import checks
@@ -43,6 +44,7 @@ class Bootstrap(Certified):
     reasons: tuple[str, ...]
     degrees_of_freedom: int
     _cautions: tuple[str, ...] = ()
+    _method: str = "Standard errors"
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -59,6 +61,25 @@ class Bootstrap(Certified):
         reach = stdtrit(self.degrees_of_freedom, 0.5 + 0.5 * level) * self.standard_errors
         return coefficients(self.fit)[:, None] + np.column_stack([-reach, reach])
 
+    def __repr__(self) -> str:
+        fit, (marks, notes) = self.fit, printing.footnotes(self.notes)
+        lower, upper = self.conf_int().T
+        heading = printing.heading(
+            f"{self._method}, with 95% intervals",
+            tau=fit._tau,
+            degrees_of_freedom=self.degrees_of_freedom,
+        )
+        table = printing.table(
+            term=printing.term_names(fit.feature_names, len(fit.coef)),
+            estimate=coefficients(fit),
+            standard_error=self.standard_errors,
+            lower=lower,
+            upper=upper,
+            p_value=np.array([float(f"{p:.3g}") for p in self.p_values]),
+            **({"note": marks} if notes else {}),
+        )
+        return "\n".join([heading, table, *notes])
+
 
 def coefficients(fit: Fit) -> Floats:
     return np.append(fit.intercept, fit.coef)
@@ -67,9 +88,10 @@ def coefficients(fit: Fit) -> Floats:
 def warned(result: Bootstrap) -> Bootstrap:
     """The result, having warned the caller's caller of any missing standard errors."""
     sentences, reasons = [], np.array(result.reasons)
+    labels = printing.term_names(result.fit.feature_names, len(reasons) - 1)
     for reason in filter(None, dict.fromkeys(result.reasons)):
         terms = np.flatnonzero(reasons == reason)
-        names = ", ".join(f"column {term - 1}" if term else "the intercept" for term in terms)
+        names = ", ".join(labels[term] if term else "the intercept" for term in terms)
         which = "any coefficient" if len(terms) == len(reasons) else names
         sentences.append(f"No standard error for {which}. {reason}")
     if sentences:
@@ -152,7 +174,9 @@ class Sample:
             "is tied, and not continuous, at this quantile.",
         )
 
-    def described(self, errors: Floats, scarce: np.ndarray, cautions: np.ndarray) -> Bootstrap:
+    def described(
+        self, errors: Floats, scarce: np.ndarray, cautions: np.ndarray, method: str
+    ) -> Bootstrap:
         """The result. ``scarce`` has further reasons, which rule out no other combination."""
         from scipy.special import stdtr  # slow to import
 
@@ -165,6 +189,7 @@ class Sample:
             reasons=tuple(reasons),
             degrees_of_freedom=self.degrees_of_freedom,
             _cautions=tuple(cautions),
+            _method=method + f" over {self.n_units:,} groups" * self.grouped,
             **self.audit.fields(),
         )
 

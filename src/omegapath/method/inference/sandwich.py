@@ -128,12 +128,12 @@ class Sandwich:
             units = counted(known.units[j], "group" if sample.grouped else "case")
             cautions[j] = (
                 f"The standard error is widened, as the estimate rests on about {units}, which "
-                f"is few for this model at τ = {sample.tau:g}."
+                f"is few for this model at the {sample.tau:g} quantile."
             )
         return Spread(np.where(is_wider, cautious, usual.effects), usual.reasons, cautions)
 
-    def described(self, spread: Spread) -> Bootstrap:
-        return self.sample.described(spread.errors, spread.reasons, spread.cautions)
+    def described(self, spread: Spread, method: str = "Sandwich standard errors") -> Bootstrap:
+        return self.sample.described(spread.errors, spread.reasons, spread.cautions, method)
 
     def _crowding(self, known: Information) -> Floats:
         """The cases that the slopes need in the window, over those in it. A tail needs more."""

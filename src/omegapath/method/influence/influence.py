@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.method import printing
 from omegapath.method.fit import Fit, describe, require_linear
 from omegapath.method.influence.tracing import Graphs, trace_all
 from omegapath.problem import checks
@@ -93,6 +94,12 @@ class Influence(Certified):
         values = self._graphs.at(self._path_of_row[cases], omegas)
         values /= divisor
         return values
+
+    def __repr__(self) -> str:
+        title = f"Influence of {len(self.leverage):,} cases, the largest first"
+        heading = printing.heading(title, tau=self.fit._tau, lam=self.fit.lam, sigma=self.sigma)
+        others = {"global_influence": self.global_influence, "residual": self.fit.residuals}
+        return f"{heading}\n{printing.largest(self.cooks_distance, **others)}"
 
 
 def influence(

@@ -4,16 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.method import printing
 from omegapath.method.influence.influence import graph_arguments
 from omegapath.problem import checks
 from omegapath.problem.coordinates import linear_coordinates
 from omegapath.problem.inputs import sized_matrix
-from omegapath.solver.certified import Summarised
 from omegapath.storage.pickling import result
 
 
 @result()
-class RidgeInfluence(Summarised):
+class RidgeInfluence:
     """How much each case moves a ridge regression.
 
     Attributes
@@ -39,6 +39,11 @@ class RidgeInfluence(Summarised):
         removed = 1.0 - omegas
         growth = removed / (1.0 - np.outer(self.leverage[cases], removed))
         return self._pull[cases, None] * growth**2 / divisor
+
+    def __repr__(self) -> str:
+        title = f"Influence of {len(self.leverage):,} cases on least squares, the largest first"
+        top = printing.largest(self.cooks_distance, leverage=self.leverage, residual=self.residuals)
+        return f"{printing.heading(title, sigma=self.sigma)}\n{top}"
 
 
 def ridge_influence(

@@ -1,6 +1,5 @@
 """Jackknife+ prediction intervals from the exact leave-one-out quantile fits."""
 
-import math
 import warnings
 from functools import partial
 from typing import Any
@@ -9,63 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.engine.tolerances import EPS
 from omegapath.method.cv.cross_validation import CrossValidation, group_cv, loo_cv
+from omegapath.method.intervals.band import (
+    ENDS,
+    PredictionInterval,
+    fewest_cases,
+    warn_of_small_subgroups,
+)
 from omegapath.method.intervals.deleted_coefficients import deleted_coefficients, terms
-from omegapath.method.intervals.order_statistic import OrderStatistic
 from omegapath.method.intervals.tuning import tuned_penalties
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs, quantile_inputs
-from omegapath.problem.kernels import Kernel
 from omegapath.problem.scales import size_of
 from omegapath.runtime.blas import one_blas_thread
-from omegapath.solver.certified import Audit, Certified
-from omegapath.storage.pickling import result
+from omegapath.solver.certified import Audit
 
-_BLOCK_CELLS = 2**22  # fitted values held at once
 _FIT_NOISE = 1e-12  # relative to the spread of y
-
-
-@result()
-class PredictionInterval(Certified):
-    """A range for the response of a new case.
-
-    Attributes
-    ----------
-    coverage : float
-        The coverage asked for.
-    lams : ndarray of shape (n,)
-        The penalty of the two fits that leave out each case.
-    """
-
-    coverage: float
-    lams: Floats
-    _ends: Floats  # for each side and case, the coefficients of the fit moved out by its score
-    _kernel: Kernel | None
-    _noise: float
-
-    @one_blas_thread()
-    def predict(self, X_new: ArrayLike) -> Floats:
-        """The interval at each new row, of shape (m, 2): lower, upper.
-
-        For a precomputed kernel, pass the kernel between the new and the training cases. The
-        intervals are infinite if there were too few cases for the coverage.
-        """
-        _, n, width = self._ends.shape
-        X = _new_rows(X_new, self._kernel.n_columns if self._kernel else width - 1)
-        bounds, k = np.tile([-np.inf, np.inf], (len(X), 1)), _rank(self.coverage, n)
-        if k > n:
-            return bounds
-        sides = OrderStatistic(self._ends[0], n - k), OrderStatistic(self._ends[1], k - 1)
-        sizes = np.maximum(*(np.abs(side.typical) for side in sides))
-        step = max(1, _BLOCK_CELLS // max(n, width))
-        for first in range(0, len(X), step):
-            rows = terms(self._kernel, X[first : first + step])
-            ends = np.sort(np.column_stack([side.at(rows) for side in sides]), axis=1)
-            # A tied response, such as 0, can lie exactly at an end. Rounding must not exclude it.
-            margin = self._noise + 32 * EPS * (np.abs(rows) @ sizes)
-            bounds[first : first + step] = ends + np.outer(margin, [-1.0, 1.0])
-        return bounds
 
 
 def prediction_interval(
@@ -76,6 +34,8 @@ def prediction_interval(
     *,
     sample_weight: ArrayLike | None = None,
     groups: ArrayLike | None = None,
+    within: ArrayLike | None = None,
+    side: str = "both",
     kernel: str = "linear",
     gamma: float | None = None,
     l1_ratio: float = 0.0,
@@ -112,6 +72,12 @@ def prediction_interval(
     groups : array-like of shape (n,), optional
         A label for each case. Its whole group is then left out, which gives intervals for a case
         of a new group.
+    within : array-like of shape (n,), optional
+        A subgroup's label for each case. The fits are shared, but a new row's order statistics are
+        over its own subgroup, with n its size. So the coverage holds in each.
+    side : {"both", "lower", "upper"}
+        "upper" gives a bound that a share c of responses stay below, from the fits at τ = c and
+        ``Eᵢ = yᵢ − hiᵢ(xᵢ)``, and the lower end is −∞. "lower" is its mirror image.
     n_jobs, progress
         As in `loo_cv`.
     """
@@ -125,14 +91,22 @@ def prediction_interval(
         "fit_intercept": fit_intercept,
     }
     highest = 0.5 * (1.0 + coverage)  # with 1 − highest, the default penalties agree to the bit
-    sides = [quantile_inputs(X, y, tau, **model) for tau in (1.0 - highest, highest)]
+    columns = ENDS[checks.choice("side", side, ENDS)]
+    highest = highest if side == "both" else coverage
+    sides = [quantile_inputs(X, y, (1.0 - highest, highest)[j], **model) for j in columns]
     inputs, n = sides[0], len(sides[0].y)
     units = inputs.deletable_groups(
         None if groups is None else checks.labels("groups", groups, n)[1]
     )
     candidates = None if lam is None else _candidates(lam, inputs)
     counted = inputs.weights > 0
-    _warn_if_unbounded(coverage, int(counted.sum()))
+    subgroups = subgroup_of = None
+    if within is None:
+        _warn_if_unbounded(coverage, int(counted.sum()))
+    else:
+        subgroups, subgroup_of = checks.labels("within", within, n)
+        sizes = np.bincount(subgroup_of := subgroup_of[counted], minlength=len(subgroups))
+        warn_of_small_subgroups(coverage, subgroups, sizes)
 
     def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
         search: dict[str, Any] = dict(model, lams=lams, n_jobs=threads, progress=progress)
@@ -149,8 +123,9 @@ def prediction_interval(
         fits = [deleted_coefficients(side, units, lams, threads, audit) for side in sides]
     ends = np.array([fit[counted] for fit in fits])
     rows = terms(inputs.kernel, inputs.X[counted])
-    lower, upper = np.einsum("sij,ij->si", ends, rows) - inputs.y[counted]
-    ends[:, :, 0] += np.outer([-1.0, 1.0], np.maximum(lower, -upper))
+    outwards = np.array([[-1.0], [1.0]])[columns]
+    beyond = outwards * (inputs.y[counted] - np.einsum("sij,ij->si", ends, rows))
+    ends[:, :, 0] += outwards * beyond.max(axis=0)
     deviations = inputs.y[counted] - np.median(inputs.y[counted])
     return PredictionInterval(
         coverage=coverage,
@@ -158,6 +133,10 @@ def prediction_interval(
         _ends=ends,
         _kernel=inputs.kernel,
         _noise=_FIT_NOISE * size_of(deviations) * bool(deviations.any()),
+        side=side,
+        subgroups=subgroups,
+        _subgroup_of=subgroup_of,
+        feature_names=inputs.names,
         **audit.fields(),
     )
 
@@ -168,25 +147,10 @@ def _candidates(lam: ArrayLike, inputs: Inputs) -> Floats:
     return lams
 
 
-def _rank(coverage: float, n: int) -> int:
-    """⌈c(n + 1)⌉, for the decimal that the coverage stands for: 0.55 × 100 is 55."""
-    return math.ceil(coverage * (n + 1) * (1.0 - 4 * EPS))
-
-
 def _warn_if_unbounded(coverage: float, n: int) -> None:
-    if _rank(coverage, n) > n:
-        estimate = max(n, int(coverage / (1.0 - coverage)))
-        needed = estimate + (_rank(coverage, estimate) > estimate)
+    if n < (needed := fewest_cases(coverage)):
         warnings.warn(
             f"The intervals are infinite: a coverage of {coverage} needs at least {needed:,} "
             f"cases, and there are {n:,}. The most that they allow is {n}/{n + 1}.",
             stacklevel=3,
         )
-
-
-def _new_rows(X_new: ArrayLike, n_columns: int) -> Floats:
-    X = checks.matrix("X_new", X_new)
-    X = X.T if np.ndim(X_new) == 1 and n_columns != 1 else X  # a single row
-    if X.shape[1] != n_columns:
-        raise ValueError(f"X_new has {X.shape[1]} columns, but the intervals need {n_columns}")
-    return X

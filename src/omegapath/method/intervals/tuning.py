@@ -23,20 +23,20 @@ def tuned_penalties(
     units: Ints,
     candidates: Floats | None,
 ) -> Floats:
-    """A penalty for each row."""
+    """A penalty for each row, shared by one side or two."""
 
     def unit_losses(side: Inputs, lams: Floats | None) -> dict[float, np.ndarray]:
         cv = cross_validation(side, lams)
         losses = (side.weights * side.loss(side.y - row) for row in cv.predictions)
         return {lam: np.bincount(units, loss) for lam, loss in zip(cv.lams, losses, strict=True)}
 
-    lower, upper = (unit_losses(side, candidates) for side in sides)
-    for side, own, other in zip(sides, (lower, upper), (upper, lower), strict=True):
+    found = [unit_losses(side, candidates) for side in sides]
+    for side, own, other in zip(sides, found, found[::-1], strict=True):
         if further := other.keys() - own.keys():  # the search went further for the other quantile
             with suppress(CertificationError):
                 own |= unit_losses(side, np.array(sorted(further)))
-    lams = np.array(sorted(lower.keys() & upper.keys(), reverse=True))
-    losses = _smoother(lams) @ np.array([lower[lam] + upper[lam] for lam in lams])
+    lams = np.array(sorted(found[0].keys() & found[-1].keys(), reverse=True))
+    losses = _smoother(lams) @ np.array([sum(own[lam] for own in found) for lam in lams])
     totals = losses.sum(axis=1, keepdims=True)
     others = totals - losses
     # Losses that differ only by rounding tie, and the largest penalty wins.

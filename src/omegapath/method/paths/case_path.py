@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.engine.core.deletions import Deletions
+from omegapath.method import printing
 from omegapath.method.fit import Fit
 from omegapath.method.paths.path_points import PathPoints
 from omegapath.problem import checks
@@ -41,6 +42,10 @@ class CasePath(Certified):
         weights = inputs.weights.copy()
         weights[self._case] *= omega
         return self._points.fit_at(-omega, replace(inputs, weights=weights), self._lam)
+
+    def __repr__(self) -> str:
+        title, count = f"Path in the weight of case {self._case}", len(self.omegas) - 2
+        return printing.breakpoints(title, "omegas", self.omegas, lam=self._lam, breakpoints=count)
 
 
 def case_path(

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.engine.tolerances import RAMP_RESOLUTION
+from omegapath.method import printing
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.paths.path_points import PathPoints, kinks
 from omegapath.problem.inputs import quantile_inputs
@@ -40,6 +41,10 @@ class LambdaPath(Certified):
         if (lam := inputs.checked_penalty(lam)) == 0 and not inputs.is_ridge:
             return fit_inputs(inputs, lam)
         return self._points.fit_at(1.0 / lam if lam else np.inf, inputs, lam)
+
+    def __repr__(self) -> str:
+        numbers = {"tau": self._points.inputs.hi[0], "breakpoints": len(self.lams)}
+        return printing.breakpoints("Path in the penalty", "lams", self.lams, **numbers)
 
 
 @one_blas_thread()

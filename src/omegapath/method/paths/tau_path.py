@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.method import printing
 from omegapath.method.fit import Fit
 from omegapath.method.paths.path_points import PathPoints, kinks
 from omegapath.problem import checks
@@ -38,6 +39,10 @@ class TauPath(Certified):
         tau, inputs = checks.quantile(tau), self._points.inputs
         lo, hi = np.full(len(inputs.y), tau - 1.0), np.full(len(inputs.y), tau)
         return self._points.fit_at(tau, replace(inputs, lo=lo, hi=hi), self._lam)
+
+    def __repr__(self) -> str:
+        numbers = {"lam": self._lam, "breakpoints": len(self.taus) - 2}
+        return printing.breakpoints("Path in the quantile", "taus", self.taus, **numbers)
 
 
 @one_blas_thread()
