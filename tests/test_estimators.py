@@ -20,7 +20,7 @@ from sklearn.model_selection import (
     cross_validate,
 )
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import omegapath as op
@@ -239,10 +239,33 @@ def test_the_interval_estimator_has_the_functions_intervals_and_a_tuned_median(d
     model = QuantileIntervalRegressor(coverage=0.8, kernel="rbf").fit(*data, groups=groups)
     band = op.prediction_interval(*data, 0.8, groups=groups, kernel="rbf")
     median = RidgeQuantileRegressorCV(kernel="rbf").fit(*data, groups=groups)
-    np.testing.assert_array_equal(model.predict_interval(data[0]), band.predict(data[0]))
+    plain, middle = band.predict(data[0]), median.predict(data[0])
+    assert ((middle < plain[:, 0]) | (middle > plain[:, 1])).any()  # the quantiles cross
+    stretched = np.sort(np.column_stack([plain, middle]))[:, ::2]
+    np.testing.assert_array_equal(model.predict_interval(data[0]), stretched)
     np.testing.assert_array_equal(model.predict(data[0]), median.predict(data[0]))
     with pytest.raises(ValueError, match="feature names"):
         model.predict_interval(data[0][["b", "a", "c"]])
+
+
+def test_the_interval_estimator_takes_a_side_and_subgroups(data):
+    labels = np.arange(24) % 2
+    model = QuantileIntervalRegressor(coverage=0.8, side="upper", alphas=[1.0])
+    band = op.prediction_interval(*data, 0.8, 1.0, within=labels, side="upper")
+    bounds = model.fit(*data, within=labels).predict_interval(data[0], within=labels)
+    upper = np.maximum(band.predict(data[0], labels)[:, 1], model.predict(data[0]))
+    np.testing.assert_array_equal(bounds, np.column_stack([np.full(24, -np.inf), upper]))
+
+
+@pytest.mark.parametrize(
+    "estimator", [RidgeQuantileRegressor, RidgeQuantileRegressorCV, QuantileIntervalRegressor]
+)
+def test_one_hot_codes_may_be_sparse(estimator, data):
+    codes, y = OneHotEncoder().fit_transform(np.arange(24)[:, None] % [3, 4]), data[1]
+    from_sparse, from_dense = estimator().fit(codes, y), estimator().fit(codes.toarray(), y)
+    for method in {"predict", "predict_interval"} & set(dir(estimator)):
+        expected = getattr(from_dense, method)(codes.toarray())
+        np.testing.assert_array_equal(getattr(from_sparse, method)(codes), expected)
 
 
 def test_pipeline_names_and_pickle(data):

@@ -1,4 +1,4 @@
-"""What the estimators share: pickling, kernels, and a fit for each of several quantiles."""
+"""What the estimators share: pickling, kernels, sparse input, and several quantiles."""
 
 from inspect import signature
 from typing import Any, Self
@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 import omegapath as op
 from omegapath.estimators import parameters
 from omegapath.estimators.indefinite import repaired_rows, usable_kernel
+from omegapath.runtime.memory import require_memory
 from omegapath.storage.pickling import packed, unpacked
 
 
@@ -29,7 +30,12 @@ class Regressor(RegressorMixin, BaseEstimator):
         self, X: ArrayLike, y: ArrayLike, fewest: int
     ) -> tuple[np.ndarray, np.ndarray]:
         features, response = validate_data(
-            self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=fewest
+            self,
+            _dense(X, bytes_per_cell=64),
+            y,
+            dtype=np.float64,
+            y_numeric=True,
+            ensure_min_samples=fewest,
         )
         self._kernel_repair = None
         if self.kernel == "precomputed":
@@ -38,7 +44,7 @@ class Regressor(RegressorMixin, BaseEstimator):
 
     def _new_rows(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
-        rows = validate_data(self, X, dtype=np.float64, reset=False)
+        rows = validate_data(self, _dense(X, bytes_per_cell=16), dtype=np.float64, reset=False)
         return rows if self._kernel_repair is None else repaired_rows(rows, *self._kernel_repair)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -56,6 +62,7 @@ class Regressor(RegressorMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = self.kernel == "precomputed"
+        tags.input_tags.sparse = True
         return tags
 
 
@@ -128,3 +135,13 @@ class QuantileRegressor(Regressor):
     def _per_quantile(self, values: list[Any], collect: Any = list) -> Any:
         """The values for a list of quantiles, and the only one for a single quantile."""
         return collect(values) if np.ndim(self.quantile) else values[0]
+
+
+def _dense(X: Any, bytes_per_cell: int) -> Any:
+    if not hasattr(X, "toarray"):
+        return X
+    shape = " × ".join(f"{size:,}" for size in X.shape)
+    require_memory(
+        f"the sparse {shape} matrix X, made dense,", bytes_per_cell * np.prod(X.shape, dtype=float)
+    )
+    return X.toarray()

@@ -2,13 +2,10 @@
 
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils import Tags
 
 from omegapath.estimators.base import QuantileRegressor, Regressor
 from omegapath.estimators.tuned import TunedQuantileRegressor
-from omegapath.runtime.memory import require_memory
 
 
 class _ElasticNet(Regressor):
@@ -20,29 +17,6 @@ class _ElasticNet(Regressor):
         names = ("l1_ratio", "penalty_weights", "fit_intercept")
         return {name: getattr(self, name) for name in names}
 
-    def _training_data(
-        self, X: ArrayLike, y: ArrayLike, fewest: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        return super()._training_data(_dense(X, bytes_per_cell=64), y, fewest)
-
-    def _new_rows(self, X: ArrayLike) -> np.ndarray:
-        return super()._new_rows(_dense(X, bytes_per_cell=16))
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
-
-
-def _dense(X: Any, bytes_per_cell: int) -> Any:
-    if not hasattr(X, "toarray"):
-        return X
-    shape = " × ".join(f"{size:,}" for size in X.shape)
-    require_memory(
-        f"the sparse {shape} matrix X, made dense,", bytes_per_cell * np.prod(X.shape, dtype=float)
-    )
-    return X.toarray()
-
 
 class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
     """Quantile regression with a lasso or elastic-net penalty, solved exactly.
@@ -50,8 +24,6 @@ class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
     Minimises Σ wᵢ ρ(yᵢ − β₀ − xᵢᵀβ) + alpha Σ vⱼ (a·|βⱼ| + (1 − a)/2·βⱼ²), where ρ is the check
     loss and a is `l1_ratio`. The loss is a sum, and scikit-learn's `QuantileRegressor` takes its
     mean. So with `l1_ratio=1`, its alpha times the number of samples (or Σ wᵢ) is this alpha.
-
-    Sparse matrices are made dense, if they then fit in memory.
 
     Parameters
     ----------

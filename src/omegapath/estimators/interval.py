@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 import omegapath as op
 from omegapath.estimators import parameters
 from omegapath.estimators.base import Regressor
+from omegapath.method.intervals.band import holding_median
 
 
 class QuantileIntervalRegressor(Regressor):
@@ -19,6 +20,8 @@ class QuantileIntervalRegressor(Regressor):
     ----------
     coverage : float, default=0.9
         The share of new responses that the intervals should hold, strictly between 0 and 1.
+    side : {"both", "lower", "upper"}, default="both"
+        Which ends are finite.
     alphas : array-like, optional
         The penalties to choose from by leave-one-out cross validation; by default a grid that
         suits the data. A list of one fixes the penalty.
@@ -41,27 +44,44 @@ class QuantileIntervalRegressor(Regressor):
         self,
         *,
         coverage: float = 0.9,
+        side: str = "both",
         alphas: ArrayLike | None = None,
         kernel: str = "linear",
         gamma: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.coverage = coverage
+        self.side = side
         self.alphas = alphas
         self.kernel = kernel
         self.gamma = gamma
         self.n_jobs = n_jobs
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        within: ArrayLike | None = None,
+    ) -> Self:
         """Fit the median and the intervals, and return the estimator.
 
         With `groups`, whole groups are left out, and the intervals are for a case of a new group.
+        With `within`, a subgroup's label for each sample, the coverage holds in each subgroup.
         """
         lams, threads = parameters.candidate_penalties(self.alphas), parameters.threads(self.n_jobs)
         X, y = self._training_data(X, y, fewest=2)
         model = self._model()
         self.interval_ = op.prediction_interval(
-            X, y, self.coverage, lams, groups=groups, n_jobs=threads, **model
+            X,
+            y,
+            self.coverage,
+            lams,
+            groups=groups,
+            within=within,
+            side=self.side,
+            n_jobs=threads,
+            **model,
         )
         if groups is None:
             self.alpha_ = op.loo_cv(X, y, 0.5, lams, n_jobs=threads, **model).best_lam
@@ -75,7 +95,12 @@ class QuantileIntervalRegressor(Regressor):
         rows = self._new_rows(X)
         return self.median_.predict(rows)
 
-    def predict_interval(self, X: ArrayLike) -> np.ndarray:
-        """Return the interval at each row of X, of shape (n_samples, 2): lower, upper."""
+    def predict_interval(self, X: ArrayLike, within: ArrayLike | None = None) -> np.ndarray:
+        """Return the interval at each row of X, of shape (n_samples, 2): lower, upper.
+
+        Give `within` if `fit` had it. Separately fitted quantiles can cross, so an interval is
+        stretched where it would miss the median.
+        """
         rows = self._new_rows(X)
-        return self.interval_.predict(rows)
+        bounds = self.interval_.predict(rows, within)
+        return holding_median(self.interval_, bounds, self.median_.predict(rows))
