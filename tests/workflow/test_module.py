@@ -45,7 +45,7 @@ def test_renamed_rules_keep_their_memory_time_and_groups_on_a_cluster(tmp_path):
     plan = snakemake(tmp_path, *options, "--executor", "local", "--dry-run", *targets)
     jobs = [job for job in re.split(r"^ *rule ", plan, flags=re.M)[1:] if " log: " in job]
     assert len(jobs) > 60
-    assert all(re.search(r"mem_mb=(1000|1500|4000),.*runtime=", job) for job in jobs)
+    assert all(re.search("mem_mb=(1000|1500|4000),", job) and "runtime=" in job for job in jobs)
     groups = set(re.findall(r"Group job (\w+)", plan))
     assert groups == set(read_yaml(options[-1] / "config.yaml")["group-components"])
 

@@ -41,6 +41,8 @@ def test_changed_parameter_reruns_its_study(folder):
         "results/resolution/grids.csv",
         "results/scorecard.csv",
         "results/claims.csv",
+        "results/slips.csv",
+        "results/headlines.csv",
     }
     plan = planned_outputs(folder, "--configfile", QUICK, "mine.yaml")
     assert plan == {*results, *figure("fig05_grid_resolution"), REPORT}

@@ -31,4 +31,8 @@ LIGHT_JOB = request(1000, 2)
 
 def stage(name):
     """A rule's `group`. Jobs are grouped only in a run that gives it `--group-components`."""
-    return name if name in workflow.group_settings.group_components else None
+
+    def group(wildcards):  # that option is not yet known while the rules are read
+        return name if name in workflow.group_settings.group_components else None
+
+    return group
