@@ -194,6 +194,10 @@ def group_faults(seed):
     rng, options = np.random.default_rng([seed, 4]), random_penalty(seed, X.shape[1])
     options["penalty_weights"] = rng.choice([0, 1], X.shape[1])
     options["l1_ratio"] *= rng.random() < 0.5
+    if rng.random() < 0.4:  # an unpenalised treatment, whose arms' medians are often intervals
+        X = np.c_[rng.random(len(y)).round(1), np.eye(2)[rng.integers(2, size=len(y))]]
+        y, tau, raw_units = 50 * rng.standard_normal(len(y)).round(2), 0.5, False
+        options = {"penalty_weights": np.array([1, 0, 1])}
     groups, lam = np.arange(len(y)) % rng.choice([2, 3, 5, 20]), lam or 1.0
     with early_shortcuts() if rng.random() < 0.3 else nullcontext():
         cv = op.group_cv(X, y, groups, tau, [lam], sample_weight=weights, **options)

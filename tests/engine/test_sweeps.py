@@ -1,12 +1,12 @@
 """Sweeps keep the inverse of the responses among the swept items."""
 
-import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from omegapath.engine.core.arrays import Program, Solution
 from omegapath.engine.core.deletions import Rules
+from omegapath.engine.numba.jit import entry
 from omegapath.engine.numba.lanes import LANES
 from omegapath.engine.tableau.layout import SWEPT, Walk
 from omegapath.engine.tableau.sweeps import exchange, restart, sweep
@@ -17,7 +17,7 @@ from omegapath.solver.fit.factorise import basis_from
 N, WIDTH = 50, 24
 
 
-@numba.njit
+@entry  # only an entry may call the routines
 def change_basis(tableau, walk, leaver, entrant):
     """-1 stands for no item, and for none of either the walk begins again."""
     if leaver < 0 and entrant < 0:

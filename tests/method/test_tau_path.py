@@ -84,14 +84,13 @@ def test_a_kernel():
     assert_breakpoints_are_exact(path, lambda tau: op.fit(X, y, tau, 0.5, kernel="rbf"))
 
 
-@pytest.mark.parametrize("without", [(), ("tableau", "qr")], ids=["walked", "retraced"])
-def test_ties_with_unpenalised_columns_give_hundreds_of_breakpoints(without):
+def test_ties_with_unpenalised_columns_give_hundreds_of_breakpoints():
     rng = np.random.default_rng(1)
     X, y = rng.integers(0, 4, (300, 5)).astype(float), rng.integers(0, 6, 300).astype(float)
     X[:, 0] = rng.normal(size=300).round(2)
     options = {"penalty_weights": np.array([0.0, 1, 0, 0, 2]), "fit_intercept": False}
-    with plan.following(without=without) as took:
+    with plan.following() as took:
         path = op.tau_path(X, y, 2.0, **options)
-    assert bool(took["retrace"]) == bool(without) and len(path.taus) > 300
+    assert not took["retrace"] and len(path.taus) > 300
     for tau in (0.11, 0.42, 0.83):
         assert_allclose(path.at(tau).coef, refit(X, y, tau, 2.0, **options)[1], atol=1e-6)

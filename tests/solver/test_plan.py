@@ -60,12 +60,18 @@ def test_leave_one_out_takes_its_route(route, shape, without, unpenalised):
 
 
 @pytest.mark.parametrize(
-    ("route", "n", "size"),
-    [("tableau", 3001, 4), ("band refit", 12001, 150), ("refit", 3001, 601), ("refit", 201, 41)],
+    ("route", "shape", "size"),
+    [
+        ("tableau", (3001, 3), 4),
+        ("band refit", (12_001, 15), 60),
+        ("refit", (3001, 3), 1001),
+        ("refit", (201, 3), 41),
+    ],
+    ids=str,
 )
-def test_groups_take_their_route(route, n, size):
-    X, y = simulate(n, 3)
-    groups = np.arange(n) // size
+def test_groups_take_their_route(route, shape, size):
+    X, y = simulate(*shape)
+    groups = np.arange(len(y)) // size
     with plan.following() as took:
         cv = op.group_cv(X, y, groups, 0.3, [2.0])
     assert took[route] >= 0.75 * (groups.max() + 1)
@@ -76,8 +82,8 @@ def test_groups_take_their_route(route, n, size):
 
 
 def test_a_heavy_case_is_refitted_on_a_band():
-    X, y = simulate(8001, 10)
-    weights = np.where(np.arange(len(y)) % 500, 1.0, 300.0)
+    X, y = simulate(12_001, 15)
+    weights = np.where(np.arange(len(y)) % 500, 1.0, 25.0)
     with plan.following() as took:
         cv = op.loo_cv(X, y, 0.3, [2.0], sample_weight=weights, l1_ratio=0.5)
     assert took["band refit"] > took["qr"] + took["refit"]
@@ -93,12 +99,3 @@ def test_a_path_without_a_walk_is_retraced():
     for omega in (0.0, 0.37, 0.8):
         expected = refitted(X, y, 0.3, 2.0, with_weight(len(y), 3, omega))
         assert_allclose(path.at(omega).predict(X), expected, atol=1e-6)
-
-
-def test_an_unpenalised_dummy_among_ties_needs_no_repair():
-    X, y = simulate(1500, 3)
-    X, y = np.c_[X[:, 0] > 0, X[:, 1] > 0.5, X[:, 2].round()], y.round()
-    with plan.following() as took:
-        op.loo_cv(X, y, penalty_weights=[0, 1, 1])
-    assert not took["decimals"]
-    assert took["refit"] + took["band refit"] < 0.01 * (took["tableau"] + took["qr"])

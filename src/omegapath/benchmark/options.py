@@ -59,7 +59,7 @@ def _pairs(X: Floats, y: Floats) -> Iterator[tuple[str, Call, Call]]:
         "no intercept": {"fit_intercept": False},
         "heavy rows": {"sample_weight": np.where(rows % 16, 1.0, 100.0)},
     }
-    calls = {
+    calls: dict[str, Call] = {
         "fit": partial(op.fit, X, y),
         "default loo_cv": partial(op.loo_cv, X, y),
         "5 folds": partial(op.group_cv, X, y, rows % 5),
@@ -82,6 +82,4 @@ if __name__ == "__main__":
     op.compile_kernels()
     with threadpool_limits(1):
         for row in (row for table in _TABLES for row in _sweep(*table)):
-            print(
-                f"{_ratio(row):5.1f}×  {row.ours:.3f} s  {row.theirs:.3f} s  {row.work}", flush=True
-            )
+            print(f"{row.ours / row.theirs:5.1f}× of {row.theirs:.3f} s: {row.work}", flush=True)

@@ -132,7 +132,7 @@ def took(route: _Start | Route, count: int = 1) -> None:
     """Note that a start gave a guess, or that a route gave this many solutions."""
     for record in _records if count else ():
         with _lock:
-            record[route] += int(count)
+            record[route] += count
 
 
 @contextmanager

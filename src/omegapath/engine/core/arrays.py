@@ -1,7 +1,7 @@
 """The arrays that routines share. ``n`` counts cases; ``width`` is the features plus one."""
 
 from bisect import bisect_left
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from omegapath.engine.numba.jit import record
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+_copy: Any = np.ndarray.copy
 
 
 @record
@@ -62,7 +63,7 @@ class Solution(NamedTuple):
         return cls(np.zeros(width), np.zeros(n), np.zeros(n), np.zeros(n))
 
     def copy(self) -> Self:
-        return type(self)(*map(np.ndarray.copy, self))
+        return type(self)(*map(_copy, self))
 
 
 @record
@@ -86,7 +87,7 @@ class Basis(NamedTuple):
         return cls(members, size, np.eye(width - 1, width, 1), np.zeros((width - 1, width - 1)))
 
     def copy(self) -> Self:
-        return type(self)(*map(np.ndarray.copy, self))
+        return type(self)(*map(_copy, self))
 
 
 @record

@@ -86,7 +86,8 @@ ENTRY = _options(_Entry)
 
 def inner(function: Callable[..., Any], is_inlined: bool, options: dict[str, Any]) -> Any:
     options = options | _options(_Inlined if is_inlined else _Inner)
-    dispatcher = numba.njit(no_cpython_wrapper=True, **options)(function)
+    options["no_cpython_wrapper"] = True
+    dispatcher: Any = numba.njit(**options)(function)
     template = dispatcher.get_call_template
     # Numba would compile a fresh copy for every constant argument.
     dispatcher.get_call_template = lambda types, keywords: template(

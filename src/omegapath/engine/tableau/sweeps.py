@@ -31,8 +31,6 @@ from omegapath.engine.tableau.layout import (
     Walk,
 )
 
-_ROWS_PER_PASS = 8  # the processor can fetch only so many rows ahead
-
 
 @compiled
 def restart(tableau: Tableau, walk: Walk) -> None:
@@ -73,14 +71,12 @@ def absorb(walk: Walk, matrix: Floats, row: int, into: int) -> float:
     store(now, ENTRIES, count - count % LANES, 0.0)
     for place in range(count):
         now[ENTRIES, place] = matrix[row, walk.swept[place]]
-    for block in range(0, max(count, 1), _ROWS_PER_PASS):
-        for first in range(0, count + 1, LANES):
-            inputs = load(now, into, first) if block else spread(0.0)
-            for place in range(block, min(block + _ROWS_PER_PASS, count if first < count else 0)):
-                inputs += now[ENTRIES, place] * load(walk.inverse, place, first)
-            store(now, into, first, inputs)
-    for first in range(0, count, LANES):
-        share += load(now, into, first) * load(now, ENTRIES, first)
+    for first in range(0, count + 1, LANES):
+        inputs = spread(0.0)
+        for place in range(count if first < count else 0):
+            inputs += now[ENTRIES, place] * load(walk.inverse, place, first)
+        store(now, into, first, inputs)
+        share += inputs * load(now, ENTRIES, first)
     return total(share)
 
 
@@ -106,17 +102,14 @@ def _add_rows(
 ) -> None:
     """Add the rows in ``terms``, each times its weight, to the push. The first few are members'."""
     now, (low, high) = walk.now, member_range(tableau)
-    begin, source = n_held if is_pinned else 0, PUSH  # a pinned fit gives theirs no weight
-    for block in range(begin, max(count, begin + 1), _ROWS_PER_PASS):
-        for first in range(low if is_pinned else 0, high if is_pinned else tableau.n_items, LANES):
-            last = n_held if tableau.is_full and not low <= first < high else count
-            slopes = load(now, source, first)
-            for term in range(block, min(block + _ROWS_PER_PASS, last)):
-                slopes += now[WEIGHT, term] * load(tableau.responses, walk.terms[term], first)
-            if is_pinned:
-                slopes = where(load(now, SIDE, first) == 0.0, slopes, 0.0)
-            store(now, into, first, slopes)
-        source = into
+    begin = n_held if is_pinned else 0  # a pinned fit gives theirs no weight
+    for first in range(low if is_pinned else 0, high if is_pinned else tableau.n_items, LANES):
+        slopes = load(now, PUSH, first)
+        for term in range(begin, n_held if tableau.is_full and not low <= first < high else count):
+            slopes += now[WEIGHT, term] * load(tableau.responses, walk.terms[term], first)
+        if is_pinned:
+            slopes = where(load(now, SIDE, first) == 0.0, slopes, 0.0)
+        store(now, into, first, slopes)
 
 
 @inlined

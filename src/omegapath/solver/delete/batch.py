@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Batch:
     def joined(cls, singles: Sequence[Self]) -> Self:
         """One batch from several of one deletion each."""
         deletion = np.repeat(np.arange(len(singles)), [len(single.deletion) for single in singles])
-        columns = {
+        columns: dict[str, Any] = {
             name: np.concatenate([getattr(single, name) for single in singles])
             for name in _PER_POINT + _PER_DELETION
         }
@@ -89,9 +89,9 @@ class Batch:
             getattr(self, name)[deletions] = getattr(other, name)
 
 
-def _summaries(size: int, width: int) -> tuple[Ints, Ints, Floats, Floats]:
+def _summaries(size: int, width: int) -> list[Any]:
     counts = np.zeros(size, np.int64)
-    return counts, counts.copy(), np.zeros(size), np.zeros((size, width))
+    return [counts, counts.copy(), np.zeros(size), np.zeros((size, width))]
 
 
 def run_walks(
@@ -111,7 +111,7 @@ def run_walks(
     capacity = capacity if trace else min(capacity, deletions.size)
     while done < deletions.size:
         check_cancelled()
-        numbers, omega, violation = np.empty(capacity, np.int64), *np.empty((2, capacity))
+        numbers, (omega, violation) = np.empty(capacity, np.int64), np.empty((2, capacity))
         logged = np.empty((capacity, n_logged)), np.empty((capacity, n_duals))
         log = Log(numbers, omega, *logged, violation, np.zeros(1, np.int64), trace, *summaries)
         done, coef = walk(log, done)
@@ -119,5 +119,5 @@ def run_walks(
         parts.append((numbers[:count], omega[:count], coef, violation[:count]))
         if count < capacity // 2:  # the next deletion alone would not fit
             capacity *= 2
-    points = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-    return Batch(*points, *summaries)
+    points: Any = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+    return Batch(*[*points, *summaries])

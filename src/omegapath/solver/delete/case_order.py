@@ -88,7 +88,7 @@ class Bystanders:
         Often the same few stop every fit, as when a plane parts thousands of ties by their sides.
         """
         ranking, program = self._ranking, self._program
-        first = np.searchsorted(ranking.reach, np.inf) if only_parked else self._count
+        first = int(ranking.reach.searchsorted(np.inf)) if only_parked else self._count
         coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
         last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
         rows, is_crossed = self._signed(first, last), np.zeros(len(ranking.order), bool)

@@ -26,14 +26,13 @@ class Refitter:
 
     def __init__(self, state: State, optimum: Optimum, lam: float) -> None:
         self._state, self._optimum, self._lam, self._lock = state, optimum, lam, Lock()
-        self._gap = allowed_gap(state.program, optimum)
 
     def pulls(self, deletions: Deletions) -> tuple[Floats, Floats]:
         """Each deletion's pull, where an ordinary case's is 1: in all, and on balance."""
         program, cases = self._state.program, deletions.cases
         (n, width), lengths = program.X.shape, self._state.geometry.row_lengths[cases]
         removed = np.abs(self._optimum.dual[cases]) * (1.0 - deletions.keep)
-        each = lengths * (n / width) ** 0.5 * removed / (0.5 * self._mean_weight)
+        each = lengths * (n / width) ** 0.5 * removed / (0.5 * total_weight(program) / n)
         total, squares = np.add.reduceat([each, each**2], deletions.offsets[:-1], axis=1)
         return total, np.sqrt(squares)
 
@@ -52,7 +51,7 @@ class Refitter:
                         if len(some):
                             batch.replace(some, self._on_band(deletions.only(some), count))
                 count *= 2
-            plan.took("band refit", np.count_nonzero(batch.violation <= tolerance))
+            plan.took("band refit", int(np.sum(batch.violation <= tolerance)))
         plan.took("refit", len(rest := batch.failed(tolerance)))
         for deletion in rest.tolist():
             self._refit(state, deletions, deletion, batch)
@@ -92,8 +91,8 @@ class Refitter:
         return batch
 
     @cached_property
-    def _mean_weight(self) -> float:
-        return total_weight(self._state.program) / len(self._state.program.y)
+    def _gap(self) -> float:
+        return allowed_gap(self._state.program, self._optimum)
 
     @cached_property
     def _full_fit(self) -> tuple[Solution, Ranking, Floats]:

@@ -56,8 +56,8 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
         if not ahead:
             omega, coef, violation = map(np.array, zip(*path, strict=True))
             walked.breakpoints[0] = np.count_nonzero(np.diff(omega) < -RAMP_RESOLUTION) - 1
-            points = {"omega": omega, "coef": coef, "violation": violation}
-            return replace(walked, deletion=np.zeros(len(path), np.int64), **points)
+            zeros = np.zeros(len(path), np.int64)
+            return replace(walked, deletion=zeros, omega=omega, coef=coef, violation=violation)
         # Each case can make a few breakpoints, so a trace that gets ahead may take longer.
         if attempts > _MOST_REFITS + _REFITS_PER_CASE * (width + n * (1.0 - path[-1].omega)):
             break

@@ -34,7 +34,7 @@ class Walkers:
         gap, self._lam, self._n_walks = allowed_gap(state.program, optimum), lam, n_walks
         self._scale = None
         if isinstance(state, UnpenalisedState):
-            state, optimum, self._scale = state.inner, state.stand_in, state.scale
+            optimum, self._scale, state = state.stand_in, state.scale, state.inner
         self._state, self.rules = state, _rules(state, optimum, gap)
         self._vertex, self._sizes = vertex_of(state, lam), []
         if vertex := self._vertex:

@@ -20,7 +20,6 @@ from omegapath.engine.tolerances import (
     LEAK,
     ROUNDING_VIOLATION,
 )
-from omegapath.solver.certified import uncertified
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.limit import least_norm, on_bounds, typical_width
 from omegapath.solver.fit.penalised import PenalisedState, penalised_state, solve_penalised
@@ -122,12 +121,13 @@ def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -
         inner.coef[last], inner.core.now.coef[last], inner.core.is_near = 0.0, 0.0, True
         optimum = solve_penalised(inner, lam, allowed_gap)
         moved = np.abs(optimum.coef[last]) @ inner.program.column_size[last]
-        if moved**2 <= ROUNDING_VIOLATION * program.y_size * (before + moved):  # the next move
-            return replace(optimum, coef=centre + optimum.coef * scale)
+        is_rounding = moved <= LEAK**2 * program.y_size
+        if is_rounding or moved**2 / (before + moved) <= ROUNDING_VIOLATION * program.y_size:
+            break  # or else the next move would be
         more = np.where(np.arange(len(scale)) < len(scale) + last.start, 1.0, 2.0**10)
         inner, scale = magnified(inner, more), scale * more
         optimum = replace(optimum, coef=optimum.coef / more)
-    raise uncertified(lam, np.inf)
+    return replace(optimum, coef=centre + optimum.coef * scale)
 
 
 def _shortest(program: Program, optimum: Optimum, free: Ints, pinned: Ints, lam: float) -> Optimum:
