@@ -109,6 +109,7 @@ class Sandwich:
         # A window that takes in most of the tail overstates the gaps, and so needs fewer cases.
         shortfall = _WINDOW_CASES * (1.0 - h / sample.tail) / (2.0 * h * known.units)
         is_thin = (np.maximum(shortfall, crowding) > 1.0) | (sample.tail * known.units < 2.0)
+        is_thin |= sample.n * sample.tail < _WINDOW_CASES * (1.0 - 2.0 * sample.tail)  # a bare tail
         is_doubtful = (is_thin | (crowding > 0.5)) & (usual.reasons == "")
         doublings = np.ceil(np.log2(np.maximum(shortfall, 1.0)))
         windows = np.clip(h * 2.0**doublings, h, max(h, _WIDEST * sample.tail))
