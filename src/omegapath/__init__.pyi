@@ -8,6 +8,7 @@ from .method.inference.joint import WaldTest
 from .method.inference.sample import Bootstrap
 from .method.inference.sandwich import sandwich
 from .method.influence.influence import Influence, influence
+from .method.influence.influential_set import InfluentialSet, influential_set
 from .method.influence.ridge_influence import RidgeInfluence, ridge_influence
 from .method.intervals.band import PredictionInterval
 from .method.intervals.prediction_interval import prediction_interval
@@ -29,6 +30,7 @@ __all__ = [
     "CrossValidation",
     "Fit",
     "Influence",
+    "InfluentialSet",
     "LambdaPath",
     "PredictionInterval",
     "Regression",
@@ -43,6 +45,7 @@ __all__ = [
     "fit",
     "group_cv",
     "influence",
+    "influential_set",
     "lambda_path",
     "load",
     "loo_cv",
