@@ -1,7 +1,6 @@
-import re
 from importlib.resources import files as package_files
 
-from omegapath.analysis.settings import MODEL_FILE, OUTPUT_FILES, PREDICTIONS_FILE
+from omegapath.analysis.settings import MODEL_FILE
 
 try:
     check_config(config, ROOT / "workflow" / "schemas" / "datasets.schema.yaml")
@@ -16,16 +15,6 @@ NEW_ROWS = {
 }
 REPORTS = expand("results/analyze/{dataset}/report.html", dataset=DATASETS)
 SAVED = [name for name, dataset in DATASETS.items() if dataset.get("save_model")]
-
-
-def analysis_files(*more):
-    """With update(), a job that fails leaves the earlier results in place."""
-    names = (*OUTPUT_FILES, PREDICTIONS_FILE, *more)
-    return [update(f"results/analyze/{{dataset}}/{name}") for name in names]
-
-
-def one_of(names):
-    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 rule analyze:

@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import sys
 from copy import deepcopy
@@ -7,6 +8,7 @@ from importlib.util import find_spec
 from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import update_config
 
+from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE
 from omegapath.paper.conda import CondaError, job_environment
 from omegapath.paper.config import ConfigError, check_config, read_yaml, with_defaults
 from omegapath.paper.sources import packaged_sales, solver_sources, sources, templates
@@ -151,6 +153,16 @@ def exhibit_settings(wildcards):
     """The config's values under an exhibit's `settings`."""
     keys = exhibit_of(wildcards).get("settings", {})
     return {name: lookup(dpath=key, within=config) for name, key in keys.items()}
+
+
+def analysis_files(*more):
+    """With update(), a job that fails leaves the earlier results in place."""
+    names = (*OUTPUT_FILES, PREDICTIONS_FILE, *more)
+    return [update(f"results/analyze/{{dataset}}/{name}") for name in names]
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def in_report(file):

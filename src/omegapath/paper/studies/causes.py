@@ -122,7 +122,7 @@ def _solve(X: np.ndarray, y: np.ndarray, tau: float, lam: float, solver: str) ->
     problem = cp.Problem(cp.Minimize(objective), [xi >= 0, zeta >= 0, above, below])
     with warnings.catch_warnings(action="ignore"), suppress(cp.SolverError):
         problem.solve(solver=solver, **_OPTIONS[solver])
-    if beta0.value is None:
+    if beta0.value is None or beta.value is None:
         return _Solution(np.nan, np.full(X.shape[1], np.nan), np.full(len(y), np.nan))
     return _Solution(float(beta0.value), beta.value, above.dual_value - below.dual_value)
 
