@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from omegapath.analysis import figures
 from omegapath.cli import main
 
 
@@ -66,15 +65,10 @@ def save(tmp_path):
 
 
 @pytest.fixture
-def analyze(tmp_path, capsys, save, monkeypatch):
-    """Run the command's entry point on a path, or on anything that `save` takes.
+def analyze(tmp_path, capsys, save):
+    """Run the command's entry point on a path, or on anything that `save` takes."""
 
-    Drawing is most of a small run's time, so the figures are empty unless `drawn`.
-    """
-    draw = figures._panel
-
-    def analyze(table, *options, response="price", out="out", drawn=False):
-        monkeypatch.setattr(figures, "_panel", draw if drawn else lambda *_: (b"", ""))
+    def analyze(table, *options, response="price", out="out"):
         path = table if isinstance(table, Path) else save(table)
         folder = tmp_path / out
         named = [] if response is None else ["--response", response]

@@ -109,9 +109,7 @@ def test_kernels(analyze, sample):
     table, X, y = sample
     kernel = rbf_kernel(StandardScaler().fit_transform(X), gamma=0.4)
     options = ["--tau", TAU, "--lam", 0.5]
-    run = analyze(
-        table.drop(columns="weight"), *options, "--kernel", "rbf", "--gamma", 0.4, drawn=True
-    )
+    run = analyze(table.drop(columns="weight"), *options, "--kernel", "rbf", "--gamma", 0.4)
     expected = held_out_predictions(
         np.linalg.cholesky(kernel), y, 0.5, np.ones(len(y)), np.arange(len(y))
     )
@@ -153,7 +151,7 @@ def test_defaults_from_the_installed_command(homes, save, tmp_path):
 
     page = Page((folder / "report.html").read_text(encoding="utf-8"))
     assert page.tags.count("img") == 2 + 5 + 3 * 3  # data and coverage, terms, panels by τ
-    assert all(link.startswith(("#", "data:image/png")) for link in page.links)
+    assert all(link.startswith(("#", "data:image/svg+xml")) for link in page.links)
     assert {"script", "link"}.isdisjoint(page.tags)
 
 
@@ -185,7 +183,7 @@ def test_long_runs_show_progress(analyze, homes, monkeypatch):
     ids=["two rows", "constant columns", "more features than rows"],
 )
 def test_degenerate_tables(analyze, table):
-    run = analyze(table, "--tau", 0.5, drawn=True)
+    run = analyze(table, "--tau", 0.5)
     assert "too large or too small" not in run.stderr
     cases = run.table("cases")
     assert np.isfinite(cases[["fitted", "loo_prediction", "cooks_distance"]]).all(axis=None)
@@ -197,9 +195,7 @@ def test_text_stays_text(analyze, homes, prefix):
     table = homes.assign(name=prefix + homes["name"]).rename(
         columns={"rooms": prefix + "rooms", "price": "<script>$"}
     )
-    run = analyze(
-        table, "--id", "name", "--tau", 0.5, "--lam", 0.01, response="<script>$", drawn=True
-    )
+    run = analyze(table, "--id", "name", "--tau", 0.5, "--lam", 0.01, response="<script>$")
     page = Page(run.report)
     assert "script" not in page.tags
     assert prefix + "rooms" in page.text

@@ -31,9 +31,7 @@ def test_the_target_writes_what_the_command_does(analyze, homes, save, tmp_path)
     saved = {"table": "table.csv", "formula": "price ~ log(rooms)", "tau": [0.5], "lam": [0]}
     options = ["--predict", save(homes[:3], "new.csv"), "--coverage", 0.8]
     options += ["--reference", "city=Zürich"]
-    expected = analyze(
-        homes, "--id", "name", "--tau", 0.25, "--lam", 0.5, *options, drawn=True
-    ).folder
+    expected = analyze(homes, "--id", "name", "--tau", 0.25, "--lam", 0.5, *options).folder
 
     def assert_same_files():
         for name in (*OUTPUT_FILES, "predictions.csv"):

@@ -16,6 +16,7 @@ from omegapath.engine.numba.cached import Cached
 from omegapath.models import tau_curves
 from omegapath.models.coding import Coding
 from omegapath.models.design import Design
+from omegapath.models.tuning import Tuning
 from omegapath.problem.precision import warn_of_lost_digits
 from omegapath.runtime import compile_cache
 
@@ -44,7 +45,7 @@ def test_engel(analyze):
 def test_the_lasso_with_a_free_column(analyze, homes):
     table = homes.drop(columns=["name", "garden"])
     options = ["--l1-ratio", 1, "--unpenalized", "city", "--reference", "CITY=zürich"]
-    run = analyze(table, "--tau", 0.3, "--lam", 2.5, *options, drawn=True)
+    run = analyze(table, "--tau", 0.3, "--lam", 2.5, *options)
     X = pd.get_dummies(table["city"]).drop(columns="Zürich").join(table[["living area", "rooms"]])
     X = np.c_[np.ones(24), X.to_numpy(float)]
     penalties = 2.5 * X.std(axis=0) * [0, 0, 0, 1, 1]
@@ -84,7 +85,8 @@ def test_pseudo_r2_holds_the_constant_out_too():
     y, groups = random.normal(size=28), np.arange(28) // 7
     held_out = y + random.normal(0, 0.3, 28)
     constant = np.array([np.median(y[groups != group]) for group in groups])
-    score = assess(model_of(y[:, None], y, groups), 0.5, held_out).pseudo_r2
+    design = model_of(y[:, None], y, groups)
+    score = assess(design, 0.5, held_out, Tuning((1.0,)), design.fit(0.5, 1.0)).pseudo_r2
     assert score == pytest.approx(1 - np.abs(y - held_out).sum() / np.abs(y - constant).sum())
 
 
@@ -175,5 +177,5 @@ def test_csv_files_read_back():
 )
 def test_a_lone_predictor_of_any_type_is_drawn(analyze, x):
     table = pd.DataFrame({"x": x, "price": np.arange(1.0, 13) ** 2})
-    run = analyze(table, "--features", "x", "--log-response", "--tau", 0.5, "--lam", 1, drawn=True)
+    run = analyze(table, "--features", "x", "--log-response", "--tau", 0.5, "--lam", 1)
     assert "Each grey ring is a case" in run.report

@@ -132,3 +132,34 @@ def test_no_file_of_the_users_is_replaced(analyze, predict, homes, save, tmp_pat
     assert mine.read_text() == "mine\n"
     assert "is not a saved omegapath model" in predict(table, model)[2]
     assert "has no column 'rooms'" in predict(model, save(homes[["city"]]))[2]
+
+
+@pytest.mark.filterwarnings("ignore:The intervals are infinite")
+def test_intervals_within_subgroups_and_on_one_side(analyze, predict, save, tmp_path):
+    random = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"x": random.normal(size=83), "zone": ["calm", "wild"] * 40 + ["rare"] * 3}
+    )
+    table["price"] = table["x"] + random.normal(size=83) * np.where(table["zone"] == "wild", 5, 1)
+    new = pd.DataFrame({"x": 0.5, "zone": ["calm", "WILD", "rare", "new"]})
+    options = ["--features", "x", "--within", "zone", "--side", "upper", "--tau", 0.5, "--lam", 0]
+    run = analyze(
+        table, *options, "--predict", save(new, "new.csv"), "--save-model", tmp_path / "m"
+    )
+    band = op.prediction_interval(
+        table["x"], table["price"], lam=0, within=table["zone"], side="upper"
+    )
+    written = run.table("predictions")
+    assert_allclose(written[["lower", "upper"]][:2], band.predict([0.5, 0.5], ["calm", "wild"]))
+    assert written["upper"][2:].tolist() == [np.inf, np.inf]
+    assert "zone is 'rare', which has too few cases" in written["note"][2]
+    assert "zone is 'new', which is not in the fitted table" in written["note"][3]
+    assert (
+        predict(tmp_path / "m", tmp_path / "new.csv")[1]
+        == (run.folder / "predictions.csv").read_text()
+    )
+
+    with pytest.warns(UserWarning, match="infinite in some subgroups"):
+        for model in (op.load(tmp_path / "m"), op.regression("price ~ x", table)):
+            found = model.predict(new, 0.9, within="zone", side="upper")
+            assert_allclose(found, written[["q0.5", "lower", "upper"]])

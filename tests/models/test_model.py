@@ -177,3 +177,19 @@ def test_one_predictor_is_drawn_as_curves(workers):
 def test_bad_arguments(workers, arguments, message):
     with pytest.raises(ValueError, match=message):
         op.regression("wage ~ school", workers, **arguments)
+
+
+@pytest.mark.parametrize("groups", [None, "firm"])
+def test_an_influential_set_is_in_the_tables_own_terms(workers, groups):
+    table = workers[:80].set_axis([f"w{k}" for k in range(80)])
+    table.loc["w0", "years"] = np.nan
+    model = op.regression("log(wage) ~ school + years + region", table, groups=groups)
+    found = model.influential_set("region=south", n_simulations=0)
+    without = op.regression(model.formula, table.drop(found.cases)).coef[0.5]
+    assert without["region=south"] * model.coef.loc["region=south", 0.5] < 0
+    assert_allclose(np.r_[found.fit.intercept, found.fit.coef], without, rtol=1e-6)
+    assert_allclose(found.estimates[-1], without["region=south"], rtol=1e-6)
+    if groups:
+        assert set(found.groups) == set(table.loc[found.cases, "firm"])
+    with pytest.raises(ValueError, match="'region' has several terms"):
+        model.influential_set("region")

@@ -2,14 +2,11 @@
 
 import gzip
 import io
-from collections import defaultdict
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-
-from omegapath.analysis import figures
 
 
 def csv(table, **options):
@@ -89,10 +86,7 @@ FORMS = {
 
 
 @pytest.fixture
-def results(analyze, monkeypatch):
-    """Run the command without its figures, which take most of its time."""
-    monkeypatch.setattr(figures, "draw_all", lambda *_, **__: defaultdict(bytes))
-
+def results(analyze):
     def results(table, *options):
         run = analyze(table, "--id", "name", "--tau", 0.3, "--lam", 0.01, *options)
         return run.table("coefficients"), run.table("cases").drop(columns="row")

@@ -30,7 +30,7 @@ rule analyze_dataset:
     input:
         code("omegapath.analysis.run"),
         TEMPLATES,
-        local(str(package_files("omegapath.analysis") / "report.html")),
+        local(str(package_files("omegapath.analysis.writeup") / "report.html")),
         KERNELS,
         table=lambda wildcards: local(
             os.path.expanduser(DATASETS[wildcards.dataset]["table"])

@@ -44,6 +44,7 @@ properties:
             - {type: array, minItems: 1, items: {type: number, exclusiveMinimum: 0}}
             - {const: auto}
         standardize: {type: boolean}
+        focus: {$ref: "#/$defs/texts"}
         predict: {$ref: "#/$defs/text"}
         predict_sheet: {$ref: "#/$defs/text"}
         coverage: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}

@@ -1,56 +1,116 @@
 """How well a quantile predicts the cases that were held out."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+import omegapath as op
 from omegapath.models.design import Design
+from omegapath.models.tuning import Tuning, tune
 from omegapath.problem.losses import weighted_quantile
 
+NO_GAIN = 0.005  # a pseudo-R² that is of no use, however sure
 # With so many cases, leaving one out does not move a constant's loss in any digit that is shown.
 _MANY_CASES = 100_000
+_FOLDS = 8
+# The best of many held-out losses is too low by chance. On pure noise, with k coefficients and n
+# cases, it is seldom so by more than this times √k / n of itself.
+_LUCK = 2.5
+_MATTERS = 0.03  # in the pseudo-R²
 
 
 @dataclass(frozen=True)
 class Assessment:
     """With ties, a right quantile has τ between the shares `below` and `at_or_below`."""
 
-    loss: float
     below: float
     at_or_below: float
     effective_cases: float
     pseudo_r2: float  # the share of a constant's held-out loss that the model saves; NaN if none
     pseudo_r2_error: float
+    folds: int  # in each of which the model was tuned afresh; 0 if the score is that of `held_out`
+
+    @property
+    def has_skill(self) -> bool:
+        return self.pseudo_r2 > max(2 * self.pseudo_r2_error, NO_GAIN)
 
 
-def assess(design: Design, tau: float, held_out: np.ndarray) -> Assessment:
-    y, shares = design.y, design.shares
+def assess(
+    design: Design, tau: float, held_out: np.ndarray, tuning: Tuning, fit: op.Fit
+) -> Assessment:
+    """`held_out` chose the penalty, so where that could flatter it the score is from new folds."""
+    y, shares, folds = design.y, design.shares, 0
+    baseline = _constant(design, tau)
+    score, error = _score(design, tau, held_out, baseline)
+    units = design.group_count or len(design.counted)
+    if tuning.chooses and units > 2 and score > NO_GAIN:
+        by_case = _score(replace(design, groups=None), tau, held_out, baseline)[1]
+        clustering = max(1.0, (error / by_case) ** 2) if by_case else 1.0
+        cases = 2 * np.sqrt(tau * (1 - tau)) / (shares @ shares) / clustering
+        size = min(design.X.shape[1] + 1, len(y)) if design.is_linear else len(fit.elbow) + 1
+        luck = _LUCK * (1 + tuning.chooses_gamma) * np.sqrt(size) / cases
+        if luck * (1 - score) > _MATTERS:
+            folds = min(_FOLDS, units)
+            score, error = _score(design, tau, *_nested(design, tau, tuning, folds))
     rounding = 1e-9 * (np.abs(y - np.median(y)).mean() + 1e-4 * np.abs(y))
-    losses, baseline = (_check_loss(y - f, tau) for f in (held_out, _constant(design, tau)))
+    return Assessment(
+        below=float(np.average(y < held_out - rounding, weights=design.weights)),
+        at_or_below=float(np.average(y <= held_out + rounding, weights=design.weights)),
+        effective_cases=float(1 / (shares @ shares)),
+        pseudo_r2=score,
+        pseudo_r2_error=error,
+        folds=folds,
+    )
+
+
+def _score(
+    design: Design, tau: float, predictions: np.ndarray, constant: np.ndarray | float
+) -> tuple[float, float]:
+    """Return the pseudo-R² and its standard error."""
+    y, shares = design.y, design.shares
+    losses, baseline = (_check_loss(y - f, tau) for f in (predictions, constant))
     gains = baseline - losses
     deviations = (shares * (gains - shares @ gains))[design.counted]
     if design.groups is not None:
         deviations = np.bincount(pd.factorize(design.groups[design.counted])[0], deviations)
     error = np.sqrt(deviations @ deviations * len(deviations) / (len(deviations) - 1))
     scale = shares @ baseline if np.ptp(y[design.counted]) else np.nan
-    return Assessment(
-        loss=float(shares @ losses),
-        below=float(np.average(y < held_out - rounding, weights=design.weights)),
-        at_or_below=float(np.average(y <= held_out + rounding, weights=design.weights)),
-        effective_cases=float(1 / (shares @ shares)),
-        pseudo_r2=float(np.round(shares @ gains / scale, 12)),
-        pseudo_r2_error=float(error / scale),
-    )
+    return float(np.round(shares @ gains / scale, 12)), float(error / scale)
+
+
+def _nested(
+    design: Design, tau: float, tuning: Tuning, folds: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the predictions of the model and of a constant, each fold's from the others alone."""
+    counted = design.counted
+    units = np.arange(len(counted))
+    if design.groups is not None:
+        units = pd.factorize(design.groups[counted])[0]
+    fold_of = (np.random.default_rng(0).permutation(units.max() + 1) % folds)[units]
+    predictions, constants = np.zeros((2, len(design.y)))
+    for fold in range(folds):
+        train, test = counted[fold_of != fold], counted[fold_of == fold]
+        inner, new = design.take(train), design.X[test]
+        with warnings.catch_warnings(action="ignore"):  # these fits are not the user's
+            tuned = tune(inner, tau, tuning)
+            fit = inner.at_gamma(tuned.gamma).fit(tau, tuned.lam)
+        predictions[test] = fit.predict(new[:, train] if design.is_matrix else new)
+        constants[test] = _empty(inner).fit(tau, 1.0).intercept
+    return predictions, constants
 
 
 def _constant(design: Design, tau: float) -> np.ndarray | float:
     """Return the predictions of a model with no features, held out in the same way."""
     if design.groups is None and design.shares.max() < 1 / _MANY_CASES:
         return weighted_quantile(design.y, design.shares, tau)
-    form = {"kernel": "linear", "l1_ratio": 0.0, "progress": False}
-    empty = replace(design, X=np.zeros((len(design.y), 1)), form=form)
-    return empty.cross_validate(tau, [1.0]).predictions[0]
+    return _empty(design, progress=False).cross_validate(tau, [1.0]).predictions[0]
+
+
+def _empty(design: Design, **options: bool) -> Design:
+    form = {"kernel": "linear", "l1_ratio": 0.0, **options}
+    return replace(design, X=np.zeros((len(design.y), 1)), form=form)
 
 
 def _check_loss(residuals: np.ndarray, tau: float) -> np.ndarray:

@@ -33,6 +33,7 @@ class Dataset(Cases):
     formula: str
     source: Source
     within: tuple[str, np.ndarray] | None  # the column of --within, and its labels
+    focus: dict[str, list[int]]  # the places of the terms that each name of --focus stands for
     cases: pd.DataFrame  # row and id
     dropped: pd.DataFrame  # row, id and the columns that are missing
     columns: pd.DataFrame  # what each column of the table was read as
@@ -134,6 +135,7 @@ def _load(settings: Settings, formula: Formula | None) -> Dataset:
         formula=matched.text if matched else _formula_of(response, coding),
         source=given.source(table, settings, observed, groups, len(dropped)),
         within=within,
+        focus=find_terms(coding, settings.focus, "--focus"),
         cases=rows[complete].reset_index(drop=True),
         dropped=dropped,
         columns=inventory.describe_columns(table, values, uses, readings, choice.reasons),
@@ -163,7 +165,8 @@ def _penalized(
     """With a formula, --unpenalized may name its terms too."""
     is_penalized = np.ones(len(coding.terms), bool)
     if settings.formula is not None:
-        is_penalized[find_terms(coding, settings.unpenalized, "--unpenalized")] = False
+        for terms in find_terms(coding, settings.unpenalized, "--unpenalized").values():
+            is_penalized[terms] = False
         return is_penalized
     for column in find_all(table, settings.unpenalized, "--unpenalized"):
         is_penalized[coding.terms_of(_feature(features, column, "--unpenalized").name)] = False

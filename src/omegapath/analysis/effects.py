@@ -11,13 +11,15 @@ from omegapath.models.coding import Coding
 from omegapath.models.design import Design
 from omegapath.models.inference import Estimates
 
-THIN_TAIL = 5  # cases or groups beyond the quantile for each coefficient; fewer defeat the sandwich
+_THIN_TAIL = (
+    5  # cases or groups beyond the quantile for each coefficient, below which a tail is thin
+)
 _MOST_RESAMPLED = 2e6  # work, for 200 resamples
 
 
-def is_thin(design: Design, tau: float) -> bool:
+def _is_thin(design: Design, tau: float) -> bool:
     units = design.group_count or len(design.counted)
-    return units * min(tau, 1 - tau) < THIN_TAIL * (design.X.shape[1] + 1)
+    return units * min(tau, 1 - tau) < _THIN_TAIL * (design.X.shape[1] + 1)
 
 
 def infer(design: Design, coding: Coding, tau: float) -> pd.DataFrame:
@@ -27,15 +29,11 @@ def infer(design: Design, coding: Coding, tau: float) -> pd.DataFrame:
     replace the sandwich, which knows better when a rare level has no standard error.
     """
     table = _intervals(design, coding, tau, "sandwich")
-    if table["lower"].notna().any() and is_thin(design, tau) and design.work <= _MOST_RESAMPLED:
+    if table["lower"].notna().any() and _is_thin(design, tau) and design.work <= _MOST_RESAMPLED:
         resampled = _intervals(design, coding, tau, "bootstrap")
         is_wider = ~(resampled["standard_error"] <= table["standard_error"])
         is_wider &= table["lower"].notna()
         table.loc[is_wider] = resampled.loc[is_wider]
-    elif is_thin(design, tau):
-        table.loc[table["note"] == "", "note"] = (
-            "Few cases lie beyond this quantile, so the intervals are probably too short."
-        )
     return table
 
 

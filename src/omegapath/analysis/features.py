@@ -153,22 +153,17 @@ def find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, No
     return dict.fromkeys(columns)
 
 
-def find_terms(coding: Coding, names: Sequence[str], option: str) -> list[int]:
-    """Return the places of the terms, in the order named. `a,b` is two names, unless it is one."""
-    places: list[int] = []
+def find_terms(coding: Coding, names: Sequence[str], option: str) -> dict[str, list[int]]:
+    """Return the places of each name's terms. `a,b` is two names, unless it is one."""
+    places: dict[str, list[int]] = {}
     for name in names:
         try:
-            try:
-                places += coding.find(name)
-            except ValueError:
-                if "," not in name or "(" in name:
-                    raise
-                places += [
-                    at for part in name.split(",") if part.strip() for at in coding.find(part)
-                ]
+            places[name] = coding.find(name)
         except ValueError as error:
-            raise TableError(f"{option}: {error}") from None
-    return list(dict.fromkeys(places))
+            if "," not in name or "(" in name:
+                raise TableError(f"{option}: {error}") from None
+            places |= find_terms(coding, [*filter(None, map(str.strip, name.split(",")))], option)
+    return places
 
 
 def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) -> str | None:

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.settings import PREDICTIONS_FILE
+from omegapath.analysis.focus import SET_COLUMNS, sets_table
+from omegapath.analysis.settings import PREDICTIONS_FILE, SETS_FILE
 from omegapath.analysis.study import Quantile, Study
 from omegapath.models import saving
 
@@ -23,8 +24,14 @@ _INFERENCE_COLUMNS = [
     *("tau", "term", "estimate", "standard_error", "lower", "upper", "method"),
     *("selection_frequency", "note"),
 ]
+_SUMMARY_COLUMNS = [
+    *("tau", "lam", "gamma", "loo", "coverage", "pseudo_r2", "pseudo_r2_error", "folds"),
+    *("row", "id", "cooks_distance"),
+]
 # Every header that a release has written. When a file gains a column, add its new header.
 _HEADERS = {
+    "summary.csv": [",".join(_SUMMARY_COLUMNS)],
+    SETS_FILE: [",".join(SET_COLUMNS)],
     "cv.csv": ["tau,lam,loo,gacv,selected", "tau,lam,loo,gacv,selected,gamma"],
     "coefficients.csv": ["tau,lam,term,coefficient"],
     "inference.csv": [",".join(_INFERENCE_COLUMNS)],
@@ -44,12 +51,14 @@ def tables(dataset: Dataset, study: Study) -> dict[str, pd.DataFrame]:
     quantiles = study.quantiles
     group_columns = [] if dataset.groups is None else ["group", "group_prediction"]
     return {
+        "summary.csv": _summary_table(study),
         "cv.csv": pd.concat(q.all_cv.drop(columns="error") for q in quantiles),
         "coefficients.csv": pd.concat(map(_coefficient_table, quantiles)),
         "inference.csv": _inference_table(study),
         "cases.csv": pd.concat(q.cases[_CASE_COLUMNS + group_columns] for q in quantiles),
         "dropped.csv": dataset.dropped,
         "columns.csv": dataset.columns,
+        SETS_FILE: sets_table(dataset, study.focus),
     }
 
 
@@ -146,6 +155,19 @@ def _header(file: Path) -> str | None:
         return line.rstrip("\n") if (line := text.readline(100_000)) else None
 
 
+def _summary_table(study: Study) -> pd.DataFrame:
+    lines = []
+    for q in study.quantiles:
+        scores, top = q.assessment, q.top.head(1).to_dict("list")
+        line = [q.tau, q.lam, q.gamma, q.loss, scores.at_or_below]
+        line += [scores.pseudo_r2, scores.pseudo_r2_error, scores.folds or None]
+        lines.append(
+            [*line, *(top["row"] or [None]), *(top["id"] or [""]), q.cases["cooks_distance"].max()]
+        )
+    types = {"gamma": float, "folds": "Int64", "row": "Int64"}
+    return pd.DataFrame(lines, columns=_SUMMARY_COLUMNS).astype(types)
+
+
 def _coefficient_table(quantile: Quantile) -> pd.DataFrame:
     return pd.DataFrame(
         {
@@ -172,7 +194,7 @@ def _cells(column: pd.Series) -> pa.Array:
     if pd.api.types.is_bool_dtype(column):
         return pc.if_else(column.to_numpy(), "True", "False")
     if pd.api.types.is_numeric_dtype(column):
-        cells = pa.array(column.to_numpy(), from_pandas=True).cast(pa.string()).fill_null("")
+        cells = pa.array(column, from_pandas=True).cast(pa.string()).fill_null("")
         if pd.api.types.is_integer_dtype(column):
             return cells
         is_whole = pc.ascii_is_decimal(pc.ascii_ltrim(cells, "-"))  # must read back as a float

@@ -5,14 +5,21 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from omegapath.analysis import findings, output, page, plain_warnings
+from omegapath.analysis import output, plain_warnings
 from omegapath.analysis.dataset import Dataset, load_dataset
 from omegapath.analysis.new_rows import Expected, NewRows, load_new_rows
 from omegapath.analysis.plain_warnings import tell, tell_all
 from omegapath.analysis.predictions import predict, prediction_columns
 from omegapath.analysis.resources import allowed_cores
-from omegapath.analysis.settings import MODEL_FILE, OUTPUT_FILES, PREDICTIONS_FILE, Settings
+from omegapath.analysis.settings import (
+    MODEL_FILE,
+    OUTPUT_FILES,
+    PREDICTIONS_FILE,
+    SETS_FILE,
+    Settings,
+)
 from omegapath.analysis.study import study
+from omegapath.analysis.writeup import cautions, findings, page
 from omegapath.models import saving
 from omegapath.models.design import Design
 from omegapath.models.features import Feature
@@ -32,10 +39,13 @@ def analyze(
 ) -> None:
     """Write the results into `folder`, with a summary on stdout and notices on stderr.
 
-    With `every_file`, an analysis that has no new rows writes a predictions.csv that has none.
+    With `every_file`, the tables that were not asked for are written too, with no rows.
     """
-    has_predictions = every_file or settings.predict is not None
-    names = [*OUTPUT_FILES, *[PREDICTIONS_FILE] * has_predictions]
+    optional = {PREDICTIONS_FILE: settings.predict is not None, SETS_FILE: bool(settings.focus)}
+    names = [
+        *OUTPUT_FILES,
+        *(name for name, is_asked in optional.items() if is_asked or every_file),
+    ]
     sources = [Path(name).expanduser() for name in (settings.table, settings.predict) if name]
     model_file = (model_file or folder / MODEL_FILE) if settings.save_model else None
     output.check_destination(folder, names, sources, model_file)
@@ -59,11 +69,10 @@ def analyze(
         if model_file and interval:
             saved = saving.Saved(fitted, estimates_of(fitted, dataset, design), [interval])
     tables = output.tables(dataset, results)
-    if has_predictions:
-        none = pd.DataFrame(columns=prediction_columns(settings.tau))
-        tables[PREDICTIONS_FILE] = predictions.table if predictions else none
+    none = pd.DataFrame(columns=prediction_columns(settings.tau))
+    tables[PREDICTIONS_FILE] = predictions.table if predictions else none
     files: dict[Path, bytes | bytearray] = {
-        folder / name: output.as_csv(table) for name, table in tables.items()
+        folder / name: output.as_csv(table) for name, table in tables.items() if name in names
     }
     html = page.html_report(dataset, settings, results, predictions, troubles)
     files[folder / "report.html"] = html.encode("utf-8", errors="replace")
@@ -74,11 +83,12 @@ def analyze(
     output.check_destination(folder, names, sources, model_file)  # a run can be long
     output.publish(files)
 
-    tell_all([], [*troubles, *(q.warning for q in results.quantiles if q.warning)])
+    tell_all([], [*troubles, *cautions.grid_warnings(results)])
     if predictions:
         tell_all(predictions.notices, predictions.warnings, "New rows: ")
-    elif not has_predictions and output.is_earlier_result(folder / PREDICTIONS_FILE):
-        tell(f"warning: {folder / PREDICTIONS_FILE} is from an earlier analysis, not this one.")
+    for name in optional:
+        if name not in names and output.is_earlier_result(folder / name):
+            tell(f"warning: {folder / name} is from an earlier analysis, not this one.")
     print(findings.terminal_summary(dataset, results))
     print(written)
 

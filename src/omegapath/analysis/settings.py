@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from omegapath.reader.table import Dialect
 
 OUTPUT_FILES = (
+    "summary.csv",
     "cv.csv",
     "coefficients.csv",
     "inference.csv",
@@ -16,6 +17,7 @@ OUTPUT_FILES = (
     "report.html",
 )
 PREDICTIONS_FILE = "predictions.csv"
+SETS_FILE = "influential_sets.csv"
 MODEL_FILE = "model.omegapath"
 SIDES = ("both", "lower", "upper")
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
@@ -44,6 +46,7 @@ class Settings(Dialect):
     kernel: str = "linear"
     gamma: float | str | Sequence[float] | None = None  # or "auto"
     standardize: bool = True
+    focus: Sequence[str] = ()
 
     predict: str | None = None
     predict_sheet: str | None = None
@@ -89,8 +92,8 @@ class Settings(Dialect):
             raise ValueError(
                 f"--l1-ratio must lie between 0 (ridge) and 1 (lasso), not {self.l1_ratio:g}."
             )
-        if self.kernel != "linear" and (self.l1_ratio or self.unpenalized):
-            option = "--l1-ratio" if self.l1_ratio else "--unpenalized"
+        if self.kernel != "linear" and (self.l1_ratio or self.unpenalized or self.focus):
+            option = "--l1-ratio" if self.l1_ratio else "--focus" if self.focus else "--unpenalized"
             raise ValueError(
                 f"{option} acts on coefficients, and a fit with --kernel {self.kernel} has none."
             )

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from omegapath import tidy
-from omegapath.analysis import effects
 from omegapath.analysis.assessment import Assessment, assess
 from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.effects import infer
+from omegapath.analysis.focus import Focus, study_focus
 from omegapath.analysis.penalty_paths import penalty_paths
+from omegapath.analysis.readings import Effects, Tangle
 from omegapath.analysis.resources import release_memory
 from omegapath.analysis.settings import Settings
 from omegapath.models.coding import INTERCEPT
@@ -53,10 +55,14 @@ class Quantile(QuantileFit):
         return bool(self.cases["leverage"].between(0, np.inf, inclusive="neither").any())
 
     @property
-    def warning(self) -> str | None:
-        """Say so if a penalty beyond the grid might do better."""
+    def best_lam(self) -> float:
+        return tidy.minimiser(self.cv, "loo")
+
+    @property
+    def grid_edge(self) -> tuple[str, str] | None:
+        """Which edge, and what that means, if a penalty beyond the grid might do better."""
         lowest, highest = self.cv["lam"].min(), self.cv["lam"].max()
-        best = tidy.minimiser(self.cv, "loo")
+        best = self.best_lam
         if lowest < best < highest or lowest == highest or best == 0:
             return None
         if self.is_searched and best == lowest:
@@ -70,10 +76,7 @@ class Quantile(QuantileFit):
             advice = "the features add little, or --lam needs larger values"
         else:
             advice = "the penalty adds little, or --lam needs smaller values"
-        return (
-            f"At tau = {self.tau:g} the best lambda, {best:.4g}, "
-            f"is at the {edge} edge of the grid: {advice}."
-        )
+        return edge, advice
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,9 @@ class Study:
     inference: dict[float, pd.DataFrame]
     curves: TauCurves | None
     paths: dict[float, pd.DataFrame]
+    effects: Effects | None  # None with no unpenalised fit
+    tangles: list[Tangle]
+    focus: list[Focus]
 
     @property
     def rising(self) -> list[Quantile]:
@@ -108,7 +114,7 @@ def study(
         quantiles.append(quantile := _study_quantile(dataset, tuning, design, tau))
         _make_room(design)
         if design.is_linear:
-            inference[tau] = effects.infer(design, dataset.coding, tau)
+            inference[tau] = infer(design, dataset.coding, tau)
         if design.is_sparse:
             scored = quantile.cv["lam"].to_numpy()
             paths[tau] = penalty_paths(design, tau, scored, quantile.lam)
@@ -125,7 +131,14 @@ def study(
     form = settings.kernel, float(settings.l1_ratio)
     fitted = Fitted(dataset.formula, dataset.response, dataset.coding, *form, fits, dataset.source)
     middle = dataset.in_own_units(median.residuals)
-    return Study(fitted, tuning, quantiles, middle, inference, curves, paths)
+    effects, tangles = None, []
+    if inference and inference[central.tau]["estimate"].notna().all():
+        effects = Effects(dataset, design, inference)
+        tangles = effects.tangles([term for terms in dataset.focus.values() for term in terms])
+    focus = study_focus(dataset, design, fitted, effects, tangles)
+    return Study(
+        fitted, tuning, quantiles, middle, inference, curves, paths, effects, tangles, focus
+    )
 
 
 def _central(quantiles: list[Quantile]) -> Quantile:
@@ -171,7 +184,7 @@ def _study_quantile(dataset: Dataset, tuning: Tuning, design: Design, tau: float
         loss=tuned.loss,
         fit=influence.fit,
         all_cv=tuned.cv,
-        assessment=assess(design, tau, held_out),
+        assessment=assess(design, tau, held_out, tuning, influence.fit),
         cases=cases,
         top=top,
         graphs=tidy.graph_table(influence, _OMEGAS, cases=graphed["case"].to_numpy()),

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from omegapath.analysis.settings import KERNELS, SIDES, Settings
+from omegapath.cli.startup import quick_imports
 from omegapath.reader.table import DECIMAL_MARKS
 
 HELP = "fit quantiles to your table, find its influential cases and predict new rows"
@@ -80,6 +81,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         help="features that the penalty leaves alone",
+    )
+    model.add_argument(
+        "--focus",
+        metavar="TERM",
+        nargs="+",
+        action="extend",
+        help="lead the report with these effects, and find the cases that each rests on",
     )
     model.add_argument("--kernel", choices=KERNELS, help="default: linear")
     model.add_argument(
@@ -180,7 +188,8 @@ def run(options: argparse.Namespace) -> int:
     settings = Settings(**given, save_model=model_file is not None)
 
     # Imported late, so that help and mistakes in the options come at once.
-    from omegapath.analysis.run import analyze
+    with quick_imports():
+        from omegapath.analysis.run import analyze
 
     analyze(settings, folder, jobs, model_file=model_file and model_file.expanduser())
     return 0

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from omegapath.cli.startup import quick_imports
+
 HELP = "predict new rows from a saved model"
 
 
@@ -26,7 +28,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     # Imported late, so that help and mistakes in the options come at once.
-    from omegapath.analysis.later import predict_later
+    with quick_imports():
+        from omegapath.analysis.later import predict_later
 
     target = None if options.out in (None, Path("-")) else options.out.expanduser()
     predict_later(options.model.expanduser(), options.table, options.sheet, target)

@@ -37,6 +37,11 @@ class Design:
         return self.form["kernel"] == "linear"
 
     @property
+    def is_matrix(self) -> bool:
+        """Whether X is the kernel itself, with a column for each case."""
+        return self.form["kernel"] == "precomputed"
+
+    @property
     def is_sparse(self) -> bool:
         return self.form["l1_ratio"] > 0
 
@@ -97,7 +102,7 @@ class Design:
         X = self.X[rows]
         return replace(
             self,
-            X=X[:, rows] if self.form["kernel"] == "precomputed" else X,
+            X=X[:, rows] if self.is_matrix else X,
             y=self.y[rows],
             weights=None if self.weights is None else self.weights[rows],
             groups=None if self.groups is None else self.groups[rows],

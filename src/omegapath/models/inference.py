@@ -16,7 +16,7 @@ _PENALISED = "A penalised coefficient has no standard error. For one, fit with l
 
 @dataclass(frozen=True)
 class Estimates:
-    """The coefficients at one τ, the intercept first. `note` says why one has no interval."""
+    """The coefficients at one τ, the intercept first. `note` explains an odd interval."""
 
     estimate: np.ndarray
     standard_error: np.ndarray
@@ -32,7 +32,7 @@ class Estimates:
         lower, upper = result.conf_int(level).T / units
         estimate = np.r_[result.fit.intercept, result.fit.coef] / units
         return cls(
-            estimate, result.standard_errors / units, lower, upper, result.p_values, result.reasons
+            estimate, result.standard_errors / units, lower, upper, result.p_values, result.notes
         )
 
     @classmethod

@@ -2,11 +2,11 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 import omegapath as op
+from omegapath.method.intervals.band import holding_median
 from omegapath.models.design import Design
 from omegapath.models.features import Feature
 from omegapath.models.tuning import Tuning, best_gamma
@@ -32,11 +32,8 @@ class Interval:
         """Return lower and upper, on the fitted scale, stretched if need be to hold `median`."""
         if not len(X):
             return np.empty((0, 2))
-        labels: dict[str, Any] = {} if self.within is None else {"within": subgroups}
-        bounds = self.band.predict(X, **labels)
-        if median is None or (self.side != "both" and self.coverage < 0.5):
-            return bounds
-        return np.c_[np.minimum(bounds[:, 0], median), np.maximum(bounds[:, 1], median)]
+        bounds = self.band.predict(X, None if self.within is None else subgroups)
+        return bounds if median is None else holding_median(self.band, bounds, median)
 
     def trial(self, row: np.ndarray) -> None:
         """Raise if it cannot give bounds for one row."""
@@ -64,11 +61,8 @@ def make_interval(
         return sum(design.at_gamma(gamma).cross_validate(tau, lams).scores.min() for tau in taus)
 
     gamma = best_gamma(design, tuning, score) if tuning.chooses_gamma else (tuning.gammas or [])[0]
-    options: dict[str, Any] = design.at_gamma(gamma).options | {"groups": design.groups}
-    if side != "both":
-        options["side"] = side
-    if within is not None:
-        options["within"] = within[1]
+    options = design.at_gamma(gamma).options
+    options |= {"groups": design.groups, "side": side, "within": within[1] if within else None}
     band = op.prediction_interval(design.X, design.y, coverage, lams, **options)
     return Interval(
         coverage, side, within and Feature.learn(within[0], "category", within[1]), band

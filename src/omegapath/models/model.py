@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,18 +12,21 @@ import numpy as np
 import pandas as pd
 
 from omegapath.method.inference.joint import JointEstimates, WaldTest
+from omegapath.method.influence.influential_set import InfluentialSet
 from omegapath.models import frames, inference, saving
 from omegapath.models.cases import Cases
+from omegapath.models.charts import model_charts
 from omegapath.models.design import Design
 from omegapath.models.fitted import Fitted, QuantileFit
 from omegapath.models.hypotheses import restrictions
 from omegapath.models.inference import Estimates, estimates_of, unpenalised
-from omegapath.models.influence import case_table
+from omegapath.models.influence import case_table, influential_set
 from omegapath.models.intervals import Interval, make_interval
 from omegapath.models.new_frames import predict_frame, subgroups_of
 from omegapath.models.printing import Printout
 from omegapath.models.tuning import Tuning
 from omegapath.problem import checks
+from omegapath.reader.table import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,6 +46,7 @@ class Training:
     design: Design
     tuning: Tuning
     frame: pd.DataFrame  # the rows that were used
+    groups: np.ndarray | None  # their groups' labels, as they were given
 
 
 class Regression:
@@ -182,16 +186,38 @@ class Regression:
         table = case_table(training.cases, found, quantile.tau)
         return table[_INFLUENCE_COLUMNS].set_axis(training.frame.index)
 
+    def influential_set(
+        self, term: str, tau: float | None = None, target: str = "sign", **options: Any
+    ) -> InfluentialSet:
+        """A few cases whose deletion reverses a term's "sign", or changes its "significance".
+
+        With ``groups``, whole groups are deleted. The result is that of `influential_set`, as are
+        the ``options`` level, max_share, n_simulations and seed. Its ``cases`` are labels of the
+        data's index, so ``data.drop(found.cases)`` deletes them. The refits keep the penalty, the
+        scaling and any knots of the full fit.
+        """
+        training, quantile = self._trained("influential_set"), self._at(tau)
+        if not training.design.is_linear:
+            raise ValueError(f"A fit with the {self._fitted.kernel} kernel has no coefficients.")
+        if len(places := self._places(term)) != 1:
+            names = listing(self._fitted.coding.terms[place] for place in places)
+            raise ValueError(f"{term!r} has several terms, so name one of them: {names}.")
+        at = places[0], quantile.tau, quantile.lam
+        found = influential_set(training.cases, training.design, *at, target, **options)
+        if training.groups is not None:
+            found = replace(found, groups=pd.unique(training.groups[found.cases]))
+        return replace(found, cases=training.frame.index.to_numpy()[found.cases])
+
     def plot(self, terms: str | Sequence[str] | None = None) -> "Figure":
         """Draw the coefficients against τ, or with one predictor the quantile curves and the data.
 
         Naming ``terms`` draws their coefficients. Returns the matplotlib figure.
         """
-        from omegapath.models.drawing import model_figure  # matplotlib is slow to import
+        from omegapath.plots.charts import figure_of  # matplotlib is slow to import
 
         training = self._trained("plot")
         places = None if terms is None else self._places(terms)
-        return model_figure(self._fitted, training.cases, training.design, places)
+        return figure_of(*model_charts(self._fitted, training.cases, training.design, places))
 
     def to_latex(self) -> str:
         """The printed table as a LaTeX tabular, with its notes. It needs no package."""
@@ -234,7 +260,7 @@ class Regression:
         if (training := self._training) is not None:
             arrays = {n: v for n, v in vars(training.cases).items() if n in _CASE_ARRAYS}
             state |= {"cases": arrays, "tuning": vars(training.tuning), "frame": training.frame}
-            state["jobs"] = training.design.jobs
+            state |= {"groups": training.groups, "jobs": training.design.jobs}
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -243,7 +269,8 @@ class Regression:
             fitted = self._fitted
             cases = Cases(fitted.response, fitted.coding, **state["cases"])
             design = Design.of(cases, fitted.kernel, fitted.l1_ratio, state["jobs"])
-            self._training = Training(cases, design, Tuning(**state["tuning"]), state["frame"])
+            tuning = Tuning(**state["tuning"])
+            self._training = Training(cases, design, tuning, state["frame"], state["groups"])
 
     def _saved(self, intervals: list[Interval]) -> saving.Saved:
         return saving.Saved(self._fitted, self._estimated(), intervals)

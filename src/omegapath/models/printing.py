@@ -136,7 +136,7 @@ def _coefficient_rows(
         cells = []
         for quantile, each in zip(fitted.fits, estimates, strict=True):
             mark = "*" * sum(each.p_value[term] < level for level in _STARS)
-            if each.note[term] and not quantile.lam:
+            if np.isnan(each.standard_error[term]) and not quantile.lam:
                 mark = reasons.setdefault(each.note[term], chr(ord("a") + len(reasons) % 26))
             cells.append((_number(each.estimate[term], digits), mark))
         rows.append((fitted.terms[term], cells))
@@ -182,6 +182,8 @@ def _about(fitted: Fitted, estimates: list[Estimates]) -> list[str]:
         kind = "Sandwich" if source.groups is None else "Clustered sandwich"
         levels = ", ".join(f"{'*' * k} p < {level:g}" for k, level in enumerate(_STARS, start=1))
         notes.append(f"{kind} standard errors in parentheses. {levels}.")
+    if any((np.isfinite(e.standard_error) & (np.array(e.note) != "")).any() for e in estimates):
+        notes.append("Some standard errors are widened, because few cases inform them.")
     return notes
 
 

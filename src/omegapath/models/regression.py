@@ -105,7 +105,9 @@ def regression(
     )
     fits = [_fit(design, tau, tuning) for tau in taus]
     fitted = Fitted(parsed.text, cases.response, cases.coding, kernel, l1_ratio, fits, source)
-    return Regression(fitted, Training(cases, design, tuning, frame[kept]))
+    labels = frame[frames.find(frame, groups)] if isinstance(groups, str) else groups
+    labels = None if labels is None else np.asarray(labels)[kept]
+    return Regression(fitted, Training(cases, design, tuning, frame[kept], labels))
 
 
 def _fit(design: Design, tau: float, tuning: Tuning) -> QuantileFit:

@@ -1,26 +1,22 @@
-"""Drawing shared by the paper's figures and the analysis report. Internal.
+"""Drawing with matplotlib: the paper's figures, and a model's plot. Internal.
 
 Everything here reads the tidy tables of `omegapath.tidy`, never the solver's results.
 """
 
 from omegapath.plots.panels import cv_curve, influence_graphs, residual_leverage, shaded_scatter
-from omegapath.plots.screen import log_axes, panel_style
 from omegapath.plots.style import (
-    COLORS,
-    GREY,
     LINE_STYLES,
     MARKERS,
     PAGE_WIDTH,
     SHADES,
-    can_draw,
     literal,
-    png_bytes,
     save,
     style,
     subplots,
     tau_label,
     type_size,
 )
+from omegapath.tidy.palette import COLORS, GREY
 
 __all__ = [
     "COLORS",
@@ -29,13 +25,9 @@ __all__ = [
     "MARKERS",
     "PAGE_WIDTH",
     "SHADES",
-    "can_draw",
     "cv_curve",
     "influence_graphs",
     "literal",
-    "log_axes",
-    "panel_style",
-    "png_bytes",
     "residual_leverage",
     "save",
     "shaded_scatter",

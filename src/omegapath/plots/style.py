@@ -1,6 +1,5 @@
 """One colour-blind-safe print style, and saving that gives the same bytes every time."""
 
-import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,13 +11,10 @@ import numpy as np
 from cycler import cycler
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.font_manager import findfont, get_font
 
 from omegapath.plots.fitting import lay_out
+from omegapath.tidy.palette import COLORS
 
-# Okabe and Ito's palette, without the yellow that vanishes on white.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-GREY = "#9A9A9A"
 LINE_STYLES = ("-", "--", "-.", ":")
 MARKERS = ("o", "s", "^", "D", "v", "P")
 # Light to dark, so that the order survives printing in grey.
@@ -113,26 +109,12 @@ def save(figure: Figure, *paths: str | os.PathLike[str], dpi: float = _DPI) -> N
             figure.savefig(path, dpi=dpi, metadata=_NO_STAMPS[path.suffix])
 
 
-def png_bytes(figure: Figure) -> bytes:
-    """Render the figure for embedding in a report."""
-    buffer = io.BytesIO()
-    with style():
-        figure.savefig(buffer, format="png", metadata=_NO_STAMPS[".png"])
-    return buffer.getvalue()
-
-
 def literal(text: object, limit: int = 40) -> str:
     """Return a user's text as a one-line label in which `$` does not start a formula."""
     line = " ".join(str(text).split())
     if len(line) > limit:
         line = line[: limit - 1] + "…"
     return line.replace("$", r"\$")
-
-
-def can_draw(text: str) -> bool:
-    """Tell whether the style's font has every character of the text."""
-    font = get_font(findfont(_FONT))
-    return all(font.get_char_index(ord(character)) for character in text)
 
 
 def tau_label(tau: float) -> str:

@@ -51,4 +51,5 @@ def format_cell(value: object, digits: int = 4) -> str:
 
 def _data_uri(image: bytes | str | os.PathLike[str]) -> str:
     content = image if isinstance(image, bytes) else Path(image).read_bytes()
-    return "data:image/png;base64," + base64.b64encode(content).decode("ascii")
+    kind = "svg+xml" if content.startswith(b"<svg") else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode('ascii')}"

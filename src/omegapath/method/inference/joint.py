@@ -32,6 +32,8 @@ class WaldTest:
         Why there is no test, as a sentence, in which case both numbers are NaN; otherwise "".
     """
 
+    __module__ = "omegapath"  # so that its pickle names a public class
+
     statistic: float
     degrees_of_freedom: tuple[int, int]
     p_value: float

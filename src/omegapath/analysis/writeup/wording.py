@@ -1,11 +1,12 @@
 """Numbers, cases and values, as the findings and the report write them."""
 
 import math
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from omegapath import report
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.inventory import show_date
 from omegapath.models.features import Feature
@@ -15,9 +16,23 @@ _MOST_VALUES = 4
 
 
 def amount(value: float, digits: int = 4) -> str:
-    if 10 ** (digits - 1) <= abs(value) < 1e12:
+    if np.isnan(value):
+        return "–"
+    if 10**digits - 0.5 <= abs(value) < 1e12:
         return f"{value:,.0f}"
-    return f"{value + 0.0:.{digits}g}"
+    return f"{value + 0.0:,.{digits}g}"
+
+
+def signed(value: float) -> str:
+    return "+" * int(value > 0) + amount(value, 3)
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def at_taus(taus: Iterable[float]) -> str:
+    return f"at τ = {listed([f'{tau:g}' for tau in taus])}"
 
 
 def percent(share: float) -> str:
@@ -31,7 +46,7 @@ def interval(lower: float, upper: float) -> str:
     """Return the ends, with enough digits to show the width."""
     size, width = max(abs(lower), abs(upper)), upper - lower
     digits = max(3, math.ceil(math.log10(size / width)) + 2) if 0 < width < math.inf else 3
-    return " to ".join(report.format_cell(end, digits) for end in (lower, upper))
+    return " to ".join(amount(end, digits) for end in (lower, upper))
 
 
 def count(number: int, noun: str) -> str:
@@ -67,12 +82,17 @@ def _rarity(dataset: Dataset, feature: Feature, case: int) -> tuple[float, float
     side = "high" if value >= median else "low"
     beyond = np.count_nonzero(cells >= value if side == "high" else cells <= value)
     place = f"the {side}est" if beyond == 1 else f"among the {beyond:,} {side}est"
-    shown, usual = (_value(feature, each) for each in (value, median))
+    shown, usual = (value_of(feature, each) for each in (value, median))
     distance = abs(value - median) / np.abs(cells - median).mean()
     return 2 * beyond / cases, -distance, f"{feature.name} = {shown} ({place}; median {usual})"
 
 
-def _value(feature: Feature, value: float) -> str:
+def value_of(feature: Feature, value: Any, digits: int = 5) -> str:
+    if feature.levels:
+        return str(value)
+    if feature.type == "boolean":
+        return ("no", "yes")[int(value)]
     if feature.type == "date":
         return show_date(value)
-    return f"{value + 0.0:.0f}" if 1e4 <= abs(value) < 1e12 else f"{value + 0.0:.5g}"
+    is_whole = 10 ** (digits - 1) <= abs(value) < 1e12
+    return f"{value + 0.0:.0f}" if is_whole else f"{value + 0.0:.{digits}g}"

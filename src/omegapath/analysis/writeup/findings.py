@@ -1,0 +1,99 @@
+"""What the analysis found, in sentences."""
+
+import numpy as np
+
+from omegapath import report
+from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.study import Study
+from omegapath.analysis.writeup import cautions, effects, focus, tables
+from omegapath.analysis.writeup.wording import amount, at_taus, case_name, count, listed
+from omegapath.models.charts import effect_sizes
+
+_NAMED_TERMS = 5
+_ASCII = {"τ": "tau", "λ": "lambda", "γ": "gamma", "²": "2"}
+
+
+def terminal_summary(dataset: Dataset, study: Study) -> str:
+    def plain(text: str) -> str:
+        return text.replace("τ = ", "tau = ")
+
+    table = tables.overview(dataset, study).map(report.format_cell)
+    for sign, spelling in _ASCII.items():
+        table.columns = table.columns.str.replace(sign, spelling)
+    lines = [f"{dataset.response.name!r}: {dataset.size}", table.to_string(index=False)]
+    for each in study.focus:
+        lines += [f"Focus: {plain(text)}" for text in focus.sentences(dataset, study, each)]
+    lines += [f"Caution: {plain(text)}" for text in cautions.cautions(dataset, study)]
+    return "\n".join(lines)
+
+
+def of_effects(dataset: Dataset, study: Study) -> list[str]:
+    if study.effects is None:
+        return []
+    told = {term for each in study.focus for term in each.terms}
+    said = effects.sentences(dataset, study.effects, study.tangles, told)
+    return list(filter(None, [effects.overview(study.effects), *said, effects.gaps(study.effects)]))
+
+
+def of_fit(dataset: Dataset, study: Study) -> list[str]:
+    sentences = [_skill(study), _selection(dataset, study), _influence(study)]
+    return list(filter(None, sentences))
+
+
+def _skill(study: Study) -> str:
+    scores = [(q.assessment.pseudo_r2, q.tau) for q in study.rising]
+    if np.isnan(scores).any():
+        return ""
+    shown = [f"{round(score, 2) + 0.0:.2f} at τ = {tau:g}" for score, tau in scores]
+    if len(shown) > _NAMED_TERMS:
+        shown = [f"between {min(scores)[0]:.2f} and {max(scores)[0]:.2f}"]
+    sentence = (
+        f"The held-out pseudo-R² is {listed(shown)}. That is the share of a constant's loss that "
+        "the model saves on cases left out of its fit."
+    )
+    if nested := [q for q in study.rising if q.assessment.folds]:
+        where = f" {at_taus([q.tau for q in nested])}" * (len(nested) < len(scores))
+        sentence += (
+            f" The best of many penalties could owe much to luck here, so{where} the score is from "
+            f"{nested[0].assessment.folds} folds, each predicted by a model tuned without it."
+        )
+    return sentence
+
+
+def _selection(dataset: Dataset, study: Study) -> str:
+    if not study.paths:
+        return ""
+    kept = [q.fit.coef != 0 for q in study.rising]
+    sizes = listed(
+        [f"{k.sum():,} at τ = {q.tau:g}" for k, q in zip(kept, study.rising, strict=True)]
+    )
+    sentence = f"Of {count(len(dataset.terms), 'term')}, the fit keeps {sizes}."
+    if not any(each[dataset.is_penalized].any() for each in kept):
+        return sentence
+    if not any(q.assessment.has_skill for q in study.quantiles):
+        return (
+            f"{sentence} They are not findings: the model shows no clear skill, and a lasso keeps "
+            "terms from pure noise too. That a term stays whichever case is deleted is no "
+            "evidence of a real effect."
+        )
+    moves = effect_sizes(study.fitted, dataset)
+    largest = [
+        dataset.terms[at] for at in np.argsort(-moves, kind="stable")[:_NAMED_TERMS] if moves[at]
+    ]
+    if study.effects is None and largest:
+        sentence += f" It leans most on {listed(largest)}."
+    return (
+        f"{sentence} A kept term may only stand in for others like it, and that it stays whichever "
+        "case is deleted is no evidence of a real effect."
+    )
+
+
+def _influence(study: Study) -> str:
+    quantile = max(study.quantiles, key=lambda q: q.cases["cooks_distance"].max())
+    if quantile.top.empty:
+        return "No single case moves the fit when it is deleted."
+    case = quantile.top.iloc[0]
+    return (
+        f"The case whose deletion moves the fit most is {case_name(case)}, with a Cook's distance "
+        f"of {amount(case['cooks_distance'], 3)} at τ = {quantile.tau:g}."
+    )

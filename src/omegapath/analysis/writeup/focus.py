@@ -1,0 +1,200 @@
+"""The sections of `--focus`, which lead the report."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import omegapath as op
+from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.focus import Focus, Search
+from omegapath.analysis.study import Study
+from omegapath.analysis.writeup import effects, figures, tables
+from omegapath.analysis.writeup.wording import amount, count, listed, signed
+from omegapath.tidy.charts import Axis, Chart, Series
+from omegapath.tidy.palette import ordered_colors
+
+_NAMED_ROWS = 5
+_MOST_TOLD = 3  # quantiles at which the sets get a sentence
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    sentences: list[str]
+    estimates: tables.SideBySide
+    sets: pd.DataFrame
+    panels: list[figures.Panel]
+
+
+def sections(dataset: Dataset, study: Study) -> list[Section]:
+    found = []
+    for each in study.focus:
+        places = [term + 1 for term in each.terms]
+        if study.effects:
+            estimates = tables.estimates(dataset, study.effects, places)
+        else:
+            estimates = tables.coefficients(dataset, study, places)
+        panels = []
+        if each.tangle and each.tangle.profile:
+            panels += figures.profile_panels(dataset, study, each.tangle.profile)
+        for term in each.singles:
+            panels += [figures.slope_panel(study, term), *_deletions(dataset, study, each, term)]
+        told = sentences(dataset, study, each)
+        found.append(Section(each.name, told, estimates, _sets_table(dataset, each), panels))
+    return found
+
+
+def sentences(dataset: Dataset, study: Study, focus: Focus) -> list[str]:
+    said, known = [], study.effects
+    if known is None:
+        for term in focus.singles:
+            values = [
+                f"{signed(q.coefficients.iloc[term + 1])} at τ = {q.tau:g}" for q in study.rising
+            ]
+            said.append(f"The coefficient of {dataset.terms[term]} is {listed(values)}.")
+        shrunken = "These are shrunken by the penalty, and" if study.central.lam else "These"
+        said.append(f"{shrunken} have no intervals: the cases are too few for so many terms.")
+    elif focus.tangle:
+        said.append(effects.of_tangle(dataset, known, focus.tangle))
+        if focus.singles:
+            said.append(
+                "A coefficient below holds where the columns that it is paired with are 0, or at "
+                "their reference level."
+            )
+    elif all(map(known.entanglement.is_plain, focus.terms)):
+        said += [effects.of_term(dataset, known, term, is_whole=True) for term in focus.singles]
+    if known and len(study.quantiles) > 1:
+        said.append(_difference(focus))
+    if 0 < len(focus.singles) < len(focus.terms):
+        said.append(
+            f"Only {len(focus.singles)} of its {len(focus.terms):,} terms were searched for sets."
+        )
+    for term in focus.singles:
+        said += _rests_on(dataset, study, focus, term)
+    return said
+
+
+def _difference(focus: Focus) -> str:
+    test = focus.equal_slopes
+    if test is None or test.reason:
+        why = test.reason if test else "That needs intervals at two of them."
+        return f"There is no test of whether it differs between quantiles. {why}"
+    verdict = "differs" if test.p_value < 0.05 else "shows no clear difference"
+    scale = f"between τ = {listed([f'{tau:g}' for tau in focus.tested_taus])}"
+    freedom = " and ".join(f"{number:,}" for number in test.degrees_of_freedom)
+    return (
+        f"The effect of {focus.name} {verdict} {scale}: F = {amount(test.statistic, 3)} on "
+        f"{freedom} degrees of freedom, {_p(test.p_value)}."
+    )
+
+
+def _rests_on(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[str]:
+    """Tell the sets at each τ where there is an effect to overturn."""
+    searches, known = [each for each in focus.searches if each.term == term], study.effects
+    taus = list(dict.fromkeys(each.tau for each in searches))
+    if known:
+        strengths = dict(
+            zip(known.taus, known.t[:, term + 1] * known.is_clear[:, term + 1], strict=True)
+        )
+        taus = sorted((tau for tau in taus if strengths[tau]), key=lambda tau: -strengths[tau])
+    unit, units = _units(dataset)
+    which = f"For {dataset.terms[term]} at" if len(focus.terms) > 1 else "At"
+    said = []
+    for tau in sorted(taus[:_MOST_TOLD]):
+        results = [each.result for each in searches if each.tau == tau]
+        parts, sign = (
+            [],
+            "reverses its sign" if known or not study.paths else "takes it to 0 or beyond",
+        )
+        for result in results:
+            outcome = sign if result.target == "sign" else "makes its interval include 0"
+            if not result.found:
+                parts.append(
+                    f"no set of up to {count(result.limit, unit)} was found whose deletion "
+                    + outcome
+                )
+                continue
+            usual = f" ({_usual(result)} is usual for an effect this clear)" * bool(
+                len(result.usual_sizes)
+            )
+            parts.append(f"deleting {result.size:,} of the {count(units, unit)} {outcome}{usual}")
+        said.append(f"{which} τ = {tau:g}, {'; '.join(parts)}.")
+    return said
+
+
+def _units(dataset: Dataset) -> tuple[str, int]:
+    counted = np.ones(len(dataset.y), bool) if dataset.weights is None else dataset.weights > 0
+    if dataset.groups is None:
+        return "case", int(counted.sum())
+    return "group", len(set(dataset.groups[counted]))
+
+
+def _ends(result: op.InfluentialSet) -> np.ndarray:
+    """The first estimate and the last, which may be 0 but for rounding."""
+    ends = result.estimates[[0, -1]]
+    return np.where(np.abs(ends) > 1e-9 * np.abs(ends).max(), ends, 0.0)
+
+
+def _usual(result: op.InfluentialSet) -> str:
+    return (
+        f"{result.usual_size:,.0f}"
+        if result.usual_size <= result.limit
+        else f"over {result.limit:,}"
+    )
+
+
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.{3 if 0.045 < value < 0.055 else 2}g}"
+
+
+def _sets_table(dataset: Dataset, focus: Focus) -> pd.DataFrame:
+    def line(search: Search) -> dict[str, object]:
+        result = search.result
+        aim = "Reverse the sign"
+        if result.target == "significance":
+            aim = "Lose significance" if result.p_values[0] < 0.05 else "Gain significance"
+        members = (
+            dataset.cases["row"].to_numpy()[result.cases]
+            if result.groups is None
+            else result.groups
+        )
+        before, after = (amount(value, 3) for value in _ends(result))
+        return {
+            "Term": dataset.terms[search.term],
+            "τ": search.tau,
+            "To": aim,
+            "Delete": f"{result.size:,}" if result.found else f"none found in {result.limit:,}",
+            "Usual": _usual(result) if len(result.usual_sizes) else "–",
+            "Estimate": f"{before} to {after}" if result.found else before,
+            "Rows" if result.groups is None else "Groups": ", ".join(
+                map(str, members[:_NAMED_ROWS])
+            )
+            + ", …" * (len(members) > _NAMED_ROWS),
+        }
+
+    table = pd.DataFrame(map(line, focus.searches))
+    return table.drop(columns="Term") if len(focus.terms) == 1 and len(table) else table
+
+
+def _deletions(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[figures.Panel]:
+    colors = dict(
+        zip([q.tau for q in study.rising], ordered_colors(len(study.rising)), strict=True)
+    )
+    series = [
+        Series(
+            "line",
+            each.result.n_deleted,
+            each.result.estimates,
+            colors[each.tau],
+            f"τ = {each.tau:g}",
+        )
+        for each in focus.searches
+        if each.term == term and each.result.target == "sign" and each.result.found
+    ]
+    if not series:
+        return []
+    longest = max(np.max(each.x) for each in series)
+    ticks = {float(k): str(k) for k in range(int(longest) + 1)} if longest < 6 else None
+    x = Axis(f"{_units(dataset)[0].title()}s deleted", ticks=ticks)
+    return [figures.panel(Chart(dataset.terms[term], x, Axis("Estimate", rule=0), series), 140)]

@@ -1,0 +1,172 @@
+"""The report's tables: the results, cut and rounded for reading."""
+
+import textwrap
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from omegapath import report
+from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.readings import Effects
+from omegapath.analysis.study import Quantile, Study
+from omegapath.analysis.writeup.wording import amount, case_name, interval, percent, unusual_values
+from omegapath.models.charts import effect_sizes
+from omegapath.reader.table import listing
+
+_SHOWN_COLUMNS = 200
+_SHOWN_CHARACTERS = 70
+_TOP_COLUMNS = {
+    "row": "Row",
+    "id": "Id",
+    "response": "Response",
+    "fitted": "Fitted",
+    "loo_prediction": "LOO prediction",
+    "leverage": "Leverage",
+    "cooks_distance": "Cook's distance",
+}
+
+
+class Cell(NamedTuple):
+    number: str
+    beneath: str = ""
+    is_bold: bool = False
+
+
+class SideBySide(NamedTuple):
+    """A row for each term, and a column for each τ."""
+
+    taus: list[float]
+    rows: list[tuple[str, list[Cell]]]
+    notes: list[str]
+
+
+def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "τ": q.tau,
+            "λ": q.lam,
+            "γ": q.gamma,
+            "LOO loss" if dataset.groups is None else "Grouped CV loss": q.loss,
+            "Coverage": q.assessment.at_or_below,
+            "Most influential": "none" if q.top.empty else case_name(q.top.iloc[0]),
+            "Cook's distance": q.cases["cooks_distance"].max(),
+            "Pseudo-R²": q.assessment.pseudo_r2,
+        }
+        for q in study.quantiles
+    )
+    return table if study.tuning.chooses_gamma else table.drop(columns="γ")
+
+
+def leading_terms(
+    dataset: Dataset, study: Study, count: int, *, is_kept: bool = False
+) -> list[int]:
+    """Return the places of the clearest terms, or else of those that move the fit most.
+
+    With `is_kept`, or with no unpenalised fit, a term that no fit keeps is not among them.
+    """
+    if not study.inference:
+        return []
+    sizes = effect_sizes(study.fitted, dataset)
+    if study.effects and not is_kept:
+        return sorted(np.lexsort((-sizes, -study.effects.t[:, 1:].max(axis=0)))[:count].tolist())
+    largest = np.argsort(-sizes, kind="stable")[:count]
+    return sorted(term for term in largest.tolist() if sizes[term] or not study.paths)
+
+
+def estimates(dataset: Dataset, effects: Effects, places: list[int]) -> SideBySide:
+    """`places` count the intercept as 0."""
+    names, reasons, rows = ["(intercept)", *dataset.terms], dict[str, int](), []
+    for place in places:
+        cells = []
+        for at in range(len(effects.taus)):
+            lower, upper = effects.lower[at, place], effects.upper[at, place]
+            if effects.has_interval[at, place]:
+                beneath = interval(lower, upper) + " †" * bool(effects.note[at, place])
+            else:
+                beneath = f"note {reasons.setdefault(effects.note[at, place], len(reasons) + 1)}"
+            number = amount(effects.estimate[at, place], 3)
+            cells.append(Cell(number, beneath, bool(effects.is_clear[at, place] and place)))
+        rows.append((names[place], cells))
+    notes = [f"Note {number}: no interval. {reason}" for reason, number in reasons.items()]
+    if any(cell.beneath.endswith("†") for _, cells in rows for cell in cells):
+        notes.append("† Widened, because few cases inform it. inference.csv has the details.")
+    return SideBySide(effects.taus, rows, notes)
+
+
+def coefficients(dataset: Dataset, study: Study, places: list[int]) -> SideBySide:
+    """Those of the penalised fits, with how often the lasso keeps each."""
+    values = [dataset.without_rounding(q.coefficients.to_numpy()) for q in study.rising]
+    rows = [
+        (
+            study.central.coefficients.index[place],
+            [
+                Cell(
+                    amount(fit[place], 3),
+                    "" if np.isnan(share := q.selection[place]) else f"kept in {percent(share)}",
+                )
+                for q, fit in zip(study.rising, values, strict=True)
+            ],
+        )
+        for place in places
+    ]
+    return SideBySide([q.tau for q in study.rising], rows, [])
+
+
+def without_blanks(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[:, (table != "").any()]
+
+
+def column_table(columns: pd.DataFrame) -> pd.DataFrame:
+    """Return columns.csv for the page: those in use first, ranges rounded, levels cut short."""
+
+    def held(line: Any) -> str:
+        if line.minimum:
+            ends = [line.minimum, line.maximum]
+            if line.type != "date":
+                ends = [report.format_cell(float(end), digits=6) for end in ends]
+            return " to ".join(ends)
+        levels = textwrap.shorten(line.levels, _SHOWN_CHARACTERS, placeholder=" …")
+        return levels if levels == line.levels else f"{levels} ({line.distinct:,} in all)"
+
+    shown = columns.sort_values("role", key=lambda role: role == "unused", kind="stable")
+    shown = shown.head(_SHOWN_COLUMNS)
+    return pd.DataFrame(
+        {
+            "Column": shown["column"],
+            "Role": shown["role"],
+            "Type": shown["type"],
+            "Range or levels": [held(line) for line in shown.itertuples()],
+            "Missing": shown["missing"],
+        }
+    )
+
+
+def top_table(dataset: Dataset, study: Study, quantile: Quantile) -> pd.DataFrame:
+    table = without_blanks(quantile.top[list(_TOP_COLUMNS)]).rename(columns=_TOP_COLUMNS)
+    if quantile.has_leverage and quantile.top["leverage"].any():
+        shown = quantile.top["leverage"].map(report.format_cell)
+        table["Leverage"] = shown.mask(quantile.top["side"] == "elbow", "on the fit")
+    else:
+        table = table.drop(columns="Leverage", errors="ignore")
+    cases = quantile.top["case"]
+    if study.fitted.kernel != "precomputed":
+        table["Unusual predictors"] = [unusual_values(dataset, case) for case in cases]
+    if study.paths:
+        table["Without it"] = [_selection_change(quantile, case) for case in cases]
+    return table
+
+
+def _selection_change(quantile: Quantile, case: int) -> str:
+    before, after = (fit.iloc[1:] != 0 for fit in (quantile.coefficients, quantile.deletions[case]))
+    changes = {"In": before.index[after > before], "Out": before.index[after < before]}
+    told = [f"{way}: {listing(terms, 3)}." for way, terms in changes.items() if len(terms)]
+    return " ".join(told) or "The same terms."
+
+
+def deletion_table(dataset: Dataset, quantile: Quantile, places: list[int]) -> pd.DataFrame:
+    rows = quantile.top.set_index("case")["row"]
+    fits = {"All cases": quantile.coefficients}
+    fits |= {f"Without row {rows[case]}": fit for case, fit in quantile.deletions.items()}
+    columns = {title: dataset.without_rounding(fit.to_numpy()) for title, fit in fits.items()}
+    return pd.DataFrame({"Term": quantile.coefficients.index, **columns}).iloc[places]
