@@ -37,7 +37,7 @@ def fewest_by_exhaustion(x, y, tau, most):
 @pytest.mark.parametrize("enumerates", [True, False])
 def test_tiny_tables_against_exhaustive_search(enumerates, monkeypatch):
     if not enumerates:  # as on larger tables
-        monkeypatch.setitem(set_search._MOST_ENUMERATED, "sign", 0)
+        monkeypatch.setattr(set_search, "_ENUMERATED_WORK", 0)
     sizes = []
     for seed in range(30):
         (X, y), tau = table(11, 0.5, seed, p=1), (0.47, 0.29, 0.71)[seed % 3]

@@ -19,6 +19,7 @@ from omegapath.solver.fit.solve import solve
 Threshold = Callable[[Floats], float]
 
 _ROUNDING = 1e-9  # relative to the coefficient that would explain the response's whole spread
+_SMALL_CELLS = 10_000
 _THRESHOLD_WORK = 8  # refits
 _MOST_FACTORISED = 200  # columns
 
@@ -42,7 +43,9 @@ class Finding:
     ) -> None:
         self.inputs, self.lam, self.column, self.units = inputs.at_penalty(lam), lam, column, units
         self.n_units, self.threshold = int(units.max()) + 1, threshold
-        self.work = 0  # so far, in refits
+        # Work is counted in refits of a small table, and not timed, so that results repeat.
+        self.work, self._refit_work = 0.0, max(1.0, inputs.X.size / _SMALL_CELLS)
+        self.verdict_work = self._refit_work * (_THRESHOLD_WORK if threshold else 1)
         self._verdicts: dict[bytes, tuple[bool, float]] = {}
         self._reduction = Reduction(self.inputs)
         self._state = self._reduction.new_state()
@@ -61,13 +64,13 @@ class Finding:
         )
         self._lams = lam * np.append(0.0, penalised)
 
-        estimate = self.estimate(self.full)
+        self.work, estimate = 0.0, self.estimate(self.full)
         self.sign = -1.0 if estimate < 0 else 1.0
         self.boundary = threshold(inputs.weights) if threshold else 0.0
         self.must_shrink = abs(estimate) > self.boundary
 
     def refit(self, deleted: Ints) -> Refit:
-        self.work += 1
+        self.work += self._refit_work
         is_kept = np.ones(self.n_units, bool)
         is_kept[deleted] = False
         weights = self.inputs.weights * is_kept[self.units]
@@ -85,10 +88,6 @@ class Finding:
         """How far the estimate has still to move, if the boundary stays where it is."""
         return (self.sign * self.estimate(refit) - boundary) * (1.0 if self.must_shrink else -1.0)
 
-    def overturns(self, deleted: Ints) -> bool:
-        known = self._verdicts.get(np.sort(deleted).tobytes())
-        return (known or self.judge(self.refit(deleted)))[0]
-
     def judge(self, refit: Refit) -> tuple[bool, float]:
         """Whether the finding is overturned, and the boundary: NaN if the estimate has none."""
         if (key := np.sort(refit.deleted).tobytes()) not in self._verdicts:
@@ -98,7 +97,7 @@ class Finding:
     def _verdict(self, refit: Refit) -> tuple[bool, float]:
         estimate = self.estimate(refit)
         if self.threshold:
-            self.work += _THRESHOLD_WORK
+            self.work += self.verdict_work
             boundary = self.threshold(refit.weights)
             return bool(boundary >= 0 and (abs(estimate) > boundary) != self.must_shrink), boundary
         is_dropped = estimate == 0 and self.inputs.l1_ratio * self._lams[self.column + 1] > 0

@@ -24,7 +24,6 @@ from omegapath.storage.pickling import result
 _MOST_STEPS = 1000  # estimates along the way
 _FEWEST_SIMULATIONS, _MOST_SIMULATIONS = 3, 15
 _SIMULATED_WORK = 1200  # refits of a small table, or about a second
-_SMALL_CELLS = 10_000
 
 
 @result()
@@ -244,7 +243,7 @@ def _sizes(findings: Iterable[Finding], limit: int, is_budgeted: bool) -> list[f
     for finding in findings:
         found = smallest_set(finding, limit)
         sizes.append(math.inf if found is None else len(found))
-        work += finding.work * max(1.0, finding.inputs.X.size / _SMALL_CELLS)
+        work += finding.work
         if is_budgeted and len(sizes) >= _FEWEST_SIMULATIONS and work > _SIMULATED_WORK:
             break
     return sizes

@@ -11,16 +11,15 @@ from math import comb
 import numpy as np
 
 from omegapath.engine.core.arrays import Ints
-from omegapath.method.influence.finding import Finding
+from omegapath.method.influence.finding import Finding, Refit
 
 _WIDTHS = (1.0, 0.4, 2.5, 0.15)  # of the smoothing; no one of them always wins
 _STRIDE = 12  # a step deletes one in so many of the units that seem to be still needed
 _NEAR = 3  # units that seem to be still needed
-_FAR = 0.5  # of the boundary
-_TRIED_EXACTLY = 8
-_MOST_ENUMERATED = {"sign": 500, "significance": 70}  # sets of one size
+_DRIFT = 7  # one deletion moves a standard error by less than this share, over √n
 _MOST_REGROWN = 60  # units; a larger set gains little
-_MOST_REFUSALS = 40  # in a row, of units to put back
+_WORK = 2500  # refits of a small table, after which no further attempt starts
+_ENUMERATED_WORK = 600  # on all the sets of one size
 
 
 def smallest_set(finding: Finding, limit: int) -> Ints | None:
@@ -28,11 +27,12 @@ def smallest_set(finding: Finding, limit: int) -> Ints | None:
     best = None
 
     def attempt(start: Ints, width: float) -> Ints | None:
+        if finding.work > _WORK:
+            return best
         # A set that is a little longer than the best can still be pruned to less.
         found = _grown(
             finding, start, width, limit if best is None else min(limit, len(best) * 5 // 4)
         )
-        found = None if found is None else _pruned(finding, found)
         return found if found is not None and (best is None or len(found) <= len(best)) else best
 
     for width in _WIDTHS:
@@ -47,12 +47,11 @@ def smallest_set(finding: Finding, limit: int) -> Ints | None:
 def _enumerated(finding: Finding, most: int, best: Ints | None) -> Ints | None:
     """Try every set of up to ``most`` units, as far as they are few and one could be missed."""
     units = np.unique(finding.units[finding.full.weights > 0])
-    budget = _MOST_ENUMERATED["significance" if finding.threshold else "sign"]
     for size in range(1, most + 1) if most <= _NEAR + 1 else ():
-        if comb(len(units), size) > budget:
+        if comb(len(units), size) * finding.verdict_work > _ENUMERATED_WORK:
             break
         for deleted in map(np.array, combinations(units, size)):
-            if finding.overturns(deleted):
+            if finding.judge(finding.refit(deleted))[0]:
                 return deleted
     return best
 
@@ -65,17 +64,16 @@ def _grown(finding: Finding, start: Ints, width: float, limit: int) -> Ints | No
         ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > -np.inf) - 1]
         reached = np.cumsum(gains[ranked].clip(min=0))
         needed = 1 + int(np.searchsorted(reached, finding.distance(refit, boundary)))
-        steps = [ranked[: max(1, min(needed, room) // _STRIDE)]]
+        steps = [ranked[: max(1, min(room, min(needed, limit) // _STRIDE))]]
         if needed <= _NEAR:
-            steps += list(ranked[1:_TRIED_EXACTLY, None])
+            steps += list(ranked[1 : _patience(finding) // 5, None])
         following, steps_taken = [], steps_taken + 1
         for step in steps:
             trial = finding.refit(np.append(refit.deleted, step))
-            # Far from the boundary, a standard error is worth its cost only now and then.
-            is_far = finding.distance(trial, boundary) > _FAR * boundary and steps_taken % 5
+            is_far = _is_far(finding, trial, boundary) and steps_taken % 5  # the boundary drifts
             is_overturned, bound = (False, boundary) if is_far else finding.judge(trial)
             if is_overturned:
-                return trial.deleted
+                return _pruned(finding, trial.deleted, bound)
             if not np.isnan(bound):
                 following.append((trial, bound))
         if not following:
@@ -84,13 +82,24 @@ def _grown(finding: Finding, start: Ints, width: float, limit: int) -> Ints | No
     return None
 
 
-def _pruned(finding: Finding, deleted: Ints) -> Ints:
-    refusals = 0
-    while refusals < min(len(deleted), _MOST_REFUSALS) and len(deleted) > 1:
-        place = len(deleted) - 1 - refusals
-        fewer = np.delete(deleted, place)
-        if finding.overturns(fewer):
-            deleted, refusals = fewer, 0
+def _pruned(finding: Finding, deleted: Ints, boundary: float) -> Ints:
+    """Put back units, the last first, going round until too many in a row are needed."""
+    place, refusals = len(deleted), 0
+    while refusals < min(len(deleted), _patience(finding)) and len(deleted) > 1:
+        place = (place - 1) % len(deleted)
+        trial = finding.refit(np.delete(deleted, place))
+        if not _is_far(finding, trial, boundary) and finding.judge(trial)[0]:
+            deleted, refusals = trial.deleted, 0
         else:
             refusals += 1
     return deleted
+
+
+def _is_far(finding: Finding, refit: Refit, boundary: float) -> bool:
+    """Whether a fresh standard error is too unlikely to change the verdict to be worth its cost."""
+    return finding.distance(refit, boundary) > boundary * min(0.5, _DRIFT / finding.n_units**0.5)
+
+
+def _patience(finding: Finding) -> int:
+    """How many verdicts to spend on saving one unit."""
+    return int(np.clip(_WORK / finding.verdict_work, 5, 40))
