@@ -102,6 +102,11 @@ def test_a_column_and_its_square_get_one_curve(analyze, trial, options):
     assert float(re.search(r"peaks at 500 at ([\d.]+)", text)[1]) == pytest.approx(45, abs=0.3)
 
 
+def test_a_logarithm_follows_from_its_column_and_not_the_reverse(analyze, trial):
+    table = trial.assign(ln=np.log(trial["age"]))[["ln", "age", "price"]]
+    assert "age moves together with ln" in lead(analyze(table, "--tau", 0.5, "--lam", 0))
+
+
 def test_a_product_of_two_columns_is_an_interaction(analyze, trial):
     table = trial.assign(both=trial["treat"] * trial["age"])
     text = lead(

@@ -45,6 +45,14 @@ def test_a_dot_is_the_default_features(analyze, homes):
     pd.testing.assert_frame_equal(run.table("coefficients"), expected)
 
 
+def test_a_response_of_two_columns(analyze, homes):
+    formula = "log(price / rooms) ~ rooms"
+    run = analyze(homes, "--formula", formula, "--tau", 0.3, "--lam", 0, response=None)
+    expected = op.fit(homes["rooms"], np.log(homes["price"] / homes["rooms"]), 0.3, 0)
+    assert_allclose(run.table("cases")["fitted"], np.exp(expected.predict(homes["rooms"])))
+    assert "Quantile regression of price / rooms" in run.report
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -140,6 +140,7 @@ def test_any_name_and_any_level_is_only_text(workers, tmp_path, monkeypatch):
         ("wage ~ years - 1", "always has an intercept"),
         ("years + school", "needs a response"),
         ("wage + w ~ years", "must be one variable"),
+        ("log(wage) ~ years + wage", "'wage' is the response"),
         ("region ~ years", "'region' must hold numbers"),
         ("wage ~ log(region)", "'region' is a category"),
         ("wage ~ log(years, 2)", r"log\(\) takes 1 argument"),

@@ -63,6 +63,12 @@ def test_hypotheses_in_words(workers, hypothesis, rows, values):
     assert model.test(hypothesis).degrees_of_freedom[0] == 2 * len(rows)
 
 
+def test_a_category_goes_by_its_column_or_as_it_was_written(workers):
+    model = op.regression("wage ~ C(grade, ref=2) + school", workers)
+    found = {model.test(name) for name in ("grade", "C(grade,ref=2)", "grade=1, grade=3")}
+    assert len(found) == 1
+
+
 def test_equal_slopes_of_one_term(workers):
     model = op.regression("log(wage) ~ years + school", workers, [0.2, 0.8])
     pair = [(0.2, "school"), (0.8, "school")]

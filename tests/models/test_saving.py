@@ -4,6 +4,7 @@ import io
 import json
 import pickle
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,14 @@ def test_without_an_interval_a_linear_model_holds_nothing_by_case(workers, tmp_p
         text = archive.read("model.json").decode()
     assert max(size for name, size in sizes.items() if name != "model.json") == 3 * 8
     assert sum(repr(value) in text for value in workers["school"]) == 2  # its range
+
+
+def test_the_first_format_still_opens(workers):
+    """The file is never rewritten: it stands for those that users have saved."""
+    model, new = op.load(Path(__file__).with_name("version_1.omegapath")), workers[:5]
+    refitted = op.regression(FORMULA, workers[:30], [0.25, 0.5], lam=1)
+    asked = {"coverage": 0.8, "within": "sector"}
+    assert_frame_equal(model.predict(new, **asked), refitted.predict(new, **asked), rtol=1e-6)
 
 
 def test_damage_is_an_error_or_else_harmless(content, workers, tmp_path):

@@ -104,7 +104,8 @@ def _load(settings: Settings, formula: Formula | None) -> Dataset:
     except NoValueError as error:
         raise error.naming(table.rows[complete].tolist()) from None
     if not coding.terms:
-        raise TableError("No feature varies from row to row. Name others with --features.")
+        option = "--formula" if matched else "--features"
+        raise TableError(f"No feature varies from row to row. Name others with {option}.")
     is_penalized = _penalized(coding, learnt, table, settings)
     table.notices.extend(_describe_dummies(blocks))
     X = coding.apply(cells)

@@ -59,10 +59,9 @@ def choose_features(
     named = dict.fromkeys(in_formula) or find_all(table, settings.features, "--features")
     excluded = find_all(table, settings.exclude, "--exclude")
     categorical = find_all(table, settings.categorical, "--categorical") | dict.fromkeys(as_labels)
-    option = "--features" if settings.formula is None else "--formula as a predictor"
     for column in named:
-        if reserved.get(column) == "--response":
-            raise TableError(f"{column.name!r} is the response, so it cannot be in {option}.")
+        if reserved.get(column) == "--response" and not in_formula:
+            raise TableError(f"{column.name!r} is the response, so it cannot be in --features.")
 
     choice = Choice({}, dict.fromkeys(excluded, "it is in --exclude"))
     for column in named or table.columns:

@@ -7,13 +7,13 @@ import pandas as pd
 
 from omegapath.analysis.features import type_of
 from omegapath.models.features import Type, number_label, sorted_levels
+from omegapath.models.frame_cases import HEAVY_LOSS
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.labels import read_labels
 from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Table, TableError, listing
 
-HEAVY_LOSS = 0.1  # the share of rows whose loss gets a warning
 _LISTED_LEVELS = 20
 _LISTED_COLUMNS = 6
 

@@ -3,7 +3,7 @@
 One cannot be held fixed while its source moves, so neither has an effect of its own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -15,16 +15,18 @@ from omegapath.models.formula.expression import Cells
 _SAMPLED = 300
 _FEWEST_VALUES = 6  # among fewer, a curve fits by chance
 _ROUNDING = 0.01  # of a column's mean deviation: how far rounding may take it from its formula
-_MOST_MULTIPLIED = 80  # columns, among which products are sought
-_CURVES = (
-    lambda x: [x, x**2],
-    lambda x: [x, x**2, x**3],
-    lambda x: [x, x**2, x**3, x**4],
-    lambda x: [np.log(x)],
-    lambda x: [np.log1p(x)],
-    lambda x: [np.sqrt(x)],
-    lambda x: [1 / x],
-)
+_EXACT = 1e-9
+_MOST_COMPARED, _MOST_MULTIPLIED = 400, 80  # columns, among which curves and products are sought
+# Where each of two columns is a curve of the other, the earlier curve is believed.
+_CURVES: dict[str, Callable[[np.ndarray], list[np.ndarray]]] = {
+    "square": lambda x: _powers(x, 2),
+    "log": lambda x: [np.log(x)],
+    "log1p": lambda x: [np.log1p(x)],
+    "inverse": lambda x: [1 / x],
+    "root": lambda x: [np.sqrt(x)],
+    "quartic": lambda x: _powers(x, 4),
+    "product": lambda x: _powers(x, 1),
+}
 
 
 @dataclass(frozen=True)
@@ -42,49 +44,52 @@ class Link:
 
 
 def find_links(cases: Cases) -> list[Link]:
-    """A square comes from its root, and not the root from it, if the root's name is shorter."""
     numeric = [each.name for each in cases.coding.predictors if not each.levels]
-    names = sorted((name for name in numeric if np.ptp(cases.cells[name])), key=len)
+    names = [name for name in numeric if np.ptp(cases.cells[name])]
     if len(names) < 2:
         return []
     rows = np.random.default_rng(0).permutation(len(cases.y))[:_SAMPLED]
     sample = np.column_stack([cases.cells[name][rows] for name in names])
-    links: dict[str, Link] = {}
+    found = []
     for sources, place, curve in _candidates(sample):
         link = Link(names[place], tuple(names[source] for source in sources))
-        is_taken = any(link.column in each.sources for each in links.values())
-        if link.column in links or is_taken or links.keys() & set(link.sources):
-            continue
         source = np.prod([cases.cells[name] for name in link.sources], axis=0)
-        if _follows(source, cases.cells[link.column][:, None], curve)[0]:
+        (miss,) = _misses(source, cases.cells[link.column][:, None], curve)
+        if miss < _ROUNDING:
+            found.append(((miss > _EXACT, list(_CURVES).index(curve), sources), link))
+    links: dict[str, Link] = {}
+    for _, link in sorted(found, key=lambda each: each[0]):
+        is_source = any(link.column in each.sources for each in links.values())
+        if not (is_source or links.keys() & {link.column, *link.sources}):
             links[link.column] = link
     return list(links.values())
 
 
-def _candidates(sample: np.ndarray) -> Iterator[tuple[tuple[int, ...], int, int | None]]:
+def _candidates(sample: np.ndarray) -> Iterator[tuple[tuple[int, ...], int, str]]:
     """Yield the sources, the column and the curve of each link that holds in the sample."""
-    for source, x in enumerate(sample.T):
+    for source, x in enumerate(sample.T if sample.shape[1] <= _MOST_COMPARED else ()):
         if len(np.unique(x)) >= _FEWEST_VALUES:
-            for curve in range(len(_CURVES)):
-                for place in np.flatnonzero(_follows(x, sample, curve)):
-                    if place != source:
-                        yield (source,), int(place), curve
+            for curve in list(_CURVES)[:-1]:
+                places = np.flatnonzero(_misses(x, sample, curve) < _ROUNDING).tolist()
+                yield from (((source,), place, curve) for place in places if place != source)
     if sample.shape[1] <= _MOST_MULTIPLIED:
         for pair in combinations(range(sample.shape[1]), 2):
-            product = sample[:, pair].prod(axis=1)
-            if np.ptp(product) and not (alike := _follows(product, sample, None))[[*pair]].any():
-                yield from ((pair, int(place), None) for place in np.flatnonzero(alike))
+            alike = _misses(sample[:, pair].prod(axis=1), sample, "product") < _ROUNDING
+            if not alike[[*pair]].any():
+                yield from ((pair, place, "product") for place in np.flatnonzero(alike).tolist())
 
 
-def _follows(x: np.ndarray, columns: np.ndarray, curve: int | None) -> np.ndarray:
-    """Tell which columns are that curve of x, or with None a straight line in it."""
+def _misses(x: np.ndarray, columns: np.ndarray, curve: str) -> np.ndarray:
+    """Return how far each column strays from that curve of x, over its mean deviation."""
     with np.errstate(all="ignore"):
-        if curve is None or curve < 3:
-            x = (x - x.mean()) / x.std()
-        terms = np.column_stack([np.ones(len(x)), *([x] if curve is None else _CURVES[curve](x))])
-    if not np.isfinite(terms).all() or len(x) < 2 * terms.shape[1] + 4:
-        return np.zeros(columns.shape[1], bool)
-    axes = np.linalg.qr(terms)[0]
-    centred = columns - np.median(columns, axis=0)
-    misses = np.abs(centred - axes @ (axes.T @ centred))
-    return misses.max(axis=0) < _ROUNDING * np.abs(centred).mean(axis=0)
+        terms = np.column_stack([np.ones(len(x)), *_CURVES[curve](x)])
+        if not np.isfinite(terms).all() or len(x) < 2 * terms.shape[1] + 4:
+            return np.full(columns.shape[1], np.inf)
+        axes, centred = np.linalg.qr(terms)[0], columns - columns.mean(axis=0)
+        misses = np.abs(centred - axes @ (axes.T @ centred))
+        return misses.max(axis=0) / np.abs(centred).mean(axis=0)
+
+
+def _powers(x: np.ndarray, degree: int) -> list[np.ndarray]:
+    scaled = (x - x.mean()) / x.std()
+    return [scaled**power for power in range(1, degree + 1)]

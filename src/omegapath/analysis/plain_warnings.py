@@ -45,7 +45,8 @@ def tell_all(notices: list[str], cautions: list[str], topic: str = "") -> None:
 
 
 def tell(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    """A column's name, or a stranger's model, must not be able to steer the terminal."""
+    print(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), file=sys.stderr, flush=True)
 
 
 def _sentence(text: str, category: type[Warning], terms: Sequence[str]) -> str:

@@ -35,6 +35,10 @@ class Block:
         return ":".join(factor.label for factor in self.factors)
 
     @property
+    def spellings(self) -> list[str]:
+        return [self.label, ":".join(factor.written or factor.label for factor in self.factors)]
+
+    @property
     def columns(self) -> list[str]:
         return [*{name: None for factor in self.factors for name in factor.expression.columns}]
 
@@ -156,7 +160,7 @@ class Coding:
             wanted = same(name)
             for names_of in (
                 lambda term, _: [term],
-                lambda _, block: [block.label],
+                lambda _, block: block.spellings,
                 lambda _, block: block.columns,
             ):
                 pairs = enumerate(zip(self.terms, self.block_of_term, strict=True))

@@ -45,6 +45,7 @@ class Factor:
     levels: tuple[str, ...] = ()
     basis: bases.Basis | None = None
     keeps_first_level: bool = False  # as in an interaction that lacks a main effect
+    written: str = ""  # in the formula, where the label is shorter
 
     @classmethod
     def of(cls, feature: Feature) -> "Factor":
@@ -166,7 +167,7 @@ def _category(
         levels = ordered
     if "ref" in options:
         levels = first(_level(options["ref"], levels), levels)
-    return Factor(label if inner.column is None else inner.column, inner, levels)
+    return Factor(label if inner.column is None else inner.column, inner, levels, written=label)
 
 
 def _level(given: Any, levels: tuple[str, ...]) -> str:

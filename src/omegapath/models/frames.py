@@ -35,6 +35,8 @@ def as_frame(data: Any, argument: str) -> pd.DataFrame:
 
 def find(frame: pd.DataFrame, name: str, argument: str = "data") -> str:
     """Return the column of this exact name, or else the one that is spelled much like it."""
+    if name in frame.columns and frame.columns.is_unique:
+        return name
     names = list(frame.columns)
     found = [name] * names.count(name) or [other for other in names if key(other) == key(name)]
     if len(found) == 1:

@@ -17,12 +17,12 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
     category's or a spline's, stands for each of them in turn.
     """
     places = {INTERCEPT: [0], "Intercept": [0]}
-    labels = [name for block in coding.blocks for name in (block.label, *block.columns)]
+    labels = [name for block in coding.blocks for name in (*block.spellings, *block.columns)]
     for name in dict.fromkeys([*labels, *coding.terms]):
         if re.search(r"[^\W\d]", name) or f"`{name}`" in hypothesis:  # or else it is a number
             places[name] = [1 + place for place in coding.find(name)]
     rows: list[np.ndarray] = []
-    for equation in _split(_tokens(hypothesis, places), ","):
+    for equation in _split(_tokens(hypothesis, places, coding.terms), ","):
         sides = _split(equation, "=", "==")
         several = {t.text for t in equation if t.kind == "quoted" and len(places[t.text]) > 1}
         if len(several) > 1:
@@ -40,7 +40,7 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
     return np.array(rows)[:, :-1], -np.array(rows)[:, -1]
 
 
-def _tokens(text: str, places: dict[str, list[int]]) -> list[Token]:
+def _tokens(text: str, places: dict[str, list[int]], terms: list[str]) -> list[Token]:
     """A term's name may hold any sign, so the longest that fits is taken before anything else."""
     names = sorted(places, key=len, reverse=True)
     # Spaces may differ from the table's, but "zone = 2" is an equation and "zone=2" a dummy.
@@ -55,7 +55,7 @@ def _tokens(text: str, places: dict[str, list[int]]) -> list[Token]:
             if token.kind not in ("sign", "number"):
                 raise ValueError(
                     f"There is no term {quote(token.text)} in {quote(text)}. "
-                    f"The terms are {listing((n for n in places if len(places[n]) == 1), 14)}."
+                    f"The terms are {listing(terms, 12)}."
                 )
             tokens.append(token)
         if found:

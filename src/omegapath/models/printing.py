@@ -164,7 +164,7 @@ def _tuning_rows(fitted: Fitted) -> list[Row]:
 
 def _about(fitted: Fitted, estimates: list[Estimates]) -> list[str]:
     source = fitted.source
-    size = f"{source.cases:,} cases"
+    size = f"{source.cases:,} case{'s' * (source.cases != 1)}"
     if source.groups is not None:
         size += f" in {source.group_count:,} groups" + f" of {source.groups}" * bool(source.groups)
     if source.weights is not None:

@@ -25,6 +25,7 @@ class Section:
     estimates: tables.SideBySide
     sets: pd.DataFrame
     panels: list[figures.Panel]
+    caption: str
 
 
 def sections(dataset: Dataset, study: Study) -> list[Section]:
@@ -35,13 +36,26 @@ def sections(dataset: Dataset, study: Study) -> list[Section]:
             estimates = tables.estimates(dataset, study.effects, places)
         else:
             estimates = tables.coefficients(dataset, study, places)
-        panels = []
-        if each.tangle and each.tangle.profile:
-            panels += figures.profile_panels(dataset, study, each.tangle.profile)
-        for term in each.singles:
-            panels += [figures.slope_panel(study, term), *_deletions(dataset, study, each, term)]
-        told = sentences(dataset, study, each)
-        found.append(Section(each.name, told, estimates, _sets_table(dataset, each), panels))
+        profile = each.tangle.profile if each.tangle else None
+        slopes = "The line is the coefficient at one λ."
+        if study.effects:
+            slopes = "The line is the unpenalised estimate, and the band its 95% interval."
+        fits = "penalised fits" if any(q.lam for q in study.quantiles) else "fits"
+        captioned = {
+            "Curves are the unpenalised fit, with the other columns typical.": (
+                figures.profile_panels(dataset, study, profile) if profile else []
+            ),
+            f"{slopes} Diamonds are the {fits} of this report.": [
+                figures.slope_panel(study, term) for term in each.singles
+            ],
+            "The deletions are those of the set that reverses the sign.": [
+                panel for term in each.singles for panel in _deletions(dataset, study, each, term)
+            ],
+        }
+        panels = [panel for some in captioned.values() for panel in some]
+        caption = " ".join(text for text, some in captioned.items() if some)
+        told, sets = sentences(dataset, study, each), _sets_table(dataset, each)
+        found.append(Section(each.name, told, estimates, sets, panels, caption))
     return found
 
 
@@ -53,8 +67,8 @@ def sentences(dataset: Dataset, study: Study, focus: Focus) -> list[str]:
                 f"{signed(q.coefficients.iloc[term + 1])} at τ = {q.tau:g}" for q in study.rising
             ]
             said.append(f"The coefficient of {dataset.terms[term]} is {listed(values)}.")
-        shrunken = "These are shrunken by the penalty, and" if study.central.lam else "These"
-        said.append(f"{shrunken} have no intervals: the cases are too few for so many terms.")
+        shrunken = "The penalty shrinks it, so it is no estimate of an effect. "
+        said.append(f"{shrunken * bool(study.central.lam)}The cases are too few for an interval.")
     elif focus.tangle:
         said.append(effects.of_tangle(dataset, known, focus.tangle))
         if focus.singles:
@@ -107,18 +121,20 @@ def _rests_on(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[s
             [],
             "reverses its sign" if known or not study.paths else "takes it to 0 or beyond",
         )
+        missed = []
         for result in results:
             outcome = sign if result.target == "sign" else "makes its interval include 0"
             if not result.found:
-                parts.append(
-                    f"no set of up to {count(result.limit, unit)} was found whose deletion "
-                    + outcome
-                )
+                missed.append(outcome)
                 continue
-            usual = f" ({_usual(result)} is usual for an effect this clear)" * bool(
-                len(result.usual_sizes)
-            )
+            usual = f" ({_usual(result)} is usual for an effect this clear)"
+            usual *= bool(len(result.usual_sizes))
             parts.append(f"deleting {result.size:,} of the {count(units, unit)} {outcome}{usual}")
+        if missed:
+            parts.append(
+                f"the search found no set of up to {results[0].limit:,} of the "
+                f"{count(units, unit)} whose deletion {' or '.join(missed)}, though one may exist"
+            )
         said.append(f"{which} τ = {tau:g}, {'; '.join(parts)}.")
     return said
 

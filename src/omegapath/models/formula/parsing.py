@@ -6,6 +6,7 @@ it is given, so it is given placeholders: no name, level or call of the user's r
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, takewhile
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -53,8 +54,7 @@ class Formula:
             elif item == _EVERY_OTHER:
                 if not (names := others()):
                     raise FormulaError("The dot stands for the other columns, and there are none.")
-                listed = [part for name in names for part in ("+", Variable(name, column(name)))]
-                right += ["(", *listed[1:], ")"]
+                right += _sum_of(names)
             else:
                 right.append(item)
         return replace(
@@ -81,7 +81,7 @@ class Formula:
             f"v{places[item.expression]}" if isinstance(item, Variable) else item
             for item in self.right
         ]
-        _check_powers(signs, self.right, len(variables))
+        _check_powers(signs, self.right)
         try:
             terms = formulaic.Formula(" ".join(signs))
         except (formulaic.errors.FormulaicError, ValueError, TypeError, StopIteration):
@@ -89,7 +89,12 @@ class Formula:
                 f"{quote(self.text)} is not a formula: its terms must be joined by +, -, *, : or "
                 f"/, with matching brackets. {_HINT}"
             ) from None
-        return Products(variables, terms)
+        products = Products(variables, terms)
+        # One of several, as in I(after - before) ~ before, is known before the response is.
+        responses = self.response.expression.columns if self.response else []
+        if len(responses) == 1 and responses[0] in products.columns:
+            raise FormulaError(f"{responses[0]!r} is the response, so it cannot be a predictor.")
+        return products
 
 
 class Products:
@@ -181,15 +186,26 @@ def _closed(tokens: list[Token], opening: int) -> int:
     )
 
 
-def _check_powers(signs: list[str], items: Sequence[Variable | str], variables: int) -> None:
+def _check_powers(signs: list[str], items: Sequence[Variable | str]) -> None:
     for place in (place for place in range(1, len(signs) - 1) if signs[place] == "^"):
         base, order = items[place - 1], signs[place + 1]
         if isinstance(base, Variable):  # R would silently take the variable itself
             raise FormulaError(
                 f"In a formula, ^ gives interactions. For a power, write I({base.label}^{order})."
             )
-        if order.isdigit() and variables ** int(order) > _MOST_PRODUCTS:
+        depths = accumulate((sign == ")") - (sign == "(") for sign in signs[place - 1 :: -1])
+        inside = signs[place - sum(1 for _ in takewhile(bool, depths)) : place]
+        terms = sum(sign.startswith("v") for sign in inside)
+        terms = 2**terms if {"^", "*"} & set(inside) else terms
+        if order.isdigit() and terms ** int(order) > _MOST_PRODUCTS:
             raise FormulaError(f"There are too many interactions of order {order}.")
+
+
+def _sum_of(names: Sequence[str]) -> list[Variable | str]:
+    """In halves, as formulaic copies the terms so far at each plus sign."""
+    if (half := len(names) // 2) == 0:
+        return ["(", Variable(names[0], column(names[0])), ")"]
+    return ["(", *_sum_of(names[:half]), "+", *_sum_of(names[half:]), ")"]
 
 
 def _renamed(variable: Variable, find: Callable[[str], str]) -> Variable:
