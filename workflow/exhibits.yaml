@@ -386,6 +386,17 @@ exhibits:
     caption: >-
       Unpenalised coefficients and p-values at τ = 0.95, set out as in Table 6. If the house that
       the paper deletes is not the most influential, each has a column.
+  fewest_houses:
+    label: Table I
+    title: How few houses change a feature's significance
+    study: king_county
+    table: omegapath.paper.tables.king_county:fewest_houses
+    reads:
+      sets: results/king_county/fewest_houses.csv
+    caption: >-
+      For each feature in bold in the paper's Tables 6–8, the fewest houses found whose deletion
+      takes its bootstrap p-value across 0.05. So many suffice, and fewer might. Each cell has the
+      coefficient and its p-value. A p-value near 0.05 can change sides with the bootstrap's seed.
   all_sales_influential:
     label: Table C
     title: The most influential of all sales

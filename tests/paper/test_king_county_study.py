@@ -4,11 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from reference import refit
 
 from omegapath.paper.config import read_yaml
-from omegapath.paper.houses import king_county_data
+from omegapath.paper.houses import design, king_county_data
 from omegapath.paper.sources import packaged_sales
-from omegapath.paper.studies import king_county
+from omegapath.paper.studies import fragility, king_county
+from omegapath.paper.tables.king_county import fewest_houses
 from omegapath.tidy import most_influential
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -55,6 +57,21 @@ def test_table_8_also_deletes_the_most_influential_house(coefficients, multiple)
     assert list(rows["coefficient"][["basement", "grade"]].round(2)) == [-103.44, -293.54]
     eleventh = most_influential(multiple.query("tau == 0.95"), 11).iloc[-1]
     assert (eleventh["case"], round(eleventh["cooks_distance"], 3)) == (139, 0.044)
+
+
+def test_each_bold_feature_has_a_set_that_takes_its_p_value_across(houses, coefficients):
+    sets = fragility.fewest_houses(houses["sample"], coefficients, PAPER, 1)["sets"]
+    assert list(sets["feature"]) == [name for each in PAPER["king_county"] for name in each["bold"]]
+    X, y = design(houses["sample"])
+    found = sets.dropna()
+    assert len(found) > 3 and ((found["p_value"] < 0.05) != (found["p_value_after"] < 0.05)).all()
+    for row in found.itertuples():
+        kept = np.delete(np.arange(200), np.array(row.houses.split(), int))
+        slopes = refit(X.iloc[kept], y[kept], row.tau, 0)[1]
+        assert len(kept) == 200 - row.size
+        assert row.coefficient_after == pytest.approx(slopes[X.columns.get_loc(row.feature)], 1e-4)
+    sets.loc[0, "size":] = np.nan
+    assert list(fewest_houses(sets).display.iloc[0, -3:]) == ["–", "none found", "–"]
 
 
 def test_robust_scales(single, multiple):

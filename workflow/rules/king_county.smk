@@ -1,5 +1,5 @@
 rule king_county:
-    """Figures 10 to 15, and Tables 5 to 8."""
+    """Figures 10 to 15, and Tables 5 to 8 and I."""
     input:
         study_files("king_county"),
 
@@ -124,5 +124,30 @@ rule bootstrap_coefficients:
         function="omegapath.paper.studies.king_county:bootstrap_coefficients",
         seed=config["seed"],
         resamples=config["king_county"]["resamples"],
+    script:
+        "../scripts/compute.py"
+
+
+rule fewest_houses:
+    """The few houses that change the significance of each feature in bold in Tables 6 to 8."""
+    input:
+        code("omegapath.paper.studies.fragility"),
+        KERNELS,
+        sample=rules.king_county_data.output.sample,
+        coefficients=rules.bootstrap_coefficients.output.coefficients,
+        paper=PAPER,
+    output:
+        sets="results/king_county/fewest_houses.csv",
+    log:
+        "logs/fewest_houses.log",
+    group:
+        stage("studies")
+    conda:
+        ENVIRONMENT
+    resources:
+        **solver_job(),
+    params:
+        function="omegapath.paper.studies.fragility:fewest_houses",
+        seed=config["seed"],
     script:
         "../scripts/compute.py"

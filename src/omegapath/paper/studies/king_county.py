@@ -82,7 +82,7 @@ def bootstrap_coefficients(
         for deleted in dict.fromkeys([None, top_case, papers_case]):
             kept = np.arange(len(y)) != deleted
             stream = derived_seed(seed, "bootstrap", tau, deleted)
-            fit = _bootstrap(X[kept], y[kept], tau, stream, resamples)
+            fit = bootstrapped(X[kept], y[kept], tau, stream, resamples)
             roles = {
                 "tau": tau,
                 "deleted_case": pd.array([deleted] * len(fit), dtype="Int64"),
@@ -93,7 +93,7 @@ def bootstrap_coefficients(
     return {"coefficients": pd.concat(tables)}
 
 
-def _bootstrap(
+def bootstrapped(
     X: pd.DataFrame, y: np.ndarray, tau: float, seed: int, resamples: int
 ) -> pd.DataFrame:
     """Bootstrap in batches, whose spread measures the Monte Carlo error of the standard errors."""

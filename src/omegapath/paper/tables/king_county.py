@@ -1,4 +1,4 @@
-"""Tables 5 to 8."""
+"""Tables 5 to 8, and I."""
 
 from functools import partial
 from typing import Any
@@ -54,6 +54,24 @@ def _coefficient_table(coefficients: pd.DataFrame, paper: dict[str, Any], tau: f
             bold = np.where(loo["bold_in_paper"], "†", "")
             columns[f"Paper's p, without {case}"] = fixed(loo["paper_p_value"], 2) + bold
     return Table(data, pd.DataFrame(columns).reset_index(names="Feature"))
+
+
+def fewest_houses(sets: pd.DataFrame) -> Table:
+    after = sets[["coefficient_after", "p_value_after"]].set_axis(
+        ["coefficient", "p_value"], axis=1
+    )
+    found = sets["size"].notna()
+    # A column of lone houses is read back as numbers.
+    houses = sets["houses"].astype(str).str.removesuffix(".0").str.replace(" ", ", ")
+    columns = {
+        "τ": sets["tau"].map("{:g}".format),
+        "Feature": sets["feature"],
+        "Full data": _cells(sets),
+        "Size": fixed(sets["size"], 0),
+        "Houses deleted": houses.where(found, "none found"),
+        "Without them": _cells(after.fillna(0)).where(found, "–"),
+    }
+    return Table(sets, pd.DataFrame(columns), keys=2)
 
 
 def with_printed_values(coefficients: pd.DataFrame, paper: dict[str, Any]) -> pd.DataFrame:
