@@ -58,6 +58,14 @@ def later_samples():
     }
 
 
+def newest_samples():
+    """Those that commit 9eee034 could not make."""
+    return {
+        "influential set": op.influential_set(X, y, 0, groups=np.arange(9) // 2, max_share=0.7),
+        "upper bound": op.prediction_interval(X, y, 0.7, 1.0, side="upper"),
+    }
+
+
 def readings(thing):
     """Its public attributes and what its methods return, as plain values by name."""
     if hasattr(thing, "get_params") and not hasattr(thing, "n_features_in_"):

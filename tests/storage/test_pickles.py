@@ -10,7 +10,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from samples import X, later_samples, readings, samples, y
+from samples import X, later_samples, newest_samples, readings, samples, y
 
 import omegapath as op
 from omegapath import estimators
@@ -77,7 +77,7 @@ def test_version_1_opens_before_omegapath_is_imported():
 
 
 def test_new_pickles_name_only_public_classes_and_survive_a_memory_map(tmp_path):
-    for number, thing in enumerate((samples() | later_samples()).values()):
+    for number, thing in enumerate((samples() | later_samples() | newest_samples()).values()):
         copy = PublicOnly(io.BytesIO(pickle.dumps(thing))).load()
         joblib.dump(thing, tmp_path / str(number))
         assert_reads(copy, readings(thing))

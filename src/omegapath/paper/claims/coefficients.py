@@ -17,7 +17,8 @@ from omegapath.paper.claims.checks import (
     rounds_to,
 )
 from omegapath.paper.claims.verdicts import Claim, Finding, Results
-from omegapath.paper.tables.king_county import SIGNIFICANCE, p_value_text, with_printed_values
+from omegapath.paper.houses import SIGNIFICANCE
+from omegapath.paper.tables.king_county import p_value_text, with_printed_values
 
 _FEWEST_RESAMPLES = 100  # with fewer, our own noise cannot be measured
 _NEAR_THE_LEVEL = "Some p-values are so near 0.05 that the bootstrap's noise decides their side."

@@ -9,10 +9,9 @@ from scipy.special import stdtrit
 
 from omegapath.method.influence.finding import Finding
 from omegapath.method.influence.set_search import smallest_set
-from omegapath.paper.houses import design
+from omegapath.paper.houses import SIGNIFICANCE, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.king_county import bootstrapped
-from omegapath.paper.tables.king_county import SIGNIFICANCE
 from omegapath.problem.inputs import quantile_inputs
 
 _ROUNDS = 6

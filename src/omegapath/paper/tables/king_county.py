@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from omegapath.paper.houses import variables
+from omegapath.paper.houses import SIGNIFICANCE, variables
 from omegapath.paper.tables.formats import Table, fixed
-
-SIGNIFICANCE = 0.05
 
 _VARIABLES = {
     "basement": ("Has a basement", "dummy for yes"),
