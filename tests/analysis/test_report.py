@@ -116,6 +116,14 @@ def test_a_product_of_two_columns_is_an_interaction(analyze, trial):
     assert "goes with" not in text
 
 
+def test_a_term_with_no_interval_is_not_passed_over_in_silence(analyze, trial):
+    table = trial.assign(other=np.cos(trial["age"]), price=trial["price"] + trial["age"])
+    text = lead(
+        analyze(table.assign(total=table["age"] + 9 * table["other"]), "--tau", 0.5, "--lam", 1)
+    )
+    assert "There is no interval, and so no verdict, for age, total and other." in text
+
+
 def test_focus(analyze, trial, monkeypatch):
     monkeypatch.setattr(op, "influential_set", partial(op.influential_set, n_simulations=1))
     run = analyze(trial, "--tau", 0.25, 0.853, "--lam", 1, "--focus", "TREAT")

@@ -126,7 +126,7 @@ def study(
     )
     curves = None
     if design.is_linear:
-        curves = tau_curves(design, dataset.coding, taus, central.lam)
+        curves = tau_curves(design, dataset.coding, taus, central.lam, inference)
     fits = [QuantileFit(q.tau, q.lam, q.gamma, q.loss, q.fit) for q in quantiles]
     form = settings.kernel, float(settings.l1_ratio)
     fitted = Fitted(dataset.formula, dataset.response, dataset.coding, *form, fits, dataset.source)

@@ -1,7 +1,9 @@
 """The slopes at many quantiles, for a figure."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from omegapath.models.design import Design
 
 _DRAWN_CASES = 50_000
 _DRAWN_CASES_PER_TERM = 100
-_MOST_FINELY_DRAWN = 2e7  # work, for a fine grid
+_GRID_SIZES = {2e7: 19, 1e8: 7, np.inf: 3}  # by the most work of one fit
 # The τ-path has a few breakpoints a case, so with more cases than this separate fits are cheaper.
 _MOST_PATH_CASES = 400
 
@@ -30,18 +32,30 @@ class TauCurves:
     is_sampled: bool
 
 
-def tau_curves(design: Design, coding: Coding, asked: list[float], lam: float) -> TauCurves:
-    """Return the unpenalised slopes with their bands; with too few cases, those at `lam`."""
+def tau_curves(
+    design: Design,
+    coding: Coding,
+    asked: list[float],
+    lam: float,
+    known: Mapping[float, Any] | None = None,
+) -> TauCurves:
+    """Return the unpenalised slopes with their bands; with too few cases, those at `lam`.
+
+    `known` has, by τ, any tables of estimate, lower and upper that need not be computed again.
+    """
     sample = drawn_sample(design)
-    count = 19 if sample.work <= _MOST_FINELY_DRAWN else 7
+    count = next(size for most, size in _GRID_SIZES.items() if sample.work <= most)
     taus, cases = _grid(asked, count), len(sample.counted)
     slopes, lower, upper = np.full((3, len(taus), design.X.shape[1]), np.nan)
     if inference.has_enough_cases(sample):
         for step, tau in enumerate(taus):
             with suppress(op.CertificationError):
-                (result,) = inference.joint(sample, coding, [tau]).results
-                at = inference.Estimates.of(result, coding)
-                slopes[step], lower[step], upper[step] = at.estimate[1:], at.lower[1:], at.upper[1:]
+                table = known.get(tau) if known and sample is design else None
+                if table is None:
+                    (result,) = inference.joint(sample, coding, [tau]).results
+                    table = vars(inference.Estimates.of(result, coding))
+                for curve, name in ((slopes, "estimate"), (lower, "lower"), (upper, "upper")):
+                    curve[step] = table[name][1:]
         return TauCurves(taus, slopes, lower, upper, None, cases, sample is not design)
 
     with suppress(op.CertificationError):

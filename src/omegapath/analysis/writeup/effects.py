@@ -32,13 +32,21 @@ def overview(effects: Effects) -> str:
     return sentence + f" With no real effects, {chance} would." * (clear < made)
 
 
-def gaps(effects: Effects) -> str:
-    """Name the quantiles at which no term has an interval, if only some are such."""
-    is_bare = ~effects.has_interval[:, 1:].any(axis=1)
-    if is_bare.all() or not is_bare.any():
+def gaps(dataset: Dataset, effects: Effects, sizes: np.ndarray) -> str:
+    """Say where there are no intervals, so that silence is not taken for no effect.
+
+    `sizes` is how far each term moves the fit.
+    """
+    has_interval = effects.has_interval[:, 1:]
+    if not has_interval.any():
         return ""
-    where = at_taus(np.array(effects.taus)[is_bare])
-    return f"No term has an interval {where}: the table of coefficients says why."
+    said = []
+    if (is_bare := ~has_interval.any(axis=1)).any():
+        said.append(f"No term has an interval {at_taus(np.array(effects.taus)[is_bare])}.")
+    if len(lacking := np.flatnonzero(~has_interval.any(axis=0))):
+        names = [dataset.terms[term] for term in sorted(lacking, key=lambda term: -sizes[term])]
+        said.append(f"There is no interval, and so no verdict, for {_named(names, 4)}.")
+    return " ".join([*said, "inference.csv says why."]) * bool(said)
 
 
 def sentences(
@@ -191,6 +199,5 @@ def _step(dataset: Dataset, term: int) -> tuple[str, float]:
     return f"A rise of {size:,.10g} in {label}", size
 
 
-def _named(names: list[str]) -> str:
-    more = [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
-    return listed([*names[:_MOST_NAMED], *more])
+def _named(names: list[str], most: int = _MOST_NAMED) -> str:
+    return listed([*names[:most], *[f"{len(names) - most:,} more"] * (len(names) > most)])

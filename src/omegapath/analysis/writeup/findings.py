@@ -32,7 +32,8 @@ def of_effects(dataset: Dataset, study: Study) -> list[str]:
         return []
     told = {term for each in study.focus for term in each.terms}
     said = effects.sentences(dataset, study.effects, study.tangles, told)
-    return list(filter(None, [effects.overview(study.effects), *said, effects.gaps(study.effects)]))
+    gaps = effects.gaps(dataset, study.effects, effect_sizes(study.fitted, dataset))
+    return list(filter(None, [effects.overview(study.effects), *said, gaps]))
 
 
 def of_fit(dataset: Dataset, study: Study) -> list[str]:

@@ -61,7 +61,7 @@ def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
 def leading_terms(
     dataset: Dataset, study: Study, count: int, *, is_kept: bool = False
 ) -> list[int]:
-    """Return the places of the clearest terms, or else of those that move the fit most.
+    """Return the places of the terms that are clearest, or that move the fit most.
 
     With `is_kept`, or with no unpenalised fit, a term that no fit keeps is not among them.
     """
@@ -69,7 +69,8 @@ def leading_terms(
         return []
     sizes = effect_sizes(study.fitted, dataset)
     if study.effects and not is_kept:
-        return sorted(np.lexsort((-sizes, -study.effects.t[:, 1:].max(axis=0)))[:count].tolist())
+        orders = np.lexsort((-sizes, -study.effects.t[:, 1:].max(axis=0))), np.argsort(-sizes)
+        return sorted(pd.unique(np.ravel(orders, order="F"))[:count].tolist())
     largest = np.argsort(-sizes, kind="stable")[:count]
     return sorted(term for term in largest.tolist() if sizes[term] or not study.paths)
 
