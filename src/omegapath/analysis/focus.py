@@ -14,7 +14,8 @@ from omegapath.models.fitted import Fitted
 from omegapath.models.influence import influential_set
 
 SET_COLUMNS = ["term", "tau", "target", "step", "row", "id", "group", "estimate"]
-MOST_SEARCHED = 6  # of one name's terms, such as a category's levels
+_MOST_DELETED = 1000  # a finding that survives so many does not rest on a few
+_MOST_SEARCHED = 6  # of one name's terms, such as a category's levels
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def study_focus(
             singles, terms = [], tangle.terms
         elif effects:
             singles = sorted(terms, key=lambda term: -effects.strength([term]))
-        singles = sorted(singles[:MOST_SEARCHED])
+        singles = sorted(singles[:_MOST_SEARCHED])
         taus, test = effects.equal_slopes(terms) if effects else ([], None)
         searches = [
             s for term in singles for s in _searches(dataset, design, fitted, effects, term)
@@ -84,6 +85,7 @@ def _searches(
 ) -> list[Search]:
     """They are of the unpenalised estimate, or where there is none, of the model's coefficient."""
     searches = []
+    share = min(1 / 3, _MOST_DELETED / (design.group_count or len(design.counted)))
     for at, quantile in enumerate(fitted.rising):
         targets = ["sign"]
         if effects and effects.has_interval[at, term + 1]:
@@ -92,7 +94,9 @@ def _searches(
             lam = 0.0 if effects else quantile.lam
             try:
                 with warnings.catch_warnings(action="ignore"):  # these fits are not the user's
-                    result = influential_set(dataset, design, term, quantile.tau, lam, target)
+                    result = influential_set(
+                        dataset, design, term, quantile.tau, lam, target, max_share=share
+                    )
             except ValueError:  # the coefficient is 0 or undetermined, so there is no finding
                 continue
             # The table's interval may be the bootstrap's, of which the search knows nothing.

@@ -46,6 +46,10 @@ class Effects:
             self.t = np.nan_to_num(np.abs(self.estimate / errors))
         self.entanglement = Entanglement(dataset, find_links(dataset))
 
+    @property
+    def has_clear_term(self) -> bool:
+        return bool(self.is_clear[:, 1:].any())
+
     def strength(self, terms: list[int]) -> float:
         return float(self.t[:, 1:][:, terms].max())
 

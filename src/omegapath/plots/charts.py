@@ -34,7 +34,9 @@ def figure_of(charts: list[Chart], title: str = "") -> Figure:
             _draw(figure.add_subplot(rows, columns, place), chart)
         handles, labels = figure.axes[0].get_legend_handles_labels()
         across = 6 if max(map(len, labels)) < 12 else 3
-        figure.legend(handles, labels, loc="outside lower center", ncols=across, columnspacing=1)
+        shrink = min(1, 13 / max(series.size for series in charts[0].series))
+        look = {"ncols": across, "columnspacing": 1, "markerscale": shrink}
+        figure.legend(handles, labels, loc="outside lower center", **look)
         if title:
             figure.suptitle(title)
     return figure

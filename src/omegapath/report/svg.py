@@ -6,7 +6,7 @@ an analysis. Here the browser sets the text, so it also has every script's lette
 
 import html
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -199,7 +199,7 @@ def _legend(chart: Chart, width: int, top: float) -> tuple[list[str], float]:
             at = left + np.array([9.0] if series.kind in _SHAPES else [0.0, 18.0])
             level, number = np.full(len(at), top - 4), number + 1
             edges = (level + 4, level - 4) if series.kind == "band" else (level, None)
-            parts.append(_series(series, number, at, *edges))
+            parts.append(_series(replace(series, size=min(series.size, 13)), number, at, *edges))
             parts.append(_text(left + 23, top, label, width, "start", _SMALL))
             left += room
     return parts, top + 5

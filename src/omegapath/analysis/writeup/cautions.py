@@ -70,7 +70,7 @@ def _poor_skill(study: Study) -> str:
         evidence = f"at most {scores.max() + 0.0:.3f}, with standard errors of "
         evidence += f"{errors.min():.3f} to {errors.max():.3f}"
     sentence += f": its held-out pseudo-R2 is {evidence}."
-    if study.effects and study.effects.is_clear[:, 1:].any():
+    if study.effects and study.effects.has_clear_term:
         sentence += " An effect can be real and yet too small to help with one case."
     return sentence
 

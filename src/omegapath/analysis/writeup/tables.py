@@ -1,6 +1,7 @@
 """The report's tables: the results, cut and rounded for reading."""
 
 import textwrap
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,14 @@ from omegapath import report
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.readings import Effects
 from omegapath.analysis.study import Quantile, Study
-from omegapath.analysis.writeup.wording import amount, case_name, interval, percent, unusual_values
+from omegapath.analysis.writeup.wording import (
+    amount,
+    case_name,
+    count,
+    interval,
+    percent,
+    unusual_values,
+)
 from omegapath.models.charts import effect_sizes
 from omegapath.reader.table import listing
 
@@ -58,9 +66,7 @@ def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
     return table if study.tuning.chooses_gamma else table.drop(columns="γ")
 
 
-def leading_terms(
-    dataset: Dataset, study: Study, count: int, *, is_kept: bool = False
-) -> list[int]:
+def leading_terms(dataset: Dataset, study: Study, most: int, *, is_kept: bool = False) -> list[int]:
     """Return the places of the terms that are clearest, or that move the fit most.
 
     With `is_kept`, or with no unpenalised fit, a term that no fit keeps is not among them.
@@ -70,8 +76,8 @@ def leading_terms(
     sizes = effect_sizes(study.fitted, dataset)
     if study.effects and not is_kept:
         orders = np.lexsort((-sizes, -study.effects.t[:, 1:].max(axis=0))), np.argsort(-sizes)
-        return sorted(pd.unique(np.ravel(orders, order="F"))[:count].tolist())
-    largest = np.argsort(-sizes, kind="stable")[:count]
+        return sorted(pd.unique(np.ravel(orders, order="F"))[:most].tolist())
+    largest = np.argsort(-sizes, kind="stable")[:most]
     return sorted(term for term in largest.tolist() if sizes[term] or not study.paths)
 
 
@@ -151,8 +157,16 @@ def top_table(dataset: Dataset, study: Study, quantile: Quantile) -> pd.DataFram
     else:
         table = table.drop(columns="Leverage", errors="ignore")
     cases = quantile.top["case"]
-    if study.fitted.kernel != "precomputed":
-        table["Unusual predictors"] = [unusual_values(dataset, case) for case in cases]
+    features = dataset.coding.predictors
+    if study.paths:  # a column that the lasso drops has no part in this fit
+        blocks = compress(dataset.coding.block_of_term, quantile.fit.coef != 0)
+        kept = {name for block in blocks for name in block.columns}
+        features = [feature for feature in features if feature.name in kept]
+    if features and study.fitted.kernel != "precomputed":
+        table["Unusual predictors"] = [unusual_values(dataset, features, case) for case in cases]
+    rounding = 1e-12 * np.abs(dataset.observed).mean()
+    for name in table.columns.intersection(["Fitted", "LOO prediction"]):
+        table[name] = table[name].mask(table[name].abs() < rounding, 0.0)
     if study.paths:
         table["Without it"] = [_selection_change(quantile, case) for case in cases]
     return table
@@ -160,8 +174,9 @@ def top_table(dataset: Dataset, study: Study, quantile: Quantile) -> pd.DataFram
 
 def _selection_change(quantile: Quantile, case: int) -> str:
     before, after = (fit.iloc[1:] != 0 for fit in (quantile.coefficients, quantile.deletions[case]))
-    changes = {"In": before.index[after > before], "Out": before.index[after < before]}
-    told = [f"{way}: {listing(terms, 3)}." for way, terms in changes.items() if len(terms)]
+    leaving, entering = before.index[after < before], int((after > before).sum())
+    told = [f"Out: {listing(leaving, 3)}."] * bool(len(leaving))
+    told += [f"In: {count(entering, 'other term')}."] * bool(entering)
     return " ".join(told) or "The same terms."
 
 

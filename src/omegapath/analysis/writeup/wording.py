@@ -58,9 +58,9 @@ def case_name(case: pd.Series) -> str:
     return f"row {case['row']}" + f" ({name[:30]}{'...' * (len(name) > 30)})" * bool(name)
 
 
-def unusual_values(dataset: Dataset, case: int) -> str:
+def unusual_values(dataset: Dataset, features: list[Feature], case: int) -> str:
     """Name the predictors in which a case is rare, or else the one that comes nearest."""
-    rarities = [_rarity(dataset, feature, case) for feature in dataset.coding.features]
+    rarities = [_rarity(dataset, feature, case) for feature in features]
     rarities.sort(key=lambda rarity: rarity[:2])
     limit = max(_RARE, 2 / len(dataset.y))
     rare = [text for share, _, text in rarities[:_MOST_VALUES] if share <= limit]
