@@ -1,6 +1,7 @@
 """How well a quantile predicts the cases that were held out."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -93,11 +94,12 @@ def _nested(
     for fold in range(folds):
         train, test = counted[fold_of != fold], counted[fold_of == fold]
         inner, new = design.take(train), design.X[test]
-        with warnings.catch_warnings(action="ignore"):  # these fits are not the user's
+        predictions[test] = constants[test] = _empty(inner).fit(tau, 1.0).intercept
+        # These fits are not the user's: one that fails earns nothing, and stops nothing.
+        with warnings.catch_warnings(action="ignore"), suppress(op.CertificationError):
             tuned = tune(inner, tau, tuning)
             fit = inner.at_gamma(tuned.gamma).fit(tau, tuned.lam)
-        predictions[test] = fit.predict(new[:, train] if design.is_matrix else new)
-        constants[test] = _empty(inner).fit(tau, 1.0).intercept
+            predictions[test] = fit.predict(new[:, train] if design.is_matrix else new)
     return predictions, constants
 
 
