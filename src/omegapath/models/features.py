@@ -28,10 +28,6 @@ class Feature:
         nearest = cells[np.where(cells == 0, np.inf, np.abs(cells)).argmin()]
         return cls(name, kind, (), unit, (float(cells.min()), float(nearest), float(cells.max())))
 
-    @property
-    def is_yes_or_no(self) -> bool:
-        return self.type in ("number", "boolean") and set(self.extremes) == {0, 1}
-
     def against(self, reference: str) -> "Feature":
         return replace(self, levels=first(reference, self.levels))
 

@@ -121,9 +121,10 @@ def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -
         inner.coef[last], inner.core.now.coef[last], inner.core.is_near = 0.0, 0.0, True
         optimum = solve_penalised(inner, lam, allowed_gap)
         moved = np.abs(optimum.coef[last]) @ inner.program.column_size[last]
+        # Moves shrink geometrically, so the next would be about moved² / before.
         is_rounding = moved <= LEAK**2 * program.y_size
         if is_rounding or moved**2 / (before + moved) <= ROUNDING_VIOLATION * program.y_size:
-            break  # or else the next move would be
+            break
         more = np.where(np.arange(len(scale)) < len(scale) + last.start, 1.0, 2.0**10)
         inner, scale = magnified(inner, more), scale * more
         optimum = replace(optimum, coef=optimum.coef / more)
