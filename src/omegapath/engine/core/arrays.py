@@ -99,6 +99,7 @@ class Work(NamedTuple):
     coef_slope: Floats
     dual_slope: Floats  # by position in the basis
     edge: Floats
+    edge_size: Floats
     coords: Floats
     pull: Floats  # Σ θ·x̃
     mass: Floats  # Σ |θ|·(|x̃| + column_size)
@@ -107,7 +108,7 @@ class Work(NamedTuple):
 
     @classmethod
     def zeros(cls, n: int, width: int) -> Self:
-        return cls._make((*np.zeros((8, width)), *np.zeros((2, n))))
+        return cls._make((*np.zeros((9, width)), *np.zeros((2, n))))
 
 
 @record

@@ -46,15 +46,35 @@ def rotate(a: Floats, b: Floats, cosine: float, sine: float) -> None:
 
 
 @compiled
-def subtract_fit(target: Floats, XT: Floats, coef: Floats, start: int, stop: int) -> None:
-    """``target[start:stop] -= X[start:stop] @ coef``, four columns a pass to save stores."""
-    out = target[start:stop]
-    blocked = len(coef) - len(coef) % 4
+def set_dots(target: Floats, rows: Floats, vector: Floats) -> None:
+    """``target = rows @ vector``, four rows a pass, as one sum alone would wait on itself."""
+    blocked = len(rows) - len(rows) % 4
     for j in range(0, blocked, 4):
-        a, b = XT[j][start:stop], XT[j + 1][start:stop]
-        c, d = XT[j + 2][start:stop], XT[j + 3][start:stop]
-        ca, cb, cc, cd = coef[j], coef[j + 1], coef[j + 2], coef[j + 3]
-        for i in range(len(out)):
-            out[i] -= ca * a[i] + cb * b[i] + cc * c[i] + cd * d[i]
-    for j in range(blocked, len(coef)):
-        add_scaled(out, -coef[j], XT[j][start:stop])
+        a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
+        sa = sb = sc = sd = 0.0
+        for i in range(len(vector)):
+            sa, sb = sa + a[i] * vector[i], sb + b[i] * vector[i]
+            sc, sd = sc + c[i] * vector[i], sd + d[i] * vector[i]
+        target[j], target[j + 1], target[j + 2], target[j + 3] = sa, sb, sc, sd
+    for j in range(blocked, len(rows)):
+        target[j] = dot(rows[j], vector)
+
+
+@compiled
+def add_rows(target: Floats, sign: float, weights: Floats, rows: Floats, first: int) -> None:
+    """``target += sign * weights @ rows[:, first:]``, four rows a pass to save stores."""
+    blocked = len(rows) - len(rows) % 4
+    for j in range(0, blocked, 4):
+        a, b, c, d = rows[j][first:], rows[j + 1][first:], rows[j + 2][first:], rows[j + 3][first:]
+        wa, wb = sign * weights[j], sign * weights[j + 1]
+        wc, wd = sign * weights[j + 2], sign * weights[j + 3]
+        for i in range(len(target)):
+            target[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
+    for j in range(blocked, len(rows)):
+        add_scaled(target, sign * weights[j], rows[j][first:])
+
+
+@inlined
+def subtract_fit(target: Floats, XT: Floats, coef: Floats, start: int, stop: int) -> None:
+    """``target[start:stop] -= X[start:stop] @ coef``."""
+    add_rows(target[start:stop], -1.0, coef, XT, start)

@@ -27,8 +27,10 @@ class Cached:
             with compile_cache.one_at_a_time(), _announcing():
                 self.dispatcher = self.dispatcher or self._load(arguments)
         result = self.dispatcher(*arguments)
-        if self._folder and len(self.dispatcher.signatures) > self._n_sealed:
-            self._n_sealed = len(self.dispatcher.signatures)
+        # The documented list takes longer to make than a small call does.
+        n_compiled = len(self.dispatcher.overloads if IS_TUNED else self.dispatcher.signatures)
+        if self._folder and n_compiled > self._n_sealed:
+            self._n_sealed = n_compiled
             compile_cache.seal(self._folder)  # arguments of other types add files
         return result
 

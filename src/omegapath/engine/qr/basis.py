@@ -3,8 +3,17 @@
 import math
 
 from omegapath.engine.core.arrays import Basis, Floats, Program, Work
-from omegapath.engine.core.vectors import absolute_dot, add_scaled, dot, fill, rotate, set_scaled
-from omegapath.engine.numba.jit import compiled, inlined
+from omegapath.engine.core.vectors import (
+    absolute_dot,
+    add_rows,
+    add_scaled,
+    dot,
+    fill,
+    rotate,
+    set_dots,
+    set_scaled,
+)
+from omegapath.engine.numba.jit import compiled
 from omegapath.engine.tolerances import SPAN_NOISE
 
 
@@ -15,17 +24,15 @@ def free_direction(X: Floats, basis: Basis, work: Work, noise: float) -> float:
     Moving that way keeps the members' residuals at zero. Returns its squared length.
     """
     anchor = X[basis.members[0]]
-    edge, edge_size, direction = work.edge, work.coords, work.coef_slope
+    edge, edge_size, direction = work.edge, work.edge_size, work.coef_slope
     total, total_size = work.force[0], work.force_size[0]
     for j in range(len(edge)):
         edge[j] = work.force[j] - total * anchor[j]
         edge_size[j] = work.force_size[j] + total_size * abs(anchor[j])
+    free = basis.Q[basis.size[0] - 1 :]
+    length = _project_edge(free, work, noise)
     fill(direction, 0.0)
-    length = 0.0
-    for row in range(basis.size[0] - 1, len(basis.Q)):
-        component = _significant_dot(basis.Q[row], edge, edge_size, noise)
-        add_scaled(direction, component, basis.Q[row])
-        length += component * component
+    add_rows(direction, 1.0, work.coords, free, 0)
     direction[0] = -dot(direction, anchor)
     return length
 
@@ -37,8 +44,7 @@ def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
     edge, shares, total = work.edge, work.dual_slope[1 : edges + 1], work.force[0]
     for j in range(len(edge)):
         edge[j] = total * anchor[j] - work.force[j]
-    for row in range(edges):
-        shares[row] = dot(basis.Q[row], edge)
+    set_dots(shares, basis.Q[:edges], edge)
     # Two rows a pass: each pass must wait for the last, so fewer passes are faster.
     for row in range(edges - 1, 0, -2):
         upper, lower, solved = basis.R[row - 1], basis.R[row], shares[row + 1 :]
@@ -81,20 +87,19 @@ def add_member(program: Program, basis: Basis, work: Work, case: int) -> bool:
     edges = basis.size[0] - 1
     if edges >= 0:
         anchor, row_of_case = program.X[basis.members[0]], program.X[case]
-        edge, edge_size = work.edge, work.force_size
+        edge, edge_size = work.edge, work.edge_size
         for j in range(len(edge)):
             edge[j] = row_of_case[j] - row_of_case[0] * anchor[j]
             edge_size[j] = (
                 abs(row_of_case[j]) + row_of_case[0] * abs(anchor[j]) + program.column_size[j]
             )
         free, components = basis.Q[edges:], work.coords[: len(basis.Q) - edges]
-        for row in range(len(free)):
-            components[row] = _significant_dot(free[row], edge, edge_size, SPAN_NOISE)
-        length = math.sqrt(dot(components, components))
+        length = math.sqrt(_project_edge(free, work, SPAN_NOISE))
         if not length > 0.0:
             return False
+        set_dots(edge_size, basis.Q[:edges], edge)  # the sizes have served
         for row in range(edges):
-            basis.R[row, edges] = dot(basis.Q[row], edge)
+            basis.R[row, edges] = edge_size[row]
         basis.R[edges, edges] = _reflect_onto_first(free, components, length, edge)
     basis.members[edges + 1] = case
     basis.size[0] += 1 + basis.size[1]
@@ -144,11 +149,17 @@ def copy_basis(target: Basis, source: Basis) -> None:
         set_scaled(target.R[row], 1.0, source.R[row])
 
 
-@inlined
-def _significant_dot(axis: Floats, vector: Floats, vector_size: Floats, noise: float) -> float:
-    """``axis·vector``, or zero where that is only rounding."""
-    component = dot(axis, vector)
-    return component if abs(component) > noise * absolute_dot(axis, vector_size) else 0.0
+@compiled
+def _project_edge(axes: Floats, work: Work, noise: float) -> float:
+    """Set ``coords`` to ``axes @ edge``, without what is rounding. Returns its squared length."""
+    coords = work.coords[: len(axes)]
+    set_dots(coords, axes, work.edge)
+    surely_more = noise * math.sqrt(dot(work.edge_size, work.edge_size))  # as an axis has length 1
+    for row in range(len(axes)):
+        size = abs(coords[row])
+        if not (size > surely_more or size > noise * absolute_dot(axes[row], work.edge_size)):
+            coords[row] = 0.0
+    return dot(coords, coords)
 
 
 @compiled
@@ -167,8 +178,7 @@ def _reflect_onto_first(axes: Floats, components: Floats, length: float, scratch
     image = -math.copysign(length, components[0])
     components[0] -= image
     fill(scratch, 0.0)
-    for row in range(len(axes)):
-        add_scaled(scratch, components[row], axes[row])
+    add_rows(scratch, 1.0, components, axes, 0)
     scale = 1.0 / (image * components[0])
     for row in range(len(axes)):
         add_scaled(axes[row], scale * components[row], scratch)

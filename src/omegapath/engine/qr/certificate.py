@@ -10,7 +10,7 @@ import math
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Origin, Program, Solution, Work
 from omegapath.engine.core.ratio import move_duals
-from omegapath.engine.core.vectors import absolute_dot, dot, fill, set_scaled
+from omegapath.engine.core.vectors import absolute_dot, fill, set_scaled
 from omegapath.engine.numba.jit import compiled, inlined, strict
 from omegapath.engine.qr.basis import balancing_duals, interpolate_members
 from omegapath.engine.tolerances import EPS, OUTSIDE_SHARE, REFINE_ABOVE, TINY, TOLERANCE
@@ -85,9 +85,11 @@ def _settle_members(program: Program, now: Solution, basis: Basis) -> None:
 @compiled
 def compute_residuals(program: Program, now: Solution, work: Work, count: int) -> None:
     for case in range(count):
-        row, y = program.X[case], program.y[case]
-        now.residual[case] = y - dot(row, now.coef)
-        work.residual_size[case] = program.y_size + abs(y) + absolute_dot(row, now.coef)
+        row, y, fitted, size = program.X[case], program.y[case], 0.0, 0.0
+        for j in range(len(row)):
+            term = row[j] * now.coef[j]
+            fitted, size = fitted + term, size + abs(term)
+        now.residual[case], work.residual_size[case] = y - fitted, program.y_size + abs(y) + size
 
 
 @strict
@@ -110,7 +112,6 @@ def sum_duals(
             total = pull[j] + term
             carry[j] = (total - pull[j]) - term
             pull[j] = total
-        for j in range(len(row)):
             mass[j] += growth * (abs(row[j]) + program.column_size[j])
 
 

@@ -39,7 +39,7 @@ def take_step(
     low, high = member_range(tableau) if is_pinned else (0, tableau.n_blocking)
     first, end, fastest, found = low, n_items + walk.tally[SWEPT], spread(0.0), spread(0.0)
     while first < end:
-        speeds = _approach(now, first, slack, floor)
+        speeds = _approach(now, first, slack, floor, first + LANES > tableau.first_member)
         found = where(speeds > fastest, count_from(first), found)
         fastest = maximum(speeds, fastest)
         first = _next_block(first, high, n_items)
@@ -68,14 +68,16 @@ def dual_at(now: Floats, slot: int) -> float:
 
 
 @inlined
-def _approach(now: Floats, first: int, slack: float, floor: float) -> Floats:
+def _approach(now: Floats, first: int, slack: float, floor: float, has_members: bool) -> Floats:
     """Each item's rate of approach to its kink or its bound, over its distance and its slack."""
     output, side, slope = load(now, OUTPUT, first), load(now, SIDE, first), load(now, SLOPE, first)
-    lo, hi, unit = load(now, LO, first), load(now, HI, first), load(now, UNIT, first)
-    is_member, closing = side == 0.0, side * slope
-    gap = where(is_member, where(slope > 0.0, -lo - output, hi + output), -side * output)
-    rate = where(is_member, abs(slope), where(closing > floor * unit, closing, 0.0))
-    spare = where(is_member, TABLEAU_DUAL_NOISE * (hi - lo) + TINY, slack * unit)
+    closing, unit = side * slope, load(now, UNIT, first)
+    gap, rate, spare = -side * output, where(closing > floor * unit, closing, 0.0), slack * unit
+    if has_members:
+        is_member, lo, hi = side == 0.0, load(now, LO, first), load(now, HI, first)
+        gap = where(is_member, where(slope > 0.0, -lo - output, hi + output), gap)
+        rate = where(is_member, abs(slope), rate)
+        spare = where(is_member, TABLEAU_DUAL_NOISE * (hi - lo) + TINY, spare)
     store(now, GAP, first, where(gap > spare, gap, 0.0))
     return rate / (maximum(gap, 0.0) + spare)
 

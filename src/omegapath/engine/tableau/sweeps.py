@@ -102,14 +102,34 @@ def _add_rows(
 ) -> None:
     """Add the rows in ``terms``, each times its weight, to the push. The first few are members'."""
     now, (low, high) = walk.now, member_range(tableau)
-    begin = n_held if is_pinned else 0  # a pinned fit gives theirs no weight
-    for first in range(low if is_pinned else 0, high if is_pinned else tableau.n_items, LANES):
-        slopes = load(now, PUSH, first)
-        for term in range(begin, n_held if tableau.is_full and not low <= first < high else count):
-            slopes += now[WEIGHT, term] * load(tableau.responses, walk.terms[term], first)
-        if is_pinned:
-            slopes = where(load(now, SIDE, first) == 0.0, slopes, 0.0)
-        store(now, into, first, slopes)
+    first, last = (low, high) if is_pinned else (0, tableau.n_items)
+    for block in range(first, last, LANES):
+        store(now, into, block, load(now, PUSH, block))
+    if not is_pinned:  # a pinned fit gives the members' rows no weight
+        _add_terms(tableau, walk, 0, n_held, into, first, last)
+    first, last = (low, high) if tableau.is_full else (first, last)
+    _add_terms(tableau, walk, n_held, count, into, first, last)
+    for block in range(low, high if is_pinned else low, LANES):
+        store(now, into, block, where(load(now, SIDE, block) == 0.0, load(now, into, block), 0.0))
+
+
+@inlined
+def _add_terms(
+    tableau: Tableau, walk: Walk, begin: int, end: int, into: int, first: int, last: int
+) -> None:
+    """Four rows a pass, which saves stores and still reads each row from end to end."""
+    now, rows, items, weights = walk.now, tableau.responses, walk.terms, walk.now[WEIGHT]
+    blocked = end - (end - begin) % 4
+    for term in range(begin, blocked, 4):
+        a, b, c, d = items[term], items[term + 1], items[term + 2], items[term + 3]
+        wa, wb, wc, wd = weights[term], weights[term + 1], weights[term + 2], weights[term + 3]
+        for at in range(first, last, LANES):
+            slopes = load(now, into, at) + wa * load(rows, a, at) + wb * load(rows, b, at)
+            store(now, into, at, slopes + wc * load(rows, c, at) + wd * load(rows, d, at))
+    for term in range(blocked, end):
+        item, weight = items[term], weights[term]
+        for at in range(first, last, LANES):
+            store(now, into, at, load(now, into, at) + weight * load(rows, item, at))
 
 
 @inlined
