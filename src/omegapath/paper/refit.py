@@ -19,9 +19,11 @@ def clarabel_slopes(
     n, p = X.shape
     # The variables are the intercept, β, and the residuals' positive and negative parts.
     hessian = sparse.diags(np.r_[0.0, penalties, np.zeros(2 * n)], format="csc")
-    identity = sparse.eye(n)
-    equations = sparse.hstack([np.ones((n, 1)), sparse.csc_matrix(X), identity, -identity])
-    signs = sparse.hstack([sparse.csc_matrix((2 * n, p + 1)), -sparse.eye(2 * n)])
+    # The first n rows make up each response, and the others keep the parts' signs.
+    rows, columns = (design := np.c_[np.ones(n), X]).nonzero()
+    parts = np.arange(2 * n)
+    values = np.r_[design[rows, columns], np.ones(n), -np.ones(3 * n)]
+    places = np.r_[rows, parts % n, n + parts], np.r_[columns, p + 1 + parts, p + 1 + parts]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
     if tolerance is not None:
@@ -31,7 +33,7 @@ def clarabel_slopes(
     solver = clarabel.DefaultSolver(
         hessian,
         np.r_[np.zeros(p + 1), hi, -lo],
-        sparse.vstack([equations, signs], format="csc"),
+        sparse.csc_matrix((values, places)),
         np.r_[y, np.zeros(2 * n)],
         [clarabel.ZeroConeT(n), clarabel.NonnegativeConeT(2 * n)],
         settings,
