@@ -4,7 +4,7 @@ Nothing here can change a result, only the wait for it: every route ends in a ce
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from threading import Lock
@@ -36,13 +36,21 @@ class Plan:
     all_watched_to: int = 512  # cases or columns; this many keep the breakpoint counts exact
     least_spare: float = 28  # cases in the first tableau beside the members, with
     spare_per_member: float = 1.5  # these: enough for nearly every ordinary deletion
-    growths: tuple[int, ...] = (1, 3, 12, 50)  # of the spare cases, from one tableau to the next
+    growths: tuple[int, ...] = (
+        1,
+        2,
+        4,
+        8,
+        16,
+        50,
+    )  # of the spare cases, from one tableau to the next
+    least_growth: float = 0.25  # for each unit of pull; most deletions need more
     most_spare: int = 2400  # a larger tableau is no quicker than QR updates
     most_items: int = 12_000  # a tableau of this many takes a gigabyte
     free_axes_to: int = 64  # beyond twice the members; with more, a tableau is built without them
     widest_l1_walk: int = 400  # QR updates need every column, and with more a refit is quicker
     largest_walked_group: int = 24  # cases; a walk pays for each, and a refit does not
-    most_walked_effort: float = 100  # ordinary deletions; a refit on a band costs about this many
+    most_walked_pull: float = 30  # a refit on a band costs about this many ordinary deletions
     long_path: int = 60  # breakpoints; a walk that gets this far has failed only by its length
 
     # The search for a penalty
@@ -92,21 +100,21 @@ class Plan:
                 break
         return sizes
 
-    def are_walked(
-        self, program: Program, sizes: Ints, pulls: Callable[[], tuple[Floats, Floats]]
-    ) -> np.ndarray:
-        """Which deletions, of these many cases each, reach their end sooner by a walk.
+    def least_cases(self, n_members: int, n_active: int, pulls: Floats) -> Floats:
+        """A smaller tableau is seldom enough. A strong penalty, with few members, holds the fit."""
+        share = min(2.0 * n_members / n_active, 1.0)
+        return n_members + self.least_growth * self.spare_cases(n_members) * share * pulls
 
-        Its steps grow with the pull in all, and the cases to watch with the pull on balance.
-        """
+    def are_walked(self, program: Program, sizes: Ints, pulls: Floats) -> np.ndarray:
+        """Which deletions, of these many cases and this pull in all, end sooner by a walk."""
         if self.is_long(program):
-            narrowness = np.clip(20 / program.X.shape[1], 1.0, 2.5) ** 3  # steps are cheap there
-            return np.multiply(*pulls()) <= self.most_walked_effort * narrowness
+            narrowness = np.clip(20 / program.X.shape[1], 0.6, 3.5) ** 1.5  # steps are cheap there
+            return pulls <= self.most_walked_pull * narrowness
         return sizes <= self.largest_walked_group
 
     def refit_band(self, n_members: int, pulls: Floats) -> Floats:
         """How many of the nearest cases a refit is likely to need."""
-        return n_members + self.spare_cases(n_members) * np.maximum(pulls, 2.0)
+        return n_members + self.spare_cases(n_members) * np.maximum(0.6 * pulls, 2.0)
 
     def fits_in_band(self, program: Program, count: int) -> bool:
         """With a larger band, it is quicker to guess the new fit and take the band around that."""

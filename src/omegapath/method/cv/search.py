@@ -9,6 +9,7 @@ changes slowly, so a step's score can be foreseen from its neighbours'.
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -85,13 +86,20 @@ class _Search:
         self.score(steps[-1:])
 
     def _score_strides(self, steps: range) -> None:
-        """Until the fit, having moved, comes to rest."""
+        """Until the fit comes to rest. One that has not moved yet may still do so."""
         for step in steps:
             if self.steps and step > self.steps[-1]:
                 first, last, loss = map(self.training_loss, (self.steps[0], self.steps[-1], step))
-                if last - loss <= _FIT_AT_REST * loss < first - loss:
+                noise = _FIT_AT_REST * loss
+                if last - loss <= noise and (noise < first - loss or self._stays(last, steps.stop)):
                     return
             self.score([step])
+
+    def _stays(self, loss: float, end: int) -> bool:
+        """Whether the fit gains next to nothing on this training loss, down to a step."""
+        with suppress(CertificationError):
+            return loss - self.training_loss(end) <= _FIT_AT_REST * loss
+        return False
 
     def extend_down(self) -> None:
         for _ in range(_MOST_STRIDES):

@@ -67,6 +67,7 @@ def trace_all(
     deletions, path_of_row = reduction.deletions(np.arange(len(reduction.inputs.y)))
     n_deletions, program = deletions.size, reduction.program
     deleter = Deleter(state, optimum, lam, n_deletions)
+    deleter.scout(deletions)
     size = plan.current.batch_size(program, deletions)
     size = size if program.X.shape[1] < 2000 else 1 + size // 16  # a path has many wide points
     # Any root of XᵀWX turns a change in coefficients into a distance, with no pass over the cases.

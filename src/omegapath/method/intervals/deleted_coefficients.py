@@ -56,6 +56,7 @@ def deleted_coefficients(
             rows = rows[np.argsort(deletion_of_row[rows])]
             needed, starts = np.unique(deletion_of_row[rows], return_index=True)
             deleter = Deleter(state, optimum, lam, len(needed))
+            deleter.scout(deletions.only(needed))
             firsts = range(0, len(needed), size)
             for first, served in zip(firsts, np.split(rows, starts[size::size]), strict=False):
                 yield partial(delete, deleter, needed[first : first + size], served)

@@ -52,7 +52,7 @@ class PathPoints:
         optimum = solve(state, lam)
         moved = program.column_size[1:] @ np.abs(optimum.coef - coef)[1:]
         size = program.y_size + program.column_size @ np.abs(coef)
-        return describe(reduction, replace(optimum, repaired=bool(moved > ON_PATH * size)), lam)
+        return describe(reduction, optimum._replace(repaired=bool(moved > ON_PATH * size)), lam)
 
 
 def kinks(knots: Floats, coefs: Floats, program: Program, resolution: float) -> Floats:

@@ -32,8 +32,8 @@ class Batch:
     n_repaired: int = 0
 
     @classmethod
-    def unsolved(cls, size: int, width: int) -> Self:
-        points = np.arange(size), np.zeros(size), np.zeros((size, width)), np.full(size, np.inf)
+    def unsolved(cls, size: int, width: int, violation: float = np.inf) -> Self:
+        points = np.arange(size), np.zeros(size), np.zeros((size, width)), np.full(size, violation)
         return cls(*points, *_summaries(size, width))
 
     @classmethod
@@ -52,12 +52,11 @@ class Batch:
         return np.searchsorted(self.deletion, np.arange(len(self.breakpoints)), side="right") - 1
 
     def failed(self, tolerance: float) -> Ints:
-        failures = self.deletion[~(self.violation <= tolerance)]
-        return np.unique(failures) if len(failures) else failures
+        return _distinct(self.deletion[~(self.violation <= tolerance)])
 
     def outgrown(self) -> Ints:
         """The deletions that reached a case or a column outside their tableau."""
-        return np.unique(self.deletion[np.isnan(self.violation)])
+        return _distinct(self.deletion[np.isnan(self.violation)])
 
     def certified_start(self, tolerance: float) -> int:
         """How many points come before the first that failed."""
@@ -78,15 +77,24 @@ class Batch:
 
     def replace(self, deletions: Ints, other: Self) -> None:
         """Take some deletions' results from a batch that holds just those."""
-        kept = ~np.isin(self.deletion, deletions)
-        deletion = np.concatenate([self.deletion[kept], deletions[other.deletion]])
-        order = np.argsort(deletion, kind="stable")
-        self.deletion = deletion[order]
-        for name in _PER_POINT:
-            joined = np.concatenate([getattr(self, name)[kept], getattr(other, name)])
-            setattr(self, name, joined[order])
         for name in _PER_DELETION:
             getattr(self, name)[deletions] = getattr(other, name)
+        if len(self.deletion) == len(self.breakpoints) and len(other.deletion) == len(deletions):
+            for name in _PER_POINT:  # each has one point, and so keeps its place
+                getattr(self, name)[deletions] = getattr(other, name)
+            return
+        kept = np.flatnonzero(~np.isin(self.deletion, deletions))
+        deletion = np.concatenate([self.deletion, deletions[other.deletion]])
+        sources = np.concatenate([kept, np.arange(len(self.deletion), len(deletion))])
+        sources = sources[np.argsort(deletion[sources], kind="stable")]
+        self.deletion = deletion[sources]
+        for name in _PER_POINT:
+            joined = np.concatenate([getattr(self, name), getattr(other, name)])
+            setattr(self, name, joined.take(sources, axis=0))
+
+
+def _distinct(ordered: Ints) -> Ints:
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
 
 
 def _summaries(size: int, width: int) -> list[Any]:

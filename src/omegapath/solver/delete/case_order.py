@@ -1,6 +1,7 @@
 """The order in which ω-walks watch the cases. ``engine.qr.screening`` gives the bound."""
 
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,6 +22,14 @@ class Ranking(NamedTuple):
     whitening: Floats = _NO_ROWS
     tie_gauge: Floats = _NO_ROWS
     n_urgent: int = 0  # the ties and the cases known to be crossed, which follow the members
+    promoted: Ints = np.empty(0, np.int64)  # the second kind
+
+    def promoting(self, cases: Ints) -> Self:
+        """With some more cases right after the members."""
+        is_moved = np.isin(self.order, cases) & (self.reach > 0)
+        places = np.argsort(reach := np.where(is_moved, 0.0, self.reach), kind="stable")
+        n_urgent, promoted = self.n_urgent + int(is_moved.sum()), np.append(self.promoted, cases)
+        return type(self)(self.order[places], reach[places], *self[2:4], n_urgent, promoted)
 
 
 class CaseOrder(NamedTuple):
@@ -82,26 +91,20 @@ class Bystanders:
         self._count = count
         self._blocks: dict[int, Floats] = {}
 
-    def promoting_crossed(self, coefs: Floats, only_parked: bool) -> Ranking | None:
-        """A ranking that watches the bystander which each of some fits crosses most, if any does.
-
-        Often the same few stop every fit, as when a plane parts thousands of ties by their sides.
-        """
-        ranking, program = self._ranking, self._program
-        first = int(ranking.reach.searchsorted(np.inf)) if only_parked else self._count
+    def first_crossed(self, coefs: Floats, only_parked: bool) -> Ints:
+        """The bystanders that the straight lines from the full fit to some others meet first."""
+        order, reach = self._ranking[:2]
+        first = int(reach.searchsorted(np.inf)) if only_parked else self._count
         coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
         last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
-        rows, is_crossed = self._signed(first, last), np.zeros(len(ranking.order), bool)
+        rows, crossed = self._signed(first, last), [order[:0]]
+        rows[-1] += (noise := 10 * CROSSING_NOISE * self._program.y_size)
+        rows /= np.abs(self._solution.residual[order[first:last]]) + noise
         for some in np.array_split(_with_response(coefs), 1 + len(coefs) // 16):
             if (overshoot := some @ rows).size:
                 worst = overshoot.argmax(axis=1)
-                is_far = overshoot[range(len(some)), worst] > 10 * CROSSING_NOISE * program.y_size
-                is_crossed[first + worst[is_far]] = True
-        if not is_crossed.any():
-            return None
-        reach = np.where(is_crossed, 0.0, ranking.reach)
-        moved, n_urgent = np.argsort(reach, kind="stable"), ranking.n_urgent + int(is_crossed.sum())
-        return ranking._replace(order=ranking.order[moved], reach=reach[moved], n_urgent=n_urgent)
+                crossed.append(order[first + worst[overshoot[range(len(some)), worst] > 0.0]])
+        return np.unique(np.concatenate(crossed))
 
     def crossings(self, coefs: Floats, margins: Floats, points: Ints) -> Floats:
         """How far, relatively, a case is across the fit of each of some points, with a margin."""
@@ -122,7 +125,7 @@ class Bystanders:
 
     def _within_reach(self, coefs: Floats, margins: Floats) -> Ints:
         """How many of the ranked cases each point's move could have reached."""
-        _, reach, whitening, gauge, _ = self._ranking
+        reach, whitening, gauge = self._ranking[1:4]
         if not len(whitening):
             return np.full(len(coefs), len(reach))
         shifts = coefs - self._solution.coef
@@ -133,16 +136,37 @@ class Bystanders:
             return lengths + margins * np.linalg.norm(matrix[:, 0])
 
         needed = np.searchsorted(reach, length(whitening), side="right")
-        return np.where(length(gauge) <= 1.0, needed, len(reach)) if len(gauge) else needed
+        if len(gauge):
+            needed = np.where(length(gauge) <= 1.0, needed, len(reach))
+        if needed.sum() < len(reach) + 512 * len(needed):
+            return needed
+        # No fitted value moves by more than at a corner of the box around the rows.
+        low, high, (above, below) = self._box
+        rise, fall = (
+            np.maximum(moves * low, moves * high).sum(axis=1) for moves in (shifts, -shifts)
+        )
+        reached = (
+            above.searchsorted(rise + margins, "right"),
+            below.searchsorted(fall + margins, "right"),
+        )
+        return np.minimum(needed, np.maximum(*reached))
+
+    @cached_property
+    def _box(self) -> tuple[Floats, Floats, Floats]:
+        """Each column's range, and the least residual on each side from each place onwards."""
+        order, XT = self._ranking.order[::-1], self._program.XT
+        side, residual = self._solution.side[order], np.abs(self._solution.residual[order])
+        least = np.minimum.accumulate(np.where(side == [[1], [-1]], residual, np.inf), axis=1)
+        return XT.min(axis=1), XT.max(axis=1), least[:, ::-1].copy()
 
     def _signed(self, first: int, last: int) -> Floats:
         """A column for each of some cases: its row and its response, times its side."""
         cases, program = self._ranking.order[first:last], self._program
-        return (np.c_[program.X[cases], program.y[cases]] * self._solution.side[cases, None]).T
+        return np.vstack([program.XT[:, cases], program.y[cases]]) * self._solution.side[cases]
 
 
 def _with_response(coefs: Floats) -> Floats:
-    return np.c_[coefs, -np.ones(len(coefs))]
+    return np.column_stack([coefs, np.full(len(coefs), -1.0)])
 
 
 def _surplus_ties(program: Program, solution: Solution, kept: int) -> Ints:

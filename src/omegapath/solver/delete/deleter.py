@@ -25,6 +25,7 @@ from omegapath.solver.fit.state import Optimum
 from omegapath.solver.fit.unpenalised import UnpenalisedState
 
 _FAINTEST = 1e40
+_NONE = np.empty(0, np.int64)
 
 
 class Deleter:
@@ -42,19 +43,25 @@ class Deleter:
         self._tableau_tolerance = min(self._tolerance, TABLEAU_TOLERANCE)
         self.resolution = self._walkers.rules.resolution
 
+    def scout(self, deletions: Deletions, blockers: Ints = _NONE) -> Ints:
+        """Get ready for many deletions, before any thread begins. See `Walkers.scout`."""
+        are_single = len(deletions.cases) == deletions.size
+        return self._walkers.scout(deletions, blockers) if are_single else blockers
+
     def ends(self, deletions: Deletions) -> Batch:
         """One point for each deletion."""
         sizes = deletions.offsets[1:] - deletions.offsets[:-1]
-        pulls = partial(self._refitter.pulls, deletions)
-        is_cheap = plan.current.are_walked(self._state.program, sizes, pulls)
+        total, pulls = self._refitter.pulls(deletions)
+        is_cheap = plan.current.are_walked(self._state.program, sizes, total)
+        pulls = np.where(is_cheap, pulls, np.nan)
         # A case with a rare level has a large pull, but may go only a short way.
         walked = np.flatnonzero(is_cheap | (sizes == 1))
         if len(walked) == deletions.size:
-            batch = self._walk(deletions, False, is_cheap)
+            batch = self._walk(deletions, False, pulls)
         else:
             batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
             if len(walked):
-                batch.replace(walked, self._walk(deletions.only(walked), False, is_cheap[walked]))
+                batch.replace(walked, self._walk(deletions.only(walked), False, pulls[walked]))
         if len(failed := batch.failed(self._tolerance)):
             refits = self._refitter.run(deletions.only(failed))
             refits.breakpoints, batch.n_repaired = batch.breakpoints[failed], is_cheap[failed].sum()
@@ -63,7 +70,7 @@ class Deleter:
 
     def paths(self, deletions: Deletions) -> Batch:
         """Every breakpoint of each deletion, and its end."""
-        batch = self._walk(deletions, True, np.ones(deletions.size, bool))
+        batch = self._walk(deletions, True, self._refitter.pulls(deletions)[1])
         if len(blurred := np.unique(batch.deletion[(blur := self._blur(deletions, batch)) > 1.0])):
             batch.violation[np.isin(batch.deletion, blurred)] = np.inf
             with suppress(CertificationError):
@@ -78,10 +85,10 @@ class Deleter:
             batch.n_repaired += len(failed)
         return batch
 
-    def _walk(self, deletions: Deletions, trace: bool, is_cheap: np.ndarray) -> Batch:
+    def _walk(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
         walkers, failed = self._walkers, np.arange(deletions.size)
         if walkers.has_tableau:
-            batch = walkers.by_tableaus(deletions, trace, is_cheap)
+            batch = walkers.by_tableaus(deletions, trace, pulls)
             failed = batch.failed(self._tableau_tolerance)
             plan.took("tableau", deletions.size - len(failed))
             if trace and (n_long := len(failed)):
@@ -90,7 +97,7 @@ class Deleter:
                 plan.took("stage", n_long - len(failed))
         else:
             batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
-        if len(failed) and walkers.has_qr_updates and len(failed := failed[is_cheap[failed]]):
+        if len(failed) and walkers.has_qr_updates and len(failed := failed[pulls[failed] >= 0]):
             batch.replace(failed, again := walkers.by_qr_updates(deletions.only(failed), trace))
             plan.took("qr", len(failed) - len(again.failed(self._tolerance)))
         return batch
@@ -108,7 +115,7 @@ class Deleter:
             if not rest.has_tableau:
                 break
             keep = deletion.keep / (omega + (1.0 - omega) * deletion.keep)
-            stage = rest.by_tableaus(deletion._replace(keep=keep), True, np.ones(1, bool))
+            stage = rest.by_tableaus(deletion._replace(keep=keep), True, np.zeros(1))
             stage.omega *= omega
             path.continue_with(good, stage)
             before, good = good, path.certified_start(self._tableau_tolerance)

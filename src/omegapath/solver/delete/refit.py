@@ -30,6 +30,8 @@ class Refitter:
     def pulls(self, deletions: Deletions) -> tuple[Floats, Floats]:
         """Each deletion's pull, where an ordinary case's is 1: in all, and on balance."""
         program, cases = self._state.program, deletions.cases
+        if not plan.current.is_long(program):  # no choice rests on them
+            return (ones := np.ones(deletions.size)), ones
         (n, width), lengths = program.X.shape, self._state.geometry.row_lengths[cases]
         removed = np.abs(self._optimum.dual[cases]) * (1.0 - deletions.keep)
         each = lengths * (n / width) ** 0.5 * removed / (0.5 * total_weight(program) / n)

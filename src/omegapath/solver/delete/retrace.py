@@ -26,11 +26,9 @@ class _Point(NamedTuple):
 
 
 def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked: Batch) -> Batch:
-    """The certified start of its walk, then refits until each stretch is straight."""
-    good = range(walked.certified_start(state.geometry.tolerance))
-    path = [_Point(walked.omega[i], walked.coef[i], walked.violation[i]) for i in good]
-    path = path or [_Point(1.0, full.coef, full.violation)]
-    n_walked = len(path)
+    """The certified points of its walk, with refits in each gap until every stretch is straight."""
+    is_good = walked.violation <= state.geometry.tolerance
+    points = list(map(_Point, walked.omega, walked.coef, walked.violation))
     program, gap = state.program, allowed_gap(state.program, full)
 
     def refit(omega: float) -> _Point:
@@ -50,26 +48,34 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
         between = deletion.applied(program, 0, middle.omega)
         return _is_as_good(between, state.penalty, lam, chord, middle.coef)
 
-    ahead = [refit(0.0)]
-    n, width = program.X.shape
-    for attempts in count():
-        if not ahead:
-            omega, coef, violation = map(np.array, zip(*path, strict=True))
-            walked.breakpoints[0] = np.count_nonzero(np.diff(omega) < -RAMP_RESOLUTION) - 1
-            zeros = np.zeros(len(path), np.int64)
-            return replace(walked, deletion=zeros, omega=omega, coef=coef, violation=violation)
-        # Each case can make a few breakpoints, so a trace that gets ahead may take longer.
-        if attempts > _MOST_REFITS + _REFITS_PER_CASE * (width + n * (1.0 - path[-1].omega)):
-            break
-        if path[-1].omega - ahead[-1].omega > STRAIGHT_BY_REFITS:
-            probe = refit(path[-1].omega + _GOLDEN * (ahead[-1].omega - path[-1].omega))
-            if not is_straight(path[-1], probe, ahead[-1]):
-                ahead.append(probe)
-                continue
-        if len(path) > n_walked and is_straight(path[-2], path[-1], ahead[-1]):
-            path.pop()
-        path.append(ahead.pop())
-    raise uncertified(lam, np.inf)
+    def bridge(start: _Point, end: _Point) -> list[_Point]:
+        path, ahead, (n, width) = [start], [end], program.X.shape
+        for attempts in count():
+            if not ahead:
+                return path[1:]
+            # Each case can make a few breakpoints, so a trace that gets ahead may take longer.
+            if attempts > _MOST_REFITS + _REFITS_PER_CASE * (width + n * (1.0 - path[-1].omega)):
+                break
+            if path[-1].omega - ahead[-1].omega > STRAIGHT_BY_REFITS:
+                probe = refit(path[-1].omega + _GOLDEN * (ahead[-1].omega - path[-1].omega))
+                if not is_straight(path[-1], probe, ahead[-1]):
+                    ahead.append(probe)
+                    continue
+            if len(path) > 1 and is_straight(path[-2], path[-1], ahead[-1]):
+                path.pop()
+            path.append(ahead.pop())
+        raise uncertified(lam, np.inf)
+
+    path = [] if is_good[0] else [_Point(1.0, full.coef, full.violation)]
+    for index in np.flatnonzero(is_good):
+        is_joined = index == 0 or is_good[index - 1]
+        path += [points[index]] if is_joined else bridge(path[-1], points[index])
+    if not is_good[-1]:
+        path += bridge(path[-1], refit(0.0))
+    omega, coef, violation = map(np.array, zip(*path, strict=True))
+    walked.breakpoints[0] = np.count_nonzero(np.diff(omega) < -RAMP_RESOLUTION) - 1
+    zeros = np.zeros(len(path), np.int64)
+    return replace(walked, deletion=zeros, omega=omega, coef=coef, violation=violation)
 
 
 def _is_as_good(program: Program, penalty: Penalty, lam: float, coef: Floats, best: Floats) -> bool:

@@ -24,7 +24,7 @@ class TableauRunner:
         self, vertex: Vertex, ranking: Ranking, n_cases: int, held: Ints, rules: Rules
     ) -> None:
         program, dual, size = vertex.program, vertex.solution.dual, len(vertex.members)
-        (n, width), self._vertex = program.X.shape, vertex
+        (n, width), self._vertex, self.ranking = program.X.shape, vertex, ranking
         cases = np.concatenate([ranking.order[size:n_cases], vertex.members])
         columns = np.concatenate([held, vertex.active])
         self._is_narrow = len(vertex.active) < width

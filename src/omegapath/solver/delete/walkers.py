@@ -3,12 +3,12 @@
 Each is set up when a deletion first needs it, and is then shared by the threads.
 """
 
-import math
 from functools import cached_property
 from threading import Lock
 
 import numpy as np
 
+from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.engine.core.deletions import Deletions, Rules
 from omegapath.engine.tolerances import RAMP_RESOLUTION, RESOLUTION
 from omegapath.solver import plan
@@ -23,7 +23,8 @@ from omegapath.solver.fit.solve import State
 from omegapath.solver.fit.state import Optimum, allowed_gap
 from omegapath.solver.fit.unpenalised import UnpenalisedState
 
-_MOST_ROUNDS, _TRIAL = 24, 256
+_FIRST_SCOUTS = 32  # while many of them are lost, there are four times as many
+_MOST_ROUNDS, _MOST_LOST = 24, 1024
 _FEWEST_TO_JUDGE = 16  # if a larger tableau helps none of so many deletions, the next will not
 
 
@@ -38,28 +39,42 @@ class Walkers:
         self._state, self.rules = state, _rules(state, optimum, gap)
         self._vertex, self._sizes = vertex_of(state, lam), []
         if vertex := self._vertex:
-            counts = len(vertex.members), len(vertex.active)
+            self._counts = counts = len(vertex.members), len(vertex.active)
             self._sizes = plan.current.tableaus(state.program, *counts, vertex.has_l1, n_walks)
         self.has_tableau = bool(self._sizes)
         is_narrow = state is state.core or len(optimum.coef) <= plan.current.widest_l1_walk
         self.has_qr_updates = is_narrow and "qr" not in plan.current.without
-        self._tableaus: list[TableauRunner] = []
-        self._lock = Lock()
+        self._tableaus: dict[int, TableauRunner] = {}
+        self._lock, self._is_blocked = Lock(), False
 
-    def by_tableaus(self, deletions: Deletions, trace: bool, may_grow: np.ndarray) -> Batch:
-        """Those that outgrow a tableau go on to the next, if they may."""
-        batch = self._shared_tableau(0).run(deletions, trace)
-        if math.isnan(batch.violation.max()):
-            self._watch_crossed(deletions, batch, trace)
-            n_before = 0
-            for level in range(1, len(self._sizes)):
-                outgrown = np.intersect1d(batch.outgrown(), np.flatnonzero(may_grow))
-                is_futile = level > 2 and len(outgrown) == n_before >= _FEWEST_TO_JUDGE
-                if is_futile or not len(outgrown):
-                    break
-                larger, n_before = self._shared_tableau(level), len(outgrown)
-                batch.replace(outgrown, larger.run(deletions.only(outgrown), trace))
-        return self._unscaled(batch)
+    def scout(self, deletions: Deletions, blockers: Ints) -> Ints:
+        """Add to the first tableau the cases that stop many deletions, whatever their distance.
+
+        There are such cases when the fit is near no others, or a plane parts thousands of ties.
+        Those found at another penalty are tried first. Returns them all.
+        """
+        if not self._sizes or self._sizes[0][0] == len(self._state.program.y):
+            return blockers
+        if len(blockers):
+            self._is_blocked = True
+            self._tableaus[0] = self._tableau(*self._sizes[0], self._ranking.promoting(blockers))
+        runner, count = self._shared_tableau(0), _FIRST_SCOUTS
+        while 4 * count < deletions.size:
+            scouts = deletions.only(np.arange(0, deletions.size, deletions.size // count | 1))
+            batch = runner.run(scouts, False)
+            if len(batch.outgrown()) < (0.2 if self._is_blocked else 0.5) * scouts.size:
+                break
+            self._is_blocked, count = True, 4 * count
+            self._tableaus[0] = runner = self._watch_crossed(runner, scouts, batch, False)
+        return runner.ranking.promoted
+
+    def by_tableaus(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
+        """Each begins on the tableau that its pull calls for, and goes on to the next if outgrown.
+
+        A pull of NaN keeps a deletion to the first.
+        """
+        needs = np.minimum(plan.current.least_cases(*self._counts, pulls), self._sizes[-1][0])
+        return self._unscaled(self._from_level(0, deletions, trace, needs))
 
     def by_qr_updates(self, deletions: Deletions, trace: bool) -> Batch:
         with self._lock:
@@ -75,34 +90,49 @@ class Walkers:
                 batch.first_slope *= self._scale
         return batch
 
-    def _watch_crossed(self, deletions: Deletions, batch: Batch, trace: bool) -> None:
-        """Walk again with the cases that were crossed, where their distance does not tell them.
+    def _from_level(self, level: int, deletions: Deletions, trace: bool, needs: Floats) -> Batch:
+        def run(some: Deletions) -> Batch:
+            batch = (runner := self._shared_tableau(level)).run(some, trace)
+            if level == 0:
+                self._watch_crossed(runner, some, batch, trace)
+            return batch
 
-        That is so of parked ties, and of any case once many single deletions outgrow the tableau.
-        """
-        runner, outgrown = self._tableaus[0], batch.outgrown()
-        is_common = len(deletions.cases) == deletions.size < 2 * (len(outgrown) - _FEWEST_TO_JUDGE)
-        tried = outgrown[:: 1 + len(outgrown) // _TRIAL]
-        for round_ in range(_MOST_ROUNDS):
-            if not (runner.bystanders and len(outgrown)):
-                return
-            lost = np.flatnonzero(np.isnan(batch.violation) & np.isin(batch.deletion, tried))
-            sample = batch.coef[lost[:: 1 + len(lost) // (2 * _TRIAL)]]
-            ranking = runner.bystanders.promoting_crossed(sample, only_parked=not is_common)
-            if not ranking or ranking.n_urgent > self._ranking.n_urgent + plan.current.most_spare:
-                return
-            # Until most of a trial get through, the others would only be walked in vain.
-            runner, share = self._tableau(*self._sizes[0], ranking), 1 + len(outgrown) // _TRIAL
-            for tried in (outgrown[round_ % share :: share], outgrown):
-                batch.replace(tried, again := runner.run(deletions.only(tried), trace))
-                if share == 1 or 3 * len(again.outgrown()) > len(tried):
-                    break
-            outgrown = batch.outgrown()
+        if not (is_far := needs > self._sizes[level][0]).any():
+            batch = run(deletions)
+        else:
+            batch = Batch.unsolved(deletions.size, self._state.program.X.shape[1], np.nan)
+            if len(near := np.flatnonzero(~is_far)):
+                batch.replace(near, run(deletions.only(near)))
+        if level + 1 < len(self._sizes) and len(lost := batch.outgrown()):
+            lost = lost[needs[lost] >= 0]
+            is_futile = (
+                level > 2 and len(lost) == (~is_far).sum() == deletions.size >= _FEWEST_TO_JUDGE
+            )
+            if len(lost) and not is_futile:
+                further = self._from_level(level + 1, deletions.only(lost), trace, needs[lost])
+                batch.replace(lost, further)
+        return batch
+
+    def _watch_crossed(
+        self, runner: TableauRunner, deletions: Deletions, batch: Batch, trace: bool
+    ) -> TableauRunner:
+        """Walk the outgrown again, with the blockers or the parked ties that they crossed."""
+        for _ in range(_MOST_ROUNDS):
+            if not (runner.bystanders and len(outgrown := batch.outgrown())):
+                break
+            lost = batch.coef[np.isnan(batch.violation)]
+            lost = lost[:: 1 + len(lost) // _MOST_LOST]
+            crossed = runner.bystanders.first_crossed(lost, only_parked=not self._is_blocked)
+            if not 0 < len(crossed) <= plan.current.most_spare - len(runner.ranking.promoted):
+                break
+            runner = self._tableau(*self._sizes[0], runner.ranking.promoting(crossed))
+            batch.replace(outgrown, runner.run(deletions.only(outgrown), trace))
+        return runner
 
     def _shared_tableau(self, level: int) -> TableauRunner:
         with self._lock:
-            if level == len(self._tableaus):
-                self._tableaus.append(self._tableau(*self._sizes[level]))
+            if level not in self._tableaus:
+                self._tableaus[level] = self._tableau(*self._sizes[level])
         return self._tableaus[level]
 
     def _tableau(self, n_cases: int, n_held: int, ranking: Ranking | None = None) -> TableauRunner:

@@ -5,7 +5,6 @@ factorisation grows with the fit's support, and not with p.
 """
 
 from copy import copy
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -105,8 +104,8 @@ def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
     _admit(state, bounds, may_drop=True)  # the last duals tell who may come next
     while True:
         pseudo = (bounds / program.column_size)[state.columns][state.l1[state.columns] > 0]
-        lo, hi = np.append(program.lo, -pseudo), np.append(program.hi, pseudo)
-        y = np.append(program.y, np.zeros(len(pseudo)))
+        lo, hi = np.concatenate([program.lo, -pseudo]), np.concatenate([program.hi, pseudo])
+        y = np.concatenate([program.y, np.zeros(len(pseudo))])
         state.core.program = state.core.program._replace(y=y, lo=lo, hi=hi)
         optimum = solve_ridge(state.core, lam * state.penalty.ridge, allowed_gap)
         coef, dual = np.zeros(len(bounds)), optimum.dual[:n]
@@ -118,7 +117,7 @@ def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
         if is_cold and rounds == 1 and is_far and _guess(state, lam):
             continue
         if not _admit(state, bounds, may_drop=rounds < _ROUNDS_THAT_DROP):
-            return replace(optimum, coef=state.coef.copy(), dual=dual, repaired=repaired)
+            return optimum._replace(coef=state.coef.copy(), dual=dual, repaired=repaired)
 
 
 def _guess(state: L1State, lam: float) -> bool:

@@ -1,7 +1,5 @@
 """The limit λ → 0: the unpenalised optimum of least ‖β‖."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.linalg.blas import dtrsv
 
@@ -36,7 +34,7 @@ def shortest_optimum(state: RidgeState, unpenalised: Optimum, lam: float) -> Opt
     shortest, pinned = least_norm(state, unpenalised, lam)
     state.lam, state.is_limit = _stand_in(state, shortest.dual), True
     state.set_duals(np.clip(pinned + state.lam * shortest.dual, program.lo, program.hi))
-    return replace(shortest, dual=np.clip(pinned + lam * shortest.dual, program.lo, program.hi))
+    return shortest._replace(dual=np.clip(pinned + lam * shortest.dual, program.lo, program.hi))
 
 
 def _is_inside(program: Program, dual: Floats, cases: np.ndarray) -> np.ndarray:

@@ -1,7 +1,5 @@
 """The certified optimum of an engine problem under a ridge."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Program
@@ -38,7 +36,7 @@ def solve_ridge(state: RidgeState, lam: float, allowed_gap: float) -> Optimum:
     hidden = 0.0 if is_clean else 1e-6 * loss_scale(program)
     # More digits can also fit the rounding in collinear columns, by coefficients too large to hold.
     if exact is None or _rounding(program, exact) > 1e3 * max(optimum.gap, hidden):
-        return replace(optimum, repaired=True)
+        return optimum._replace(repaired=True)
     return _adopt(state, exact, lam)
 
 

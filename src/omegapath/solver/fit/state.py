@@ -1,8 +1,7 @@
 """A solution with its basis, from which the next solve starts."""
 
 from copy import copy
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,8 +16,7 @@ from omegapath.solver.penalty import RIDGE, Penalty
 WORK_PER_CALL = 2e8
 
 
-@dataclass(frozen=True)
-class Optimum:
+class Optimum(NamedTuple):
     coef: Floats  # with the midpoint intercept
     dual: Floats
     violation: float

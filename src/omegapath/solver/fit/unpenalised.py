@@ -7,7 +7,6 @@ that program. A fit then takes the stand-in away, by centring it on the solution
 
 import math
 from copy import copy
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -39,6 +38,7 @@ class UnpenalisedState:
         self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
         self.inner, self.scale = penalised_state(program, penalty), np.ones(program.X.shape[1])
         self.fainter = 1.0  # than a stand-in usually is
+        self.free = np.r_[0, -penalty.n_unpenalised : 0]  # the columns without a penalty
 
     @property
     def core(self) -> RidgeState:
@@ -87,11 +87,11 @@ def solve_unpenalised(state: UnpenalisedState, lam: float, allowed_gap: float) -
     optimum, program = _without_stand_in(state, lam, allowed_gap), state.program
     at_lo, at_hi = on_bounds(program, optimum.dual)
     pinned = np.flatnonzero(~(at_lo | at_hi))  # their residuals are zero at every optimum
-    free = np.r_[0, -state.penalty.n_unpenalised : 0]
-    rows = program.X[np.ix_(pinned, free)] / program.column_size[free]
-    if len(pinned) >= len(free) and np.linalg.matrix_rank(rows, rtol=1e-9) == len(free):
-        return optimum
-    shortest = _shortest(program, optimum, free, pinned, lam)
+    if len(pinned) >= len(state.free):
+        spreads = np.linalg.svdvals((program.X[pinned] / program.column_size)[:, state.free])
+        if spreads[-1] > 1e-9 * spreads[0]:
+            return optimum
+    shortest = _shortest(program, optimum, state.free, pinned, lam)
     if program.column_size @ np.abs(shortest.coef - optimum.coef) > LEAK**2 * program.y_size:
         state.start_at(shortest.coef, is_optimal=True)  # rounding hid the stand-in from the descent
         state.stand_in = solve_penalised(state.inner, lam, allowed_gap)
@@ -127,8 +127,8 @@ def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -
             break
         more = np.where(np.arange(len(scale)) < len(scale) + last.start, 1.0, 2.0**10)
         inner, scale = magnified(inner, more), scale * more
-        optimum = replace(optimum, coef=optimum.coef / more)
-    return replace(optimum, coef=centre + optimum.coef * scale)
+        optimum = optimum._replace(coef=optimum.coef / more)
+    return optimum._replace(coef=centre + optimum.coef * scale)
 
 
 def _shortest(program: Program, optimum: Optimum, free: Ints, pinned: Ints, lam: float) -> Optimum:
@@ -142,4 +142,4 @@ def _shortest(program: Program, optimum: Optimum, free: Ints, pinned: Ints, lam:
     state.now.coef[:], state.basis = coef[free], basis_from(narrow, pinned)
     shortest = least_norm(state, optimum, lam)[0]
     others[free] = shortest.coef
-    return replace(shortest, coef=others, dual=optimum.dual)
+    return shortest._replace(coef=others, dual=optimum.dual)

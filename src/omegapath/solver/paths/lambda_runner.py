@@ -1,6 +1,5 @@
 """Certified λ-paths, from a penalty that leaves the fit no freedom downwards."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -130,7 +129,7 @@ class _Walk:
         optimum = solve(self.state, ridge)
         if self._is_lasso and self.state.is_limit:
             optimum = descend_to_optimum(self.state, ridge)
-        return replace(optimum, coef=optimum.coef * self.scale)
+        return optimum._replace(coef=optimum.coef * self.scale)
 
 
 def _point(lam: float, optimum: Optimum, course: Course) -> list[np.ndarray]:
