@@ -1,8 +1,8 @@
 """Random degenerate problems against Clarabel: ``python tests/stress.py [COUNT] [FIRST_SEED]``.
 
 Each seed gives a ridge problem. Some also give one under another penalty, one with tiny working
-sets, a path in τ, folds, a kernel, or a table with missing-value codes, which is judged in exact
-arithmetic.
+sets, a path in τ, folds, deletions that go far, a kernel, or a table with missing-value codes,
+which is judged in exact arithmetic.
 
 Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
 """
@@ -230,7 +230,7 @@ def coded_faults(seed):
     return problems, repairs + found.n_repaired
 
 
-def early_shortcuts():
+def early_shortcuts(most_walked_pull=0.3):
     """The shortcuts for long and wide tables, made to act on small ones."""
     return plan.following(
         least_band=-4,
@@ -244,7 +244,10 @@ def early_shortcuts():
         least_spare=2,
         spare_per_member=0,
         free_axes_to=-2,
-        most_walked_effort=2,
+        most_walked_pull=most_walked_pull,
+        least_growth=1,
+        first_scouts=4,
+        boxed_from=0,
         long_path=3,
     )
 
@@ -252,6 +255,28 @@ def early_shortcuts():
 def working_set_faults(seed):
     with early_shortcuts():
         return faults(seed, any_penalty=seed % 2)
+
+
+def far_faults(seed):
+    """Deletions that go far: those of heavy rows, or all of them if the fit is near no case."""
+    rng = np.random.default_rng([seed, 5])
+    n, p = rng.integers(60, 300), rng.integers(1, 6)
+    X, y = reference.simulate(n, p, seed)
+    X = X.round(rng.choice([0, 1, 6])) if rng.random() < 0.7 else 1.0 * (X > 0.8)
+    X, y = X - X.mean(axis=0), np.abs(y).round(rng.choice([0, 6])) + rng.choice([-0.1, 0, 3])
+    weights = np.where(rng.random(n) < rng.choice([0, 0.1]), 40.0, 1.0)
+    options = random_penalty(seed, p) | {"fit_intercept": rng.random() < 0.3}
+    tau, lams = rng.choice([0.1, 0.5, 0.75]), [1, 0.03, 1e-3]
+    with early_shortcuts(most_walked_pull=rng.choice([0.3, 30])):
+        cv = op.loo_cv(X, y, tau, lams, sample_weight=weights, **options)
+        found = op.influence(X, y, tau, lams[-1], sample_weight=weights, **options)
+    whole = op.influence(X, y, tau, lams[-1], sample_weight=weights, **options)
+    judge, case = Judge(X, y, lams[-1], False, options), int(whole.cooks_distance.argmax())
+    without = with_weight(n, case, 0, weights)
+    judge.check("deletion", found.loo_intercept[case], found.loo_coef[case], tau, without)
+    judge.compare("loo_cv and influence", cv.predictions[-1], found.loo_predictions)
+    judge.compare("few cases watched, and all", found.loo_predictions, whole.loo_predictions)
+    return judge.problems, cv.n_repaired + found.n_repaired
 
 
 def kernel_faults(seed):
@@ -287,6 +312,7 @@ KINDS = {
     "τ-path": (tau_path_faults, 10),
     "stretches": (stretch_faults, 20),
     "groups": (group_faults, 5),
+    "far deletions": (far_faults, 20),
     "kernel": (kernel_faults, 10),
     "codes": (coded_faults, 10),
 }

@@ -3,11 +3,17 @@
 import numpy as np
 import pytest
 import sparse_reference
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from reference import refit_predictions, simulate, with_weight
 
 import omegapath as op
+from omegapath.engine.core.deletions import Deletions
+from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.reduction import Reduction
 from omegapath.solver import plan
+from omegapath.solver.delete.deleter import Deleter
+from omegapath.solver.delete.retrace import retrace
+from omegapath.solver.fit.solve import solve
 
 
 def refitted(X, y, tau, lam, weights=None, **options):
@@ -83,7 +89,7 @@ def test_groups_take_their_route(route, shape, size):
 
 def test_a_heavy_case_is_refitted_on_a_band():
     X, y = simulate(12_001, 15)
-    weights = np.where(np.arange(len(y)) % 500, 1.0, 25.0)
+    weights = np.where(np.arange(len(y)) % 500, 1.0, 80.0)
     with plan.following() as took:
         cv = op.loo_cv(X, y, 0.3, [2.0], sample_weight=weights, l1_ratio=0.5)
     assert took["band refit"] > took["qr"] + took["refit"]
@@ -99,3 +105,17 @@ def test_a_path_without_a_walk_is_retraced():
     for omega in (0.0, 0.37, 0.8):
         expected = refitted(X, y, 0.3, 2.0, with_weight(len(y), 3, omega))
         assert_allclose(path.at(omega).predict(X), expected, atol=1e-6)
+
+
+def test_only_the_gap_in_a_walk_is_retraced():
+    X, y = simulate(101, 30)
+    reduction = Reduction(quantile_inputs(X, y, 0.3, None, "linear", None))
+    optimum = solve(state := reduction.new_state(), 0.1)
+    deletion = Deletions(np.arange(2), np.abs(state.now.residual).argmax()[None], np.zeros(1))
+    whole, broken = (Deleter(state, optimum, 0.1, 1).paths(deletion) for _ in range(2))
+    assert len(whole.omega) > 9
+    broken.coef[3:6], broken.violation[3:6] = 0.0, np.inf
+    mended = retrace(state, optimum, 0.1, deletion, broken)
+    assert_array_equal(mended.coef[6 - len(whole.omega) :], whole.coef[6:])
+    for ours, theirs in zip(mended.coef.T, whole.coef.T, strict=True):
+        assert_allclose(np.interp(-whole.omega, -mended.omega, ours), theirs, atol=1e-7)

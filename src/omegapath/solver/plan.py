@@ -17,6 +17,7 @@ from omegapath.engine.core.deletions import Deletions
 
 _Start = Literal["band", "smoothed", "interior"]
 Route = Literal["tableau", "stage", "qr", "band refit", "refit", "retrace", "double", "decimals"]
+_Aid = Literal["blockers", "box"]
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,10 @@ class Plan:
         16,
         50,
     )  # of the spare cases, from one tableau to the next
-    least_growth: float = 0.25  # for each unit of pull; most deletions need more
+    least_growth: float = 0.35  # for each unit of pull; about half of the deletions need more
+    first_scouts: int = 32  # deletions that look for blockers. Four times as many go next if
+    lost_scouts: tuple[float, ...] = (0.5, 0.2)  # this share is lost, before and after a first find
+    boxed_from: int = 512  # cases within a fit's reach; fewer are quicker to check than to bound
     most_spare: int = 2400  # a larger tableau is no quicker than QR updates
     most_items: int = 12_000  # a tableau of this many takes a gigabyte
     free_axes_to: int = 64  # beyond twice the members; with more, a tableau is built without them
@@ -136,8 +140,8 @@ _records: list[Counter[str]] = []
 _lock = Lock()
 
 
-def took(route: _Start | Route, count: int = 1) -> None:
-    """Note that a start gave a guess, or that a route gave this many solutions."""
+def took(route: _Start | Route | _Aid, count: int = 1) -> None:
+    """Note that a start gave a guess, a route this many solutions, or an aid served this often."""
     for record in _records if count else ():
         with _lock:
             record[route] += count

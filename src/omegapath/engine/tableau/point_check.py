@@ -90,20 +90,23 @@ def _violation(
     """A bound on the KKT violation; infinite if the duality gap is too large."""
     rules = start.rules
     is_limit, n_ridged = is_end and rules.is_limit, float(len(coef) - is_end * rules.n_unpenalised)
-    masses = gaps = outside = objective = spread(0.0)
+    masses = gaps = outside = objective = violations = spread(0.0)
     for first in range(0, len(dual), LANES):
-        residual, theta, misplaced = _complementarity(watched, dual, fitted, first)
+        masses = masses + abs(load_part(dual, first))
+    mass, size = total(masses) + watched.other_mass + TINY, start.program.y_size + abs(coef[0])
+    for first in range(0, len(dual), LANES):
+        theta, residual = (
+            load_part(dual, first),
+            load_part(watched.y, first) - load_part(fitted, first),
+        )
         lo, hi = load_part(watched.lo, first), load_part(watched.hi, first)
-        masses = masses + abs(theta)
+        misplaced = abs(theta - where(residual > 0.0, hi, lo))  # from where its residual puts it
         objective = objective + residual * theta
         gaps = gaps + abs(residual) * misplaced
         outside = outside + maximum(maximum(theta - hi, lo - theta), 0.0)
-    mass, size = total(masses) + watched.other_mass + TINY, start.program.y_size + abs(coef[0])
-    violations = spread(2.0 * total(outside) / (mass + watched.hi[0] - watched.lo[0]))
-    for first in range(0, len(dual), LANES):
-        residual, _, misplaced = _complementarity(watched, dual, fitted, first)
         apart, misplaced = abs(residual) * (1.0 / size), misplaced * (1.0 / mass)
         violations = maximum(violations, where(apart > misplaced, misplaced, apart))
+    violations = maximum(violations, 2.0 * total(outside) / (mass + watched.hi[0] - watched.lo[0]))
     for first in range(0, len(coef), LANES):
         beta, l1 = load_part(coef, first), load_part(watched.l1, first)
         ridge = where(count_from(first) > 0.0, (0.0 if is_limit else rules.lam) * beta, 0.0)
@@ -120,13 +123,3 @@ def _violation(
                 return math.inf
     allowed = min(rules.allowed_gap, watched.least_gap + 1e-9 * total(objective))
     return largest(violations) if total(gaps) <= allowed else math.inf  # any NaN reaches the gap
-
-
-@inlined
-def _complementarity(
-    watched: Watched, dual: Floats, fitted: Floats, first: int
-) -> tuple[Floats, Floats, Floats]:
-    """Some cases' residuals and duals, and how far each dual is from where its residual puts it."""
-    residual, theta = load_part(watched.y, first) - load_part(fitted, first), load_part(dual, first)
-    bound = where(residual > 0.0, load_part(watched.hi, first), load_part(watched.lo, first))
-    return residual, theta, abs(theta - bound)

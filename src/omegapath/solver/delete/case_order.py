@@ -1,6 +1,5 @@
 """The order in which ω-walks watch the cases. ``engine.qr.screening`` gives the bound."""
 
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,7 +10,6 @@ from omegapath.engine.tolerances import CROSSING_NOISE, EPS
 from omegapath.solver.geometry import Geometry
 
 _NO_ROWS = np.empty((0, 0))
-_BLOCK_CELLS = 2**16
 
 
 class Ranking(NamedTuple):
@@ -21,8 +19,8 @@ class Ranking(NamedTuple):
     reach: Floats
     whitening: Floats = _NO_ROWS
     tie_gauge: Floats = _NO_ROWS
-    n_urgent: int = 0  # the ties and the cases known to be crossed, which follow the members
-    promoted: Ints = np.empty(0, np.int64)  # the second kind
+    n_urgent: int = 0  # the promoted and the ties, which follow the members
+    promoted: Ints = np.empty(0, np.int64)  # cases that are known to be crossed
 
     def promoting(self, cases: Ints) -> Self:
         """With some more cases right after the members."""
@@ -81,92 +79,6 @@ def in_order(program: Program, solution: Solution, basis: Basis, ranking: Rankin
         screen,
         position,
     )
-
-
-class Bystanders:
-    """The cases after the first ``count`` of a ranking, which a walk or a refit does not see."""
-
-    def __init__(self, program: Program, solution: Solution, ranking: Ranking, count: int) -> None:
-        self._program, self._solution, self._ranking = program, solution, ranking
-        self._count = count
-        self._blocks: dict[int, Floats] = {}
-
-    def first_crossed(self, coefs: Floats, only_parked: bool) -> Ints:
-        """The bystanders that the straight lines from the full fit to some others meet first."""
-        order, reach = self._ranking[:2]
-        first = int(reach.searchsorted(np.inf)) if only_parked else self._count
-        coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
-        last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
-        rows, crossed = self._signed(first, last), [order[:0]]
-        rows[-1] += (noise := 10 * CROSSING_NOISE * self._program.y_size)
-        rows /= np.abs(self._solution.residual[order[first:last]]) + noise
-        for some in np.array_split(_with_response(coefs), 1 + len(coefs) // 16):
-            if (overshoot := some @ rows).size:
-                worst = overshoot.argmax(axis=1)
-                crossed.append(order[first + worst[overshoot[range(len(some)), worst] > 0.0]])
-        return np.unique(np.concatenate(crossed))
-
-    def crossings(self, coefs: Floats, margins: Floats, points: Ints) -> Floats:
-        """How far, relatively, a case is across the fit of each of some points, with a margin."""
-        n, first, crossed = len(self._ranking.order), self._count, np.zeros(len(coefs))
-        needed = self._within_reach(coefs, margins)
-        sizes = self._program.y_size + np.abs(coefs[:, 0])
-        fits = _with_response(coefs)
-        while len(points := points[needed[points] > first]):
-            last = min(first + max(first // 2, 128), first + 1024, n)
-            if (rows := self._blocks.get(first)) is None:
-                rows = self._blocks[first] = self._signed(first, last)
-            step = _BLOCK_CELLS // (last - first)
-            for some in (points[at : at + step] for at in range(0, len(points), step)):
-                farthest = (rows.T @ fits[some].T).max(axis=0) + margins[some]
-                crossed[some] = np.maximum(crossed[some], farthest / sizes[some])
-            points, first = points[crossed[points] < 1e-9], last
-        return crossed
-
-    def _within_reach(self, coefs: Floats, margins: Floats) -> Ints:
-        """How many of the ranked cases each point's move could have reached."""
-        reach, whitening, gauge = self._ranking[1:4]
-        if not len(whitening):
-            return np.full(len(coefs), len(reach))
-        shifts = coefs - self._solution.coef
-
-        def length(matrix: Floats) -> Floats:
-            moved = shifts @ matrix.T
-            lengths = np.sqrt(np.einsum("ij,ij->i", moved, moved))
-            return lengths + margins * np.linalg.norm(matrix[:, 0])
-
-        needed = np.searchsorted(reach, length(whitening), side="right")
-        if len(gauge):
-            needed = np.where(length(gauge) <= 1.0, needed, len(reach))
-        if needed.sum() < len(reach) + 512 * len(needed):
-            return needed
-        # No fitted value moves by more than at a corner of the box around the rows.
-        low, high, (above, below) = self._box
-        rise, fall = (
-            np.maximum(moves * low, moves * high).sum(axis=1) for moves in (shifts, -shifts)
-        )
-        reached = (
-            above.searchsorted(rise + margins, "right"),
-            below.searchsorted(fall + margins, "right"),
-        )
-        return np.minimum(needed, np.maximum(*reached))
-
-    @cached_property
-    def _box(self) -> tuple[Floats, Floats, Floats]:
-        """Each column's range, and the least residual on each side from each place onwards."""
-        order, XT = self._ranking.order[::-1], self._program.XT
-        side, residual = self._solution.side[order], np.abs(self._solution.residual[order])
-        least = np.minimum.accumulate(np.where(side == [[1], [-1]], residual, np.inf), axis=1)
-        return XT.min(axis=1), XT.max(axis=1), least[:, ::-1].copy()
-
-    def _signed(self, first: int, last: int) -> Floats:
-        """A column for each of some cases: its row and its response, times its side."""
-        cases, program = self._ranking.order[first:last], self._program
-        return np.vstack([program.XT[:, cases], program.y[cases]]) * self._solution.side[cases]
-
-
-def _with_response(coefs: Floats) -> Floats:
-    return np.column_stack([coefs, np.full(len(coefs), -1.0)])
 
 
 def _surplus_ties(program: Program, solution: Solution, kept: int) -> Ints:

@@ -44,16 +44,17 @@ class Deleter:
         self.resolution = self._walkers.rules.resolution
 
     def scout(self, deletions: Deletions, blockers: Ints = _NONE) -> Ints:
-        """Get ready for many deletions, before any thread begins. See `Walkers.scout`."""
-        are_single = len(deletions.cases) == deletions.size
-        return self._walkers.scout(deletions, blockers) if are_single else blockers
+        """Get ready for many deletions, before any thread begins. See `Tableaus.scout`."""
+        if self._walkers.tableaus and len(deletions.cases) == deletions.size:
+            return self._walkers.tableaus.scout(deletions, blockers)
+        return blockers
 
     def ends(self, deletions: Deletions) -> Batch:
         """One point for each deletion."""
         sizes = deletions.offsets[1:] - deletions.offsets[:-1]
         total, pulls = self._refitter.pulls(deletions)
         is_cheap = plan.current.are_walked(self._state.program, sizes, total)
-        pulls = np.where(is_cheap, pulls, np.nan)
+        pulls = np.where(is_cheap, pulls, np.nan)  # NaN allows only the first tableau
         # A case with a rare level has a large pull, but may go only a short way.
         walked = np.flatnonzero(is_cheap | (sizes == 1))
         if len(walked) == deletions.size:
@@ -87,7 +88,7 @@ class Deleter:
 
     def _walk(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
         walkers, failed = self._walkers, np.arange(deletions.size)
-        if walkers.has_tableau:
+        if walkers.tableaus:
             batch = walkers.by_tableaus(deletions, trace, pulls)
             failed = batch.failed(self._tableau_tolerance)
             plan.took("tableau", deletions.size - len(failed))
@@ -112,7 +113,7 @@ class Deleter:
             state.start_at(path.coef[good - 1], is_optimal=True)
             optimum = solve(state, self._lam, self._walkers.rules.allowed_gap)
             rest = Deleter(state, optimum, self._lam, None, self._fainter)._walkers
-            if not rest.has_tableau:
+            if not rest.tableaus:
                 break
             keep = deletion.keep / (omega + (1.0 - omega) * deletion.keep)
             stage = rest.by_tableaus(deletion._replace(keep=keep), True, np.zeros(1))

@@ -15,7 +15,8 @@ from omegapath.engine.tolerances import CROSSING_NOISE
 from omegapath.solver import plan
 from omegapath.solver.certified import CertificationError
 from omegapath.solver.delete.batch import Batch
-from omegapath.solver.delete.case_order import Bystanders, Ranking, rank_by_reach
+from omegapath.solver.delete.bystanders import Bystanders
+from omegapath.solver.delete.case_order import Ranking, rank_by_reach
 from omegapath.solver.fit.solve import State, new_state, solve
 from omegapath.solver.fit.state import Optimum, allowed_gap, total_weight
 from omegapath.solver.starts.band import band_program

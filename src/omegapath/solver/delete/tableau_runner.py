@@ -10,7 +10,8 @@ from omegapath.engine.tableau.point_check import Watched, certify_points
 from omegapath.engine.tableau.walk import walk_tableau
 from omegapath.engine.tolerances import LEAST_GAP, OUTSIDE_SHARE, TABLEAU_TOLERANCE
 from omegapath.solver.delete.batch import Batch, run_walks
-from omegapath.solver.delete.case_order import Bystanders, Ranking
+from omegapath.solver.delete.bystanders import Bystanders
+from omegapath.solver.delete.case_order import Ranking
 from omegapath.solver.delete.tableau_builder import build_tableau
 from omegapath.solver.delete.vertex import Vertex
 
@@ -60,14 +61,22 @@ class TableauRunner:
         tableau, arrays = self._tableau, Walk.allocate(self._tableau, len(self._start.columns))
         watched = self._watched._replace(lo=self._watched.lo.copy(), hi=self._watched.hi.copy())
         n_items, n_columns = tableau.n_items, len(self._start.columns)
+        margins: list[Floats] = []  # half of each intercept's interval
 
         def walk(log: Log, first: int) -> tuple[int, Floats]:
             done = walk_tableau(tableau, self._start, arrays, deletions, log, first)
-            with np.errstate(all="ignore"):  # a walk that broke down may log anything
-                return done, self._certify(watched, deletions, log)
+            margins.append(log.violation[: log.points[0]].clip(min=0.0))
+            return done, self._certify(watched, deletions, log)
 
         shape = len(self._vertex.l1), n_columns, tableau.n_cases
-        return run_walks(walk, deletions, trace, *shape, max(512, _LOG_CELLS // n_items))
+        with np.errstate(all="ignore"):  # a walk that broke down may log anything
+            batch = run_walks(walk, deletions, trace, *shape, max(512, _LOG_CELLS // n_items))
+            if self.bystanders:
+                sound = np.flatnonzero(batch.violation <= TABLEAU_TOLERANCE)
+                crossed = self.bystanders.crossings(batch.coef, np.concatenate(margins), sound)
+                np.maximum(batch.violation, crossed, out=batch.violation)
+                batch.violation[crossed > TABLEAU_TOLERANCE] = np.nan
+        return batch
 
     def _pull(self, duals: Floats) -> Floats:
         """``duals @ X``. In a large tableau most duals are the same at nearly every point."""
@@ -84,7 +93,6 @@ class TableauRunner:
         count = log.points[0]
         coef, violation = log.coef[:count], log.violation[:count]
         fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
-        margins = violation.clip(min=0.0) if self.bystanders else violation
         if self._is_narrow:
             coef = np.zeros(pull.shape)
             coef[:, self._start.columns] = log.coef[:count]
@@ -92,9 +100,4 @@ class TableauRunner:
         certify_points(self._start, watched, deletions, log, fitted, pull)
         if self._lacks_columns:
             violation[violation > TABLEAU_TOLERANCE] = np.nan
-        if self.bystanders:
-            sound = np.flatnonzero(violation <= TABLEAU_TOLERANCE)
-            crossed = self.bystanders.crossings(coef, margins, sound)
-            np.maximum(violation, crossed, out=violation)
-            violation[crossed > TABLEAU_TOLERANCE] = np.nan
         return coef

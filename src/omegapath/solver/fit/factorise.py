@@ -1,12 +1,14 @@
 """Factorising a basis from scratch, where the engine only updates one."""
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
-from scipy.linalg.lapack import dgeqp3
+from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dgeqp3, dorgqr
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Program
 from omegapath.engine.tolerances import SPAN_NOISE
 from omegapath.solver import plan
+
+_BLOCK = 64  # columns that LAPACK is given room to work on at once
 
 
 def basis_from(program: Program, candidates: Ints) -> Basis:
@@ -28,7 +30,7 @@ def basis_from(program: Program, candidates: Ints) -> Basis:
     if not len(real):
         return basis
 
-    rows, sizes = X[np.ix_(real, free)], program.column_size[free]
+    rows, sizes = X[real[:, None], free], program.column_size[free]
     anchor = np.abs(rows / sizes).sum(axis=1).argmin()
     chosen = _independent((rows - rows[anchor]) / sizes)
     basis.members[0], basis.size[:] = real[anchor], (1 + first + len(chosen), 0)
@@ -37,19 +39,21 @@ def basis_from(program: Program, candidates: Ints) -> Basis:
         by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
         triangle, order = _complete_qr(edges[by_size], basis.Q[first:], free[by_size])
         members = basis.members[first + 1 : last + 1] = real[chosen[order]]
-        basis.R[first : first + len(triangle), first:last] = triangle
-        basis.R[:first, first:last] = (X[np.ix_(members, held)] - X[real[anchor], held]).T
+        basis.R[first:last, first:last] = triangle
+        basis.R[:first, first:last] = (X[members[:, None], held] - X[real[anchor], held]).T
     return basis
 
 
 def _complete_qr(edges: Floats, Q: Floats, columns: Ints) -> tuple[Floats, Ints]:
     """R and the pivots. The axes are written as the rows of ``Q``, in some of its columns."""
+    packed, pivots, scales = dgeqp3(edges, lwork=_BLOCK * (edges.shape[1] + 2))[:3]
+    triangle, order = np.triu(packed[: len(scales)]), pivots - 1
     if len(edges) < plan.current.one_product_from:
-        axes, triangle, order = qr(edges, pivoting=True, check_finite=False)
-        Q[:, columns] = axes.T
+        square = np.zeros((len(edges), len(edges)), order="F")
+        square[:, : len(scales)] = packed
+        Q[:, columns] = dorgqr(square, scales, lwork=_BLOCK * len(edges))[0].T
         return triangle, order
     # LAPACK would build them a reflector at a time, and not by one product.
-    (packed, scales), triangle, order = qr(edges, mode="raw", pivoting=True, check_finite=False)
     mirrors = (np.tril(packed, -1) + np.eye(*packed.shape)) * (scales != 0)
     coupling, placed = mirrors.T @ mirrors, np.zeros((Q.shape[1], len(scales)))
     np.fill_diagonal(coupling, 1.0 / np.where(scales, scales, 1.0))

@@ -33,11 +33,13 @@ class UnpenalisedState:
     """As `RidgeState`. ``inner`` has the columns times ``scale``, and ``stand_in`` solves it."""
 
     stand_in: Optimum
+    missed: Floats | None = None  # the shortest optimum, if ``stand_in`` is near another
 
     def __init__(self, program: Program, penalty: Penalty) -> None:
         self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
         self.inner, self.scale = penalised_state(program, penalty), np.ones(program.X.shape[1])
         self.fainter = 1.0  # than a stand-in usually is
+        self.scaled_for = np.nan, self.fainter  # the last solve's penalty and faintness
         self.free = np.r_[0, -penalty.n_unpenalised : 0]  # the columns without a penalty
 
     @property
@@ -60,6 +62,13 @@ class UnpenalisedState:
 
     def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         self.inner.start_at(coef / self.scale, is_optimal)
+
+    def for_walks(self, lam: float, allowed_gap: float) -> Optimum:
+        """The stand-in's solution, which they need to be near the shortest optimum."""
+        if self.missed is not None:
+            self.start_at(self.missed, is_optimal=True)
+            self.stand_in, self.missed = solve_penalised(self.inner, lam, allowed_gap), None
+        return self.stand_in
 
 
 def magnification(
@@ -84,6 +93,7 @@ def magnified(state: PenalisedState, scale: Floats) -> PenalisedState:
 
 def solve_unpenalised(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:
     _solve_stand_in(state, lam, allowed_gap)
+    state.missed = None
     optimum, program = _without_stand_in(state, lam, allowed_gap), state.program
     at_lo, at_hi = on_bounds(program, optimum.dual)
     pinned = np.flatnonzero(~(at_lo | at_hi))  # their residuals are zero at every optimum
@@ -93,21 +103,25 @@ def solve_unpenalised(state: UnpenalisedState, lam: float, allowed_gap: float) -
             return optimum
     shortest = _shortest(program, optimum, state.free, pinned, lam)
     if program.column_size @ np.abs(shortest.coef - optimum.coef) > LEAK**2 * program.y_size:
-        state.start_at(shortest.coef, is_optimal=True)  # rounding hid the stand-in from the descent
-        state.stand_in = solve_penalised(state.inner, lam, allowed_gap)
+        state.missed = shortest.coef  # rounding hid the stand-in from the descent
     return shortest
 
 
 def _solve_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -> None:
     """Large coefficients feel a ridge more, so they may call for another magnification."""
-    for round_ in range(_MOST_ROUNDS):
+
+    def wanted() -> Floats:
         coef, ridge = state.inner.coef * state.scale, lam * state.penalty.ridge
-        scale = magnification(state.program, state.penalty, ridge, coef, state.fainter)
-        if round_ and scale[-1] <= 4.0 * state.scale[-1]:
-            return
+        return magnification(state.program, state.penalty, ridge, coef, state.fainter)
+
+    scale = state.scale if state.scaled_for == (lam, state.fainter) else wanted()
+    state.scaled_for = lam, state.fainter
+    for _ in range(_MOST_ROUNDS):
         if not 0.5 <= scale[-1] / state.scale[-1] <= 2.0:
             state.inner, state.scale = magnified(state.inner, scale / state.scale), scale
         state.stand_in = solve_penalised(state.inner, lam, allowed_gap)
+        if (scale := wanted())[-1] <= 4.0 * state.scale[-1]:
+            return
 
 
 def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:

@@ -1,0 +1,123 @@
+"""The tableaus of one solution, from small to large, and which deletion is walked on which."""
+
+from functools import cached_property
+from threading import Lock
+
+import numpy as np
+
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.engine.core.deletions import Deletions, Rules
+from omegapath.solver import plan
+from omegapath.solver.delete.batch import Batch
+from omegapath.solver.delete.case_order import Ranking, rank_by_reach, unranked
+from omegapath.solver.delete.tableau_runner import TableauRunner
+from omegapath.solver.delete.vertex import Vertex
+from omegapath.solver.geometry import Geometry
+
+_MOST_ROUNDS, _MOST_TRACED = 24, 1024  # of adding blockers, and of the fits that show them
+_FEWEST_TO_JUDGE = 16
+
+
+class Tableaus:
+    """Each is built when a deletion first needs it, and is then shared by the threads."""
+
+    def __init__(
+        self, vertex: Vertex, geometry: Geometry, rules: Rules, sizes: list[tuple[int, int]]
+    ) -> None:
+        self._vertex, self._geometry, self._rules, self._sizes = vertex, geometry, rules, sizes
+        self._built: dict[int, TableauRunner] = {}
+        self._lock, self._has_blockers = Lock(), False
+
+    def scout(self, deletions: Deletions, known: Ints) -> Ints:
+        """Add the *blockers* to the first tableau: cases that stop many deletions, however far.
+
+        A fit that is near no case has them, as do thousands of ties that a plane parts. Samples of
+        the deletions show which they are, beside those ``known`` from another penalty.
+        """
+        if self._sizes[0][0] == len(self._vertex.program.y):
+            return known
+        if len(known):
+            self._has_blockers = True
+            self._built[0] = self._build(0, self._ranking.promoting(known))
+        runner, count = self._shared(0), plan.current.first_scouts
+        while 4 * count < deletions.size:
+            scouts = deletions.only(np.arange(0, deletions.size, deletions.size // count | 1))
+            share = len((batch := runner.run(scouts, False)).outgrown()) / scouts.size
+            if share < plan.current.lost_scouts[self._has_blockers]:
+                break
+            self._has_blockers, count = True, 4 * count
+            self._built[0] = runner = self._watch_crossed(runner, scouts, batch, False)
+        plan.took("blockers", len(runner.ranking.promoted))
+        return runner.ranking.promoted
+
+    def run(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
+        """Each begins on the tableau that its pull calls for, and goes on to the next if outgrown.
+
+        A pull of NaN keeps a deletion to the first.
+        """
+        counts = len(self._vertex.members), len(self._vertex.active)
+        needs = np.minimum(plan.current.least_cases(*counts, pulls), self._sizes[-1][0])
+        return self._run_from(0, deletions, trace, needs)
+
+    def _run_from(self, level: int, deletions: Deletions, trace: bool, needs: Floats) -> Batch:
+        near = np.flatnonzero(~(needs > self._sizes[level][0]))
+        if len(near) == deletions.size:
+            batch = self._run_on(level, deletions, trace)
+        else:
+            batch = Batch.unsolved(deletions.size, len(self._vertex.l1), np.nan)
+            if len(near):
+                batch.replace(near, self._run_on(level, deletions.only(near), trace))
+        if level + 1 < len(self._sizes) and len(lost := batch.outgrown()):
+            lost = lost[~np.isnan(needs[lost])]
+            # If a large tableau helps none of many deletions, the next will not.
+            is_futile = level > 3 and len(lost) == deletions.size == len(near) >= _FEWEST_TO_JUDGE
+            if len(lost) and not is_futile:
+                further = self._run_from(level + 1, deletions.only(lost), trace, needs[lost])
+                batch.replace(lost, further)
+        return batch
+
+    def _run_on(self, level: int, deletions: Deletions, trace: bool) -> Batch:
+        batch = (runner := self._shared(level)).run(deletions, trace)
+        if level == 0:
+            self._watch_crossed(runner, deletions, batch, trace)
+        return batch
+
+    def _watch_crossed(
+        self, runner: TableauRunner, deletions: Deletions, batch: Batch, trace: bool
+    ) -> TableauRunner:
+        """Walk the outgrown again, with the blockers or the parked ties that they crossed."""
+        for _ in range(_MOST_ROUNDS):
+            if not (runner.bystanders and len(outgrown := batch.outgrown())):
+                break
+            lost = batch.coef[np.isnan(batch.violation)]
+            lost = lost[:: 1 + len(lost) // _MOST_TRACED]
+            crossed = runner.bystanders.first_crossed(lost, only_parked=not self._has_blockers)
+            if not 0 < len(crossed) <= plan.current.most_spare - len(runner.ranking.promoted):
+                break
+            runner = self._build(0, runner.ranking.promoting(crossed))
+            batch.replace(outgrown, runner.run(deletions.only(outgrown), trace))
+        return runner
+
+    def _shared(self, level: int) -> TableauRunner:
+        with self._lock:
+            if level not in self._built:
+                self._built[level] = self._build(level)
+        return self._built[level]
+
+    def _build(self, level: int, ranking: Ranking | None = None) -> TableauRunner:
+        vertex, (n_cases, n_held) = self._vertex, self._sizes[level]
+        if n_cases == (n := len(vertex.program.y)):
+            ranking = unranked(vertex.solution, vertex.members)
+        else:
+            ranking = ranking or self._ranking
+            n_cases = min(n_cases + ranking.n_urgent, n)
+        held = (vertex.column_side == 0).nonzero()[0]
+        if n_held < len(held):  # those nearest to entering
+            slack = (vertex.l1 - np.abs(vertex.pull))[held] / self._geometry.column_lengths[held]
+            held = held[np.sort(np.argpartition(slack, n_held)[:n_held])]
+        return TableauRunner(vertex, ranking, n_cases, held, self._rules)
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        program, solution = self._vertex.program, self._vertex.solution
+        return rank_by_reach(program, self._geometry, solution, self._vertex.members, parks=True)
