@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import sparse_reference
+import stress
 from numpy.testing import assert_allclose, assert_array_equal
 from reference import simulate, with_weight
 
@@ -58,6 +59,11 @@ def test_a_heavy_case_is_walked_on_a_large_tableau():
     assert_allclose(
         np.r_[found.loo_intercept[case], found.loo_coef[case]], np.r_[intercept, coef], atol=1e-6
     )
+
+
+@pytest.mark.parametrize("seed", [173, 356, 5427])
+def test_a_walk_that_runs_off_with_a_small_violation_is_not_believed(seed):
+    assert not stress.far_faults(seed)[0]
 
 
 def test_a_search_ends_early_if_no_penalty_can_move_the_fit():

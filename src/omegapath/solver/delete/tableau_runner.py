@@ -98,6 +98,6 @@ class TableauRunner:
             coef[:, self._start.columns] = log.coef[:count]
             log = log._replace(coef=coef)
         certify_points(self._start, watched, deletions, log, fitted, pull)
-        if self._lacks_columns:
-            violation[violation > TABLEAU_TOLERANCE] = np.nan
+        # Such a point is not checked against the bystanders, so no later test may let it pass.
+        violation[violation > TABLEAU_TOLERANCE] = np.nan if self._lacks_columns else np.inf
         return coef
