@@ -26,6 +26,7 @@ _TABLES = [
     ("AER", "CPS1988", "wage"),
 ]
 _LONGEST_PATH = 1000  # rows; a path has a few breakpoints for each
+_ROUNDS = 4
 _UNFELT = 0.05  # seconds; a quicker twin counts as taking this long, since nobody waits for it
 
 
@@ -46,6 +47,8 @@ def _sweep(package: str, name: str, response: str) -> Iterator[Row]:
     X, y = real_table(package, name, response)
     for work, twin, call in _pairs(X, y):
         (ours, _), (theirs, _) = in_turns(call, twin, seconds=0.01)
+        if ours > 2 * theirs:  # the worst of many single timings would be mostly noise
+            (ours, _), (theirs, _) = in_turns(call, twin, seconds=_ROUNDS * max(ours + theirs, 0.1))
         yield Row(f"{name}, {work}", "its plain twin", ours, theirs)
 
 

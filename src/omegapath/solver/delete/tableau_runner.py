@@ -72,8 +72,11 @@ class TableauRunner:
         with np.errstate(all="ignore"):  # a walk that broke down may log anything
             batch = run_walks(walk, deletions, trace, *shape, max(512, _LOG_CELLS // n_items))
             if self.bystanders:
-                sound = np.flatnonzero(batch.violation <= TABLEAU_TOLERANCE)
-                crossed = self.bystanders.crossings(batch.coef, np.concatenate(margins), sound)
+                # A point that failed is looked at too: it may have run off for want of a case.
+                halves = np.where(
+                    batch.violation <= TABLEAU_TOLERANCE, np.concatenate(margins), 0.0
+                )
+                crossed = self.bystanders.crossings(batch.coef, halves, np.arange(len(halves)))
                 np.maximum(batch.violation, crossed, out=batch.violation)
                 batch.violation[crossed > TABLEAU_TOLERANCE] = np.nan
         return batch
@@ -98,6 +101,5 @@ class TableauRunner:
             coef[:, self._start.columns] = log.coef[:count]
             log = log._replace(coef=coef)
         certify_points(self._start, watched, deletions, log, fitted, pull)
-        # Such a point is not checked against the bystanders, so no later test may let it pass.
         violation[violation > TABLEAU_TOLERANCE] = np.nan if self._lacks_columns else np.inf
         return coef
