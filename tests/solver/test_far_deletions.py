@@ -19,33 +19,33 @@ def survey(n):
 
 
 @pytest.mark.parametrize("l1_ratio", [0, 0.5])
-def test_a_fit_near_no_case_watches_its_blockers(l1_ratio):
+def test_a_fit_near_no_case_watches_its_obstacles(l1_ratio):
     (X, y), options = survey(6000), {"fit_intercept": False, "l1_ratio": l1_ratio}
     lams = [0.05, 0.01]
     with plan.following() as took:
         cv = op.loo_cv(X, y, 0.5, lams, **options)
-    assert 0 < took["blockers"] < 0.1 * len(y) and took["box"] > 0.2 * len(y)
+    assert 0 < took["obstacles"] < 0.1 * len(y) and took["box"] > 0.2 * len(y)
     assert took["tableau"] > 0.99 * len(lams) * len(y)
     for case in np.argsort(cv.predictions[1])[[0, 3000]]:
         coef = sparse_reference.refit(X, y, 0.5, lams[1], with_weight(len(y), case), **options)[1]
         assert cv.predictions[1, case] == pytest.approx(X[case] @ coef, abs=1e-6)
     with plan.following(boxed_from=len(y), lost_scouts=(2, 2)) as took:
         plain = op.loo_cv(X, y, 0.5, lams, **options)
-    assert not took["blockers"] and not took["box"]
+    assert not took["obstacles"] and not took["box"]
     assert_allclose(cv.predictions, plain.predictions, atol=1e-9)
 
 
-def test_threads_find_the_same_blockers():
+def test_threads_find_the_same_obstacles():
     X, y = survey(13_000)
     one, two = (op.loo_cv(X, y, 0.5, [0.1, 0.01], fit_intercept=False, n_jobs=k) for k in (1, 2))
     assert_array_equal(one.predictions, two.predictions)
     assert_array_equal(one.n_breakpoints, two.n_breakpoints)
 
 
-def test_an_ordinary_fit_has_no_blockers():
+def test_an_ordinary_fit_has_no_obstacles():
     with plan.following() as took:
         op.loo_cv(*survey(6000), 0.5, [0.01])
-    assert not took["blockers"]
+    assert not took["obstacles"]
 
 
 def test_a_heavy_case_is_walked_on_a_large_tableau():

@@ -17,7 +17,7 @@ from omegapath.engine.core.deletions import Deletions
 
 _Start = Literal["band", "smoothed", "interior"]
 Route = Literal["tableau", "stage", "qr", "band refit", "refit", "retrace", "double", "decimals"]
-_Aid = Literal["blockers", "box"]
+_Aid = Literal["obstacles", "box"]
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Plan:
         50,
     )  # of the spare cases, from one tableau to the next
     least_growth: float = 0.35  # for each unit of pull; about half of the deletions need more
-    first_scouts: int = 32  # deletions that look for blockers. Four times as many go next if
+    first_scouts: int = 32  # deletions that look for obstacles. Four times as many go next if
     lost_scouts: tuple[float, ...] = (0.5, 0.2)  # this share is lost, before and after a first find
     boxed_from: int = 512  # cases within a fit's reach; fewer are quicker to check than to bound
     most_spare: int = 2400  # a larger tableau is no quicker than QR updates

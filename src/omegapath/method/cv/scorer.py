@@ -64,7 +64,7 @@ class PenaltyScorer:
         self._state = reduction.new_state()
         self._last = np.inf  # the penalty that the state was solved at
         self._optimum: Optimum | None = None
-        self._groups, self._blockers = groups, np.empty(0, np.int64)
+        self._groups, self._obstacles = groups, np.empty(0, np.int64)
         self._deletions, self._deletion_of_row = reduction.deletions(groups)
         self._rows_by_deletion = np.argsort(self._deletion_of_row, kind="stable")
         bounds = np.arange(self._deletions.size + 1)
@@ -174,7 +174,7 @@ class PenaltyScorer:
                 fits.interpolates |= known.interpolates
                 self._progress.advance(int(known.interpolates.sum()))
             deleter = Deleter(self._state, optimum, lam, self._deletions.size)
-            self._blockers = deleter.scout(self._deletions, self._blockers)
+            self._obstacles = deleter.scout(self._deletions, self._obstacles)
             for first in range(0, self._deletions.size, size):
                 last = min(first + size, self._deletions.size)
                 yield partial(self._delete, fits, deleter, first, last)

@@ -43,11 +43,11 @@ class Deleter:
         self._tableau_tolerance = min(self._tolerance, TABLEAU_TOLERANCE)
         self.resolution = self._walkers.rules.resolution
 
-    def scout(self, deletions: Deletions, blockers: Ints = _NONE) -> Ints:
+    def scout(self, deletions: Deletions, obstacles: Ints = _NONE) -> Ints:
         """Get ready for many deletions, before any thread begins. See `Tableaus.scout`."""
         if self._walkers.tableaus and len(deletions.cases) == deletions.size:
-            return self._walkers.tableaus.scout(deletions, blockers)
-        return blockers
+            return self._walkers.tableaus.scout(deletions, obstacles)
+        return obstacles
 
     def ends(self, deletions: Deletions) -> Batch:
         """One point for each deletion."""

@@ -14,7 +14,7 @@ from omegapath.solver.delete.tableau_runner import TableauRunner
 from omegapath.solver.delete.vertex import Vertex
 from omegapath.solver.geometry import Geometry
 
-_MOST_ROUNDS, _MOST_TRACED = 24, 1024  # of adding blockers, and of the fits that show them
+_MOST_ROUNDS, _MOST_TRACED = 24, 1024  # of adding obstacles, and of the fits that show them
 _FEWEST_TO_JUDGE = 16
 
 
@@ -26,10 +26,10 @@ class Tableaus:
     ) -> None:
         self._vertex, self._geometry, self._rules, self._sizes = vertex, geometry, rules, sizes
         self._built: dict[int, TableauRunner] = {}
-        self._lock, self._has_blockers = Lock(), False
+        self._lock, self._has_obstacles = Lock(), False
 
     def scout(self, deletions: Deletions, known: Ints) -> Ints:
-        """Add the *blockers* to the first tableau: cases that stop many deletions, however far.
+        """Add the *obstacles* to the first tableau: cases that stop many deletions, however far.
 
         A fit that is near no case has them, as do thousands of ties that a plane parts. Samples of
         the deletions show which they are, beside those ``known`` from another penalty.
@@ -37,17 +37,17 @@ class Tableaus:
         if self._sizes[0][0] == len(self._vertex.program.y):
             return known
         if len(known):
-            self._has_blockers = True
+            self._has_obstacles = True
             self._built[0] = self._build(0, self._ranking.promoting(known))
         runner, count = self._shared(0), plan.current.first_scouts
         while 4 * count < deletions.size:
             scouts = deletions.only(np.arange(0, deletions.size, deletions.size // count | 1))
             share = len((batch := runner.run(scouts, False)).outgrown()) / scouts.size
-            if share < plan.current.lost_scouts[self._has_blockers]:
+            if share < plan.current.lost_scouts[self._has_obstacles]:
                 break
-            self._has_blockers, count = True, 4 * count
+            self._has_obstacles, count = True, 4 * count
             self._built[0] = runner = self._watch_crossed(runner, scouts, batch, False)
-        plan.took("blockers", len(runner.ranking.promoted))
+        plan.took("obstacles", len(runner.ranking.promoted))
         return runner.ranking.promoted
 
     def run(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
@@ -85,13 +85,13 @@ class Tableaus:
     def _watch_crossed(
         self, runner: TableauRunner, deletions: Deletions, batch: Batch, trace: bool
     ) -> TableauRunner:
-        """Walk the outgrown again, with the blockers or the parked ties that they crossed."""
+        """Walk the outgrown again, with the obstacles or the parked ties that they crossed."""
         for _ in range(_MOST_ROUNDS):
             if not (runner.bystanders and len(outgrown := batch.outgrown())):
                 break
             lost = batch.coef[np.isnan(batch.violation)]
             lost = lost[:: 1 + len(lost) // _MOST_TRACED]
-            crossed = runner.bystanders.first_crossed(lost, only_parked=not self._has_blockers)
+            crossed = runner.bystanders.first_crossed(lost, only_parked=not self._has_obstacles)
             if not 0 < len(crossed) <= plan.current.most_spare - len(runner.ranking.promoted):
                 break
             runner = self._build(0, runner.ranking.promoting(crossed))
