@@ -8,7 +8,7 @@ rule gacv_scores:
     """Exact LOO CV and GACV over a grid of penalties."""
     input:
         code("omegapath.paper.studies.gacv"),
-        KERNELS,
+        # Not KERNELS: it compiles the tableau's walk itself, while that job does the others.
         data=simulated(
             config["gacv"]["n"], config["gacv"]["p"], config["gacv"]["replicates"]
         ),

@@ -6,6 +6,7 @@ those calls are on the clock. `loo_cv` has shortcuts that only the ω-path can u
 """
 
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,10 @@ from omegapath.engine.core.arrays import Floats, Ints, Origin, Program, Work
 from omegapath.engine.core.deletions import Deletions, Log, Rules
 from omegapath.engine.qr import lambda_walk, omega_walk
 from omegapath.engine.qr.omega_state import Start, Walker
+from omegapath.engine.qr.screening import Screen
 from omegapath.engine.tolerances import RESOLUTION, TOLERANCE
 from omegapath.problem.inputs import quantile_inputs
 from omegapath.problem.reduction import Reduction
-from omegapath.solver.delete.case_order import in_order, unranked
 from omegapath.solver.fit.solve import solve
 from omegapath.solver.fit.state import Optimum, RidgeState, allowed_gap
 from omegapath.solver.paths.largest_penalty import starting_penalty
@@ -52,10 +53,10 @@ def by_omega(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run
     reduction = _reduce(X, y, tau)
     program, state = reduction.program, RidgeState(reduction.program)
     shared_seconds, shared_segments, _ = _walk_lambda(program, starting_penalty(program), lams)
-    runs = []
+    walk, runs = _omega_walker(program, cases), []
     for lam in lams:
         # That λ-path has paid for this fit, but keeps no basis, so it is found again off the clock.
-        seconds, segments, coefs = _walk_omega(state, solve(state, lam), cases)
+        seconds, segments, coefs = walk(state, solve(state, lam))
         runs.append((seconds, segments, reduction.predict(cases, coefs)))
     times, counts, predictions = map(np.array, zip(*runs, strict=True))
     return Run(
@@ -82,17 +83,17 @@ def _walk_lambda(program: Program, start: float, lams: Floats) -> tuple[float, i
     return time.process_time() - began, counts[1] + 1, coefs
 
 
-def _walk_omega(state: RidgeState, optimum: Optimum, cases: Ints) -> tuple[float, int, Floats]:
-    everyone = unranked(state.now, state.members)
-    program, now, basis, screen, position = in_order(
-        state.program, state.now, state.basis, everyone
-    )
+def _omega_walker(
+    program: Program, cases: Ints
+) -> Callable[[RidgeState, Optimum], tuple[float, int, Floats]]:
+    """Return a function that times these deletions from a solution, and reuses its arrays."""
     (n, width), size = program.X.shape, len(cases)
-    start = Start(now, basis, program.lo.copy(), program.hi.copy())
-    scratch = Work.zeros(n, width), Origin.zeros(n, width), screen
-    rules = Rules(float(state.lam), optimum.coef[0] - now.coef[0], allowed_gap(program, optimum))
-    walker = Walker(program, now.copy(), basis.copy(), *scratch, rules)
-    deletions = Deletions(np.arange(size + 1), position[cases], np.zeros(size))
+    own = program._replace(lo=program.lo.copy(), hi=program.hi.copy())
+    everyone = Screen(
+        np.empty(0), np.empty((0, 0)), np.empty((0, 0)), np.zeros(width), n, np.array([n])
+    )
+    scratch = Work.zeros(n, width), Origin.zeros(n, width), everyone
+    deletions = Deletions(np.arange(size + 1), cases, np.zeros(size))
     log = Log(
         deletion=np.empty(size, np.int64),
         omega=np.empty(size),
@@ -106,8 +107,16 @@ def _walk_omega(state: RidgeState, optimum: Optimum, cases: Ints) -> tuple[float
         leverage=np.empty(size),
         first_slope=np.empty((size, width)),
     )
-    began = time.process_time()
-    omega_walk.walk_deletions(walker, start, deletions, log, 0, size)
-    seconds = time.process_time() - began
-    log.coef[~(log.violation <= TOLERANCE)] = np.nan
-    return seconds, log.breakpoints.sum() + size, log.coef
+
+    def walk(state: RidgeState, optimum: Optimum) -> tuple[float, int, Floats]:
+        shift, log.points[0] = optimum.coef[0] - state.coef[0], 0
+        rules = Rules(float(state.lam), shift, allowed_gap(program, optimum))
+        walker = Walker(own, state.now.copy(), state.basis.copy(), *scratch, rules)
+        start = Start(state.now, state.basis, program.lo, program.hi)
+        began = time.process_time()
+        omega_walk.walk_deletions(walker, start, deletions, log, 0, size)
+        seconds = time.process_time() - began
+        log.coef[~(log.violation <= TOLERANCE)] = np.nan
+        return seconds, log.breakpoints.sum() + size, log.coef
+
+    return walk

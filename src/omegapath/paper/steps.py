@@ -6,14 +6,12 @@ import pkgutil
 import sys
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import yaml
 from threadpoolctl import threadpool_limits
 
 from omegapath.paper.sources import source_file
@@ -37,6 +35,9 @@ def call(job: Any, function: str, /, **params: Any) -> Any:
 
 def load(paths: str | list[str]) -> Any:
     """Read a file by its suffix. A list of CSV files becomes one table."""
+    import pandas as pd  # only now, when `running` has slowed the collector
+    import yaml
+
     if isinstance(paths, list):
         return pd.concat(map(load, paths), ignore_index=True)
     if paths.endswith(".npz"):
@@ -51,10 +52,10 @@ def store(value: Any, path: Path) -> None:
     """Write text, a table or a mapping of arrays."""
     if isinstance(value, str):
         path.write_text(value, encoding="utf-8")
-    elif isinstance(value, pd.DataFrame):
-        value.to_csv(path, index=False, lineterminator="\n")
-    else:
+    elif isinstance(value, Mapping):
         np.savez(path, **value)
+    else:
+        value.to_csv(path, index=False, lineterminator="\n")
 
 
 @contextmanager

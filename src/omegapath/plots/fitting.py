@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 
 _ROUNDS = 8
 _MOST_LINES = 3
@@ -19,6 +20,7 @@ def lay_out(figure: Figure) -> None:
     if engine is None:
         return
     FigureCanvasAgg(figure)  # measures the text
+    _typeset_powers(figure)
     engine.execute(figure)
     titles = {ax: ax.title for ax in figure.axes if ax.get_title()}
     labels = {ax: ax.xaxis.label for ax in figure.axes if ax.get_xlabel()}
@@ -37,6 +39,14 @@ def lay_out(figure: Figure) -> None:
             _narrow(text)
         engine.execute(figure)
     figure.set_layout_engine(None)  # with even a placeholder, each save would draw twice
+
+
+def _typeset_powers(figure: Figure) -> None:
+    """Write a common factor as ×10⁶ and not 1e6. Other axes are spared the slow typesetting."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_locs(axis.get_majorticklocs().tolist())
+            formatter.set_useMathText(bool(formatter.get_offset()))
 
 
 def _are_crowded(figure: Figure, texts: dict[Axes, Text]) -> bool:

@@ -27,7 +27,6 @@ _FONT = "DejaVu Sans"  # ships with matplotlib, so it is the same everywhere
 _FONT_SIZE = 9
 _STYLE = {
     "axes.formatter.limits": (-3, 5),
-    "axes.formatter.use_mathtext": True,
     "axes.linewidth": 0.6,
     "axes.prop_cycle": cycler(color=COLORS),
     "axes.spines.right": False,

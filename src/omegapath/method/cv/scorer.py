@@ -183,7 +183,7 @@ class PenaltyScorer:
                 self._settled = lam, fits
 
     def _delete(self, fits: HeldOut, deleter: Deleter, first: int, last: int) -> int:
-        chosen = first + np.flatnonzero(~fits.interpolates[first:last])
+        chosen = first + (~fits.interpolates[first:last]).nonzero()[0]
         rows = self._rows(first, last)
         if not len(chosen):
             return 0

@@ -88,8 +88,8 @@ def plausible_penalties(data: Simulation, taus: list[float]) -> list[float]:
     """
 
     def fills(X: np.ndarray, y: np.ndarray, lam: float) -> bool:
-        signs = np.sign([op.fit(X, y, tau=tau, lam=lam).residuals for tau in taus])
-        return all((signs == side).sum(axis=1).min() >= _FEWEST_CASES for side in (-1, 0, 1))
+        signs = (np.sign(op.fit(X, y, tau=tau, lam=lam).residuals).astype(int) for tau in taus)
+        return all(np.bincount(each + 1, minlength=3).min() >= _FEWEST_CASES for each in signs)
 
     shares = []
     for lam in _PENALTIES:

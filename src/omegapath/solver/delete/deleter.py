@@ -53,16 +53,14 @@ class Deleter:
         """One point for each deletion."""
         sizes = deletions.offsets[1:] - deletions.offsets[:-1]
         total, pulls = self._refitter.pulls(deletions)
-        is_cheap = plan.current.are_walked(self._state.program, sizes, total)
-        pulls = np.where(is_cheap, pulls, np.nan)  # NaN allows only the first tableau
-        # A case with a rare level has a large pull, but may go only a short way.
-        walked = np.flatnonzero(is_cheap | (sizes == 1))
-        if len(walked) == deletions.size:
+        if (is_cheap := plan.current.are_walked(self._state.program, sizes, total)).all():
             batch = self._walk(deletions, False, pulls)
         else:
             batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
-            if len(walked):
-                batch.replace(walked, self._walk(deletions.only(walked), False, pulls[walked]))
+            # A case with a rare level has a large pull, but may go only a short way.
+            if len(walked := np.flatnonzero(is_cheap | (sizes == 1))):
+                pulls = np.where(is_cheap, pulls, np.nan)[walked]  # NaN: on the first tableau only
+                batch.replace(walked, self._walk(deletions.only(walked), False, pulls))
         if len(failed := batch.failed(self._tolerance)):
             refits = self._refitter.run(deletions.only(failed))
             refits.breakpoints, batch.n_repaired = batch.breakpoints[failed], is_cheap[failed].sum()

@@ -34,11 +34,11 @@ def build_tableau(
     intercept, n_items = end - n_active, padded(end)
     # Only a force on the coefficients needs their rows: an unseen case's, or a stand-in's.
     has_forces = n_cases < len(program.y) or vertex.has_l1 or rules.is_limit or rules.n_unpenalised
-    responses = aligned(end if has_forces else intercept, n_items)
+    memory = aligned(N_STATE + (end if has_forces else intercept), n_items)
+    start, responses = memory[:N_STATE], memory[N_STATE:]
     responses[:, end:] = 0.0
     _fill_responses(responses[:, :end], vertex.basis, rules.lam, rows)
 
-    start = aligned(N_STATE, n_items)
     start[:] = _IDLE
     start[SIDE, :n_cases], start[UNIT, :n_cases] = solution.side[cases], 1.0
     start[LO, :n_cases], start[HI, :n_cases] = program.lo[cases], program.hi[cases]

@@ -65,7 +65,7 @@ class TableauRunner:
 
         def walk(log: Log, first: int) -> tuple[int, Floats]:
             done = walk_tableau(tableau, self._start, arrays, deletions, log, first)
-            margins.append(log.violation[: log.points[0]].clip(min=0.0))
+            margins.append(np.maximum(log.violation[: log.points[0]], 0.0))
             return done, self._certify(watched, deletions, log)
 
         shape = len(self._vertex.l1), n_columns, tableau.n_cases

@@ -55,6 +55,8 @@ class Tableaus:
 
         A pull of NaN keeps a deletion to the first.
         """
+        if len(self._sizes) == 1:
+            return self._run_on(0, deletions, trace)
         counts = len(self._vertex.members), len(self._vertex.active)
         needs = np.minimum(plan.current.least_cases(*counts, pulls), self._sizes[-1][0])
         return self._run_from(0, deletions, trace, needs)

@@ -1,6 +1,6 @@
 """A full-data solution as a tableau needs it: with a basis on its non-zero columns alone."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from omegapath.solver.fit.l1 import L1State
 from omegapath.solver.fit.penalised import PenalisedState
 
 
-@dataclass(frozen=True)
-class Vertex:
+class Vertex(NamedTuple):
     program: Program
     solution: Solution
     basis: Basis  # on the active columns
