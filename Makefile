@@ -21,8 +21,9 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -c 'import matplotlib.figure, numba, pandas, scipy.stats, sklearn.base, snakemake.cli'
 	touch $@
 
+# The default scheduler solves an integer program before each job, which priorities make needless.
 replicate: $(READY)
-	$(BIN)/snakemake --cores $(CORES) $(ARGS)
+	$(BIN)/snakemake --scheduler greedy --cores $(CORES) $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
