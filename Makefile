@@ -21,9 +21,10 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -c 'import matplotlib.figure, numba, pandas, scipy.stats, sklearn.base, snakemake.cli'
 	touch $@
 
-# The default scheduler solves an integer program before each job, which priorities make needless.
+# Snakemake would solve an integer program before each job, and look at every input again once a
+# second for each job that has ended. Together that takes a twentieth of the run.
 replicate: $(READY)
-	$(BIN)/snakemake --scheduler greedy --cores $(CORES) $(ARGS)
+	$(BIN)/snakemake --scheduler greedy --max-jobs-per-timespan 300/3s --cores $(CORES) $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)

@@ -81,7 +81,9 @@ def test_parallel_jobs_share_a_cold_compile_cache(quick_run, tmp_path):
 
 def test_failed_job_leaves_no_output(tmp_path, capsys):
     log = tmp_path / "job.log"
-    job = SimpleNamespace(rule="example", output={"table": tmp_path / "table.csv"}, log=[log])
+    job = SimpleNamespace(
+        rule="example", input=[], output={"table": tmp_path / "table.csv"}, log=[log]
+    )
     with pytest.raises(SystemExit), steps.running(job) as drafts:
         drafts["table"].write_text("half a ta")
         assert not job.output["table"].exists()

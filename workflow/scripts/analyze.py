@@ -8,7 +8,7 @@ from omegapath.analysis.run import analyze
 from omegapath.analysis.settings import Settings
 from omegapath.paper import steps
 
-with steps.running(snakemake):
+with steps.running(snakemake, needs_pyarrow=True):
     folder = Path(snakemake.output[0]).parent
     # A rule has the same outputs for every dataset, with or without new rows.
     analyze(Settings(**snakemake.params.settings), folder, snakemake.threads, every_file=True)

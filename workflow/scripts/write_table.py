@@ -3,11 +3,12 @@
 # ruff: noqa: F821 (Snakemake defines `snakemake`)
 
 from omegapath.paper import steps
-from omegapath.paper.tables import formats
-from omegapath.paper.tables.latex import latex
 
 name, exhibit = snakemake.wildcards.exhibit, snakemake.params.exhibit
 with steps.running(snakemake) as drafts:
+    from omegapath.paper.tables import formats  # inside, where pandas imports sooner
+    from omegapath.paper.tables.latex import latex
+
     data, display, keys = steps.call(snakemake, exhibit["table"])
     steps.store(data, drafts["csv"])
     steps.store(display, drafts["display"])

@@ -59,13 +59,17 @@ def store(value: Any, path: Path) -> None:
 
 
 @contextmanager
-def running(job: Any) -> Iterator[dict[str, Path]]:
+def running(job: Any, needs_pyarrow: bool = False) -> Iterator[dict[str, Path]]:
     """Log a Snakemake job, and yield a draft path for each of its named outputs.
 
     The drafts take the outputs' names only on success, so a kill leaves no partial output.
     """
     # Most jobs are short, and would spend a fifth of their time collecting garbage in imports.
     gc.set_threshold(200_000)
+    needs_pyarrow |= any(Path(path).suffix == ".parquet" for path in job.input)
+    if not needs_pyarrow and "pandas" not in sys.modules:
+        # pandas works without it, and then imports a third sooner.
+        sys.modules.setdefault("pyarrow", None)  # type: ignore[arg-type]
     outputs = {name: Path(path) for name, path in job.output.items()}
     drafts = {name: path.with_name(f".draft.{path.name}") for name, path in outputs.items()}
     terminal = sys.stderr
