@@ -37,14 +37,7 @@ class Plan:
     all_watched_to: int = 512  # cases or columns; this many keep the breakpoint counts exact
     least_spare: float = 28  # cases in the first tableau beside the members, with
     spare_per_member: float = 1.5  # these: enough for nearly every ordinary deletion
-    growths: tuple[int, ...] = (
-        1,
-        2,
-        4,
-        8,
-        16,
-        50,
-    )  # of the spare cases, from one tableau to the next
+    growths: tuple[int, ...] = (1, 2, 4, 8, 16, 50)  # of the spare cases, in each tableau
     least_growth: float = 0.35  # for each unit of pull; about half of the deletions need more
     first_scouts: int = 32  # deletions that look for obstacles. Four times as many go next if
     lost_scouts: tuple[float, ...] = (0.5, 0.2)  # this share is lost, before and after a first find

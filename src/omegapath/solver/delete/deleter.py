@@ -156,8 +156,10 @@ def _with_fainter_stand_ins(
     state = state.fork(state.program)
     if isinstance(state, UnpenalisedState):
         state.fainter = fainter
-    optimum, core = solve(state, lam, optimum.gap), state.core
-    if core.is_limit:
+    optimum = solve(state, lam, optimum.gap)
+    if isinstance(state, UnpenalisedState):
+        state.for_walks(lam, optimum.gap)  # now, as it may solve again with the usual stand-in
+    if (core := state.core).is_limit:
         descend_to_optimum(core, core.lam / fainter)
         core.is_limit = True
     return state, optimum
