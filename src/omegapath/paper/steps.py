@@ -8,6 +8,7 @@ import time
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +68,11 @@ def running(job: Any, needs_pyarrow: bool = False) -> Iterator[dict[str, Path]]:
     # Most jobs are short, and would spend a fifth of their time collecting garbage in imports.
     gc.set_threshold(200_000)
     needs_pyarrow |= any(Path(path).suffix == ".parquet" for path in job.input)
-    if not needs_pyarrow and "pandas" not in sys.modules:
-        # pandas works without it, and then imports a third sooner.
-        sys.modules.setdefault("pyarrow", None)  # type: ignore[arg-type]
+    if not needs_pyarrow and not sys.modules.keys() & {"pandas", "pyarrow"}:
+        # pandas works without it, and then imports a third sooner. Other packages still find it.
+        sys.modules["pyarrow"] = None  # type: ignore[assignment]
+        import_module("pandas")
+        del sys.modules["pyarrow"]
     outputs = {name: Path(path) for name, path in job.output.items()}
     drafts = {name: path.with_name(f".draft.{path.name}") for name, path in outputs.items()}
     terminal = sys.stderr
