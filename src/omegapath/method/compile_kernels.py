@@ -20,4 +20,5 @@ def compile_kernels() -> None:
     # The walk by QR updates is otherwise compiled only when a tableau first fails.
     with plan.following(without=("tableau",)):
         loo_cv(X, y, lams=[1.0])
+    # Last, as the workflow's `gacv_scores` compiles the tableau's walk in the meantime.
     influence(X, y).graph([0.5])

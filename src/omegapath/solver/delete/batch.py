@@ -94,6 +94,7 @@ class Batch:
 
 
 def _distinct(ordered: Ints) -> Ints:
+    """``np.unique`` would hash or sort them again, which is slow for a batch of paths."""
     return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
 
 

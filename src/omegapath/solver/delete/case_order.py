@@ -27,7 +27,8 @@ class Ranking(NamedTuple):
         is_moved = np.isin(self.order, cases) & (self.reach > 0)
         places = np.argsort(reach := np.where(is_moved, 0.0, self.reach), kind="stable")
         n_urgent, promoted = self.n_urgent + int(is_moved.sum()), np.append(self.promoted, cases)
-        return type(self)(self.order[places], reach[places], *self[2:4], n_urgent, promoted)
+        order, reach = self.order[places], reach[places]
+        return self._replace(order=order, reach=reach, n_urgent=n_urgent, promoted=promoted)
 
 
 class CaseOrder(NamedTuple):
