@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from omegapath.models import coding
+from omegapath.formula import coding
 from omegapath.reader.table import MAX_BYTES
 
 

@@ -13,8 +13,8 @@ import omegapath as op
 from omegapath.analysis import effects, output, plain_warnings, resources
 from omegapath.analysis.assessment import assess
 from omegapath.engine.numba.cached import Cached
+from omegapath.formula.coding import Coding
 from omegapath.models import tau_curves
-from omegapath.models.coding import Coding
 from omegapath.models.design import Design
 from omegapath.models.tuning import Tuning
 from omegapath.problem.precision import warn_of_lost_digits

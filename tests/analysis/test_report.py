@@ -13,9 +13,9 @@ from numpy.testing import assert_allclose
 from sklearn.linear_model import QuantileRegressor
 
 import omegapath as op
-from omegapath.report import svg
-from omegapath.tidy.charts import Axis, Chart, Series
-from omegapath.tidy.ticks import ticks
+from omegapath.display.report import svg
+from omegapath.display.tidy.charts import Axis, Chart, Series
+from omegapath.display.tidy.ticks import ticks
 
 
 def lead(run):

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from workflow_runs import QUICK, ROOT, planned_outputs, snakemake
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper import steps
 from omegapath.paper.config import read_yaml
 

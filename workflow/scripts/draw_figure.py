@@ -5,7 +5,7 @@
 from omegapath.paper import steps
 
 with steps.running(snakemake) as drafts:
-    from omegapath import plots  # inside, so that matplotlib's notices go to the log
+    from omegapath.display import plots  # inside, so that matplotlib's notices go to the log
 
     params = snakemake.params
     with plots.style(params.width):

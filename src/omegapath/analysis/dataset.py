@@ -10,14 +10,14 @@ from omegapath.analysis import formulas, inventory, roles
 from omegapath.analysis.features import choose_features, find_all, find_terms, read_as
 from omegapath.analysis.misreadings import warn_of_misreading
 from omegapath.analysis.settings import Settings
+from omegapath.formula.coding import Block, Coding, TooLargeError, formula_blocks, main_effects
+from omegapath.formula.expression import FormulaError
+from omegapath.formula.factors import NoValueError
+from omegapath.formula.features import Feature
+from omegapath.formula.parsing import Formula
+from omegapath.formula.response import Response
 from omegapath.models.cases import Cases, coded_response
-from omegapath.models.coding import Block, Coding, TooLargeError, formula_blocks, main_effects
-from omegapath.models.factors import NoValueError
-from omegapath.models.features import Feature
 from omegapath.models.fitted import Source
-from omegapath.models.formula.expression import FormulaError
-from omegapath.models.formula.parsing import Formula
-from omegapath.models.formula.response import Response
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.labels import level_finder
 from omegapath.reader.cells.matching import unit_of

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
+from omegapath.formula.coding import Coding
 from omegapath.models import inference
-from omegapath.models.coding import Coding
 from omegapath.models.design import Design
 from omegapath.models.inference import Estimates
 

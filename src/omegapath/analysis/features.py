@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
-from omegapath.models.coding import Coding
-from omegapath.models.features import Type
+from omegapath.formula.coding import Coding
+from omegapath.formula.features import Type
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.cells.labels import read_labels, read_truth

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from omegapath.analysis.features import Choice, choose_features, find_all
 from omegapath.analysis.settings import Settings
-from omegapath.models.formula.expression import Expression, FormulaError, column
-from omegapath.models.formula.parsing import Formula, Products, Variable
+from omegapath.formula.expression import Expression, FormulaError, column
+from omegapath.formula.parsing import Formula, Products, Variable
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Table, TableError

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.features import type_of
-from omegapath.models.features import Type, number_label, sorted_levels
+from omegapath.formula.features import Type, number_label, sorted_levels
 from omegapath.models.frame_cases import HEAVY_LOSS
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column

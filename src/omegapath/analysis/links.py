@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
+from omegapath.formula.expression import Cells
 from omegapath.models.cases import Cases
-from omegapath.models.formula.expression import Cells
 
 _SAMPLED = 300
 _FEWEST_VALUES = 6  # among fewer, a curve fits by chance

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from omegapath.models.features import Type
+from omegapath.formula.features import Type
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.labels import read_truth

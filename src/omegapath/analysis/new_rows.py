@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.roles import identifiers
-from omegapath.models.coding import Coding
-from omegapath.models.features import Feature
+from omegapath.formula.coding import Coding
+from omegapath.formula.features import Feature
 from omegapath.models.fitted import Source
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.labels import MISSING_LEVEL, read_labels, truth_of

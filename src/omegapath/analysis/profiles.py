@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.links import Link
+from omegapath.formula.features import Feature
 from omegapath.models.cases import Cases
-from omegapath.models.features import Feature
 
 _POINTS = 101
 _TRIMMED = 0.02  # of the cases at each end, where a curve is least sure

@@ -9,10 +9,10 @@ import pandas as pd
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.links import find_links
 from omegapath.analysis.profiles import Entanglement, Profile
+from omegapath.formula.features import Feature
 from omegapath.method.inference.joint import JointEstimates, WaldTest
 from omegapath.models import inference
 from omegapath.models.design import Design
-from omegapath.models.features import Feature
 
 _MOST_CURVES = 6
 

@@ -7,9 +7,9 @@ import numpy as np
 from omegapath.analysis import formulas
 from omegapath.analysis.features import read_as, type_of
 from omegapath.analysis.settings import Settings
-from omegapath.models.features import Type
+from omegapath.formula.features import Type
+from omegapath.formula.parsing import Formula
 from omegapath.models.fitted import Source
-from omegapath.models.formula.parsing import Formula
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Dialect, Table, TableError

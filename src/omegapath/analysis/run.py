@@ -20,9 +20,9 @@ from omegapath.analysis.settings import (
 )
 from omegapath.analysis.study import study
 from omegapath.analysis.writeup import cautions, findings, page
+from omegapath.formula.features import Feature
 from omegapath.models import saving
 from omegapath.models.design import Design
-from omegapath.models.features import Feature
 from omegapath.models.inference import estimates_of
 from omegapath.models.intervals import make_interval
 from omegapath.reader.table import TableError

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from omegapath import tidy
 from omegapath.analysis.assessment import Assessment, assess
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.effects import infer
@@ -15,7 +14,8 @@ from omegapath.analysis.penalty_paths import penalty_paths
 from omegapath.analysis.readings import Effects, Tangle
 from omegapath.analysis.resources import release_memory
 from omegapath.analysis.settings import Settings
-from omegapath.models.coding import INTERCEPT
+from omegapath.display import tidy
+from omegapath.formula.coding import INTERCEPT
 from omegapath.models.design import Design
 from omegapath.models.fitted import Fitted, QuantileFit
 from omegapath.models.influence import case_table

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 
 
 def benchmark_table(data: pd.DataFrame) -> dict[str, str]:

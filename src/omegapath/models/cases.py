@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from omegapath.models.coding import Coding
-from omegapath.models.factors import NoValueError, learnt_numbers
-from omegapath.models.features import Feature
-from omegapath.models.formula.expression import Cells, FormulaError
-from omegapath.models.formula.parsing import Variable
-from omegapath.models.formula.response import Response
+from omegapath.formula.coding import Coding
+from omegapath.formula.expression import Cells, FormulaError
+from omegapath.formula.factors import NoValueError, learnt_numbers
+from omegapath.formula.features import Feature
+from omegapath.formula.parsing import Variable
+from omegapath.formula.response import Response
 from omegapath.reader.table import listing
 
 

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from omegapath.display.tidy.charts import Axis, Chart, Kind, Series, shortened
+from omegapath.display.tidy.palette import COLORS, ordered_colors
+from omegapath.formula.features import Feature
 from omegapath.models.cases import Cases
 from omegapath.models.design import Design
-from omegapath.models.features import Feature
 from omegapath.models.fitted import Fitted
 from omegapath.models.tau_curves import TauCurves, tau_curves
-from omegapath.tidy.charts import Axis, Chart, Kind, Series, shortened
-from omegapath.tidy.palette import COLORS, ordered_colors
 
 DRAWN_POINTS = 5000
 _MOST_LEVELS = 12  # that fit along an axis

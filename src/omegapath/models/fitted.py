@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.models.coding import INTERCEPT, Coding
-from omegapath.models.formula.response import Response
+from omegapath.formula.coding import INTERCEPT, Coding
+from omegapath.formula.response import Response
 from omegapath.models.intervals import Interval
 from omegapath.reader.table import Dialect
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from omegapath.formula.coding import Coding, formula_blocks
+from omegapath.formula.expression import FormulaError
+from omegapath.formula.factors import NoValueError
+from omegapath.formula.features import Feature
+from omegapath.formula.parsing import Formula
 from omegapath.models import frames
 from omegapath.models.cases import Cases, coded_response
-from omegapath.models.coding import Coding, formula_blocks
-from omegapath.models.factors import NoValueError
-from omegapath.models.features import Feature
-from omegapath.models.formula.expression import FormulaError
-from omegapath.models.formula.parsing import Formula
 from omegapath.reader.table import listing
 
 HEAVY_LOSS = 0.1  # the share of rows whose loss gets a warning

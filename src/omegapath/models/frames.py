@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from omegapath.models.features import Feature, Type, number_label
+from omegapath.formula.features import Feature, Type, number_label
 from omegapath.reader.cells.labels import MISSING_LEVEL, level_finder, truth_of
 from omegapath.reader.table import key, listing, quote
 

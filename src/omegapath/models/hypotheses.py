@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from omegapath.models.coding import INTERCEPT, Coding
-from omegapath.models.formula.expression import Expression, FormulaError
-from omegapath.models.formula.syntax import Token, expression_of, tokens_of
+from omegapath.formula.coding import INTERCEPT, Coding
+from omegapath.formula.expression import Expression, FormulaError
+from omegapath.formula.syntax import Token, expression_of, tokens_of
 from omegapath.reader.table import listing, quote
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import omegapath as op
+from omegapath.formula.coding import Coding
 from omegapath.method.inference.joint import JointEstimates, joint_estimates
 from omegapath.models.cases import Cases
-from omegapath.models.coding import Coding
 from omegapath.models.design import Design
 from omegapath.models.fitted import Fitted
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 import omegapath as op
-from omegapath import tidy
+from omegapath.display import tidy
 from omegapath.models.cases import Cases
 from omegapath.models.design import Design
 from omegapath.models.inference import uncentred

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import omegapath as op
+from omegapath.formula.features import Feature
 from omegapath.method.intervals.band import holding_median
 from omegapath.models.design import Design
-from omegapath.models.features import Feature
 from omegapath.models.tuning import Tuning, best_gamma
 
 # With so many cases, and so many for each term, two more searches for a penalty would gain nothing.

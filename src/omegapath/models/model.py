@@ -213,7 +213,7 @@ class Regression:
 
         Naming ``terms`` draws their coefficients. Returns the matplotlib figure.
         """
-        from omegapath.plots.charts import figure_of  # matplotlib is slow to import
+        from omegapath.display.plots.charts import figure_of  # matplotlib is slow to import
 
         training = self._trained("plot")
         places = None if terms is None else self._places(terms)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from omegapath.formula.parsing import Formula
 from omegapath.models import frames
 from omegapath.models.design import Design
 from omegapath.models.fitted import Fitted, QuantileFit, Source
-from omegapath.models.formula.parsing import Formula
 from omegapath.models.frame_cases import cases_of, role_name
 from omegapath.models.model import Regression, Training
 from omegapath.models.tuning import Tuning, tune

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import omegapath as op
+from omegapath.formula.coding import Coding
 from omegapath.models import inference
-from omegapath.models.coding import Coding
 from omegapath.models.design import Design
 
 _DRAWN_CASES = 50_000

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath import tidy
+from omegapath.display import tidy
 from omegapath.models.design import Design
 
 _FIRST_POWERS = (-4, -2, 0, 2)  # of 2, times the usual γ

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from omegapath.display.report import render
 from omegapath.paper import provenance
 from omegapath.paper.claims import CLAIMS, SECTIONS
 from omegapath.paper.claims.checks import Outcome
 from omegapath.paper.claims.summary import tally
 from omegapath.paper.claims.verdicts import Verdict
 from omegapath.paper.tables.formats import numeric_columns
-from omegapath.report import render
 
 _TONES = {
     Verdict.HOLDS: "good",

@@ -34,7 +34,7 @@ def workflow_folder(snakefile_folder: object) -> Path:
 
 def templates() -> list[str]:
     """Return the files that the report is rendered from."""
-    files = [*_PACKAGE.glob("paper/*.html"), *_PACKAGE.glob("report/templates/*.*")]
+    files = [*_PACKAGE.glob("paper/*.html"), *_PACKAGE.glob("display/report/templates/*.*")]
     return sorted(map(str, files))
 
 
@@ -57,7 +57,7 @@ def _imports(module: str) -> frozenset[str]:
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             parent = _absolute(node, module)
-            # `from omegapath import plots` uses that module and nothing else of the package.
+            # `from omegapath import svm` uses that module and nothing else of the package.
             members = (f"{parent}.{alias.name}" for alias in node.names)
             names.update(name if source_file(name).exists() else parent for name in members)
     return frozenset(name for name in names if name.partition(".")[0] == _PACKAGE.name)

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from omegapath import tidy
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.profiles import Profile
 from omegapath.analysis.study import Quantile, Study
 from omegapath.analysis.writeup.wording import value_of
+from omegapath.display import tidy
+from omegapath.display.report import svg
+from omegapath.display.tidy.charts import Axis, Chart, Series, in_grey, shortened
+from omegapath.display.tidy.palette import COLORS, GREY, ordered_colors
 from omegapath.models import charts
-from omegapath.report import svg
-from omegapath.tidy.charts import Axis, Chart, Series, in_grey, shortened
-from omegapath.tidy.palette import COLORS, GREY, ordered_colors
 
 _LABELLED_POINTS = 3
 _NAMED_PATHS = 6

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from omegapath import report
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.study import Study
 from omegapath.analysis.writeup import cautions, effects, focus, tables
 from omegapath.analysis.writeup.wording import amount, at_taus, case_name, count, listed
+from omegapath.display import report
 from omegapath.models.charts import effect_sizes
 
 _NAMED_TERMS = 5

@@ -11,8 +11,8 @@ from omegapath.analysis.focus import Focus, Search
 from omegapath.analysis.study import Study
 from omegapath.analysis.writeup import effects, figures, tables
 from omegapath.analysis.writeup.wording import amount, count, listed, signed
-from omegapath.tidy.charts import Axis, Chart, Series
-from omegapath.tidy.palette import ordered_colors
+from omegapath.display.tidy.charts import Axis, Chart, Series
+from omegapath.display.tidy.palette import ordered_colors
 
 _NAMED_ROWS = 5
 _MOST_TOLD = 3  # quantiles at which the sets get a sentence

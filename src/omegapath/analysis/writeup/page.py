@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from omegapath import report
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.predictions import Predictions
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile, Study
 from omegapath.analysis.writeup import cautions, figures, findings, focus, tables
+from omegapath.display import report
 from omegapath.models import charts
 from omegapath.reader.files import STANDARD_INPUT
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from omegapath import report
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.readings import Effects
 from omegapath.analysis.study import Quantile, Study
@@ -19,6 +18,7 @@ from omegapath.analysis.writeup.wording import (
     percent,
     unusual_values,
 )
+from omegapath.display import report
 from omegapath.models.charts import effect_sizes
 from omegapath.reader.table import listing
 

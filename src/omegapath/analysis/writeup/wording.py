@@ -9,7 +9,7 @@ import pandas as pd
 
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.inventory import show_date
-from omegapath.models.features import Feature
+from omegapath.formula.features import Feature
 
 _RARE = 0.1  # the share of the cases that have a rare level, or lie in both tails together
 _MOST_VALUES = 4

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from omegapath.display.tidy import influence_ranks, most_influential
 from omegapath.paper.claims.checks import CONFIDENCE, Check, listed, outcome
 from omegapath.paper.claims.verdicts import NOT_RUN, Claim, Finding, Results
-from omegapath.tidy import influence_ranks, most_influential
 
 _TOP = 5  # as many as the paper's Figure 11 deletes
 _MOSTLY = 0.8

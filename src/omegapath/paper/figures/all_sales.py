@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
+from omegapath.display.tidy import minimiser, most_influential
 from omegapath.paper.figures.layout import shared_legend
-from omegapath.tidy import minimiser, most_influential
 
 # The top panels show the penalties whose LOO score is within this factor of the best.
 _BASIN = 1.01

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.figures.layout import plain_log_axis, shared_legend
 
 _POINTS_AN_EDGE = 12  # a logarithmic axis bends it

@@ -3,10 +3,10 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
+from omegapath.display.tidy import most_influential
 from omegapath.paper.figures.king_county import name_houses
 from omegapath.paper.figures.layout import graphs_by_side
-from omegapath.tidy import most_influential
 
 _TAU = 0.95
 

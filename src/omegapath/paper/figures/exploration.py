@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from statsmodels.nonparametric.smoothers_lowess import lowess
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.houses import response, variables
 
 _LABELS = {

@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from omegapath import plots
+from omegapath.display import plots
+from omegapath.display.tidy import most_influential
 from omegapath.paper.figures.layout import shared_legend
-from omegapath.tidy import most_influential
 
 
 def kernel_quantiles(houses: pd.DataFrame, scores: pd.DataFrame, curves: pd.DataFrame) -> Figure:

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.figures.layout import panels_by_tau, shared_legend
 
 _SIGNS = {-1: "Negative: scenario (d)", 1: "Positive: scenario (b)"}

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.figures.layout import plain_log_axis, shared_legend
 
 _LENGTHS = {

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 
 
 def fig01_check_loss(losses: pd.DataFrame) -> Figure:

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.figures.layout import graphs_by_side, rows_by_tau, shared_legend
 
 _MEAN_SCALED = r"$\tilde{D}_i(\omega)$"

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from omegapath import plots
+from omegapath.display import plots
+from omegapath.display.tidy import influence_ranks, most_influential
 from omegapath.paper.figures.layout import (
     graphs_by_side,
     panels_by_tau,
     plain_log_axis,
     rows_by_tau,
 )
-from omegapath.tidy import influence_ranks, most_influential
 
 _DELETED = 5
 _PREDICTOR, _RESPONSE = r"$\sqrt{\mathrm{sqft\_living15}}$", r"$\sqrt{\mathrm{price}}$"

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from omegapath import plots
+from omegapath.display import plots
 
 _SIDES = {"left": "residual < 0", "elbow": "residual = 0", "right": "residual > 0"}
 

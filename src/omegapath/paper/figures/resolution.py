@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.figures.layout import plain_log_axis, shared_legend
 
 # The basin is where the curve lies in this lowest share of its range.

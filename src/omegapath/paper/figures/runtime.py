@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from omegapath import plots
+from omegapath.display import plots
 from omegapath.paper.figures.layout import (
     fitting_legend,
     panels_by_tau,

@@ -3,9 +3,9 @@
 import pandas as pd
 
 import omegapath as op
+from omegapath.display.tidy import case_table, cv_table, minimiser
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.studies.grids import Grid, log_grid
-from omegapath.tidy import case_table, cv_table, minimiser
 
 
 def all_sales_influence(sales: pd.DataFrame, lams: Grid) -> dict[str, pd.DataFrame]:

@@ -6,10 +6,10 @@ from sklearn.datasets import load_breast_cancer
 from sklearn.preprocessing import scale
 
 import omegapath as op
+from omegapath.display.tidy import case_table, cv_table, graph_table, minimiser
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import OMEGAS, Grid, log_grid
-from omegapath.tidy import case_table, cv_table, graph_table, minimiser
 
 
 def tune_kernel_quantiles(

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
+from omegapath.display.tidy import cv_table, minimiser
 from omegapath.paper.simulate import Simulation, each_replicate
 from omegapath.paper.studies.grids import Grid, log_grid
-from omegapath.tidy import cv_table, minimiser
 
 # A LOO residual this small, relative to the response, is a zero blurred by rounding.
 _ZERO = 1e-9

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 import omegapath as op
+from omegapath.display.tidy import graph_table
 from omegapath.paper.studies.grids import OMEGAS
-from omegapath.tidy import graph_table
 
 _N_ORDINARY = 18
 _A, _B = _N_ORDINARY, _N_ORDINARY + 1

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
+from omegapath.display.tidy import case_table, graph_table
 from omegapath.paper.simulate import Simulation, draw, each_replicate
 from omegapath.paper.studies.grids import OMEGAS
-from omegapath.tidy import case_table, graph_table
 
 _PENALTIES = np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
 _FEWEST_CASES, _SOMETIMES, _NEARLY_ALWAYS = 2, 0.1, 0.9

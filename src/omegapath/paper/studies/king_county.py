@@ -7,13 +7,13 @@ import pandas as pd
 from scipy.special import stdtr
 
 import omegapath as op
+from omegapath.display.tidy import case_table, minimiser, most_influential
 from omegapath.method.inference.bootstrap import resampled_errors
 from omegapath.method.inference.sample import Sample
 from omegapath.paper.houses import TAUS, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import Grid, log_grid
 from omegapath.paper.studies.influence import graphs_by_tau
-from omegapath.tidy import case_table, minimiser, most_influential
 
 _BATCHES = 10
 

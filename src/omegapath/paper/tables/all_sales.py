@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from omegapath.display.tidy import minimiser, most_influential
 from omegapath.paper.tables.formats import Table, fixed
-from omegapath.tidy import minimiser, most_influential
 
 _SALES_A_QUANTILE = 5
 

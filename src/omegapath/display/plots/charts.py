@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from omegapath.plots.style import literal, style
-from omegapath.tidy.charts import Axis, Chart, Series, shortened
-from omegapath.tidy.palette import GREY
-from omegapath.tidy.ticks import ticks
+from omegapath.display.plots.style import literal, style
+from omegapath.display.tidy.charts import Axis, Chart, Series, shortened
+from omegapath.display.tidy.palette import GREY
+from omegapath.display.tidy.ticks import ticks
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "dots": {"marker": "o", "mew": 0},

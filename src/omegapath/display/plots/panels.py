@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.patheffects import withStroke
 
-from omegapath.plots.style import LINE_STYLES, MARKERS, SHADES, literal, type_size
-from omegapath.tidy import minimiser
-from omegapath.tidy.palette import COLORS, GREY
+from omegapath.display.plots.style import LINE_STYLES, MARKERS, SHADES, literal, type_size
+from omegapath.display.tidy import minimiser
+from omegapath.display.tidy.palette import COLORS, GREY
 
 # Past this many points a vector PDF is slow to open.
 _MAX_VECTOR_POINTS = 2000

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from matplotlib.text import Text
 
-from omegapath import plots
-from omegapath.report import format_cell
-from omegapath.tidy import influence_ranks, most_influential
+from omegapath.display import plots
+from omegapath.display.report import format_cell
+from omegapath.display.tidy import influence_ranks, most_influential
 
 CV = pd.DataFrame(
     {"lam": [10, 1, 0.1, 0.01], "loo": [3, 1, 1 - 1e-14, 4], "gacv": [3, 2, 1, np.nan]}

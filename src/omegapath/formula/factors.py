@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from omegapath.models.features import Feature, first, number_label
-from omegapath.models.formula import bases
-from omegapath.models.formula.expression import (
+from omegapath.formula import bases
+from omegapath.formula.expression import (
     OPERATIONS,
     Cells,
     Expression,
@@ -17,7 +16,8 @@ from omegapath.models.formula.expression import (
     column,
     constant,
 )
-from omegapath.models.formula.parsing import Variable
+from omegapath.formula.features import Feature, first, number_label
+from omegapath.formula.parsing import Variable
 from omegapath.reader.cells.labels import level_finder, truth_of
 from omegapath.reader.table import listing, quote
 

@@ -8,10 +8,10 @@ from itertools import product
 
 import numpy as np
 
-from omegapath.models.factors import Factor, NoValueError
-from omegapath.models.features import Feature
-from omegapath.models.formula.expression import Cells
-from omegapath.models.formula.parsing import Products
+from omegapath.formula.expression import Cells
+from omegapath.formula.factors import Factor, NoValueError
+from omegapath.formula.features import Feature
+from omegapath.formula.parsing import Products
 from omegapath.reader.table import key, listing, quote
 
 INTERCEPT = "(intercept)"

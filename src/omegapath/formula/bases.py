@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from omegapath.models.formula.expression import FormulaError
+from omegapath.formula.expression import FormulaError
 
 _ENDS = ("lower_bound", "upper_bound")
 OPTIONS = {  # in the order in which they may be given without names

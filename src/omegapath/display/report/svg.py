@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.tidy.charts import Axis, Chart, Series, shortened
-from omegapath.tidy.palette import GREY
-from omegapath.tidy.ticks import ticks
+from omegapath.display.tidy.charts import Axis, Chart, Series, shortened
+from omegapath.display.tidy.palette import GREY
+from omegapath.display.tidy.ticks import ticks
 
 _FONT, _SMALL, _LINE = 12, 11, 15  # pixels
 _PIXELS = 4 / 3  # in a point

@@ -12,8 +12,8 @@ from cycler import cycler
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from omegapath.plots.fitting import lay_out
-from omegapath.tidy.palette import COLORS
+from omegapath.display.plots.fitting import lay_out
+from omegapath.display.tidy.palette import COLORS
 
 LINE_STYLES = ("-", "--", "-.", ":")
 MARKERS = ("o", "s", "^", "D", "v", "P")

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.tidy.palette import COLORS, GREY
+from omegapath.display.tidy.palette import COLORS, GREY
 
 Kind = Literal["line", "dashed", "band", "dots", "rings", "diamonds", "ticks"]
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from omegapath.models.formula.expression import Expression, FormulaError, column
-from omegapath.models.formula.syntax import Token, expression_of, tokens_of, written
+from omegapath.formula.expression import Expression, FormulaError, column
+from omegapath.formula.syntax import Token, expression_of, tokens_of, written
 from omegapath.reader.table import quote
 
 _EVERY_OTHER = "."

@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from omegapath.models.formula.expression import (
+from omegapath.formula.expression import (
     FUNCTIONS,
     Expression,
     FormulaError,

@@ -1,10 +1,15 @@
 """Drawing with matplotlib: the paper's figures, and a model's plot. Internal.
 
-Everything here reads the tidy tables of `omegapath.tidy`, never the solver's results.
+Everything here reads the tidy tables of `omegapath.display.tidy`, never the solver's results.
 """
 
-from omegapath.plots.panels import cv_curve, influence_graphs, residual_leverage, shaded_scatter
-from omegapath.plots.style import (
+from omegapath.display.plots.panels import (
+    cv_curve,
+    influence_graphs,
+    residual_leverage,
+    shaded_scatter,
+)
+from omegapath.display.plots.style import (
     LINE_STYLES,
     MARKERS,
     PAGE_WIDTH,
@@ -16,7 +21,7 @@ from omegapath.plots.style import (
     tau_label,
     type_size,
 )
-from omegapath.tidy.palette import COLORS, GREY
+from omegapath.display.tidy.palette import COLORS, GREY
 
 __all__ = [
     "COLORS",

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omegapath.models.formula.expression import Cells, Expression, column
+from omegapath.formula.expression import Cells, Expression, column
 
 _INVERSES: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
     "I": lambda z, _: z,

@@ -1,0 +1,1 @@
+"""Results as tables, charts, figures and pages. Nothing here knows of the method. Internal."""
