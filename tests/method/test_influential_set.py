@@ -12,7 +12,7 @@ from reference import refit
 import omegapath as op
 from omegapath.method.influence import set_search
 from omegapath.method.influence.clean_data import clean_samples
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 
 
 def table(n, slope, seed=0, p=2):
@@ -117,7 +117,7 @@ def test_clean_data_need_about_the_usual_number():
 
 @pytest.mark.parametrize("groups", [None, np.arange(200) // 4])
 def test_simulated_samples_have_the_t_value_asked_for(groups):
-    inputs = quantile_inputs(*table(200, 1), 0.3, None, "linear", None)
+    inputs = Inputs.of(*table(200, 1), 0.3)
     (clean,) = clean_samples(inputs, 1, groups, -2.5, 1, np.random.default_rng(0))
     result = op.sandwich(clean.X, clean.y, 0.3, groups=groups)
     assert result.fit.coef[1] / result.standard_errors[2] == pytest.approx(-2.5)

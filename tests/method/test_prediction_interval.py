@@ -15,7 +15,7 @@ from sklearn.metrics.pairwise import rbf_kernel
 import omegapath as op
 from omegapath.method.intervals.order_statistic import OrderStatistic
 from omegapath.method.intervals.tuning import tuned_penalties
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 
 
 def jackknife_plus(X, y, new, coverage, predictor, weights=None, groups=None):
@@ -79,7 +79,7 @@ def test_each_case_takes_the_penalty_that_suits_the_others(groups):
 @pytest.mark.parametrize("can_be_certified", [True, False])
 def test_a_penalty_that_one_quantile_reaches_is_tried_for_the_other(can_be_certified):
     y = np.zeros(5)
-    sides = [quantile_inputs(np.arange(5), y, tau, None, "linear", None) for tau in (0.1, 0.9)]
+    sides = [Inputs.of(np.arange(5), y, tau) for tau in (0.1, 0.9)]
 
     def cross_validation(side, lams):  # the error of each prediction is its penalty
         if lams is not None and not can_be_certified:

@@ -8,7 +8,7 @@ from reference import refit_predictions, simulate, with_weight
 
 import omegapath as op
 from omegapath.engine.core.deletions import Deletions
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.solver import plan
 from omegapath.solver.delete.deleter import Deleter
@@ -109,7 +109,7 @@ def test_a_path_without_a_walk_is_retraced():
 
 def test_only_the_gap_in_a_walk_is_retraced():
     X, y = simulate(101, 30)
-    reduction = Reduction(quantile_inputs(X, y, 0.3, None, "linear", None))
+    reduction = Reduction(Inputs.of(X, y, 0.3))
     optimum = solve(state := reduction.new_state(), 0.1)
     deletion = Deletions(np.arange(2), np.abs(state.now.residual).argmax()[None], np.zeros(1))
     whole, broken = (Deleter(state, optimum, 0.1, 1).paths(deletion) for _ in range(2))

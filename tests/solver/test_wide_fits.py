@@ -7,7 +7,7 @@ from reference import refit, simulate
 from sklearn.metrics.pairwise import laplacian_kernel
 
 import omegapath as op
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.solver import plan
 from omegapath.solver.fit import factorise
@@ -17,7 +17,7 @@ from omegapath.solver.starts import smoothed
 @pytest.mark.parametrize(("tau", "lam"), [(0.5, 0.1), (0.1, 30), (0.9, 1000)])
 def test_the_smoothed_guess_finds_the_elbow_on_ordinary_data(tau, lam):
     X, y = simulate(91, 40)
-    reduction = Reduction(quantile_inputs(X, y, tau, None, "linear", None))
+    reduction = Reduction(Inputs.of(X, y, tau))
     with plan.following(worth_factorising=0):
         smoothed.approach_by_smoothing(state := reduction.new_state(), lam)
     intercept, coef = refit(X, y, tau, lam)

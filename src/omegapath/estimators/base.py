@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 import omegapath as op
 from omegapath.estimators import parameters
 from omegapath.estimators.indefinite import repaired_rows, usable_kernel
+from omegapath.problem.spec import Spec
 from omegapath.runtime.memory import require_memory
 from omegapath.storage.pickling import packed, unpacked
 
@@ -22,9 +23,8 @@ class Regressor(RegressorMixin, BaseEstimator):
     gamma: Any = None
     _kernel_repair: tuple[np.ndarray, np.ndarray] | None = None
 
-    def _model(self) -> dict[str, Any]:
-        """The arguments that the method's functions share."""
-        return {"kernel": self.kernel, "gamma": self.gamma}
+    def _spec(self) -> Spec:
+        return Spec(self.kernel, self.gamma)
 
     def _training_data(
         self, X: ArrayLike, y: ArrayLike, fewest: int
@@ -117,18 +117,18 @@ class QuantileRegressor(Regressor):
         y: np.ndarray,
         weights: np.ndarray,
         alpha: Any,
-        models: list[dict[str, Any]] | None = None,
+        specs: list[Spec] | None = None,
     ) -> Self:
-        """`models` has each quantile's arguments, where they differ."""
+        """`specs` has what to fit at each quantile, where that differs."""
         taus = parameters.quantiles(self.quantile)
         lams = parameters.penalty_per_quantile(alpha, len(taus))
+        specs = specs or [self._spec()] * len(taus)
         fits = [
-            op.fit(X, y, tau, lam, weights, **model)
-            for tau, lam, model in zip(
-                taus, lams, models or [self._model()] * len(taus), strict=True
-            )
+            op.fit(X, y, tau, lam, weights, **spec.keywords)
+            for tau, lam, spec in zip(taus, lams, specs, strict=True)
         ]
-        self._quantiles, self._solution = taus, self._per_quantile(fits)
+        self._quantiles = taus
+        self._solution = self._per_quantile(fits)
         self.intercept_ = self._per_quantile([fit.intercept for fit in fits], np.array)
         return self
 

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.estimators.base import QuantileRegressor, Regressor
 from omegapath.estimators.tuned import TunedQuantileRegressor
+from omegapath.problem.spec import Spec
 
 
 class _ElasticNet(Regressor):
@@ -13,9 +14,12 @@ class _ElasticNet(Regressor):
     penalty_weights: ArrayLike | None
     fit_intercept: bool
 
-    def _model(self) -> dict[str, Any]:
-        names = ("l1_ratio", "penalty_weights", "fit_intercept")
-        return {name: getattr(self, name) for name in names}
+    def _spec(self) -> Spec:
+        return Spec(
+            l1_ratio=self.l1_ratio,
+            penalty_weights=self.penalty_weights,
+            fit_intercept=self.fit_intercept,
+        )
 
 
 class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):

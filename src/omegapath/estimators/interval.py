@@ -9,6 +9,8 @@ import omegapath as op
 from omegapath.estimators import parameters
 from omegapath.estimators.base import Regressor
 from omegapath.method.intervals.band import holding_median
+from omegapath.method.selection.selector import Tuning, select
+from omegapath.method.selection.validation import Validation
 
 
 class QuantileIntervalRegressor(Regressor):
@@ -69,9 +71,10 @@ class QuantileIntervalRegressor(Regressor):
         With `groups`, whole groups are left out, and the intervals are for a case of a new group.
         With `within`, a subgroup's label for each sample, the coverage holds in each subgroup.
         """
-        lams, threads = parameters.candidate_penalties(self.alphas), parameters.threads(self.n_jobs)
+        lams = parameters.candidate_penalties(self.alphas)
+        threads = parameters.threads(self.n_jobs)
         X, y = self._training_data(X, y, fewest=2)
-        model = self._model()
+        spec = self._spec()
         self.interval_ = op.prediction_interval(
             X,
             y,
@@ -81,13 +84,11 @@ class QuantileIntervalRegressor(Regressor):
             within=within,
             side=self.side,
             n_jobs=threads,
-            **model,
+            **spec.keywords,
         )
-        if groups is None:
-            self.alpha_ = op.loo_cv(X, y, 0.5, lams, n_jobs=threads, **model).best_lam
-        else:
-            self.alpha_ = op.group_cv(X, y, groups, 0.5, lams, n_jobs=threads, **model).best_lam
-        self.median_ = op.fit(X, y, 0.5, self.alpha_, **model)
+        validation = Validation(X, y, spec=spec, groups=groups, n_jobs=threads)
+        self.alpha_ = select(validation, 0.5, Tuning(lams, parameters.gammas(self.gamma))).lam
+        self.median_ = op.fit(X, y, 0.5, self.alpha_, **spec.keywords)
         return self
 
     def predict(self, X: ArrayLike) -> np.ndarray:

@@ -32,7 +32,7 @@ def penalty_per_quantile(alpha: Any, count: int) -> list[float]:
     return values
 
 
-def candidate_penalties(alphas: Any) -> np.ndarray | None:
+def candidate_penalties(alphas: Any) -> tuple[float, ...] | None:
     if alphas is None:
         return None
     for alpha in np.ravel(alphas):
@@ -44,11 +44,14 @@ def candidate_penalties(alphas: Any) -> np.ndarray | None:
             "keep the one penalty without this warning.",
             stacklevel=3,
         )
-    return checks.grid("alphas", alphas)
+    return tuple(checks.grid("alphas", alphas).tolist())
 
 
-def gammas(values: Any) -> list[float]:
-    return sorted({checks.positive("gamma", value) for value in checks.grid("gamma", values)})
+def gammas(gamma: Any) -> tuple[float | None, ...]:
+    """One γ, or a list of them, as a tuple."""
+    if not np.ndim(gamma):
+        return (None if gamma is None else checks.positive("gamma", gamma),)
+    return tuple(checks.positive("gamma", value) for value in checks.grid("gamma", gamma))
 
 
 def weights(sample_weight: ArrayLike | None, n: int) -> np.ndarray:

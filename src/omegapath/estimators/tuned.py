@@ -8,10 +8,11 @@ from sklearn import get_config
 from sklearn.model_selection import check_cv
 from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, process_routing
 
-import omegapath as op
 from omegapath.estimators import parameters
 from omegapath.estimators.base import QuantileRegressor
-from omegapath.estimators.splits import Search, Splits
+from omegapath.method.selection.selector import Tuning, select
+from omegapath.method.selection.splits import Splits
+from omegapath.method.selection.validation import Validation
 
 
 class TunedQuantileRegressor(QuantileRegressor):
@@ -32,7 +33,8 @@ class TunedQuantileRegressor(QuantileRegressor):
         `groups` goes to the splitter `cv`. Without one, each group is left out in turn. With
         metadata routing, `params` holds whatever else the splitter has requested.
         """
-        taus, threads = parameters.quantiles(self.quantile), parameters.threads(self.n_jobs)
+        taus = parameters.quantiles(self.quantile)
+        threads = parameters.threads(self.n_jobs)
         lams = parameters.candidate_penalties(self.alphas)
         features, response = self._training_data(X, y, fewest=2)
         weights = parameters.weights(sample_weight, len(response))
@@ -41,36 +43,25 @@ class TunedQuantileRegressor(QuantileRegressor):
         if self.cv is not None:
             drawn = check_cv(self.cv).split(features, response, metadata.pop("groups"), **metadata)
             splits = Splits(drawn, len(response))
-            groups = splits.folds()
-        shared = {"lams": lams, "n_jobs": threads, "sample_weight": weights}
 
-        def search(tau: float, model: dict[str, Any]) -> Search:
-            arguments: dict[str, Any] = shared | model | {"tau": tau}
-            if groups is not None:
-                found = op.group_cv(features, response, groups, **arguments)
-            elif splits is None:
-                found = op.loo_cv(features, response, **arguments)
-            else:
-                return splits.search(features, response, **arguments)
-            return Search(found.best_lam, found.lams, found.scores)
-
-        def best(tau: float) -> tuple[Search, dict[str, Any]]:
-            tried = [(search(tau, model), model) for model in self._candidate_models()]
-            return min(tried, key=lambda pair: pair[0].scores.min())
-
-        searches, models = map(list, zip(*map(best, taus), strict=True))
-        if "gamma" in models[0]:
-            self.gamma_ = self._per_quantile([model["gamma"] for model in models], np.array)
-        self.alpha_ = self._per_quantile([found.best_lam for found in searches], np.array)
-        self.alphas_ = self._per_quantile([found.lams for found in searches])
-        self.cv_losses_ = self._per_quantile([found.scores for found in searches])
-        return self._solve(features, response, weights, self.alpha_, models)
-
-    def _candidate_models(self) -> list[dict[str, Any]]:
-        """One for each γ, the least first, so that a tie goes to the smoothest fit."""
-        if not np.ndim(self.gamma):
-            return [self._model()]
-        return [self._model() | {"gamma": gamma} for gamma in parameters.gammas(self.gamma)]
+        validation = Validation(features, response, weights, self._spec(), groups, splits, threads)
+        tuning = Tuning(lams, parameters.gammas(self.gamma))
+        specs = []
+        chosen = []
+        grids = []
+        losses = []
+        for tau in taus:  # one at a time, as a selection holds every held-out prediction
+            selection = select(validation, tau, tuning)
+            specs.append(selection.spec)
+            chosen.append(selection.lam)
+            grids.append(selection.curve.lams)
+            losses.append(selection.curve.scores)
+        if "gamma" in self.get_params(deep=False):
+            self.gamma_ = self._per_quantile([spec.gamma for spec in specs], np.array)
+        self.alpha_ = self._per_quantile(chosen, np.array)
+        self.alphas_ = self._per_quantile(grids)
+        self.cv_losses_ = self._per_quantile(losses)
+        return self._solve(features, response, weights, self.alpha_, specs)
 
     def get_metadata_routing(self) -> MetadataRouter:
         """Return the estimator's own requests for metadata, with those of its splitter."""

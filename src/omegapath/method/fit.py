@@ -9,9 +9,10 @@ from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.method import printing
 from omegapath.problem.accuracy import check_accuracy, returned_objective
 from omegapath.problem.columns import Names, new_rows
-from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.kernels import Kernel
 from omegapath.problem.reduction import Reduction
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
 from omegapath.solver.fit.solve import solve
@@ -155,13 +156,14 @@ def fit(
         v, finite and not negative. 0 leaves a column unpenalised. Linear kernel only.
     fit_intercept : bool
         If False, β₀ is 0.
+
+    Returns
+    -------
+    Fit
+        The coefficients, residuals and duals, with their certificate.
     """
-    return fit_inputs(
-        quantile_inputs(
-            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-        ),
-        lam,
-    )
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    return fit_inputs(Inputs.of(X, y, tau, sample_weight, spec), lam)
 
 
 @one_blas_thread()

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 import omegapath as op
+from omegapath.method.selection.validation import Validation
 from omegapath.models.cases import Cases
+from omegapath.problem.spec import Spec
 
 # Cells of X, or kernel entries, from which a quantile takes long enough to show progress.
 _LONG_RUN = 50_000
@@ -33,17 +35,35 @@ class Design:
         return replace(self, form=self.form | {"gamma": gamma})
 
     @property
+    def spec(self) -> Spec:
+        return Spec(**{name: value for name, value in self.form.items() if name != "progress"})
+
+    @property
+    def validation(self) -> Validation:
+        return Validation(
+            self.X,
+            self.y,
+            self.weights,
+            self.spec,
+            self.groups,
+            n_jobs=self.jobs,
+            progress=self.options["progress"],
+        )
+
+    @property
     def is_linear(self) -> bool:
-        return self.form["kernel"] == "linear"
+        return self.spec.is_linear
 
     @property
     def is_matrix(self) -> bool:
         """Whether X is the kernel itself, with a column for each case."""
-        return self.form["kernel"] == "precomputed"
+        return self.spec.is_precomputed
 
     @property
-    def is_sparse(self) -> bool:
-        return self.form["l1_ratio"] > 0
+    def has_l1(self) -> bool:
+        return self.spec.has_l1
+
+    is_sparse = has_l1
 
     @property
     def is_long(self) -> bool:
@@ -80,7 +100,7 @@ class Design:
         return float(len(self.y) if self.weights is None else self.weights.sum())
 
     def fit(self, tau: float, lam: float) -> op.Fit:
-        return op.fit(self.X, self.y, tau, lam, self.weights, **self.form)
+        return op.fit(self.X, self.y, tau, lam, self.weights, **self.spec.keywords)
 
     def influence(self, tau: float, lam: float) -> op.Influence:
         return op.influence(self.X, self.y, tau=tau, lam=lam, **self.options)

@@ -17,7 +17,7 @@ from omegapath.engine.qr import lambda_walk, omega_walk
 from omegapath.engine.qr.omega_state import Start, Walker
 from omegapath.engine.qr.screening import Screen
 from omegapath.engine.tolerances import RESOLUTION, TOLERANCE
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.solver.fit.solve import solve
 from omegapath.solver.fit.state import Optimum, RidgeState, allowed_gap
@@ -67,7 +67,7 @@ def by_omega(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run
 
 
 def _reduce(X: Floats, y: Floats, tau: float) -> Reduction:
-    return Reduction(quantile_inputs(X, y, tau, None, "linear", None))
+    return Reduction(Inputs.of(X, y, tau))
 
 
 def _walk_lambda(program: Program, start: float, lams: Floats) -> tuple[float, int, Floats]:

@@ -11,6 +11,7 @@ from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem import checks
 from omegapath.problem.columns import Names, column_names
 from omegapath.problem.kernels import KERNELS, Kernel, writes_out
+from omegapath.problem.spec import LINEAR_RIDGE, Spec
 from omegapath.runtime.memory import require_memory
 from omegapath.storage.pickling import part
 
@@ -31,6 +32,43 @@ class Inputs:
     penalty_weights: Floats | None = None  # None if all are 1
     fit_intercept: bool = True
     names: Names = None  # of X's columns
+
+    @classmethod
+    def of(
+        cls,
+        X: ArrayLike,
+        y: ArrayLike,
+        tau: Any,
+        sample_weight: ArrayLike | None = None,
+        spec: Spec = LINEAR_RIDGE,
+    ) -> Self:
+        """Validate the arguments of a quantile regression."""
+        tau = checks.quantile(tau)
+        names = column_names(X)
+        X = sized_matrix(X, spec.kernel)
+        n, p = X.shape
+        y = checks.vector("y", y, n)
+        weights = checks.weights(sample_weight, n)
+        l1_ratio = checks.share("l1_ratio", spec.l1_ratio)
+        fit_intercept = checks.flag("fit_intercept", spec.fit_intercept)
+        if not spec.is_linear and (l1_ratio or spec.penalty_weights is not None):
+            raise ValueError(
+                f"{'l1_ratio' if l1_ratio else 'penalty_weights'} acts on the coefficients of X's "
+                f"columns, and kernel={spec.kernel!r} has none. Use kernel='linear', or leave it "
+                "out."
+            )
+        return cls(
+            X,
+            y.copy(),
+            weights,
+            lo=np.full(n, tau - 1.0),
+            hi=np.full(n, tau),
+            kernel=Kernel.checked(spec.kernel, spec.gamma, X, fit_intercept),
+            l1_ratio=l1_ratio,
+            penalty_weights=checks.penalty_weights(spec.penalty_weights, p),
+            fit_intercept=fit_intercept,
+            names=names,
+        )
 
     def loss(self, residuals: Floats) -> Floats:
         """Each row's loss, before weighting."""
@@ -64,40 +102,9 @@ class Inputs:
 
 
 def quantile_inputs(
-    X: ArrayLike,
-    y: ArrayLike,
-    tau: Any,
-    sample_weight: ArrayLike | None,
-    kernel: Any,
-    gamma: Any,
-    l1_ratio: Any = 0.0,
-    penalty_weights: ArrayLike | None = None,
-    fit_intercept: Any = True,
+    X: ArrayLike, y: ArrayLike, tau: Any, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
 ) -> Inputs:
-    tau, names, X = checks.quantile(tau), column_names(X), sized_matrix(X, kernel)
-    y, weights = checks.vector("y", y, len(X)), checks.weights(sample_weight, len(X))
-    lo, hi = np.full(len(X), tau - 1.0), np.full(len(X), tau)
-    l1_ratio, fit_intercept = (
-        checks.share("l1_ratio", l1_ratio),
-        checks.flag("fit_intercept", fit_intercept),
-    )
-    if kernel != "linear" and (l1_ratio or penalty_weights is not None):
-        raise ValueError(
-            f"{'l1_ratio' if l1_ratio else 'penalty_weights'} acts on the coefficients of X's "
-            f"columns, and kernel={kernel!r} has none. Use kernel='linear', or leave it out."
-        )
-    return Inputs(
-        X,
-        y.copy(),
-        weights,
-        lo,
-        hi,
-        Kernel.checked(kernel, gamma, X, fit_intercept),
-        l1_ratio=l1_ratio,
-        penalty_weights=checks.penalty_weights(penalty_weights, X.shape[1]),
-        fit_intercept=fit_intercept,
-        names=names,
-    )
+    return Inputs.of(X, y, tau, sample_weight, Spec(kernel, gamma))
 
 
 def sized_matrix(X: ArrayLike, kernel: Any) -> Floats:

@@ -10,7 +10,8 @@ from omegapath.method import printing
 from omegapath.method.cv.summary import cross_validate
 from omegapath.problem import checks
 from omegapath.problem.columns import Names
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
+from omegapath.problem.spec import Spec
 from omegapath.solver.certified import Certified
 from omegapath.storage.pickling import result
 
@@ -115,12 +116,15 @@ def loo_cv(
         The number of threads; -1 uses every core. The results do not depend on it.
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    CrossValidation
+        Each penalty's score and held-out predictions, and the best penalty.
     """
-    inputs = quantile_inputs(
-        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-    )
-    fields, gacv = cross_validate(inputs, None, lams, method, n_jobs, progress)
-    return CrossValidation(**fields, gacv=gacv)
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    inputs = Inputs.of(X, y, tau, sample_weight, spec)
+    return cross_validation_of(inputs, None, lams, n_jobs, progress, method)
 
 
 def group_cv(
@@ -143,10 +147,25 @@ def group_cv(
 
     ``groups`` holds a label for each case: a subject, say, or a fold number for K-fold CV. The
     score is the mean over cases, not over groups. The other arguments are those of `loo_cv`.
+
+    Returns
+    -------
+    CrossValidation
+        Each penalty's score and held-out predictions, and the best penalty.
     """
-    inputs = quantile_inputs(
-        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-    )
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    inputs = Inputs.of(X, y, tau, sample_weight, spec)
     numbers = checks.labels("groups", groups, len(inputs.y))[1]
-    fields, gacv = cross_validate(inputs, numbers, lams, "omega", n_jobs, progress)
+    return cross_validation_of(inputs, numbers, lams, n_jobs, progress)
+
+
+def cross_validation_of(
+    inputs: Inputs,
+    groups: Ints | None,
+    lams: ArrayLike | None,
+    n_jobs: int,
+    progress: bool,
+    method: str = "omega",
+) -> CrossValidation:
+    fields, gacv = cross_validate(inputs, groups, lams, method, n_jobs, progress)
     return CrossValidation(**fields, gacv=gacv)

@@ -7,7 +7,7 @@ from omegapath.engine.core.arrays import Floats
 from omegapath.method import printing
 from omegapath.problem import checks
 from omegapath.problem.columns import Names
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
@@ -65,8 +65,13 @@ def cv_curve(
 
     The curve has of the order of n² kinks, so this is for some hundreds of cases; use `loo_cv`
     for more. The other arguments are those of `fit`.
+
+    Returns
+    -------
+    CVCurve
+        The score at each kink, and its exact minimiser.
     """
-    inputs = quantile_inputs(X, y, tau, sample_weight, "linear", None)
+    inputs = Inputs.of(X, y, tau, sample_weight)
     ends = checks.grid("lam_range", lam_range)
     if len(ends) != 2 or not 0.0 < ends[0] < ends[1]:
         raise ValueError(f"lam_range must be (low, high) with 0 < low < high, got {lam_range}")

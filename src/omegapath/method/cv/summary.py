@@ -16,6 +16,13 @@ from omegapath.runtime.memory import require_memory
 from omegapath.runtime.threads import Progress
 from omegapath.solver.certified import Audit
 
+_TIED = 1.0 + 1e-12  # scores that differ only by rounding tie, whichever route computed them
+
+
+def first_best(scores: Floats) -> int:
+    """The position of the lowest score, or of the first that ties with it."""
+    return int(np.argmax(scores <= scores.min() * _TIED))
+
 
 @one_blas_thread()
 def cross_validate(
@@ -53,15 +60,14 @@ def cross_validate(
     scores = np.array([fits.score for fits in results])
     predictions = np.array([fits.predictions for fits in results])
     errors = scorer.standard_errors(results)
-    # Scores that differ only by rounding tie, whichever method computed them.
-    lowest = scores.min() * (1.0 + 1e-12)
-    best = np.argmax(scores <= lowest)
+    best = first_best(scores)
+    within_one_error = scores <= scores.min() * _TIED + errors[best]
     fields = {
         "lams": lams,
         "scores": scores,
         "standard_errors": errors,
         "best_lam": float(lams[best]),
-        "lam_1se": float(lams[scores <= lowest + errors[best]].max()),
+        "lam_1se": float(lams[within_one_error].max()),
         "predictions": predictions,
         "feature_names": inputs.names,
         "n_breakpoints": np.array([fits.breakpoints for fits in results]),

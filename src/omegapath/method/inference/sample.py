@@ -13,7 +13,7 @@ from omegapath.method import printing
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.inference.identification import Flags, Span
 from omegapath.problem import checks
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.scales import size_of
 from omegapath.solver.certified import Audit, Certified
 from omegapath.storage.pickling import result
@@ -113,7 +113,7 @@ class Sample:
         sample_weight: ArrayLike | None,
         groups: ArrayLike | None,
     ) -> None:
-        given = quantile_inputs(X, y, tau, sample_weight, "linear", None)
+        given = Inputs.of(X, y, tau, sample_weight)
         kept = given.weights > 0
         (self.n, self.p), self.tau = (int(kept.sum()), given.X.shape[1]), float(tau)
         self.units, self.grouped = np.arange(self.n), groups is not None

@@ -11,9 +11,10 @@ from omegapath.method import printing
 from omegapath.method.fit import Fit, describe, require_linear
 from omegapath.method.influence.tracing import Graphs, trace_all
 from omegapath.problem import checks
-from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.losses import robust_scale
 from omegapath.problem.reduction import Reduction
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
 from omegapath.solver.certified import Audit, Certified
@@ -130,10 +131,14 @@ def influence(
         is 0, the standard deviation of y is used, and if that is 0 too, 1.
     n_jobs, progress
         As in `loo_cv`.
+
+    Returns
+    -------
+    Influence
+        Each case's Cook's distance, leverage and influence graph, and the fit without it.
     """
-    inputs = quantile_inputs(
-        X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-    )
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    inputs = Inputs.of(X, y, tau, sample_weight, spec)
     return influence_of_inputs(inputs, lam, sigma, n_jobs, progress)
 
 

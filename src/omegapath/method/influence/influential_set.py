@@ -16,7 +16,8 @@ from omegapath.method.influence.clean_data import clean_samples, standard_error
 from omegapath.method.influence.finding import Finding
 from omegapath.method.influence.set_search import smallest_set
 from omegapath.problem import checks
-from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.inputs import Inputs
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Audit, Certified
 from omegapath.storage.pickling import result
@@ -165,9 +166,8 @@ def influential_set(
         If there is no finding to overturn: the coefficient is undetermined, or has no sign, or no
         p-value.
     """
-    inputs = quantile_inputs(
-        X, y, tau, sample_weight, "linear", None, l1_ratio, penalty_weights, fit_intercept
-    )
+    spec = Spec(l1_ratio=l1_ratio, penalty_weights=penalty_weights, fit_intercept=fit_intercept)
+    inputs = Inputs.of(X, y, tau, sample_weight, spec)
     lam, column = checks.penalty(lam), _position(column, inputs)
     is_tested = checks.choice("target", target, ("sign", "significance")) == "significance"
     has_errors = lam == 0 and inputs.fit_intercept

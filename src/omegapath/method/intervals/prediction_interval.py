@@ -1,14 +1,12 @@
 """Jackknife+ prediction intervals from the exact leave-one-out quantile fits."""
 
 import warnings
-from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.method.cv.cross_validation import CrossValidation, group_cv, loo_cv
+from omegapath.method.cv.cross_validation import CrossValidation, cross_validation_of
 from omegapath.method.intervals.band import (
     ENDS,
     PredictionInterval,
@@ -18,8 +16,9 @@ from omegapath.method.intervals.band import (
 from omegapath.method.intervals.deleted_coefficients import deleted_coefficients, terms
 from omegapath.method.intervals.tuning import tuned_penalties
 from omegapath.problem import checks
-from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.scales import size_of
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Audit
 
@@ -84,16 +83,11 @@ def prediction_interval(
     if not 0.0 < checks.number("coverage", coverage) < 1.0:
         raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
     coverage, threads = float(coverage), checks.threads(n_jobs)
-    model: dict[str, Any] = {"sample_weight": sample_weight, "kernel": kernel, "gamma": gamma}
-    model |= {
-        "l1_ratio": l1_ratio,
-        "penalty_weights": penalty_weights,
-        "fit_intercept": fit_intercept,
-    }
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     highest = 0.5 * (1.0 + coverage)  # with 1 − highest, the default penalties agree to the bit
     columns = ENDS[checks.choice("side", side, ENDS)]
     highest = highest if side == "both" else coverage
-    sides = [quantile_inputs(X, y, (1.0 - highest, highest)[j], **model) for j in columns]
+    sides = [Inputs.of(X, y, (1.0 - highest, highest)[j], sample_weight, spec) for j in columns]
     inputs, n = sides[0], len(sides[0].y)
     units = inputs.deletable_groups(
         None if groups is None else checks.labels("groups", groups, n)[1]
@@ -109,9 +103,8 @@ def prediction_interval(
         warn_of_small_subgroups(coverage, subgroups, sizes)
 
     def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
-        search: dict[str, Any] = dict(model, lams=lams, n_jobs=threads, progress=progress)
-        validate: Any = loo_cv if groups is None else partial(group_cv, groups=units)
-        audit.include(cv := validate(side.X, side.y, tau=side.hi[0], **search))
+        cv = cross_validation_of(side, None if groups is None else units, lams, threads, progress)
+        audit.include(cv)
         return cv
 
     audit = Audit()

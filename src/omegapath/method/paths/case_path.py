@@ -11,8 +11,9 @@ from omegapath.method import printing
 from omegapath.method.fit import Fit
 from omegapath.method.paths.path_points import PathPoints
 from omegapath.problem import checks
-from omegapath.problem.inputs import Inputs, quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.solver.certified import Certified
 from omegapath.solver.delete.deleter import Deleter
@@ -65,14 +66,14 @@ def case_path(
     """The ω-path, from the full-data fit to the fit without ``case``.
 
     The other arguments are those of `fit`.
+
+    Returns
+    -------
+    CasePath
+        The breakpoints in ω, and the fit at any ω.
     """
-    return case_path_of_inputs(
-        quantile_inputs(
-            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-        ),
-        case,
-        lam,
-    )
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    return case_path_of_inputs(Inputs.of(X, y, tau, sample_weight, spec), case, lam)
 
 
 @one_blas_thread()

@@ -8,10 +8,11 @@ from omegapath.engine.tolerances import RAMP_RESOLUTION
 from omegapath.method import printing
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.paths.path_points import PathPoints, kinks
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.losses import weighted_quantile
 from omegapath.problem.precision import warn_of_missing_breakpoints
 from omegapath.problem.reduction import Reduction
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
 from omegapath.solver.certified import Certified
@@ -60,12 +61,15 @@ def lambda_path(
     penalty_weights: ArrayLike | None = None,
     fit_intercept: bool = True,
 ) -> LambdaPath:
-    """The λ-path of Li, Liu and Zhu (2007), from λ = ∞ down. The arguments are those of `fit`."""
-    reduction = Reduction(
-        quantile_inputs(
-            X, y, tau, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-        )
-    )
+    """The λ-path of Li, Liu and Zhu (2007), from λ = ∞ down. The arguments are those of `fit`.
+
+    Returns
+    -------
+    LambdaPath
+        The breakpoints in λ, and the fit at any λ.
+    """
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    reduction = Reduction(Inputs.of(X, y, tau, sample_weight, spec))
     program, penalty = reduction.program, reduction.penalty
     n, width = program.X.shape
     rows = n if penalty.l1 is None else n + width

@@ -10,8 +10,9 @@ from omegapath.method import printing
 from omegapath.method.fit import Fit
 from omegapath.method.paths.path_points import PathPoints, kinks
 from omegapath.problem import checks
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
+from omegapath.problem.spec import Spec
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.memory import require_memory
 from omegapath.solver.certified import Audit, Certified
@@ -58,10 +59,15 @@ def tau_path(
     penalty_weights: ArrayLike | None = None,
     fit_intercept: bool = True,
 ) -> TauPath:
-    """The exact fit at every quantile. The arguments are those of `fit`."""
-    inputs = quantile_inputs(
-        X, y, 0.5, sample_weight, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
-    )
+    """The exact fit at every quantile. The arguments are those of `fit`.
+
+    Returns
+    -------
+    TauPath
+        The breakpoints in τ, and the fit at any τ.
+    """
+    spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
+    inputs = Inputs.of(X, y, 0.5, sample_weight, spec)
     lam = inputs.checked_penalty(lam)
     reduction = Reduction(inputs.at_penalty(lam))
     program, weights = reduction.program, reduction.case_weights
