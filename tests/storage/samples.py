@@ -2,6 +2,7 @@
 
 ``version_1.pkl`` is this script's output under commit a6b79cd: ``python samples.py FILE``.
 ``version_2.pkl`` is that under 9eee034, of ``python samples.py FILE later``.
+``version_3.pkl`` is that under 4499cef, of ``python samples.py FILE later newest``.
 """
 
 import pickle
@@ -84,6 +85,10 @@ def readings(thing):
 
 
 if __name__ == "__main__":
-    things = samples() | (later_samples() if sys.argv[2:] else {})
+    things = samples()
+    if "later" in sys.argv[2:]:
+        things |= later_samples()
+    if "newest" in sys.argv[2:]:
+        things |= newest_samples()
     stored = {name: (pickle.dumps(thing), readings(thing)) for name, thing in things.items()}
     Path(sys.argv[1]).write_bytes(pickle.dumps(stored))

@@ -15,10 +15,11 @@ from samples import X, later_samples, newest_samples, readings, samples, y
 import omegapath as op
 from omegapath import estimators
 
-VERSION_1, VERSION_2 = (
-    pickle.loads((Path(__file__).parent / f"version_{number}.pkl").read_bytes())
-    for number in (1, 2)
-)
+STORED = {
+    number: pickle.loads((Path(__file__).parent / f"version_{number}.pkl").read_bytes())
+    for number in (1, 2, 3)
+}
+VERSION_1 = STORED[1]
 PUBLIC = {module.__name__: module.__all__ for module in (op, op.svm, estimators)}
 
 pytestmark = pytest.mark.filterwarnings(
@@ -42,10 +43,10 @@ def assert_reads(thing, expected):
 
 
 @pytest.mark.parametrize(
-    ("version", "name"), [*((1, name) for name in VERSION_1), *((2, name) for name in VERSION_2)]
+    ("version", "name"), [(version, name) for version in STORED for name in STORED[version]]
 )
 def test_an_old_version_opens_whole_and_is_saved_as_the_present_format(version, name):
-    stored, expected = {1: VERSION_1, 2: VERSION_2}[version][name]
+    stored, expected = STORED[version][name]
     assert repr(pickle.loads(stored))
     if name == "unfitted estimator":  # it is fitted today, on today's default penalties
         expected = {key: expected[key] for key in ("quantile", "cv", "kernel", "n_features_in_")}
