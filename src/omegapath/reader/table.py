@@ -5,10 +5,13 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
+
+from omegapath.display.text import listing as listing
+from omegapath.display.text import quote as quote
 
 if TYPE_CHECKING:  # the command's options import this module, and must load at once
     import numpy as np
@@ -131,18 +134,6 @@ def clean(text: str) -> str:
 def key(name: str) -> str:
     """Return a name without its letter case, spaces, underscores and comment sign."""
     return re.sub(r"^#(?=.)|[\s_]+", "", unicodedata.normalize("NFKC", clean(name)).casefold())
-
-
-def quote(item: object) -> str:
-    """Return a short, one-line form of a user's value, for a message."""
-    return repr(item[:59] + "…" if isinstance(item, str) and len(item) > 60 else item)
-
-
-def listing(items: Iterable[object], limit: int = 8) -> str:
-    """Return the first items, quoted, and a count of the rest."""
-    everything = list(items)
-    shown = ", ".join(map(quote, everything[:limit]))
-    return shown if len(everything) <= limit else f"{shown} and {len(everything) - limit:,} more"
 
 
 def check_size(amount: int, unit: str) -> None:

@@ -5,7 +5,6 @@ interpolated is escaped.
 """
 
 import base64
-import math
 import numbers
 import os
 from pathlib import Path
@@ -13,6 +12,8 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+
+from omegapath.display.numbers import MISSING, significant
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
@@ -36,17 +37,12 @@ def render(template: str | os.PathLike[str], /, **context: Any) -> str:
 def format_cell(value: object, digits: int = 4) -> str:
     """Return a value as people read it: numbers rounded, anything missing as a dash."""
     if pd.isna(value):
-        return "–"
+        return MISSING
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, numbers.Real) or isinstance(value, numbers.Integral):
         return str(value)
-    number = float(value) + 0.0  # no negative zero
-    if math.isinf(number):
-        return "∞" if number > 0 else "-∞"
-    if 10 ** (digits - 1) <= abs(number) < 1e12:
-        return f"{number:.0f}"
-    return f"{number:.{digits}g}"
+    return significant(float(value), digits)
 
 
 def _data_uri(image: bytes | str | os.PathLike[str]) -> str:

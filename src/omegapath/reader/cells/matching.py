@@ -14,14 +14,15 @@ from omegapath.reader.cells.numbers import CURRENCY, MISSING_TEXT, read_number
 from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Dialect, Table, TableError
 
-_LONG_CLOCK, _SHORT_CLOCK = "h:mm:ss", "h:mm"
+_LONG_CLOCK = "h:mm:ss"
+SHORT_CLOCK = "h:mm"  # or m:ss: it counts in its smaller unit, whichever that is
 _SIZE_MARGIN = 5  # how far beyond the earlier values a new one is still of their size
 
 
 def unit_of(column: Column) -> str:
     """Return what a later table's column must be measured in, to be read like this one."""
     if times.is_durations(column):
-        return _LONG_CLOCK if times.has_seconds(column) else _SHORT_CLOCK
+        return _LONG_CLOCK if times.has_seconds(column) else SHORT_CLOCK
     return column.unit
 
 
@@ -54,9 +55,11 @@ class MatchedValues(Values):
         column = self.known(column)
         read = column.each(times.seconds_of)
         is_long = column.where(lambda shape: (parts := DURATION.fullmatch(shape)) and parts[5])
-        if (differs := (is_long != (unit == _LONG_CLOCK)) & ~np.isnan(read)).any():
-            options = [read[differs], read[differs] * (60 if unit == _LONG_CLOCK else 1 / 60)]
-            best = _likeliest(options, earlier)
+        was_long = unit != SHORT_CLOCK  # a DataFrame's durations have no unit, and are in seconds
+        differs = (is_long != was_long) & ~np.isnan(read)
+        if differs.any():
+            options = [read[differs], read[differs] * (60 if was_long else 1 / 60)]
+            best = likeliest(options, earlier)
             read[differs] = np.nan if best is None else options[best]
         return read
 
@@ -84,7 +87,7 @@ class MatchedValues(Values):
         try:
             return self._decimal_mark(column)
         except TableError:
-            best = _likeliest([column.amounts(mark) for mark in ".,"], earlier)
+            best = likeliest([column.amounts(mark) for mark in ".,"], earlier)
             mark = self._earlier_decimal if best is None else ".,"[best]
             if mark is None:
                 raise
@@ -94,9 +97,10 @@ class MatchedValues(Values):
         return mark
 
 
-def _likeliest(options: list[np.ndarray], earlier: np.ndarray) -> int | None:
+def likeliest(options: list[np.ndarray], earlier: np.ndarray) -> int | None:
     """Return the one reading that has the most values of the earlier ones' size, if one has."""
     sizes = np.abs(earlier[earlier != 0])
-    low, high = sizes.min(initial=np.inf) / _SIZE_MARGIN, sizes.max(initial=0) * _SIZE_MARGIN
+    low = sizes.min(initial=np.inf) / _SIZE_MARGIN
+    high = sizes.max(initial=0) * _SIZE_MARGIN
     counts = [np.count_nonzero((low <= np.abs(each)) & (np.abs(each) <= high)) for each in options]
     return int(np.argmax(counts)) if counts.count(max(counts)) == 1 else None
