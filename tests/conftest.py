@@ -1,6 +1,6 @@
 import os
 
-pytest_plugins = ["analysis_fixtures"]
+pytest_plugins = ["analysis_fixtures", "worker_fixtures"]
 
 # The workers keep every core busy, and spinning BLAS threads would only slow them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")

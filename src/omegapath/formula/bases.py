@@ -8,6 +8,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from omegapath.formula.expression import FormulaError
 
+KINDS = ("bs", "ns", "cr", "cc", "poly", "powers")
 _ENDS = ("lower_bound", "upper_bound")
 OPTIONS = {  # in the order in which they may be given without names
     "bs": ("df", "knots", "degree", *_ENDS, "extrapolation"),

@@ -1,10 +1,10 @@
 """How columns become the terms of the model: learnt from one table, and applied to any."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -18,6 +18,7 @@ INTERCEPT = "(intercept)"
 MAX_FEATURES = 20_000
 MAX_DESIGN_CELLS = 100_000_000
 _LARGEST = 1e100  # of a scaled term in a new row
+_MOST_REORDERED = 4  # factors of an interaction that may be named in any order
 
 
 class TooLargeError(ValueError):
@@ -36,11 +37,15 @@ class Block:
 
     @property
     def spellings(self) -> list[str]:
-        return [self.label, ":".join(factor.written or factor.label for factor in self.factors)]
+        """Its label, and its name as the formula wrote it, with the factors in any order."""
+        labels = [factor.label for factor in self.factors]
+        written = [factor.written or factor.label for factor in self.factors]
+        return list(dict.fromkeys([*_in_any_order(labels), *_in_any_order(written)]))
 
     @property
     def columns(self) -> list[str]:
-        return [*{name: None for factor in self.factors for name in factor.expression.columns}]
+        names = (name for factor in self.factors for name in factor.expression.columns)
+        return list(dict.fromkeys(names))
 
     @property
     def width(self) -> int:
@@ -48,15 +53,14 @@ class Block:
 
     @property
     def terms(self) -> list[str]:
-        return [":".join(names) for names in product(*(factor.terms for factor in self.factors))]
+        return [":".join(parts) for parts in self.term_parts()]
+
+    def term_parts(self) -> Iterator[tuple[str, ...]]:
+        return product(*(factor.terms for factor in self.factors))
 
     def code(self, cells: Cells) -> np.ndarray:
-        def multiplied(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-            width = left.shape[1] * right.shape[1]
-            return (left[:, :, None] * right[:, None, :]).reshape(len(left), width)
-
         with np.errstate(all="ignore"):
-            return reduce(multiplied, (factor.code(cells) for factor in self.factors))
+            return reduce(_all_products, (factor.code(cells) for factor in self.factors))
 
 
 def main_effects(features: Iterable[Feature]) -> list[Block]:
@@ -81,6 +85,7 @@ class Coding:
     blocks: list[Block]
     center: np.ndarray
     scale: np.ndarray
+    has_intercept: bool = True
 
     @classmethod
     def learn(
@@ -91,21 +96,31 @@ class Coding:
         weights: np.ndarray | None,
         *,
         standardize: bool,
+        has_intercept: bool = True,
     ) -> "Coding":
-        """Return the coding of these blocks, whose `cells` are complete."""
+        """Return the coding of these blocks, whose `cells` are complete.
+
+        Without an intercept the terms are not centred, as that would change the model.
+        """
         blocks = [block for block in blocks if block.width]
-        rows, width = len(next(iter(cells.values()))), sum(block.width for block in blocks)
+        rows = len(next(iter(cells.values())))
+        width = sum(block.width for block in blocks)
         if width > MAX_FEATURES or rows * width > MAX_DESIGN_CELLS:
             raise TooLargeError(
                 f"The model is too large: {rows:,} rows by {width:,} features, against limits of "
                 f"{MAX_FEATURES:,} features and {MAX_DESIGN_CELLS:,} cells."
             )
-        coding = cls(features, blocks, np.zeros(width), np.ones(width))
+        coding = cls(features, blocks, np.zeros(width), np.ones(width), has_intercept)
         X = coding.apply(cells, rows)
-        if not (is_finite := np.isfinite(X)).all():
+        is_finite = np.isfinite(X)
+        if not is_finite.all():
             term = int(np.argmin(is_finite.all(axis=0)))
             raise NoValueError(coding.terms[term], np.flatnonzero(~is_finite[:, term]))
-        return cls(features, blocks, *_moments(X, weights)) if standardize and width else coding
+        if not (standardize and width):
+            return coding
+        center = _means(X, weights) if has_intercept else coding.center
+        X -= center
+        return replace(coding, center=center, scale=_root_mean_squares(X, weights))
 
     @cached_property
     def terms(self) -> list[str]:
@@ -132,7 +147,8 @@ class Coding:
 
     def apply_to_new(self, cells: Cells, rows: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the scaled terms, and for each row why it has none, or else ""."""
-        X, reasons = self.apply(cells, rows), np.full(rows, "", object)
+        X = self.apply(cells, rows)
+        reasons = np.full(rows, "", object)
         is_faulty = ~(np.abs(X) < _LARGEST)
         for row in np.flatnonzero(is_faulty.any(axis=1)):
             term = int(is_faulty[row].argmax())
@@ -155,33 +171,68 @@ class Coding:
         return [place for place, block in enumerate(self.block_of_term) if column in block.columns]
 
     def find(self, name: str) -> list[int]:
-        """Return the places of a term, or else of a part of the formula, or else of a column."""
-        for same in (str, key):
-            wanted = same(name)
-            for names_of in (
-                lambda term, _: [term],
-                lambda _, block: block.spellings,
-                lambda _, block: block.columns,
-            ):
-                pairs = enumerate(zip(self.terms, self.block_of_term, strict=True))
-                if found := [at for at, pair in pairs if wanted in map(same, names_of(*pair))]:
-                    return found
+        """Return the places of a term, or else of a part of the formula, or else of a column.
+
+        Letter case and spaces count only where some name matches exactly.
+        """
+        for places in self._places_by_name:
+            if name in places:
+                return list(places[name])
+        wanted = key(name)
+        for places in self._places_by_name:
+            found = {place for other in places if key(other) == wanted for place in places[other]}
+            if found:
+                return sorted(found)
         raise ValueError(
             f"There is no term {quote(name)}. The terms are {listing(self.terms, 12)}."
         )
 
+    def names_in(self, text: str) -> list[str]:
+        """Return the names that `find` knows and that occur in a text, spaces aside."""
+        squeezed = "".join(text.split())
+        names = dict.fromkeys(name for places in self._places_by_name for name in places)
+        return [name for name in names if "".join(name.split()) in squeezed]
 
-def _moments(X: np.ndarray, weights: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-    """Return the weighted means and standard deviations; a constant column has scale 1.
+    @cached_property
+    def _places_by_name(self) -> list[dict[str, list[int]]]:
+        """The places of the terms under each name of a term, of a block, and of a column."""
+        of_terms: dict[str, list[int]] = {}
+        of_blocks: dict[str, list[int]] = {}
+        of_columns: dict[str, list[int]] = {}
+        start = 0
+        for block in self.blocks:
+            places = range(start, start + block.width)
+            start = places.stop
+            for place, parts in zip(places, block.term_parts(), strict=True):
+                for name in _in_any_order(parts):
+                    of_terms.setdefault(name, []).append(place)
+            for name in block.spellings:
+                of_blocks.setdefault(name, []).extend(places)
+            for name in block.columns:
+                of_columns.setdefault(name, []).extend(places)
+        return [of_terms, of_blocks, of_columns]
 
-    Overwrites X.
-    """
+
+def _in_any_order(parts: Sequence[str]) -> list[str]:
+    orders = permutations(parts) if len(parts) <= _MOST_REORDERED else [tuple(parts)]
+    return list(dict.fromkeys(":".join(order) for order in orders))
+
+
+def _all_products(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    width = left.shape[1] * right.shape[1]
+    return (left[:, :, None] * right[:, None, :]).reshape(len(left), width)
+
+
+def _means(X: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
     # Measuring from a counted row leaves a constant column exactly 0, with no rounding to scale up.
     origin = X[0 if weights is None else weights.argmax()]
-    center = origin + np.average(X - origin, axis=0, weights=weights)
-    X -= center
+    return origin + np.average(X - origin, axis=0, weights=weights)
+
+
+def _root_mean_squares(X: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    """Return them, with 1 for a column of zeros. Overwrites X."""
     span = np.abs(X).max(axis=0)
     span[span == 0] = 1
-    X /= span
+    X /= span  # so that the squares cannot overflow
     scale = span * np.sqrt(np.average(np.square(X, out=X), axis=0, weights=weights))
-    return center, np.where(scale > 0, scale, 1.0)
+    return np.where(scale > 0, scale, 1.0)

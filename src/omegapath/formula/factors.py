@@ -46,6 +46,7 @@ class Factor:
     basis: bases.Basis | None = None
     keeps_first_level: bool = False  # as in an interaction that lacks a main effect
     written: str = ""  # in the formula, where the label is shorter
+    values: tuple[str, ...] = ()  # what the expression gives at each level, if not the level
 
     @classmethod
     def of(cls, feature: Feature) -> "Factor":
@@ -90,7 +91,7 @@ class Factor:
         if not self.levels:
             return self.basis.apply(values) if self.basis else values[:, None]
         labels = pd.Index(_labels(values) if values.dtype.kind == "f" else values, dtype=object)
-        places = pd.Index(self.levels, dtype=object).get_indexer(labels)
+        places = pd.Index(self.values or self.levels, dtype=object).get_indexer(labels)
         coded = np.arange(len(self.levels))[not self.keeps_first_level :]
         dummies = (places[:, None] == coded).astype(float)
         dummies[places < 0] = np.nan

@@ -6,11 +6,13 @@ quantiles of the response itself.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from omegapath.formula.expression import Cells, Expression, column
+from omegapath.formula.expression import OPERATIONS, Cells, Expression, call, column
 
+# Each takes fitted quantiles, and the operation's constant if it has one.
 _INVERSES: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
     "I": lambda z, _: z,
     "log": lambda z, _: np.exp(z),
@@ -19,12 +21,22 @@ _INVERSES: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
     "log1p": lambda z, _: np.expm1(z),
     "sqrt": lambda z, _: np.maximum(z, 0) ** 2,
     "exp": lambda z, _: np.log(np.maximum(z, 0)),
+    "asinh": lambda z, _: np.sinh(z),
+    "qlogis": lambda z, _: OPERATIONS["plogis"].compute(z),
     "+": lambda z, c: z - c,
     "-": lambda z, c: z + c,
     "*": lambda z, c: z / c,
     "/": lambda z, c: z * c,
     "**": lambda z, c: np.maximum(z, 0) ** (1 / c),
 }
+
+
+class _Step(NamedTuple):
+    """An operation that rises with `inner`. Its other argument, if it has one, is `number`."""
+
+    operation: str
+    inner: Expression
+    number: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,23 +47,29 @@ class Response:
 
     @classmethod
     def of(cls, label: str, fitted: Expression, cells: Cells) -> "Response":
-        depth, inner = 0, fitted
-        while (step := _step(inner)) is not None:
-            if inner.operation == "**" and (step[0].evaluate(cells) < 0).any():
+        depth = 0
+        for step in _rising_steps(fitted):
+            if step.operation == "**" and (step.inner.evaluate(cells) < 0).any():
                 break
-            depth, inner = depth + 1, step[0]
+            depth += 1
         return cls(label, fitted, depth)
 
     @classmethod
     def of_column(cls, name: str, *, is_logged: bool) -> "Response":
         if is_logged:
-            return cls(f"log({name})", Expression("log", (column(name),)), 1)
+            return cls(f"log({name})", call("log", column(name)), 1)
         return cls(name, column(name), 0)
+
+    @property
+    def is_consistent(self) -> bool:
+        """Whether `depth` operations can be undone, as they must in a model that is read."""
+        return 0 <= self.depth <= len(_rising_steps(self.fitted))
 
     @property
     def observed(self) -> Expression:
         """What predictions are quantiles of: the column, or else a ratio of two, say."""
-        return self._undone()[0]
+        steps = self._undone
+        return steps[-1].inner if steps else self.fitted
 
     @property
     def name(self) -> str:
@@ -59,39 +77,48 @@ class Response:
 
     @property
     def is_transformed(self) -> bool:
-        return bool(self._undone()[1])
+        return any(step.operation != "I" for step in self._undone)
 
     @property
     def is_logged(self) -> bool:
-        return [operation for operation, _ in self._undone()[1]] == ["log"]
+        return [step.operation for step in self._undone if step.operation != "I"] == ["log"]
 
     def in_own_units(self, quantiles: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            for operation, number in self._undone()[1]:
-                quantiles = _INVERSES[operation](quantiles, number)
+            for step in self._undone:
+                quantiles = _INVERSES[step.operation](quantiles, step.number)
         return quantiles
 
-    def _undone(self) -> tuple[Expression, list[tuple[str, float]]]:
-        inner = self.fitted
-        steps: list[tuple[str, float]] = []
-        while len(steps) < self.depth and (step := _step(inner)) is not None:
-            steps.append((inner.operation, step[1]))
-            inner = step[0]
-        return inner, [step for step in steps if step[0] != "I"]
+    @property
+    def _undone(self) -> list[_Step]:
+        return _rising_steps(self.fitted)[: self.depth]
 
 
-def _step(expression: Expression) -> tuple[Expression, float] | None:
-    """Return the argument in which an operation rises, and its constant, if it is of that kind."""
-    operation, arguments = expression.operation, expression.arguments
+def _rising_steps(expression: Expression) -> list[_Step]:
+    """Return the outer operations that rise, from the outermost in."""
+    steps = []
+    step = _outer_step(expression)
+    while step is not None:
+        steps.append(step)
+        step = _outer_step(step.inner)
+    return steps
+
+
+def _outer_step(expression: Expression) -> _Step | None:
+    operation = expression.operation
     if operation not in _INVERSES:
         return None
-    if len(arguments) == 1:
-        return arguments[0], 0.0
-    varying, fixed = arguments[::-1] if operation in "+*" and arguments[1].columns else arguments
+    if len(expression.arguments) == 1:
+        return _Step(operation, expression.arguments[0])
+    varying, fixed = expression.arguments
+    if operation in ("+", "*") and fixed.columns:
+        fixed, varying = expression.arguments
     if fixed.columns:
         return None
     number = float(fixed.evaluate({}))
-    return (varying, number) if number > 0 or operation in "+-" else None
+    if number > 0 or operation in ("+", "-"):
+        return _Step(operation, varying, number)
+    return None
 
 
 def _spelled(expression: Expression) -> str:
