@@ -17,8 +17,8 @@ class Coded(NamedTuple):
 
 def _coded(text, table, standardize=False):
     """Code a complete table by a formula, with no fit."""
-    formula = Formula.parse(text)
-    products = formula.bound(str, lambda: list(table)).expanded()
+    formula = Formula.parse(text).with_constants(table)
+    products = formula.bound(str, lambda: list(table)).expanded(needs_intercept=False)
     cells = {}
     features = []
     for name in products.columns:
@@ -26,7 +26,9 @@ def _coded(text, table, standardize=False):
         cells[name] = np.array(table[name], object if kind == "category" else float)
         features.append(Feature.learn(name, kind, cells[name]))
     blocks = formula_blocks(products, features, cells)
-    coding = Coding.learn(features, blocks, cells, None, standardize=standardize)
+    coding = Coding.learn(
+        features, blocks, cells, None, standardize=standardize, has_intercept=products.has_intercept
+    )
     return Coded(coding, cells, pd.DataFrame(coding.apply(cells), columns=coding.terms))
 
 

@@ -1,21 +1,22 @@
 """How columns become the terms of the model: learnt from one table, and applied to any."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import permutations, product
 
 import numpy as np
 
+from omegapath.formula.expansion import MAX_TERMS
 from omegapath.formula.expression import Cells
 from omegapath.formula.factors import Factor, NoValueError
 from omegapath.formula.features import Feature
-from omegapath.formula.parsing import Products
+from omegapath.formula.parsing import Products, Variable
 from omegapath.reader.table import key, listing, quote
 
 INTERCEPT = "(intercept)"
-MAX_FEATURES = 20_000
+MAX_FEATURES = MAX_TERMS
 MAX_DESIGN_CELLS = 100_000_000
 _LARGEST = 1e100  # of a scaled term in a new row
 _MOST_REORDERED = 4  # factors of an interaction that may be named in any order
@@ -70,11 +71,26 @@ def main_effects(features: Iterable[Feature]) -> list[Block]:
 def formula_blocks(products: Products, features: Iterable[Feature], cells: Cells) -> list[Block]:
     named = {feature.name: feature for feature in features}
     factors = {each: Factor.learn(each, named, cells) for each in products.variables}
-    categories = {variable for variable, factor in factors.items() if factor.levels}
-    return [
-        Block(tuple(replace(factors[each], keeps_first_level=full) for each, full in block))
-        for block in products.blocks(categories)
-    ]
+    categories = {
+        variable
+        for variable, factor in factors.items()
+        if factor.levels or _is_yes_and_no(variable, named)
+    }
+    blocks = []
+    for block in products.blocks(categories):
+        coded = (
+            factors[each].with_every_level() if full else factors[each] for each, full in block
+        )
+        blocks.append(Block(tuple(coded)))
+    return blocks
+
+
+def _is_yes_and_no(variable: Variable, features: Mapping[str, Feature]) -> bool:
+    """Tell a yes/no column that has both. It is a category whose one dummy is the column itself."""
+    if variable.expression.column is None:
+        return False
+    feature = features[variable.expression.column]
+    return feature.type == "boolean" and feature.extremes[0] < feature.extremes[-1]
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,27 @@
-"""A formula's text, as a response and a list of products of variables.
+"""A formula's text, as a response and a list of products of variables."""
 
-formulaic expands the products, and says which categories need all their levels. It evaluates what
-it is given, so it is given placeholders: no name, level or call of the user's reaches it.
-"""
-
-from collections.abc import Callable, Collection, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import pandas as pd
-
-from omegapath.formula.expression import Expression, FormulaError, column
-from omegapath.formula.syntax import Token, expression_of, tokens_of, written
-from omegapath.reader.table import quote
+from omegapath.formula.calls import FACTORS, WITH_OPTIONS
+from omegapath.formula.contrasts import coded_products
+from omegapath.formula.expansion import Expansion, GrammarError, expand
+from omegapath.formula.expression import Expression, FormulaError, column, constant
+from omegapath.formula.syntax import expression_of
+from omegapath.formula.tokens import Token, tokens_of, written
+from omegapath.reader.table import key, quote
 
 _EVERY_OTHER = "."
-_MOST_PRODUCTS = 200_000  # that a power may have to multiply out
+_SIGNS = ("+", "-", "*", "/", ":", "^", "**", "%in%", "(", ")", _EVERY_OTHER)
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_CONSTANTS = {"pi": math.pi, "T": 1.0, "F": 0.0, "Inf": math.inf}  # unless a column has the name
 _HINT = "Arithmetic goes inside I(), and a name with spaces or signs between backticks."
+_ADVICE = {
+    "|": "There are no random effects. For clustered standard errors, give the groups.",
+    "$": "Name a column alone, without its table and the $.",
+}
 
 
 class Variable(NamedTuple):
@@ -40,26 +44,35 @@ class Formula:
         tildes = [place for place, token in enumerate(tokens) if token.is_sign("~")]
         if len(tildes) > 1:
             raise FormulaError("A formula has one ~, between the response and the predictors.")
-        left, right = (tokens[: tildes[0]], tokens[tildes[0] + 1 :]) if tildes else ([], tokens)
+        left = tokens[: tildes[0]] if tildes else []
+        right = tokens[tildes[0] + 1 :] if tildes else tokens
         if not right:
             raise FormulaError("The formula has no predictors after its ~.")
         return cls(written(tokens), _response(left) if left else None, tuple(_items(right)))
 
+    def with_constants(self, columns: Iterable[str]) -> "Formula":
+        """Return it with pi, T, F and Inf as numbers, except where they name one of `columns`."""
+        names = set(columns)
+
+        def resolved(variable: Variable) -> Variable:
+            expression = _with_constants(variable.expression, names)
+            # A variable of constants alone was meant as a column, and is reported as missing.
+            return variable._replace(expression=expression) if expression.columns else variable
+
+        return self._with_variables(resolved)
+
     def bound(self, find: Callable[[str], str], others: Callable[[], Sequence[str]]) -> "Formula":
         """Return it with the columns' own names, and with `others` written out for a dot."""
+
+        def renamed(variable: Variable) -> Variable:
+            expression = variable.expression.with_columns(lambda name: column(find(name)))
+            return Variable(expression.column or variable.label, expression)
+
+        formula = self._with_variables(renamed)
         right: list[Variable | str] = []
-        for item in self.right:
-            if isinstance(item, Variable):
-                right.append(_renamed(item, find))
-            elif item == _EVERY_OTHER:
-                if not (names := others()):
-                    raise FormulaError("The dot stands for the other columns, and there are none.")
-                right += _sum_of(names)
-            else:
-                right.append(item)
-        return replace(
-            self, response=self.response and _renamed(self.response, find), right=tuple(right)
-        )
+        for item in formula.right:
+            right += _sum_of(others()) if item == _EVERY_OTHER else [item]
+        return replace(formula, right=tuple(right))
 
     @property
     def has_dot(self) -> bool:
@@ -68,105 +81,164 @@ class Formula:
     @property
     def named(self) -> list[Variable]:
         """The predictors as written, even those that are subtracted."""
-        variables = (item for item in self.right if isinstance(item, Variable))
         firsts: dict[Expression, Variable] = {}
-        return [*{firsts.setdefault(each.expression, each): None for each in variables}]
+        for item in self.right:
+            if isinstance(item, Variable):
+                firsts.setdefault(item.expression, item)
+        return list(firsts.values())
 
-    def expanded(self) -> "Products":
-        import formulaic  # slow to import
-
+    def expanded(self, *, needs_intercept: bool = True) -> "Products":
         variables = self.named
         places = {variable.expression: place for place, variable in enumerate(variables)}
-        signs = [
-            f"v{places[item.expression]}" if isinstance(item, Variable) else item
-            for item in self.right
-        ]
-        _check_powers(signs, self.right)
+        items = [places[i.expression] if isinstance(i, Variable) else i for i in self.right]
         try:
-            terms = formulaic.Formula(" ".join(signs))
-        except (formulaic.errors.FormulaicError, ValueError, TypeError, StopIteration):
+            products = Products(variables, expand(items))
+        except GrammarError:
             raise FormulaError(
                 f"{quote(self.text)} is not a formula: its terms must be joined by +, -, *, : or "
                 f"/, with matching brackets. {_HINT}"
             ) from None
-        products = Products(variables, terms)
-        # One of several, as in I(after - before) ~ before, is known before the response is.
+        if not products.has_intercept and not products.variables:
+            raise FormulaError("The formula has no intercept and no predictor, so nothing to fit.")
+        if needs_intercept and not products.has_intercept:
+            raise FormulaError(
+                "A model always has an intercept, so the formula cannot drop it with 0 or -1. "
+                "For a fit without one, see fit_intercept in omegapath.fit."
+            )
+        # A response of several columns may share one, as in I(after - before) ~ before.
         responses = self.response.expression.columns if self.response else []
         if len(responses) == 1 and responses[0] in products.columns:
             raise FormulaError(f"{responses[0]!r} is the response, so it cannot be a predictor.")
         return products
 
+    def _with_variables(self, change: Callable[[Variable], Variable]) -> "Formula":
+        right = tuple(change(item) if isinstance(item, Variable) else item for item in self.right)
+        response = None if self.response is None else change(self.response)
+        return replace(self, response=response, right=right)
+
 
 class Products:
     """The terms of a formula, multiplied out: main effects first."""
 
-    def __init__(self, variables: list[Variable], terms: Any) -> None:
-        self._named = {f"v{place}": variable for place, variable in enumerate(variables)}
-        self._terms = terms
-        self._products = [[factor.expr for factor in term.factors] for term in terms]
-        if ["1"] not in self._products:
-            raise FormulaError(
-                "A model always has an intercept, so the formula cannot drop it with 0 or -1. "
-                "For a fit without one, see fit_intercept in omegapath.fit."
-            )
-        self._products.remove(["1"])
-        self._used = list(dict.fromkeys(name for names in self._products for name in names))
-        if not self._named.keys() >= set(self._used):
-            raise FormulaError(f"A number cannot multiply a term. {_HINT}")
-
-    @property
-    def variables(self) -> list[Variable]:
-        return [self._named[name] for name in self._used]
+    def __init__(self, named: list[Variable], expansion: Expansion) -> None:
+        self._named = named
+        self._products = expansion.products
+        self.has_intercept = expansion.has_intercept
+        used = dict.fromkeys(place for product in expansion.products for place in product)
+        self.variables = [named[place] for place in used]
 
     @property
     def columns(self) -> list[str]:
-        return [*{name: None for each in self.variables for name in each.expression.columns}]
+        names = (name for each in self.variables for name in each.expression.columns)
+        return list(dict.fromkeys(names))
+
+    @property
+    def label_columns(self) -> list[str]:
+        """The columns that are used only as C(column), and so can be read as labels."""
+        computed: set[str] = set()
+        for variable in self.variables:
+            inner = variable.expression
+            while inner.operation in FACTORS and inner.arguments:
+                inner = inner.arguments[0]
+            is_label = inner.column is not None and variable.expression.operation in FACTORS
+            if not is_label:
+                computed.update(variable.expression.columns)
+        return [name for name in self.columns if name not in computed]
 
     def blocks(self, categories: Collection[Variable]) -> list[list[tuple[Variable, bool]]]:
-        """Return each product's variables, and whether each needs a dummy for every level."""
-        if all(len(names) == 1 for names in self._products):
-            return [[(self._named[name], False)] for (name,) in self._products]
-        stand_ins = {
-            name: pd.Categorical(["a", "b"]) if self._named[name] in categories else [0.0, 1.0]
-            for name in self._used
-        }
-        structure = self._terms.get_model_matrix(pd.DataFrame(stand_ins)).model_spec.structure
-        return [
-            [(self._named[each.factor.expr], not each.reduced) for each in scoped.factors]
-            for term in structure
-            for scoped in term.scoped_terms
-            if scoped.factors
-        ]
+        """Return each block's variables, and whether each needs a dummy for every level."""
+        places = {place for place, each in enumerate(self._named) if each in categories}
+        blocks = coded_products(self._products, places, has_intercept=self.has_intercept)
+        return [[(self._named[place], is_full) for place, is_full in block] for block in blocks]
 
 
 def _response(tokens: list[Token]) -> Variable:
-    response, *rest = _items(tokens)
-    if rest or not isinstance(response, Variable) or not response.expression.columns:
-        raise FormulaError(
-            f"The response must be one variable, not {quote(written(tokens))}. {_HINT}"
-        )
-    return response
+    """The left side has no terms to join, so any arithmetic but a sum needs no I() there."""
+    refusal = FormulaError(
+        f"The response must be one variable, not {quote(written(tokens))}. {_HINT}"
+    )
+    has_call_or_sign = any(token.kind == "sign" for token in tokens)
+    if len(tokens) > 1 and not has_call_or_sign:
+        raise refusal
+    expression = expression_of(tokens)
+    is_sum_of_columns = expression.operation == "+" and all(
+        each.columns for each in expression.arguments
+    )
+    if is_sum_of_columns or not expression.columns:
+        raise refusal
+    return Variable(expression.column or written(tokens), expression)
 
 
 def _items(tokens: list[Token]) -> list[Variable | str]:
     items: list[Variable | str] = []
     start = 0
     while start < len(tokens):
-        token, stop = tokens[start], start + 1
-        is_call = token.kind == "name" and any(t.is_sign("(") for t in tokens[stop : stop + 1])
-        if is_call or token.is_sign("{"):
-            stop = _closed(tokens, start + is_call)
-        if token.kind in ("name", "quoted") or token.is_sign("{"):
+        token = tokens[start]
+        stop = _end_of_variable(tokens, start)
+        if stop is not None:
             expression = expression_of(tokens[start:stop])
+            if expression.operation == "list":
+                raise FormulaError('A list goes inside a condition, as in I(g %in% c("a", "b")).')
             items.append(Variable(expression.column or written(tokens[start:stop]), expression))
-        elif token.is_sign(*"+-*/:^().", "**") or _is_count(token, items):
-            items.append("^" if token.text == "**" else token.text)
-        else:
+            start = stop
+            continue
+        if token.is_sign("^", "**") and items and isinstance(items[-1], Variable):
+            # R would silently take the variable itself.
+            power = written(tokens[start + 1 : start + 2])
             raise FormulaError(
-                f"The formula cannot have {quote(token.written.strip())} there. {_HINT}"
+                "In a formula, ^ gives interactions. "
+                f"For a power, write I({items[-1].label}^{power})."
             )
-        start = stop
+        if not (token.is_sign(*_SIGNS) or _is_count(token, items)):
+            raise FormulaError(
+                f"The formula cannot have {quote(token.written.strip())} there. "
+                f"{_ADVICE.get(token.text, _HINT)}"
+            )
+        items.append("^" if token.text == "**" else token.text)
+        start += 1
     return items
+
+
+def _end_of_variable(tokens: list[Token], start: int) -> int | None:
+    """Return where the variable that starts here ends, or None if none starts here."""
+    token = tokens[start]
+    is_call = token.kind == "name" and start + 1 < len(tokens) and tokens[start + 1].is_sign("(")
+    if is_call:
+        return _end_of_brackets(tokens, start + 1)
+    if token.kind in ("name", "quoted"):
+        return start + 1
+    if token.is_sign("{") or (token.is_sign("(") and _opens_condition(tokens, start)):
+        return _end_of_brackets(tokens, start)
+    return None
+
+
+def _opens_condition(tokens: list[Token], opening: int) -> bool:
+    """Tell brackets that hold a comparison, such as (x > 3), from those that group terms."""
+    depth = 0
+    for place in range(opening, len(tokens)):
+        depth += _change_of_depth(tokens[place])
+        if depth == 0:
+            break
+        if depth == 1 and tokens[place].is_sign(*_COMPARISONS):
+            return True
+    return False
+
+
+def _end_of_brackets(tokens: list[Token], opening: int) -> int:
+    depth = 0
+    for place in range(opening, len(tokens)):
+        depth += _change_of_depth(tokens[place])
+        if depth == 0:
+            return place + 1
+    raise FormulaError(
+        f"A bracket is not closed in {quote(written(tokens[max(opening - 1, 0) :]))}."
+    )
+
+
+def _change_of_depth(token: Token) -> int:
+    if token.is_sign("(", "[", "{"):
+        return 1
+    return -1 if token.is_sign(")", "]", "}") else 0
 
 
 def _is_count(token: Token, before: list[Variable | str]) -> bool:
@@ -175,39 +247,33 @@ def _is_count(token: Token, before: list[Variable | str]) -> bool:
     return token.kind == "number" and (token.text in ("0", "1") or is_order)
 
 
-def _closed(tokens: list[Token], opening: int) -> int:
-    depth = 0
-    for place in range(opening, len(tokens)):
-        depth += tokens[place].is_sign(*"([{") - tokens[place].is_sign(*")]}")
-        if not depth:
-            return place + 1
-    raise FormulaError(
-        f"A bracket is not closed in {quote(written(tokens[max(opening - 1, 0) :]))}."
-    )
-
-
-def _check_powers(signs: list[str], items: Sequence[Variable | str]) -> None:
-    for place in (place for place in range(1, len(signs) - 1) if signs[place] == "^"):
-        base, order = items[place - 1], signs[place + 1]
-        if isinstance(base, Variable):  # R would silently take the variable itself
-            raise FormulaError(
-                f"In a formula, ^ gives interactions. For a power, write I({base.label}^{order})."
-            )
-        depths = accumulate((sign == ")") - (sign == "(") for sign in signs[place - 1 :: -1])
-        inside = signs[place - sum(1 for _ in takewhile(bool, depths)) : place]
-        terms = sum(sign.startswith("v") for sign in inside)
-        terms = 2**terms if {"^", "*"} & set(inside) else terms
-        if order.isdigit() and terms ** int(order) > _MOST_PRODUCTS:
-            raise FormulaError(f"There are too many interactions of order {order}.")
-
-
 def _sum_of(names: Sequence[str]) -> list[Variable | str]:
-    """In halves, as formulaic copies the terms so far at each plus sign."""
-    if (half := len(names) // 2) == 0:
-        return ["(", Variable(names[0], column(names[0])), ")"]
-    return ["(", *_sum_of(names[:half]), "+", *_sum_of(names[half:]), ")"]
+    if not names:
+        raise FormulaError("The dot stands for the other columns, and there are none.")
+    items: list[Variable | str] = ["("]
+    for name in names:
+        items += ["+", Variable(name, column(name))]
+    return [*items, ")"]
 
 
-def _renamed(variable: Variable, find: Callable[[str], str]) -> Variable:
-    expression = variable.expression.with_columns(lambda name: column(find(name)))
-    return Variable(expression.column or variable.label, expression)
+def _with_constants(node: Expression, columns: set[str], *, is_exact: bool = False) -> Expression:
+    """A name finds a column in any letter case, unless `is_exact`."""
+    name = node.column
+    if name in _CONSTANTS:
+        is_column = name in columns if is_exact else key(name) in map(key, columns)
+        return node if is_column else constant(_CONSTANTS[name])
+    if name == "NA" and key(name) not in map(key, columns):
+        raise FormulaError("A formula cannot give NA. Drop those rows, or compute it as a column.")
+    arguments = []
+    for place, argument in enumerate(node.arguments):
+        if argument.operation == "keyword":
+            is_setting = argument.value not in ("x", "test", "yes", "no")
+        else:
+            is_setting = node.operation in WITH_OPTIONS and place > 0
+        value = argument.arguments[0] if argument.operation == "keyword" else argument
+        if is_setting and value.column in _CONSTANTS:  # raw=T cannot mean a column
+            arguments.append(_with_constants(argument, set()))
+        else:  # nor is the T of ifelse(x > 0, T, F) a column t
+            is_strict = is_exact or node.operation in ("ifelse", "in")
+            arguments.append(_with_constants(argument, columns, is_exact=is_strict))
+    return replace(node, arguments=tuple(arguments))

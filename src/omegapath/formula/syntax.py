@@ -1,133 +1,152 @@
-"""Text to tokens, and the tokens of one variable to an `Expression`.
+"""The tokens of one variable, such as I(x^2 + 1), as an `Expression`.
 
-Python's parser supplies the precedence of arithmetic. It sees a placeholder for each name and each
-string, so a column may be called anything.
+Operators bind as they do in R, which agrees with Python wherever both have them.
 """
 
-import ast
-import re
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from omegapath.formula.expression import (
-    FUNCTIONS,
-    Expression,
-    FormulaError,
-    column,
-    constant,
-)
+from omegapath.formula.calls import named_call
+from omegapath.formula.expression import Expression, FormulaError, call, column, constant
+from omegapath.formula.tokens import Token, tokens_of, written
 from omegapath.reader.table import quote
 
-BASES = ("bs", "ns", "cr", "cc", "poly")
-CALLS = (*FUNCTIONS, "center", "scale", "C", *BASES)
-# The spellings of R, NumPy, patsy and formulaic.
-_SYNONYMS = {
-    "factor": "C",
-    "as.factor": "C",
-    "relevel": "C",
-    "pmin": "minimum",
-    "pmax": "maximum",
-    "standardize": "scale",
-    "Treatment": "reference",
-    "contr.treatment": "reference",
+__all__ = ["Token", "expression_of", "tokens_of"]
+
+
+class _Operator(NamedTuple):
+    operation: str
+    strength: int  # the stronger binds first
+
+
+_COMPARISON = 4
+_SIGN = 9
+_BINARY = {
+    "|": _Operator("or", 1),
+    "||": _Operator("or", 1),
+    "&": _Operator("and", 2),
+    "&&": _Operator("and", 2),
+    **{sign: _Operator(sign, _COMPARISON) for sign in ("==", "!=", "<", "<=", ">", ">=")},
+    "+": _Operator("+", 5),
+    "-": _Operator("-", 5),
+    "*": _Operator("*", 6),
+    "/": _Operator("/", 6),
+    "%": _Operator("%%", 6),
+    "%%": _Operator("%%", 7),
+    "%/%": _Operator("%/%", 7),
+    "%in%": _Operator("in", 7),
+    ":": _Operator("from_to", 8),
+    "^": _Operator("**", 10),
+    "**": _Operator("**", 10),
 }
-_TRUTHS = {"True": 1.0, "TRUE": 1.0, "False": 0.0, "FALSE": 0.0}
-_LETTER = r"[^\s!-@\[-^`{-~]"  # anything but ASCII digits and punctuation, so accents count
-_TOKEN = re.compile(
-    rf"""`(?P<quoted>[^`]+)`
-    |(?P<string>"[^"]*"|'[^']*')
-    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    |(?P<name>\.?{_LETTER}(?:{_LETTER}|[0-9.])*)
-    |(?P<sign>\*\*|[=!<>]=|\S)""",
-    re.VERBOSE,
-)
-_AS_PYTHON = {"^": "**", "&": "and", "|": "or", "!": "not", "{": "(", "}": ")"}
-_OPERATORS: dict[type, str] = {
-    ast.Add: "+",
-    ast.Sub: "-",
-    ast.Mult: "*",
-    ast.Div: "/",
-    ast.Pow: "**",
-    ast.USub: "negative",
-    ast.UAdd: "I",
-    ast.Not: "not",
-    ast.And: "and",
-    ast.Or: "or",
-    ast.Eq: "==",
-    ast.NotEq: "!=",
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-}
-_MOST_TOKENS = 400  # of one variable, which keeps its tree shallow enough to walk
-
-
-class Token(NamedTuple):
-    kind: str  # a group of _TOKEN
-    text: str  # without its quotes
-    written: str  # with them, after any space
-
-    def is_sign(self, *signs: str) -> bool:
-        return self.kind == "sign" and self.text in signs
-
-
-def tokens_of(text: str) -> list[Token]:
-    tokens = []
-    for found in _TOKEN.finditer(text):
-        kind = str(found.lastgroup)
-        space = " " * text[found.start() - 1 : found.start()].isspace()
-        tokens.append(
-            Token(kind, found[0][1:-1] if kind == "string" else found[kind], space + found[0])
-        )
-    return tokens
-
-
-def written(tokens: Sequence[Token]) -> str:
-    return "".join(token.written for token in tokens).strip()
+_UNARY = {"!": _Operator("not", 3), "-": _Operator("negative", _SIGN), "+": _Operator("I", _SIGN)}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_CONSTANTS = {"True": 1.0, "TRUE": 1.0, "False": 0.0, "FALSE": 0.0}
+_CONSTANTS |= {"np.pi": math.pi, "numpy.pi": math.pi, "np.inf": math.inf, "numpy.inf": math.inf}
+# These keep a variable's tree shallow enough to walk by recursion.
+_MOST_TOKENS = 400
+MOST_NESTED = 100
 
 
 def expression_of(tokens: Sequence[Token]) -> Expression:
     if len(tokens) > _MOST_TOKENS:
         raise FormulaError(f"{quote(written(tokens))} is too long. Compute it as a column.")
-    source = " ".join(
-        _AS_PYTHON.get(token.text, token.text) if token.kind == "sign" else f"_{place}"
-        for place, token in enumerate(tokens)
-    )
-    try:
-        return _translated(ast.parse(source, mode="eval").body, tokens)
-    except (SyntaxError, KeyError, MemoryError, RecursionError):
-        raise FormulaError(
-            f"{quote(written(tokens))} is not understood. A formula may use columns, arithmetic, "
-            "comparisons and its own functions, and nothing else."
-        ) from None
+    return _Parser(tokens).whole()
 
 
-def _translated(node: ast.expr, tokens: Sequence[Token]) -> Expression:
-    def of(*nodes: ast.expr) -> tuple[Expression, ...]:
-        return tuple(_translated(each, tokens) for each in nodes)
+class _Parser:
+    def __init__(self, tokens: Sequence[Token]) -> None:
+        self._tokens = tokens
+        self._place = 0
+        self._nesting = 0
 
-    match node:
-        case ast.Name(placeholder):
-            return _leaf(tokens[int(placeholder[1:])])
-        case ast.BinOp(left, operator, right):
-            return Expression(_OPERATORS[type(operator)], of(left, right))
-        case ast.UnaryOp(sign, operand):
-            return Expression(_OPERATORS[type(sign)], of(operand))
-        case ast.Compare(left, [comparison], [right]):
-            return Expression(_OPERATORS[type(comparison)], of(left, right))
-        case ast.BoolOp(joint, [first, *others]):
-            rest = others[0] if len(others) == 1 else ast.BoolOp(joint, others)
-            return Expression(_OPERATORS[type(joint)], of(first, rest))
-        case ast.List(items) | ast.Tuple(items):
-            return Expression("list", of(*items))
-        case ast.Call(ast.Name(placeholder), given, named) if all(each.arg for each in named):
-            keywords = (
-                Expression("keyword", of(each.value), tokens[int(str(each.arg)[1:])].text)
-                for each in named
-            )
-            return _call(tokens[int(placeholder[1:])].text, (*of(*given), *keywords))
-    raise SyntaxError
+    def whole(self) -> Expression:
+        expression = _with_named_calls(self._expression())
+        if self._place < len(self._tokens):
+            raise self._not_understood()
+        return expression
+
+    def _expression(self, weakest: int = 0) -> Expression:
+        """Read operands, for as long as the operators between them are at least this strong."""
+        self._nesting += 1
+        if self._nesting > MOST_NESTED:
+            raise FormulaError(f"{quote(written(self._tokens))} is nested too deeply.")
+        left = self._operand()
+        has_compared = False
+        while self._next_sign() in _BINARY:
+            operation, strength = _BINARY[self._next_sign()]
+            if strength < weakest:
+                break
+            if strength == _COMPARISON and has_compared:
+                raise FormulaError(
+                    f"{quote(written(self._tokens))} chains comparisons. Join them with &."
+                )
+            has_compared = strength == _COMPARISON
+            self._place += 1
+            # A power groups to the right, and its exponent may have a sign.
+            right = self._expression(_SIGN if operation == "**" else strength + 1)
+            left = call(operation, left, right)
+        self._nesting -= 1
+        return left
+
+    def _operand(self) -> Expression:
+        if self._place == len(self._tokens):
+            raise self._not_understood()
+        token = self._tokens[self._place]
+        self._place += 1
+        if token.kind == "name" and self._accept("("):
+            return Expression("call", tuple(self._items(")")), token.text)
+        if token.kind != "sign":
+            return _leaf(token)
+        if token.text in _UNARY:
+            operation, strength = _UNARY[token.text]
+            return call(operation, self._expression(strength))
+        if token.text not in _CLOSING:
+            raise self._not_understood()
+        items = self._items(_CLOSING[token.text])
+        is_bracketed = token.text != "[" and len(items) == 1
+        return items[0] if is_bracketed else call("list", *items)
+
+    def _items(self, closing: str) -> list[Expression]:
+        """Read what lies between commas, and the closing bracket."""
+        items = []
+        while not self._accept(closing):
+            if self._next_sign(ahead=1) == "=" and self._tokens[self._place].kind != "sign":
+                name = self._tokens[self._place].text
+                self._place += 2
+                items.append(Expression("keyword", (self._expression(),), name))
+            else:
+                items.append(self._expression())
+            if not self._accept(",") and self._next_sign() != closing:
+                raise self._not_understood()
+        return items
+
+    def _next_sign(self, ahead: int = 0) -> str:
+        """Return the sign that comes next, or "" if something else does."""
+        place = self._place + ahead
+        if place < len(self._tokens) and self._tokens[place].kind == "sign":
+            return self._tokens[place].text
+        return ""
+
+    def _accept(self, sign: str) -> bool:
+        if self._next_sign() != sign:
+            return False
+        self._place += 1
+        return True
+
+    def _not_understood(self) -> FormulaError:
+        advice = "A formula may use columns, arithmetic, comparisons and its own functions."
+        if self._next_sign() == "$":
+            advice = "Name a column alone, without its table and the $."
+        return FormulaError(f"{quote(written(self._tokens))} is not understood. {advice}")
+
+
+def _with_named_calls(node: Expression) -> Expression:
+    arguments = tuple([_with_named_calls(each) for each in node.arguments])
+    if node.operation == "call":
+        return named_call(str(node.value), arguments)
+    return Expression(node.operation, arguments, node.value)
 
 
 def _leaf(token: Token) -> Expression:
@@ -135,25 +154,6 @@ def _leaf(token: Token) -> Expression:
         return constant(float(token.text))
     if token.kind == "string":
         return constant(token.text)
-    if token.kind == "name" and token.text in _TRUTHS:
-        return constant(_TRUTHS[token.text])
-    if token.kind == "name" and token.text in ("np.pi", "numpy.pi"):
-        return constant(3.141592653589793)
+    if token.kind == "name" and token.text in _CONSTANTS:
+        return constant(_CONSTANTS[token.text])
     return column(token.text)
-
-
-def _call(spelling: str, arguments: tuple[Expression, ...]) -> Expression:
-    name = re.sub(r"^(np|numpy)\.", "", spelling)
-    name = _SYNONYMS.get(name, name)
-    match name, arguments:
-        case "Q", [Expression(operation="constant", value=str(text))]:
-            return column(text)
-        case "c", _:
-            return Expression("list", arguments)
-        case "reference", [level]:
-            return level.arguments[0] if level.operation == "keyword" else level
-    if name not in CALLS:
-        raise FormulaError(
-            f"There is no function {quote(spelling)}. A formula may call {', '.join(CALLS)}."
-        )
-    return Expression(name, arguments)
