@@ -4,14 +4,18 @@ import ast
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from packaging.requirements import Requirement
 from reference import simulate
 
 import omegapath as op
+from omegapath.engine.numba.version import TESTED_VERSIONS
 
 ROOT = Path(__file__).parents[2]
 IS_PLAIN = "from omegapath.engine.numba.version import IS_TUNED; assert not IS_TUNED"
@@ -36,6 +40,27 @@ def test_an_unknown_numba_is_used_plainly(change):
     private = "{'omegapath.engine.numba.' + name for name in ('pipeline', 'records', 'registers')}"
     imports = "import sys, omegapath.solver.delete.deleter"
     run_python(f"{change}\n{IS_PLAIN}\n{imports}\nassert not {private} & sys.modules.keys()")
+
+
+@pytest.mark.parametrize(("version", "n_notices"), [("0.99.0", 1), (numba.__version__, 0)])
+def test_an_untested_numba_is_mentioned_once(version, n_notices, tmp_path, capfd):
+    (tmp_path / "two.py").write_text(
+        f"import numba; numba.__version__ = {version!r}\n"
+        "from omegapath.engine.numba.jit import entry\n"
+        "@entry\ndef double(x): return 2 * x\n"
+        "@entry\ndef halve(x): return x / 2\n"
+        "assert double(halve(double(1.0))) == 2"
+    )
+    run_python("import two", tmp_path, OMEGAPATH_CACHE_DIR=str(tmp_path))
+    assert capfd.readouterr().err.count(f"Numba {version} is untested") == n_notices
+
+
+def test_an_install_gets_a_tested_numba():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    requirements = map(Requirement, project["dependencies"])
+    (allowed,) = (each for each in requirements if each.name == "numba" and each.marker.evaluate())
+    minors = [f"0.{minor}." for minor in range(50, 100) if f"0.{minor}.0" in allowed.specifier]
+    assert tuple(minors) == TESTED_VERSIONS
 
 
 def test_every_route_works_on_a_plain_numba():

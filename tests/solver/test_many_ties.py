@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from reference import refit_predictions, simulate, with_weight
+import sparse_reference
+from reference import simulate, with_weight
 
 import omegapath as op
 from omegapath.solver import plan
@@ -24,8 +25,5 @@ def test_ties_that_a_plane_parts_need_no_pass_over_them_all(l1_ratio):
     assert took["tableau"] == len(y)
     for case in np.argsort(-np.abs(X).sum(axis=1))[:4]:
         weights = with_weight(len(y), case)
-        if l1_ratio:
-            expected = op.fit(X, y, tau, 1.0, weights, l1_ratio=l1_ratio).predict(X)
-        else:
-            expected = refit_predictions(X, y, tau, 1.0, weights)
-        assert cv.predictions[0, case] == pytest.approx(expected[case], abs=1e-7)
+        intercept, coef = sparse_reference.refit(X, y, tau, 1.0, weights, l1_ratio=l1_ratio)
+        assert cv.predictions[0, case] == pytest.approx(intercept + X[case] @ coef, abs=1e-7)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from reference import refit_predictions, simulate, with_weight
 
 import omegapath as op
-from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.core.deletions import FAILED, Deletions
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
 from omegapath.solver import plan
@@ -114,7 +114,8 @@ def test_only_the_gap_in_a_walk_is_retraced():
     deletion = Deletions(np.arange(2), np.abs(state.now.residual).argmax()[None], np.zeros(1))
     whole, broken = (Deleter(state, optimum, 0.1, 1).paths(deletion) for _ in range(2))
     assert len(whole.omega) > 9
-    broken.coef[3:6], broken.violation[3:6] = 0.0, np.inf
+    broken.coef[3:6] = 0.0
+    broken.status[3:6] = FAILED
     mended = retrace(state, optimum, 0.1, deletion, broken)
     assert_array_equal(mended.coef[6 - len(whole.omega) :], whole.coef[6:])
     for ours, theirs in zip(mended.coef.T, whole.coef.T, strict=True):

@@ -24,7 +24,8 @@ TRUSTED = 1e-6  # a larger error in what the caller gets is warned of
 # Rounding
 TIE_NOISE = 1e-14  # a residual, or a dual's room within its bounds, this small is zero
 TABLEAU_DUAL_NOISE = 1e-13  # the same room on a tableau
-PATH_DUAL_NOISE, PATH_FORCE_NOISE = 1e-12, 1e-13  # a long λ-path builds up more
+PATH_DUAL_NOISE = 1e-12  # and on a λ-path, which is long and builds up more
+PATH_FORCE_NOISE = 1e-13  # a force this small does not move a λ-path
 DESCENT_NOISES = (4e-15, 4e-15, 4e-15, 1e-13, 1e-12, 1e-11, 1e-10)  # of one attempt after another
 CROSSING_NOISE = 1e-13  # an unwatched tie may cross the fit by this much
 ZERO = 1e-12  # a residual or an ℓ1 coefficient this small is reported as 0

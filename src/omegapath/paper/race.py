@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints, Origin, Program, Work
-from omegapath.engine.core.deletions import Deletions, Log, Rules
+from omegapath.engine.core.arrays import Flags, Floats, Ints, Origin, Program, Work
+from omegapath.engine.core.deletions import CHECKED, Deletions, Log, Rules
 from omegapath.engine.qr import lambda_walk, omega_walk
 from omegapath.engine.qr.omega_state import Start, Walker
 from omegapath.engine.qr.screening import Screen
@@ -31,38 +31,56 @@ class Run(NamedTuple):
 
     seconds: float
     segments: float
-    predictions: Floats  # a row a penalty; NaN where a walk lost its certificate
+    predictions: Floats  # a row a penalty
+    is_certified: Flags  # for each prediction; False where its walk broke off
+
+
+class _Timed(NamedTuple):
+    """One compiled call, and its fits."""
+
+    seconds: float
+    segments: int
+    coefs: Floats
+    is_certified: Flags
 
 
 def by_lambda(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run:
     """Follow each case's λ-path from λ = ∞, without that case, down to the last penalty."""
     reduction = _reduce(X, y, tau)
-    program, start = reduction.program, starting_penalty(reduction.program)
+    program = reduction.program
+    start = starting_penalty(program)
     runs = []
     for case in cases:
         kept = np.arange(len(y)) != case
         without = program._replace(lo=program.lo * kept, hi=program.hi * kept)
-        seconds, segments, coefs = _walk_lambda(without, start, lams)
-        runs.append((seconds, segments, reduction.predict(np.full(len(lams), case), coefs)))
-    times, counts, predictions = map(np.array, zip(*runs, strict=True))
-    return Run(times.mean(), counts.mean(), predictions.T)
+        timed = _walk_lambda(without, start, lams)
+        predictions = reduction.predict(np.full(len(lams), case), timed.coefs)
+        runs.append((timed.seconds, timed.segments, predictions, timed.is_certified))
+    times, counts, predictions, is_certified = map(np.array, zip(*runs, strict=True))
+    predictions[~is_certified] = np.nan
+    return Run(times.mean(), counts.mean(), predictions.T, is_certified.T)
 
 
 def by_omega(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run:
     """Follow each case's ω-path at each penalty. All n cases share one full-data λ-path."""
     reduction = _reduce(X, y, tau)
-    program, state = reduction.program, RidgeState(reduction.program)
-    shared_seconds, shared_segments, _ = _walk_lambda(program, starting_penalty(program), lams)
-    walk, runs = _omega_walker(program, cases), []
+    program = reduction.program
+    state = RidgeState(program)
+    shared = _walk_lambda(program, starting_penalty(program), lams)
+    walk = _omega_walker(program, cases)
+    runs = []
     for lam in lams:
         # That λ-path has paid for this fit, but keeps no basis, so it is found again off the clock.
-        seconds, segments, coefs = walk(state, solve(state, lam))
-        runs.append((seconds, segments, reduction.predict(cases, coefs)))
-    times, counts, predictions = map(np.array, zip(*runs, strict=True))
+        timed = walk(state, solve(state, lam))
+        predictions = reduction.predict(cases, timed.coefs)
+        runs.append((timed.seconds, timed.segments, predictions, timed.is_certified))
+    times, counts, predictions, is_certified = map(np.array, zip(*runs, strict=True))
+    predictions[~is_certified] = np.nan
     return Run(
-        times.sum() / len(cases) + shared_seconds / len(y),
-        counts.sum() / len(cases) + shared_segments / len(y),
+        times.sum() / len(cases) + shared.seconds / len(y),
+        counts.sum() / len(cases) + shared.segments / len(y),
         predictions,
+        is_certified,
     )
 
 
@@ -70,24 +88,35 @@ def _reduce(X: Floats, y: Floats, tau: float) -> Reduction:
     return Reduction(Inputs.of(X, y, tau))
 
 
-def _walk_lambda(program: Program, start: float, lams: Floats) -> tuple[float, int, Floats]:
-    state, lam, size = RidgeState(program), max(start, lams[0]), len(lams)
-    gap = allowed_gap(program, solve(state, lam))  # from the sample quantile
-    mass, counts = state.work.mass.copy(), np.zeros(3, np.int64)
-    settings = TOLERANCE, gap, len(program.y), RESOLUTION, False
-    course = lambda_walk.Course(lams.copy(), mass, *settings, np.array([lam]), counts)
-    coefs = np.full((size, program.X.shape[1]), np.nan)
+def _walk_lambda(program: Program, start: float, lams: Floats) -> _Timed:
+    state = RidgeState(program)
+    lam = max(start, lams[0])
+    size = len(lams)
+    optimum = solve(state, lam)  # from the sample quantile
+    course = lambda_walk.Course(
+        stops=lams.copy(),
+        force_size=state.work.mass.copy(),
+        tolerance=TOLERANCE,
+        allowed_gap=allowed_gap(program, optimum),
+        n_real=len(program.y),
+        resolution=RESOLUTION,
+        trace=False,
+        lam=np.array([lam]),
+        counts=np.zeros(3, np.int64),
+    )
+    coefs = np.zeros((size, program.X.shape[1]))
     log = lambda_walk.LambdaLog(np.empty(size), coefs, np.empty(size), np.empty(size, np.int64))
     began = time.process_time()
-    lambda_walk.walk_lambda(*state.arrays, course, log, _NO_LIMIT)
-    return time.process_time() - began, counts[1] + 1, coefs
+    _, n_points = lambda_walk.walk_lambda(*state.arrays, course, log, _NO_LIMIT)
+    seconds = time.process_time() - began
+    segments = course.counts[lambda_walk.BREAKPOINTS_PASSED] + 1
+    return _Timed(seconds, segments, coefs, np.arange(size) < n_points)
 
 
-def _omega_walker(
-    program: Program, cases: Ints
-) -> Callable[[RidgeState, Optimum], tuple[float, int, Floats]]:
+def _omega_walker(program: Program, cases: Ints) -> Callable[[RidgeState, Optimum], _Timed]:
     """Return a function that times these deletions from a solution, and reuses its arrays."""
-    (n, width), size = program.X.shape, len(cases)
+    n, width = program.X.shape
+    size = len(cases)
     own = program._replace(lo=program.lo.copy(), hi=program.hi.copy())
     everyone = Screen(
         np.empty(0), np.empty((0, 0)), np.empty((0, 0)), np.zeros(width), n, np.array([n])
@@ -99,7 +128,10 @@ def _omega_walker(
         omega=np.empty(size),
         coef=np.empty((size, width)),
         dual=np.empty((size, 0)),
+        status=np.empty(size, np.int64),
         violation=np.empty(size),
+        is_end=np.empty(size, bool),
+        half_interval=np.empty(size),
         points=np.zeros(1, np.int64),
         trace=False,
         breakpoints=np.zeros(size, np.int64),
@@ -108,15 +140,16 @@ def _omega_walker(
         first_slope=np.empty((size, width)),
     )
 
-    def walk(state: RidgeState, optimum: Optimum) -> tuple[float, int, Floats]:
-        shift, log.points[0] = optimum.coef[0] - state.coef[0], 0
+    def walk(state: RidgeState, optimum: Optimum) -> _Timed:
+        shift = optimum.coef[0] - state.coef[0]
+        log.points[0] = 0
         rules = Rules(float(state.lam), shift, allowed_gap(program, optimum))
         walker = Walker(own, state.now.copy(), state.basis.copy(), *scratch, rules)
         start = Start(state.now, state.basis, program.lo, program.hi)
         began = time.process_time()
         omega_walk.walk_deletions(walker, start, deletions, log, 0, size)
         seconds = time.process_time() - began
-        log.coef[~(log.violation <= TOLERANCE)] = np.nan
-        return seconds, log.breakpoints.sum() + size, log.coef
+        is_certified = (log.status == CHECKED) & (log.violation <= TOLERANCE)
+        return _Timed(seconds, log.breakpoints.sum() + size, log.coef, is_certified)
 
     return walk

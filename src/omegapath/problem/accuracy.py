@@ -4,17 +4,13 @@ import numpy as np
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.engine.tolerances import TRUSTED
-from omegapath.problem.precision import precise_residuals, warn, warn_of_lost_digits
+from omegapath.problem.precision import precise_residuals, warn_of_collinear, warn_of_lost_digits
 from omegapath.problem.reduction import Reduction
 from omegapath.solver.certified import CertificationError
 from omegapath.solver.fit.state import Optimum
 
 _NEGLIGIBLE = 1e-12
 _COARSE = 0.01
-_CANCELLING = (
-    "its terms cancel beyond double precision. Centre the columns of X, and treat codes such as "
-    "999999999 as missing."
-)
 
 
 def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: float = 1.0) -> None:
@@ -23,17 +19,13 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
     A margin above 1 is for a penalty of our own choosing, which is refused sooner.
     """
     program = reduction.program
-    warn_of_lost_digits(lam, optimum.gap / reduction.loss_scale, _CANCELLING)
-    if doubt := reduction.coordinates.doubt:
+    warn_of_lost_digits(lam, optimum.gap / reduction.loss_scale)
+    doubt = reduction.coordinates.doubt
+    if doubt:
         # The most that the lost direction could lower the objective is pull² / 2λ.
         pull = doubt.spread * np.linalg.norm(program.hi - program.lo)
         if pull**2 > 2 * lam * TRUSTED * reduction.loss_scale:
-            kind = "column" if reduction.inputs.kernel is None else "polynomial term"
-            warn(
-                f"{kind} {doubt.column} of X equals a combination of the others to within "
-                "rounding, so it is treated as collinear. If it is not, a better fit exists: "
-                "centre the columns before taking powers or products of them."
-            )
+            warn_of_collinear(doubt.column, is_polynomial_term=reduction.inputs.kernel is not None)
     if reduction.factor is not None:
         _check_kernel(reduction, optimum, lam, margin)
 
@@ -48,7 +40,7 @@ def returned_objective(reduction: Reduction, coef: Floats, residuals: Floats, la
         intercept, slopes = float(reduction.intercept(coef)), reduction.coordinates.slopes(coef)
         returned = precise_residuals(reduction.features, inputs.y, intercept, slopes)
         moved = np.abs(returned - residuals) - _NEGLIGIBLE * np.abs(residuals)
-        warn_of_lost_digits(lam, float(moved @ weights) / scale, _CANCELLING)
+        warn_of_lost_digits(lam, float(moved @ weights) / scale)
         loss = inputs.loss(returned) @ weights
     return float(loss + penalty)
 
@@ -65,7 +57,7 @@ def _check_kernel(reduction: Reduction, optimum: Optimum, lam: float, margin: fl
         if relative * margin <= _COARSE:
             return
         if margin == 1.0:
-            warn_of_lost_digits(lam, relative, "the kernel matrix is too coarsely rounded for it.")
+            warn_of_lost_digits(lam, relative, is_from_kernel=True)
             return
     if not relative * margin <= TRUSTED:
         raise CertificationError(

@@ -11,6 +11,11 @@ from omegapath.engine.tolerances import TRUSTED
 
 _SPLITTER = 2.0**27 + 1.0
 _CELLS_PER_BLOCK = 2**16
+_CANCELLING = (
+    "its terms cancel beyond double precision. Centre the columns of X, and treat codes such as "
+    "999999999 as missing."
+)
+_COARSE_KERNEL = "the kernel matrix is too coarsely rounded for it."
 
 
 def precise_residuals(X: Floats, y: Floats, intercept: float, slopes: Floats) -> Floats:
@@ -27,23 +32,56 @@ def precise_residuals(X: Floats, y: Floats, intercept: float, slopes: Floats) ->
     return residuals
 
 
-def warn_of_lost_digits(lam: float, error: float, cause: str) -> None:
+class LostDigitsWarning(LinAlgWarning):
+    """Rounding leaves only a few digits of the fit at a penalty."""
+
+    lam: float
+    digits: int
+    is_from_kernel: bool  # the kernel matrix is too coarse; otherwise the fit's terms cancel
+
+
+class CollinearWarning(LinAlgWarning):
+    """A column was treated as collinear, though it may not be."""
+
+    column: int
+    is_polynomial_term: bool  # it numbers the cubic kernel's terms, and not the columns of X
+
+
+def warn_of_lost_digits(lam: float, error: float, is_from_kernel: bool = False) -> None:
     """Say how many digits a relative error in the objective leaves, if they are few."""
-    if not error <= TRUSTED:
-        digits = max(int(-math.log10(min(error, 1.0))), 0)
-        plural = "" if digits == 1 else "s"
-        warn(
-            f"at lam={lam:g}, only about {digits} digit{plural} of the fit can be trusted: {cause}"
-        )
+    if error <= TRUSTED:
+        return
+    digits = int(-math.log10(error)) if error < 1.0 else 0
+    count = "1 digit" if digits == 1 else f"{digits} digits"
+    cause = _COARSE_KERNEL if is_from_kernel else _CANCELLING
+    warning = LostDigitsWarning(
+        f"at lam={lam:g}, only about {count} of the fit can be trusted: {cause}"
+    )
+    warning.lam = lam
+    warning.digits = digits
+    warning.is_from_kernel = is_from_kernel
+    warnings.warn(warning, stacklevel=1)
+
+
+def warn_of_collinear(column: int, is_polynomial_term: bool) -> None:
+    kind = "polynomial term" if is_polynomial_term else "column"
+    warning = CollinearWarning(
+        f"{kind} {column} of X equals a combination of the others to within rounding, so it is "
+        "treated as collinear. If it is not, a better fit exists: centre the columns before "
+        "taking powers or products of them."
+    )
+    warning.column = column
+    warning.is_polynomial_term = is_polynomial_term
+    warnings.warn(warning, stacklevel=1)
 
 
 def warn_of_missing_breakpoints(widest_skip: float) -> None:
     if widest_skip > 1e-3:
-        warn("double precision could not follow all of the path, so some breakpoints are missing")
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, LinAlgWarning, stacklevel=2)
+        warnings.warn(
+            "double precision could not follow all of the path, so some breakpoints are missing",
+            LinAlgWarning,
+            stacklevel=1,
+        )
 
 
 def _exact_products(a: Floats, b: Floats) -> tuple[Floats, Floats]:

@@ -43,9 +43,10 @@ class Audit:
         return {"kkt_violation": float(max(violations)), "n_repaired": int(sum(repairs))}
 
 
-def uncertified(lam: float, violation: float) -> CertificationError:
+def uncertified(lam: float, violation: float | None = None) -> CertificationError:
+    measured = "" if violation is None else f" (KKT violation {violation:.1e})"
     return CertificationError(
-        f"no solution at lam={lam:g} could be certified (KKT violation {violation:.1e}): the "
+        f"no solution at lam={lam:g} could be certified{measured}: the "
         "problem is too ill-conditioned for double precision. Try standardising the columns of "
         "X, dropping nearly collinear ones, or a larger lam."
     )

@@ -10,6 +10,7 @@ from omegapath.engine.numba.jit import record
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 _copy: Any = np.ndarray.copy
 
 
@@ -41,11 +42,15 @@ class Program(NamedTuple):
         return np.maximum(self.lo * residual, self.hi * residual)
 
     def on_cases(self, cases: Ints) -> Self:
-        X, y, lo, hi = self.X.take(cases, axis=0), self.y[cases], self.lo[cases], self.hi[cases]
+        X = self.X.take(cases, axis=0)
+        y = self.y[cases]
+        lo = self.lo[cases]
+        hi = self.hi[cases]
         return self._replace(X=X, XT=X.T, y=y, lo=lo, hi=hi)
 
     def on_columns(self, columns: Ints) -> Self:
-        X, sizes = self.X.take(columns, axis=1), self.column_size[columns]
+        X = self.X.take(columns, axis=1)
+        sizes = self.column_size[columns]
         return self._replace(X=X, XT=self.XT[columns], column_size=sizes)
 
 
@@ -83,7 +88,8 @@ class Basis(NamedTuple):
 
     @classmethod
     def empty(cls, width: int) -> Self:
-        members, size = np.zeros(width, np.int64), np.zeros(2, np.int64)
+        members = np.zeros(width, np.int64)
+        size = np.zeros(2, np.int64)
         return cls(members, size, np.eye(width - 1, width, 1), np.zeros((width - 1, width - 1)))
 
     def copy(self) -> Self:

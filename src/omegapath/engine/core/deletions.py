@@ -4,9 +4,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.core.arrays import Flags, Floats, Ints, Program
 from omegapath.engine.numba.jit import inlined, record
 from omegapath.engine.tolerances import AT_BOUND, LEAK, RESOLUTION
+
+# The status of a logged point.
+CHECKED = 0  # its violation has been measured, and its duality gap is small enough
+FAILED = 1  # the walk broke down, or the point cannot be certified
+OUTGROWN = 2  # it reached a case or a column that its tableau leaves out
+UNCHECKED = 3  # a tableau's point, which waits for `point_check`
 
 
 @record
@@ -57,7 +63,10 @@ class Log(NamedTuple):
     omega: Floats
     coef: Floats
     dual: Floats  # only for a tableau, whose points are certified afterwards, all at once
-    violation: Floats
+    status: Ints
+    violation: Floats  # meaningful where the status is CHECKED
+    is_end: Flags  # only for a tableau
+    half_interval: Floats  # of the optimal intercepts at an end, and else 0; only for a tableau
     points: Ints  # one element; beyond the capacity once the log has overflowed
     trace: bool  # log every breakpoint too
     # One row per deletion. The last two are only filled in when tracing.
@@ -97,6 +106,7 @@ def spoils_limit(dual: float, change: float, largest: float, lo: float, hi: floa
     must then be within its bounds, and a growing ridge must not push it out of them.
     """
     near = min(0.01 * largest + 0.01 * AT_BOUND * (hi - lo), AT_BOUND * (hi - lo))
-    above, below = hi - dual - change, dual + change - lo
+    above = hi - dual - change
+    below = dual + change - lo
     room = below if change > 0.0 else above
     return min(above, below) < -near or (room <= near and abs(change) > LEAK * largest)

@@ -21,7 +21,9 @@ def evaluate_graphs(
     """
     for path in range(len(first)):
         for k in range(len(omegas)):
-            omega, low, high = omegas[k], first[path], last[path]
+            omega = omegas[k]
+            low = first[path]
+            high = last[path]
             if omega == 1.0 or omega == 0.0 or low == high:
                 out[path, k] = squared[low] if omega == 1.0 else squared[high]
                 continue
@@ -32,7 +34,8 @@ def evaluate_graphs(
             # Two knots at one weight are a jump of the intercept, which takes its midpoint.
             for jump in range(max(low - 1, first[path]), min(high + 1, last[path])):
                 if knots[jump] == knots[jump + 1] and abs(knots[jump] - omega) < 1e-13:
-                    low, share = jump, 0.5
+                    low = jump
+                    share = 0.5
             out[path, k] = _between(squared[low], cross[low], squared[low + 1], share)
 
 

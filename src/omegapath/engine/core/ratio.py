@@ -37,18 +37,25 @@ def dual_block(
     by_index: bool,
 ) -> tuple[float, int]:
     """The step at which a member's dual meets a bound, and its slot; else ``(limit, -1)``."""
-    nearest, step, blocker = limit, limit, -1
+    nearest = limit
+    step = limit
+    blocker = -1
     for slot in range(basis.size[0]):
-        case, rate = basis.members[slot], abs(dual_slope[slot])
-        above, below = program.hi[case] - now.dual[case], now.dual[case] - program.lo[case]
+        case = basis.members[slot]
+        rate = abs(dual_slope[slot])
+        above = program.hi[case] - now.dual[case]
+        below = now.dual[case] - program.lo[case]
         rising = dual_slope[slot] > 0.0  # multiplied in, since a branch on it cannot be predicted
         gap = max(rising * above + (1 - rising) * below, 0.0)
         slack = noise * (above + below)
         if by_index and gap <= slack and gap + slack < rate * limit:
             if step > 0.0 or case < basis.members[blocker]:
-                nearest, step, blocker = 0.0, 0.0, slot
+                nearest = 0.0
+                step = 0.0
+                blocker = slot
         elif gap + slack < rate * nearest:
-            nearest, blocker = (gap + slack) / rate, slot
+            nearest = (gap + slack) / rate
+            blocker = slot
             step = gap / rate if gap > slack else 0.0
     return step, blocker
 
@@ -67,8 +74,11 @@ def residual_block(
 
     ``leaving`` is the case whose dual set the limit, or -1.
     """
-    slack, floor = residual_slack(program, now), slope_floor(program, work.coef_slope)
-    side, residual, slope = now.side, now.residual, work.residual_slope
+    slack = residual_slack(program, now)
+    floor = slope_floor(program, work.coef_slope)
+    side = now.side
+    residual = now.residual
+    slope = work.residual_slope
     if by_index:
         for case in range(leaving if leaving >= 0 and limit == 0.0 else count):
             if side[case] * residual[case] <= slack and -side[case] * slope[case] > floor:
@@ -80,11 +90,15 @@ def residual_block(
 def _first_zero(
     side: Floats, residual: Floats, slope: Floats, limit: float, slack: float, floor: float
 ) -> tuple[float, int]:
-    nearest, step, blocker = limit, limit, -1
+    nearest = limit
+    step = limit
+    blocker = -1
     for case in range(len(side)):
-        gap, rate = max(side[case] * residual[case], 0.0), -side[case] * slope[case]
+        gap = max(side[case] * residual[case], 0.0)
+        rate = -side[case] * slope[case]
         if gap + slack < rate * nearest and rate > floor:
-            nearest, blocker = (gap + slack) / rate, case
+            nearest = (gap + slack) / rate
+            blocker = case
             step = gap / rate if gap > slack else 0.0
     return step, blocker
 

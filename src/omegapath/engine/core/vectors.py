@@ -50,12 +50,20 @@ def set_dots(target: Floats, rows: Floats, vector: Floats) -> None:
     """``target = rows @ vector``, four rows a pass, as one sum alone would wait on itself."""
     blocked = len(rows) - len(rows) % 4
     for j in range(0, blocked, 4):
-        a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
+        a = rows[j]
+        b = rows[j + 1]
+        c = rows[j + 2]
+        d = rows[j + 3]
         sa = sb = sc = sd = 0.0
         for i in range(len(vector)):
-            sa, sb = sa + a[i] * vector[i], sb + b[i] * vector[i]
-            sc, sd = sc + c[i] * vector[i], sd + d[i] * vector[i]
-        target[j], target[j + 1], target[j + 2], target[j + 3] = sa, sb, sc, sd
+            sa = sa + a[i] * vector[i]
+            sb = sb + b[i] * vector[i]
+            sc = sc + c[i] * vector[i]
+            sd = sd + d[i] * vector[i]
+        target[j] = sa
+        target[j + 1] = sb
+        target[j + 2] = sc
+        target[j + 3] = sd
     for j in range(blocked, len(rows)):
         target[j] = dot(rows[j], vector)
 
@@ -65,9 +73,14 @@ def add_rows(target: Floats, sign: float, weights: Floats, rows: Floats, first: 
     """``target += sign * weights @ rows[:, first:]``, four rows a pass to save stores."""
     blocked = len(rows) - len(rows) % 4
     for j in range(0, blocked, 4):
-        a, b, c, d = rows[j][first:], rows[j + 1][first:], rows[j + 2][first:], rows[j + 3][first:]
-        wa, wb = sign * weights[j], sign * weights[j + 1]
-        wc, wd = sign * weights[j + 2], sign * weights[j + 3]
+        a = rows[j][first:]
+        b = rows[j + 1][first:]
+        c = rows[j + 2][first:]
+        d = rows[j + 3][first:]
+        wa = sign * weights[j]
+        wb = sign * weights[j + 1]
+        wc = sign * weights[j + 2]
+        wd = sign * weights[j + 3]
         for i in range(len(target)):
             target[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
     for j in range(blocked, len(rows)):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numba
 
-from omegapath.engine.numba.version import IS_TUNED
+from omegapath.engine.numba.version import IS_TUNED, tell_if_untested
 from omegapath.runtime import compile_cache
 
 
@@ -17,7 +17,9 @@ class Cached:
     def __init__(
         self, function: Callable[..., Any], options: dict[str, Any], sources: Path
     ) -> None:
-        self._function, self._options, self._sources = function, options, sources
+        self._function = function
+        self._options = options
+        self._sources = sources
         self.dispatcher: Any = None
         self._folder: Path | None = None
         self._n_sealed = 0
@@ -35,19 +37,23 @@ class Cached:
         return result
 
     def _load(self, arguments: tuple[Any, ...]) -> Any:
-        if root := compile_cache.cache_folder(self._sources, f"{numba.__version__} {IS_TUNED}"):
+        tell_if_untested()
+        root = compile_cache.cache_folder(self._sources, f"{numba.__version__} {IS_TUNED}")
+        if root:
             folder = root / self._function.__name__
             with suppress(Exception), compile_cache.verified(folder):
                 dispatcher = self._caching_in(folder)
                 dispatcher.compile(tuple(map(numba.typeof, arguments)))
-                self._folder, self._n_sealed = folder, 1
+                self._folder = folder
+                self._n_sealed = 1
                 return dispatcher
         compile_cache.announce()
         return numba.njit(**self._options)(self._function)
 
     def _caching_in(self, folder: Path) -> Any:
         config: Any = numba.config
-        users_choice, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        users_choice = config.CACHE_DIR
+        config.CACHE_DIR = str(folder)
         try:
             return numba.njit(cache=True, **self._options)(self._function)
         finally:

@@ -30,8 +30,11 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, kind, kind.vector)
 
 
-_FLOATS, _FLAGS = _LanesType(ir.DoubleType()), _LanesType(ir.IntType(1))
-_INDEX, _VECTOR, _MATRIX = types.intp, types.float64[::1], types.float64[:, ::1]
+_FLOATS = _LanesType(ir.DoubleType())
+_FLAGS = _LanesType(ir.IntType(1))
+_INDEX = types.intp
+_VECTOR = types.float64[::1]
+_MATRIX = types.float64[:, ::1]
 _EITHER = (_FLOATS, types.float64)
 _INT32 = ir.IntType(32)
 
@@ -45,8 +48,10 @@ def _define(function: Any, result: Any, emit: Callable[..., Any], *overloads: An
         return result(*kinds) if kinds in overloads else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        if isinstance(kind := signature.args[0], types.Array):
-            array, indices = context.make_array(kind)(context, builder, values[0]), values[1:]
+        kind = signature.args[0]
+        if isinstance(kind, types.Array):
+            array = context.make_array(kind)(context, builder, values[0])
+            indices = values[1:]
             values = *_place(context, builder, kind, array, indices), *indices[kind.ndim :]
         value = emit(builder, *(_spread(builder, value) for value in values))
         return context.get_dummy_value() if result is types.none else value
@@ -58,7 +63,8 @@ def _define(function: Any, result: Any, emit: Callable[..., Any], *overloads: An
 
 def _place(context: Any, builder: Any, kind: Any, array: Any, indices: Any) -> tuple[Any, Any]:
     """The address of some lanes of an array, and how much of its row is left from there."""
-    at, checked = indices[: kind.ndim], context.enable_boundscheck
+    at = indices[: kind.ndim]
+    checked = context.enable_boundscheck
     first = cgutils.get_item_pointer(context, builder, kind, array, at, False, checked)
     length = builder.sub(builder.extract_value(array.shape, kind.ndim - 1), at[-1])
     return builder.bitcast(first, _FLOATS.vector.as_pointer()), length
@@ -80,7 +86,8 @@ def _whole_or_part(builder: Any, length: Any) -> Iterator[Any]:
 
 
 def _load_part(builder: Any, at: Any, length: Any) -> Any:
-    name, zeros = f"llvm.masked.load.v{LANES}f64.p0", _FLOATS.vector(None)
+    name = f"llvm.masked.load.v{LANES}f64.p0"
+    zeros = _FLOATS.vector(None)
     result = cgutils.alloca_once(builder, zeros.type)
     for mask in _whole_or_part(builder, length):
         if mask is None:
@@ -130,14 +137,16 @@ def _larger(builder: Any, a: Any, b: Any) -> Any:
 
 
 def _reduce(combine: Callable[..., Any], builder: Any, values: Any) -> Any:
-    while half := values.type.count // 2:
+    while values.type.count > 1:
+        half = values.type.count // 2
         halves = (_shuffle(builder, values, range(first, first + half)) for first in (0, half))
         values = combine(builder, *halves)
     return builder.extract_element(values, _INT32(0))
 
 
 def teach_numba(lanes: ModuleType) -> None:
-    place, pairs = (_MATRIX, _INDEX, _INDEX), [(_FLOATS, _FLOATS), _EITHER, _EITHER[::-1]]
+    place = (_MATRIX, _INDEX, _INDEX)
+    pairs = [(_FLOATS, _FLOATS), _EITHER, _EITHER[::-1]]
     stored = [(*place, kind) for kind in _EITHER]
     _define(lanes.load, _FLOATS, lambda builder, at, _: builder.load(at, align=8), place)
     _define(lanes.store, types.none, lambda b, at, _, values: b.store(values, at, align=8), *stored)

@@ -24,8 +24,11 @@ def free_direction(X: Floats, basis: Basis, work: Work, noise: float) -> float:
     Moving that way keeps the members' residuals at zero. Returns its squared length.
     """
     anchor = X[basis.members[0]]
-    edge, edge_size, direction = work.edge, work.edge_size, work.coef_slope
-    total, total_size = work.force[0], work.force_size[0]
+    edge = work.edge
+    edge_size = work.edge_size
+    direction = work.coef_slope
+    total = work.force[0]
+    total_size = work.force_size[0]
     for j in range(len(edge)):
         edge[j] = work.force[j] - total * anchor[j]
         edge_size[j] = work.force_size[j] + total_size * abs(anchor[j])
@@ -40,16 +43,23 @@ def free_direction(X: Floats, basis: Basis, work: Work, noise: float) -> float:
 @compiled
 def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
     """Set ``dual_slope`` to the change in the members' duals that best cancels ``force``."""
-    anchor, edges = X[basis.members[0]], basis.size[0] - 1
-    edge, shares, total = work.edge, work.dual_slope[1 : edges + 1], work.force[0]
+    anchor = X[basis.members[0]]
+    edges = basis.size[0] - 1
+    edge = work.edge
+    shares = work.dual_slope[1 : edges + 1]
+    total = work.force[0]
     for j in range(len(edge)):
         edge[j] = total * anchor[j] - work.force[j]
     set_dots(shares, basis.Q[:edges], edge)
     # Two rows a pass: each pass must wait for the last, so fewer passes are faster.
     for row in range(edges - 1, 0, -2):
-        upper, lower, solved = basis.R[row - 1], basis.R[row], shares[row + 1 :]
-        upper_tail, lower_tail = upper[row + 1 :], lower[row + 1 :]
-        upper_sum, lower_sum = shares[row - 1], shares[row]
+        upper = basis.R[row - 1]
+        lower = basis.R[row]
+        solved = shares[row + 1 :]
+        upper_tail = upper[row + 1 :]
+        lower_tail = lower[row + 1 :]
+        upper_sum = shares[row - 1]
+        lower_sum = shares[row]
         for j in range(len(solved)):
             upper_sum -= upper_tail[j] * solved[j]
             lower_sum -= lower_tail[j] * solved[j]
@@ -65,9 +75,11 @@ def balancing_duals(X: Floats, basis: Basis, work: Work) -> None:
 @compiled
 def interpolate_members(program: Program, basis: Basis, work: Work, coef: Floats) -> None:
     """Make the smallest change to β that puts the members' residuals back at zero."""
-    anchor, edges = basis.members[0], basis.size[0] - 1
+    anchor = basis.members[0]
+    edges = basis.size[0] - 1
     anchor_residual = program.y[anchor] - dot(program.X[anchor], coef)
-    gaps, change = work.coords[:edges], work.edge
+    gaps = work.coords[:edges]
+    change = work.edge
     fill(change, 0.0)
     for row in range(edges):
         case = basis.members[row + 1]
@@ -86,18 +98,21 @@ def add_member(program: Program, basis: Basis, work: Work, case: int) -> bool:
     """Append a case. Returns False, changing nothing, if it lies in the members' span."""
     edges = basis.size[0] - 1
     if edges >= 0:
-        anchor, row_of_case = program.X[basis.members[0]], program.X[case]
-        edge, edge_size = work.edge, work.edge_size
+        anchor = program.X[basis.members[0]]
+        row_of_case = program.X[case]
+        edge = work.edge
+        edge_size = work.edge_size
         for j in range(len(edge)):
             edge[j] = row_of_case[j] - row_of_case[0] * anchor[j]
             edge_size[j] = (
                 abs(row_of_case[j]) + row_of_case[0] * abs(anchor[j]) + program.column_size[j]
             )
-        free, components = basis.Q[edges:], work.coords[: len(basis.Q) - edges]
+        free = basis.Q[edges:]
+        components = work.coords[: len(basis.Q) - edges]
         length = math.sqrt(_project_edge(free, work, SPAN_NOISE))
         if not length > 0.0:
             return False
-        set_dots(edge_size, basis.Q[:edges], edge)  # the sizes have served
+        set_dots(edge_size, basis.Q[:edges], edge)  # edge_size is free to use as scratch
         for row in range(edges):
             basis.R[row, edges] = edge_size[row]
         basis.R[edges, edges] = _reflect_onto_first(free, components, length, edge)
@@ -110,18 +125,23 @@ def add_member(program: Program, basis: Basis, work: Work, case: int) -> bool:
 @compiled
 def remove_member(X: Floats, basis: Basis, slot: int) -> None:
     """Remove the member at a position; the later ones move up."""
-    Q, R, members, edges = basis.Q, basis.R, basis.members, basis.size[0] - 1
+    Q = basis.Q
+    R = basis.R
+    members = basis.members
+    edges = basis.size[0] - 1
     if slot == 0:  # the next real case becomes the anchor: subtract its edge from the others'
         slot = 1
         while slot <= edges and X[members[slot], 0] == 0.0:
             slot += 1
         if slot > edges:
-            basis.size[0], basis.size[1] = 0, edges
+            basis.size[0] = 0
+            basis.size[1] = edges
             return
         members[0] = members[slot]
         for column in range(slot, edges):
-            for row in range(slot if X[members[column + 1], 0] != 0.0 else 0):
-                R[row, column] -= R[row, slot - 1]
+            if X[members[column + 1], 0] != 0.0:  # a pseudo-case's edge has no anchor
+                for row in range(slot):
+                    R[row, column] -= R[row, slot - 1]
     for position in range(slot, edges):
         members[position] = members[position + 1]
     basis.size[0] -= 1
@@ -131,9 +151,11 @@ def remove_member(X: Floats, basis: Basis, slot: int) -> None:
         for column in range(len(tail) - 1):
             tail[column] = tail[column + 1]
     for row in range(gone, edges - 1):
-        diagonal, below = R[row, row], R[row + 1, row]
+        diagonal = R[row, row]
+        below = R[row + 1, row]
         scale = 1.0 / math.sqrt(diagonal * diagonal + below * below)
-        cosine, sine = diagonal * scale, below * scale
+        cosine = diagonal * scale
+        sine = below * scale
         rotate(R[row][row : edges - 1], R[row + 1][row : edges - 1], cosine, sine)
         rotate(Q[row], Q[row + 1], cosine, sine)
 
@@ -141,7 +163,8 @@ def remove_member(X: Floats, basis: Basis, slot: int) -> None:
 @compiled
 def copy_basis(target: Basis, source: Basis) -> None:
     size = source.size[0]
-    target.size[0], target.size[1] = size, 0
+    target.size[0] = size
+    target.size[1] = 0
     for slot in range(size):
         target.members[slot] = source.members[slot]
     for row in range(len(target.Q)):

@@ -64,7 +64,7 @@ def _duality_gap(program: Program, now: Solution, basis: Basis, work: Work, coun
 @inlined
 def worst(violation: float, another: float) -> float:
     """The larger of two violations; NaN counts as infinite."""
-    return max(violation, another) if another == another else math.inf
+    return math.inf if math.isnan(another) else max(violation, another)
 
 
 @inlined
@@ -78,18 +78,25 @@ def _settle_members(program: Program, now: Solution, basis: Basis) -> None:
     """Keep their duals in bounds, and make the zeros that pseudo-cases hold exact."""
     for case in basis.members[: basis.size[0]]:
         now.dual[case] = min(max(now.dual[case], program.lo[case]), program.hi[case])
-        for j in range(len(now.coef) if program.X[case, 0] == 0.0 else 0):
-            now.coef[j] *= program.X[case, j] == 0.0
+        if program.X[case, 0] == 0.0:
+            for j in range(len(now.coef)):
+                if program.X[case, j] != 0.0:
+                    now.coef[j] = 0.0
 
 
 @compiled
 def compute_residuals(program: Program, now: Solution, work: Work, count: int) -> None:
     for case in range(count):
-        row, y, fitted, size = program.X[case], program.y[case], 0.0, 0.0
+        row = program.X[case]
+        y = program.y[case]
+        fitted = 0.0
+        size = 0.0
         for j in range(len(row)):
             term = row[j] * now.coef[j]
-            fitted, size = fitted + term, size + abs(term)
-        now.residual[case], work.residual_size[case] = y - fitted, program.y_size + abs(y) + size
+            fitted = fitted + term
+            size = size + abs(term)
+        now.residual[case] = y - fitted
+        work.residual_size[case] = program.y_size + abs(y) + size
 
 
 @strict
@@ -97,7 +104,9 @@ def sum_duals(
     program: Program, dual: Floats, work: Work, origin: Origin, count: int, extra: Ints
 ) -> None:
     """Set ``pull`` and ``mass``. The sum is compensated: its terms cancel almost exactly."""
-    pull, mass, carry = work.pull, work.mass, work.edge
+    pull = work.pull
+    mass = work.mass
+    carry = work.edge
     set_scaled(pull, 1.0, origin.pull)
     set_scaled(mass, 1.0, origin.mass)
     fill(carry, 0.0)
@@ -106,7 +115,8 @@ def sum_duals(
         change = dual[case] - origin.dual[case]
         if change == 0.0 or case < count <= index:
             continue
-        row, growth = program.X[case], abs(dual[case]) - abs(origin.dual[case])
+        row = program.X[case]
+        growth = abs(dual[case]) - abs(origin.dual[case])
         for j in range(len(row)):
             term = change * row[j] - carry[j]
             total = pull[j] + term
@@ -126,7 +136,8 @@ def _stationarity(
     n_ridged: int,
 ) -> float:
     """Set ``force`` to the error in ``Σθ = 0`` and ``Xᵀθ = λβ``; return its relative size."""
-    force, size = work.force, work.force_size
+    force = work.force
+    size = work.force_size
     for j in range(len(force)):
         force[j] = work.pull[j]
         size[j] = OUTSIDE_SHARE * abs(work.mass[j]) + TINY
@@ -135,16 +146,18 @@ def _stationarity(
         # A coefficient that is all but zero is judged by its effect on the fit.
         size[j] += lam * (abs(now.coef[j]) + 1e-4 * program.y_size / program.column_size[j])
     # The members' duals are solved for together, so each has the rounding of the largest.
-    members, largest = basis.members[: basis.size[0]], 0.0
+    members = basis.members[: basis.size[0]]
+    largest = 0.0
     for case in members:
         largest = max(largest, abs(now.dual[case]))
     for case in members:
-        row, weight = program.X[case], abs(now.dual[case]) + 0.01 * largest
+        row = program.X[case]
+        weight = abs(now.dual[case]) + 0.01 * largest
         for j in range(len(row)):
             size[j] += weight * (abs(row[j]) + program.column_size[j])
     violation = 0.0
     for j in range(len(force)):
         violation = worst(violation, abs(force[j]) / size[j])
         if EPS * origin.mass[j] > 0.1 * TOLERANCE * size[j]:
-            return math.inf  # a huge term has left the origin's sum, and its rounding remains
+            return math.inf  # a huge term was taken out of the sum, whose error is now unbounded
     return violation

@@ -40,7 +40,8 @@ def descend(
     Returns whether it finished, the KKT violation, the duality gap, and the shift to the
     intercept's midpoint.
     """
-    n, none = len(program.y), basis.members[:0]
+    n = len(program.y)
+    none = basis.members[:0]
     _assign_sides(program, now, basis, work, noise)
     sum_duals(program, now.dual, work, origin, n, none)  # the members' duals are left out
     at_rest = False
@@ -135,14 +136,18 @@ def _step(
 def _release_worst(program: Program, now: Solution, basis: Basis, work: Work, noise: float) -> bool:
     """Solve for the members' duals and remove the one furthest out of bounds, if any is."""
     balancing_duals(program.X, basis, work)
-    total, furthest, leaver = work.mass[0], 0.0, -1
+    total = work.mass[0]
+    furthest = 0.0
+    leaver = -1
     for slot in range(basis.size[0]):
-        case, dual = basis.members[slot], work.dual_slope[slot]
+        case = basis.members[slot]
+        dual = work.dual_slope[slot]
         now.dual[case] = dual
         total += abs(dual)
         excess = max(dual - program.hi[case], program.lo[case] - dual)
         if excess > furthest:
-            furthest, leaver = excess, slot
+            furthest = excess
+            leaver = slot
     if not furthest > noise * total:
         return False
     case = basis.members[leaver]

@@ -25,7 +25,15 @@ from omegapath.engine.qr.certificate import certify
 from omegapath.engine.qr.intercept import free_side, interval_width
 from omegapath.engine.tolerances import PATH_DUAL_NOISE, PATH_FORCE_NOISE
 
-PAUSED, FINISHED, BROKEN = 0, 1, 2
+# How a call of `walk_lambda` ended.
+PAUSED = 0
+FINISHED = 1
+BROKEN = 2
+
+# The entries of a course's ``counts``.
+STOPS_PASSED = 0
+BREAKPOINTS_PASSED = 1
+STALLED_STEPS = 2  # the latest run of steps of length zero
 
 
 @record
@@ -40,7 +48,7 @@ class Course(NamedTuple):
     resolution: float  # breakpoints nearer than this, relatively, count as one
     trace: bool  # log every breakpoint too
     lam: Floats  # one element
-    counts: Ints  # the stops passed, the breakpoints passed, and the latest steps of length zero
+    counts: Ints
 
 
 @record
@@ -63,15 +71,19 @@ def walk_lambda(
     budget: int,
 ) -> tuple[int, int]:
     """Take at most ``budget`` steps. Returns a status and the number of points logged."""
-    n, none, counts, points = len(program.y), basis.members[:0], course.counts, 0
+    n = len(program.y)
+    none = basis.members[:0]
+    counts = course.counts
+    points = 0
     width = len(now.coef)
     for _ in range(budget):
-        if counts[0] == len(course.stops):
+        if counts[STOPS_PASSED] == len(course.stops):
             return FINISHED, points
         if points == len(log.lam):
             break
-        lam, stop = course.lam[0], course.stops[counts[0]]
-        by_index = counts[2] > patience(basis)
+        lam = course.lam[0]
+        stop = course.stops[counts[STOPS_PASSED]]
+        by_index = counts[STALLED_STEPS] > patience(basis)
         side = free_side(program, now, basis, work, origin, n, none) if course.trace else 0.0
         moving = _slopes(program, now, basis, work, course)
 
@@ -80,13 +92,16 @@ def walk_lambda(
             program, now, basis, work.coords, 1.0 - stop / lam, PATH_DUAL_NOISE, by_index
         )
         new_lam = lam * (1.0 - shrink) if leaver >= 0 else stop
-        at_stop, entrant = leaver < 0, -1
+        at_stop = leaver < 0
+        entrant = -1
         if moving:
             limit = shrink / (1.0 - shrink) if leaver >= 0 else lam / stop - 1.0
             step, entrant = _fit_block(program, now, basis, work, limit, leaver, side, by_index)
             if step < limit or entrant >= 0:
-                shrink, new_lam = step / (1.0 + step), lam / (1.0 + step)
-                at_stop, leaver = False, -1
+                shrink = step / (1.0 + step)
+                new_lam = lam / (1.0 + step)
+                at_stop = False
+                leaver = -1
             if step < math.inf:
                 move_fit(now, work, step, n)
         if at_stop and stop == 0.0:
@@ -98,9 +113,11 @@ def walk_lambda(
             program.hi[case] *= new_lam / lam
             now.dual[case] *= new_lam / lam if now.side[case] != 0.0 else 1.0
         advanced = new_lam < lam * (1.0 - 1e-12)
-        counts[1] += new_lam < lam * (1.0 - course.resolution) and not at_stop
-        counts[2] = 0 if shrink > 0.0 or at_stop else counts[2] + 1
-        if counts[2] > 50 * (n + width) or not _pivot(program, now, basis, work, entrant, leaver):
+        counts[BREAKPOINTS_PASSED] += new_lam < lam * (1.0 - course.resolution) and not at_stop
+        counts[STALLED_STEPS] = 0 if shrink > 0.0 or at_stop else counts[STALLED_STEPS] + 1
+        if counts[STALLED_STEPS] > 50 * (n + width) or not _pivot(
+            program, now, basis, work, entrant, leaver
+        ):
             return BROKEN, points
 
         if at_stop or (course.trace and advanced):
@@ -110,9 +127,10 @@ def walk_lambda(
             side = free_side(program, now, basis, work, origin, n, none)
             set_scaled(log.coef[points], 1.0, now.coef)
             log.coef[points, 0] += 0.5 * interval_width(program, now, side, n)
-            log.lam[points], log.violation[points] = new_lam, violation
-            log.breakpoints[points] = counts[1]
-            counts[0] += at_stop
+            log.lam[points] = new_lam
+            log.violation[points] = violation
+            log.breakpoints[points] = counts[BREAKPOINTS_PASSED]
+            counts[STOPS_PASSED] += at_stop
             points += 1
     return PAUSED, points
 
@@ -140,7 +158,8 @@ def _slopes(program: Program, now: Solution, basis: Basis, work: Work, course: C
 def _closing_rates(program: Program, now: Solution, basis: Basis, work: Work) -> None:
     """Set ``coords`` to each member's rate of approach to the bound that it meets first."""
     for slot in range(basis.size[0]):
-        case, rate = basis.members[slot], work.dual_slope[slot]
+        case = basis.members[slot]
+        rate = work.dual_slope[slot]
         if program.X[case, 0] == 0.0:  # its bounds come to meet it, and at λ = 0 they meet at 0
             rate += program.hi[case] if now.dual[case] + rate > 0.0 else program.lo[case]
         work.coords[slot] = rate
@@ -176,7 +195,8 @@ def _fit_block(
     leaving = basis.members[leaver] if leaver >= 0 else -1
     step, entrant = residual_block(program, now, work, len(now.side), limit, leaving, by_index)
     if free != 0.0:
-        slack, floor = residual_slack(program, now), slope_floor(program, work.coef_slope)
+        slack = residual_slack(program, now)
+        floor = slope_floor(program, work.coef_slope)
         overtaken = _far_end_kink(program, now, work.residual_slope, free, slack, floor)
         if overtaken < step:
             return overtaken, -1
@@ -188,7 +208,8 @@ def _far_end_kink(
     program: Program, now: Solution, slope: Floats, side: float, slack: float, floor: float
 ) -> float:
     """The step at which another case takes over the far end of the intercept's interval."""
-    width, rate = abs(interval_width(program, now, side, len(slope))), -math.inf
+    width = abs(interval_width(program, now, side, len(slope)))
+    rate = -math.inf
     for case in range(len(slope)):
         if (
             now.side[case] * program.XT[0, case] == side

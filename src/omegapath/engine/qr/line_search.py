@@ -47,7 +47,8 @@ class Kinks(NamedTuple):
 @compiled
 def collect_kinks(program: Program, now: Solution, work: Work, kinks: Kinks, lam: float) -> int:
     """List the cases that cross zero before the smooth minimum at ``1 / lam``."""
-    floor, found = slope_floor(program, work.coef_slope), 0
+    floor = slope_floor(program, work.coef_slope)
+    found = 0
     for case in range(len(now.side)):
         rate = -now.side[case] * work.residual_slope[case]
         gap = max(now.side[case] * now.residual[case], 0.0)
@@ -55,7 +56,8 @@ def collect_kinks(program: Program, now: Solution, work: Work, kinks: Kinks, lam
         found += (rate > floor) & (rate > lam * (gap + TIE_NOISE * work.residual_size[case]))
     for index in range(found):
         case = kinks.case[index]
-        rate, gap = abs(work.residual_slope[case]), now.side[case] * now.residual[case]
+        rate = abs(work.residual_slope[case])
+        gap = now.side[case] * now.residual[case]
         kinks.at[index] = gap / rate if gap > 0.0 else -rate / kinks.depth[case]
         kinks.jump[index] = rate * (program.hi[case] - program.lo[case])
     return found
@@ -67,7 +69,8 @@ def find_minimum(kinks: Kinks, found: int, descent: float, curvature: float) -> 
 
     Returns their number and the minimum's position, which is the next kink's if it lies there.
     """
-    low, high = 0, found
+    low = 0
+    high = found
     while low < high:
         pivot, passed = _partition(kinks, low, high)
         remaining = descent - passed - curvature * max(kinks.at[pivot], 0.0)
@@ -103,8 +106,10 @@ def _partition(kinks: Kinks, low: int, high: int) -> tuple[int, float]:
     """Split a range about its middle kink. Returns its new index and the jumps before it."""
     last = high - 1
     _swap(kinks, (low + high) // 2, last)
-    at, case = kinks.at[last], kinks.case[last]
-    store, passed = low, 0.0
+    at = kinks.at[last]
+    case = kinks.case[last]
+    store = low
+    passed = 0.0
     for index in range(low, last):
         if kinks.at[index] < at or (kinks.at[index] == at and kinks.case[index] < case):
             passed += kinks.jump[index]

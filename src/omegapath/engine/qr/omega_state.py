@@ -41,19 +41,23 @@ class Walker(NamedTuple):
 @inlined
 def scale_bounds(program: Program, start: Start, case: int, keep: float, omega: float) -> None:
     share = omega + (1.0 - omega) * keep
-    program.lo[case], program.hi[case] = share * start.lo[case], share * start.hi[case]
+    program.lo[case] = share * start.lo[case]
+    program.hi[case] = share * start.hi[case]
 
 
 @compiled
 def restart(walker: Walker, start: Start, changed: Ints) -> None:
     """Undo a deletion, in time proportional to what it touched."""
-    now, source, count = walker.now, start.solution, walker.screen.watched[0]
+    now = walker.now
+    source = start.solution
+    count = walker.screen.watched[0]
     set_scaled(now.coef, 1.0, source.coef)
     set_scaled(now.dual[:count], 1.0, source.dual)
     set_scaled(now.side[:count], 1.0, source.side)
     set_scaled(now.residual[:count], 1.0, source.residual)
     for case in changed:
-        now.dual[case], now.side[case] = source.dual[case], source.side[case]
+        now.dual[case] = source.dual[case]
+        now.side[case] = source.side[case]
         scale_bounds(walker.program, start, case, 1.0, 1.0)
     walker.screen.watched[0] = walker.screen.first_watched
     copy_basis(walker.basis, start.basis)
@@ -62,7 +66,9 @@ def restart(walker: Walker, start: Start, changed: Ints) -> None:
 @inlined
 def push_slopes(walker: Walker, case: int, sign: float) -> bool:
     """Set the slopes for a unit change in a case's dual. Returns whether the fit moves."""
-    program, basis, work = walker.program, walker.basis, walker.work
+    program = walker.program
+    basis = walker.basis
+    work = walker.work
     room = basis.size[0] < len(basis.members)  # a full basis pins the fit
     row = program.X[case]
     for j in range(len(row)):

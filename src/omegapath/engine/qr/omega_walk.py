@@ -4,7 +4,14 @@ import math
 from typing import NamedTuple
 
 from omegapath.engine.core.arrays import Ints
-from omegapath.engine.core.deletions import Deletions, Log, count_breakpoint, is_jump
+from omegapath.engine.core.deletions import (
+    CHECKED,
+    FAILED,
+    Deletions,
+    Log,
+    count_breakpoint,
+    is_jump,
+)
 from omegapath.engine.core.ratio import (
     dual_block,
     move_duals,
@@ -44,16 +51,18 @@ def walk_deletions(
 ) -> int:
     """Run deletions until the log is full. Returns the first deletion that is still to do."""
     for deletion in range(first, last):
-        logged, done = log.points[0], True
+        logged = log.points[0]
+        done = True
         cases = deletions.cases[deletions.offsets[deletion] : deletions.offsets[deletion + 1]]
         log.breakpoints[deletion] = 0
         for index in range(len(cases)):
-            keep, one = deletions.keep[deletions.offsets[deletion] + index], cases[index:][:1]
-            done = done and _lower_weight(walker, start, log, deletion, one, keep)
+            keep = deletions.keep[deletions.offsets[deletion] + index]
+            pushed = cases[index : index + 1]
+            done = done and _lower_weight(walker, start, log, deletion, pushed, keep)
         if done:
             log_certified(walker, log, deletion, 0.0, cases, True)
         else:
-            log_point(walker, log, deletion, 0.0, 0.0, math.inf)
+            log_point(walker, log, deletion, 0.0, 0.0, FAILED, 0.0)
         restart(walker, start, cases)
         if log.points[0] > len(log.deletion):
             log.points[0] = logged
@@ -66,10 +75,14 @@ def _lower_weight(
     walker: Walker, start: Start, log: Log, deletion: int, pushed: Ints, keep: float
 ) -> bool:
     """Shrink the bounds of the one case in ``pushed``. Returns False if the walk breaks down."""
-    program, now, basis, case = walker.program, walker.now, walker.basis, pushed[0]
+    program = walker.program
+    now = walker.now
+    basis = walker.basis
+    case = pushed[0]
     side = now.side[case] if now.side[case] != 0.0 else math.copysign(1.0, now.dual[case])
     full_bound = start.hi[case] if side > 0.0 else start.lo[case]
-    target, span = keep * full_bound, (1.0 - keep) * abs(full_bound)
+    target = keep * full_bound
+    span = (1.0 - keep) * abs(full_bound)
     remaining = max(side * (now.dual[case] - target), 0.0)
 
     # Nothing moves until the shrinking bound meets the dual.
@@ -87,7 +100,8 @@ def _lower_weight(
     now.side[case] = side if keep > 0.0 else 0.0
 
     # From here the bound pushes the dual. While the basis is empty, the intercept jumps instead.
-    exit_side, stalled = side, 0
+    exit_side = side
+    stalled = 0
     slope_wanted = log.trace and omega > 1.0 - RAMP_RESOLUTION
     for _ in range(50 * (len(program.y) + len(now.coef))):
         jumping = basis.size[0] == 0
@@ -105,7 +119,8 @@ def _lower_weight(
                 log.leverage[deletion] = -side * dot(program.X[case], walker.work.coef_slope)
                 slope_wanted = False
             remaining -= event.step
-            now.dual[case], omega = target + side * remaining, min(remaining / span, omega)
+            now.dual[case] = target + side * remaining
+            omega = min(remaining / span, omega)
             counted = count_breakpoint(walker.rules, log, deletion, omega, counted)
 
         # A certificate needs a basis, so the point is logged after an entry and before an exit.
@@ -125,10 +140,14 @@ def _lower_weight(
 @inlined
 def _take_step(walker: Walker, case: int, side: float, remaining: float, by_index: bool) -> _Event:
     """Move the fit and the members' duals up to the next event."""
-    now, basis, work = walker.now, walker.basis, walker.work
+    now = walker.now
+    basis = walker.basis
+    work = walker.work
     if basis.size[0] == 0:
         jump_slopes(walker.program, work, side, walker.screen.watched[0])
-        step, leaver, moving = math.inf, -1, True
+        step = math.inf
+        leaver = -1
+        moving = True
     else:
         moving = push_slopes(walker, case, -side)
         step, leaver = dual_block(
@@ -149,7 +168,9 @@ def _take_step(walker: Walker, case: int, side: float, remaining: float, by_inde
 @inlined
 def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) -> tuple[float, int]:
     """The ratio test on residuals, over as many cases as the step it finds could reach."""
-    program, now, work = walker.program, walker.now, walker.work
+    program = walker.program
+    now = walker.now
+    work = walker.work
     leaving = walker.basis.members[leaver] if leaver >= 0 else -1
     while True:
         count = walker.screen.watched[0]
@@ -161,8 +182,8 @@ def _watched_block(walker: Walker, limit: float, leaver: int, by_index: bool) ->
 @compiled
 def _log_flat_start(walker: Walker, log: Log, deletion: int, omega: float) -> None:
     """Log the full-data fit from ω = 1 down to ``omega``, then the end of its interval."""
-    log_point(walker, log, deletion, 1.0, walker.rules.shift, 0.0)
+    log_point(walker, log, deletion, 1.0, walker.rules.shift, CHECKED, 0.0)
     if omega < 1.0:
-        log_point(walker, log, deletion, omega, walker.rules.shift, 0.0)
+        log_point(walker, log, deletion, omega, walker.rules.shift, CHECKED, 0.0)
     if walker.rules.shift != 0.0:
-        log_point(walker, log, deletion, omega, 0.0, 0.0)
+        log_point(walker, log, deletion, omega, 0.0, CHECKED, 0.0)

@@ -31,7 +31,8 @@ def widen_for_step(
     program: Program, now: Solution, work: Work, screen: Screen, step: float
 ) -> bool:
     """Watch more cases if a step along ``coef_slope`` might reach one. Returns whether it did."""
-    count, n = screen.watched[0], len(program.y)
+    count = screen.watched[0]
+    n = len(program.y)
     if count == n:
         return False
     shift = work.edge

@@ -23,13 +23,16 @@ from omegapath.engine.numba.lanes import LANES
 # The rows of a walk's ``now``. The first five are an item's state.
 OUTPUT = 0
 SIDE = 1  # +1 with the dual at hi, -1 at lo, 0 for a member
-LO, HI = 2, 3
-UNIT = 4  # the scale of its residual, relative to a case's; infinite if it has no kink
+LO = 2
+HI = 3
+UNIT = 4  # the scale of its residual, relative to a case's; NO_KINK for one that never blocks
 SLOPE = 5  # of the output
 PUSH = 6  # what that slope would be with nothing swept
 FORCE, GAP, ENTRIES, COLUMN, OTHER_COLUMN, WEIGHT = range(7, 13)  # scratch
-N_STATE, _N_ROWS = 5, 13
-IDLE = (0.0, 1.0, 0.0, 0.0, np.inf)  # the state of an item that never blocks
+N_STATE = 5
+_N_ROWS = 13
+NO_KINK = np.inf  # on this scale any residual is negligible, so the ratio test needs no branch
+IDLE = (0.0, 1.0, 0.0, 0.0, NO_KINK)  # the state of an item that never blocks
 
 # The entries of a walk's ``tally``.
 SWEPT, SWEEPS_LEFT, MEMBERS, MEMBER_CASES = range(4)
@@ -103,6 +106,7 @@ class Walk(NamedTuple):
         """No more items can be swept at once than two bases hold."""
         n_items = tableau.n_items
         room = padded(min(tableau.most_sweeps, n_items, 2 * n_columns + 2) + 1)
-        now, inverse = aligned(_N_ROWS, n_items + room), aligned(room, room)
+        now = aligned(_N_ROWS, n_items + room)
+        inverse = aligned(room, room)
         indices = np.empty((3, n_items + room), np.int64)
         return cls(now, indices[0], indices[1], inverse, indices[2], np.zeros(4, np.int64))

@@ -1,10 +1,9 @@
 """The KKT check of ``qr.certificate`` for many points at once, from two matrix products."""
 
-import math
 from typing import NamedTuple
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.engine.core.deletions import Deletions, Log
+from omegapath.engine.core.deletions import CHECKED, FAILED, UNCHECKED, Deletions, Log
 from omegapath.engine.numba.jit import compiled, entry, inlined, record
 from omegapath.engine.numba.lanes import (
     LANES,
@@ -44,31 +43,44 @@ def certify_points(
     fitted: Floats,
     pull: Floats,
 ) -> None:
-    """Fill in the violations, given ``coef @ Xᵀ`` and ``dual @ X`` over the tableau's cases.
+    """Check each point, given ``coef @ Xᵀ`` and ``dual @ X`` over the tableau's cases.
 
     ``log.coef`` has every column here. The caller checks that the other cases keep their sides.
     """
-    program, lo, hi = start.program, watched.lo, watched.hi
+    program = start.program
+    lo = watched.lo
+    hi = watched.hi
     for point in range(len(fitted)):
-        deletion, omega, force = log.deletion[point], log.omega[point], pull[point]
+        deletion = log.deletion[point]
+        omega = log.omega[point]
+        force = pull[point]
         _add(force, 1.0, watched.other_pull)
         for index in range(deletions.offsets[deletion], deletions.offsets[deletion + 1]):
-            case, share = deletions.cases[index], omega + (1.0 - omega) * deletions.keep[index]
+            case = deletions.cases[index]
+            share = omega + (1.0 - omega) * deletions.keep[index]
             item = start.item_of[case]
             if item < len(lo):
-                lo[item], hi[item] = share * program.lo[case], share * program.hi[case]
+                lo[item] = share * program.lo[case]
+                hi[item] = share * program.hi[case]
             else:
                 _add(force, (share - 1.0) * start.dual[case], program.X[case])
-        is_end = log.violation[point] >= 0.0
-        violation = _violation(
-            start, watched, log.coef[point], log.dual[point], fitted[point], force, is_end
+        log.violation[point], is_sound = _violation(
+            start,
+            watched,
+            log.coef[point],
+            log.dual[point],
+            fitted[point],
+            force,
+            log.is_end[point],
         )
-        log.violation[point] = violation if log.violation[point] < math.inf else math.inf
+        if log.status[point] == UNCHECKED:
+            log.status[point] = CHECKED if is_sound else FAILED
         for index in range(deletions.offsets[deletion], deletions.offsets[deletion + 1]):
             case = deletions.cases[index]
             item = start.item_of[case]
             if item < len(lo):
-                lo[item], hi[item] = program.lo[case], program.hi[case]
+                lo[item] = program.lo[case]
+                hi[item] = program.hi[case]
 
 
 @inlined
@@ -86,29 +98,32 @@ def _violation(
     fitted: Floats,
     pull: Floats,
     is_end: bool,
-) -> float:
-    """A bound on the KKT violation; infinite if the duality gap is too large."""
+) -> tuple[float, bool]:
+    """A bound on the KKT violation, and whether the gap is small and the optimum the shortest."""
     rules = start.rules
-    is_limit, n_ridged = is_end and rules.is_limit, float(len(coef) - is_end * rules.n_unpenalised)
+    is_limit = is_end and rules.is_limit
+    n_ridged = float(len(coef) - (rules.n_unpenalised if is_end else 0))
     masses = gaps = outside = objective = violations = spread(0.0)
     for first in range(0, len(dual), LANES):
         masses = masses + abs(load_part(dual, first))
-    mass, size = total(masses) + watched.other_mass + TINY, start.program.y_size + abs(coef[0])
+    mass = total(masses) + watched.other_mass + TINY
+    size = start.program.y_size + abs(coef[0])
     for first in range(0, len(dual), LANES):
-        theta, residual = (
-            load_part(dual, first),
-            load_part(watched.y, first) - load_part(fitted, first),
-        )
-        lo, hi = load_part(watched.lo, first), load_part(watched.hi, first)
+        theta = load_part(dual, first)
+        residual = load_part(watched.y, first) - load_part(fitted, first)
+        lo = load_part(watched.lo, first)
+        hi = load_part(watched.hi, first)
         misplaced = abs(theta - where(residual > 0.0, hi, lo))  # from where its residual puts it
         objective = objective + residual * theta
         gaps = gaps + abs(residual) * misplaced
         outside = outside + maximum(maximum(theta - hi, lo - theta), 0.0)
-        apart, misplaced = abs(residual) * (1.0 / size), misplaced * (1.0 / mass)
+        apart = abs(residual) * (1.0 / size)
+        misplaced = misplaced * (1.0 / mass)
         violations = maximum(violations, where(apart > misplaced, misplaced, apart))
     violations = maximum(violations, 2.0 * total(outside) / (mass + watched.hi[0] - watched.lo[0]))
     for first in range(0, len(coef), LANES):
-        beta, l1 = load_part(coef, first), load_part(watched.l1, first)
+        beta = load_part(coef, first)
+        l1 = load_part(watched.l1, first)
         ridge = where(count_from(first) > 0.0, (0.0 if is_limit else rules.lam) * beta, 0.0)
         ridge = where(n_ridged > count_from(first), ridge, 0.0)
         force = load_part(pull, first) - ridge
@@ -120,6 +135,6 @@ def _violation(
         if is_limit:  # a shorter β may use a column that is on its bound
             is_fixed = load_part(watched.is_item, first) == 0.0
             if largest(where(is_fixed, error + 0.1 * TIED_COLUMN * l1, 0.0)) > 0.0:
-                return math.inf
+                return largest(violations), False
     allowed = min(rules.allowed_gap, watched.least_gap + 1e-9 * total(objective))
-    return largest(violations) if total(gaps) <= allowed else math.inf  # any NaN reaches the gap
+    return largest(violations), total(gaps) <= allowed  # a NaN anywhere fails this test

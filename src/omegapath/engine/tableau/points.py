@@ -11,6 +11,7 @@ from omegapath.engine.tableau.layout import (
     HI,
     LO,
     MEMBERS,
+    NO_KINK,
     OUTPUT,
     PUSH,
     SIDE,
@@ -29,7 +30,8 @@ from omegapath.engine.tolerances import EPS, LEAK
 @inlined
 def remove_stand_ins(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
     """As ``qr.omega_log`` does at an end point. Returns False to give the deletion up."""
-    rules, last = start.rules, len(start.columns)
+    rules = start.rules
+    last = len(start.columns)
     for first in (last - rules.n_unpenalised, 0 if rules.is_limit else last):
         if first == last:
             continue
@@ -68,17 +70,22 @@ def _move(tableau: Tableau, walk: Walk, for_duals: float, for_fit: float) -> Non
 
 @inlined
 def _leads_to_limit(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
-    now, n_slots = walk.now, tableau.n_items + walk.tally[SWEPT]
-    largest, moved = least_change(start.program, start.rules), 0.0
+    now = walk.now
+    n_slots = tableau.n_items + walk.tally[SWEPT]
+    largest = least_change(start.program, start.rules)
+    moved = 0.0
     for slot in range(n_slots):
         largest = max(largest, abs(now[SLOPE, slot]) * (now[SIDE, slot] == 0.0))
     for slot in range(n_slots):
-        dual, change = -now[OUTPUT, slot], -now[SLOPE, slot]
-        lo, hi = now[LO, slot], now[HI, slot]
+        dual = -now[OUTPUT, slot]
+        change = -now[SLOPE, slot]
+        lo = now[LO, slot]
+        hi = now[HI, slot]
         if now[SIDE, slot] == 0.0 and spoils_limit(dual, change, largest, lo, hi):
             return False
     for column in range(len(start.columns)):
-        slot, size = walk.slot_of[tableau.n_cases + column], start.program.column_size
+        slot = walk.slot_of[tableau.n_cases + column]
+        size = start.program.column_size
         moved += abs(now[SLOPE, slot] * now[SIDE, slot]) * size[start.columns[column]]
     return moved <= LEAK * tableau.y_size
 
@@ -86,11 +93,17 @@ def _leads_to_limit(tableau: Tableau, start: TableauStart, walk: Walk) -> bool:
 @compiled
 def interval_width(tableau: Tableau, walk: Walk, dual_sum: float, dual_mass: float) -> float:
     """As in ``engine.qr.intercept``, from the change in the duals' sum if members go to a bound."""
-    now, rounding, width = walk.now, 8.0 * EPS * dual_mass, math.inf
+    now = walk.now
+    rounding = 8.0 * EPS * dual_mass
+    width = math.inf
     at_lo = at_hi = dual_sum
     for item in range(tableau.n_cases - 1, -1, -1):
-        slot, before = walk.slot_of[item], dual_at(tableau.start, item)
-        lo, hi, side, dual = now[LO, slot], now[HI, slot], now[SIDE, slot], dual_at(now, slot)
+        slot = walk.slot_of[item]
+        before = dual_at(tableau.start, item)
+        lo = now[LO, slot]
+        hi = now[HI, slot]
+        side = now[SIDE, slot]
+        dual = dual_at(now, slot)
         if min(dual - lo, hi - dual) > 1e-9 * dual_mass:
             return 0.0  # this member alone holds the intercept
         at_lo += (hi if side > 0.0 else lo) - before
@@ -107,18 +120,34 @@ def interval_width(tableau: Tableau, walk: Walk, dual_sum: float, dual_mass: flo
 
 @compiled
 def log_point(
-    tableau: Tableau, walk: Walk, log: Log, deletion: int, omega: float, shift: float, is_end: bool
+    tableau: Tableau,
+    walk: Walk,
+    log: Log,
+    deletion: int,
+    omega: float,
+    shift: float,
+    is_end: bool,
+    status: int,
 ) -> None:
-    """Until it is certified, a point's violation holds half its intercept's interval, or -1."""
-    point, now, n_cases = log.points[0], walk.now, tableau.n_cases
+    """Log the present fit and duals, with a shift of the intercept."""
+    point = log.points[0]
+    now = walk.now
+    n_cases = tableau.n_cases
     log.points[0] += 1
     if point >= len(log.deletion):
         return
-    log.deletion[point], log.omega[point] = deletion, omega
-    log.violation[point] = abs(shift) if is_end else -1.0
-    coef, dual, rounding = log.coef[point], log.dual[point], 10.0 * tie_slack(tableau, now)
+    log.deletion[point] = deletion
+    log.omega[point] = omega
+    log.status[point] = status
+    log.is_end[point] = is_end
+    log.half_interval[point] = abs(shift) if is_end else 0.0
+    coef = log.coef[point]
+    dual = log.dual[point]
+    rounding = 10.0 * tie_slack(tableau, now)
     for first in range(0, n_cases, LANES):
-        lo, hi, side = load(now, LO, first), load(now, HI, first), load(now, SIDE, first)
+        lo = load(now, LO, first)
+        hi = load(now, HI, first)
+        side = load(now, SIDE, first)
         duals = where(side == 0.0, -load(now, OUTPUT, first), side * math.inf)
         store_part(dual, first, where(duals > hi, hi, maximum(lo, duals)))
     for item in walk.swept[: walk.tally[SWEPT]]:
@@ -128,7 +157,8 @@ def log_point(
         store_part(coef, first, load_part(now[OUTPUT], n_cases + first))
     for item in range(n_cases, tableau.n_blocking):  # those with a kink can be held at zero
         slot = walk.slot_of[item]
-        output, unit = now[OUTPUT, slot], now[UNIT, slot]
-        is_zero = (-now[SIDE, slot] * output <= rounding * unit) & (unit < math.inf)
+        output = now[OUTPUT, slot]
+        unit = now[UNIT, slot]
+        is_zero = (-now[SIDE, slot] * output <= rounding * unit) & (unit != NO_KINK)
         coef[item - n_cases] = 0.0 if is_zero else output
-    coef[tableau.intercept - n_cases] += shift if shift - shift == 0.0 else 0.0
+    coef[tableau.intercept - n_cases] += shift

@@ -35,16 +35,23 @@ def take_step(
     tableau: Tableau, walk: Walk, is_pinned: bool, floor: float, limit: float
 ) -> tuple[float, int]:
     """Move the outputs along their slopes to the next event. Returns its step and item, or -1."""
-    now, n_items, slack = walk.now, tableau.n_items, tie_slack(tableau, walk.now)
+    now = walk.now
+    n_items = tableau.n_items
+    slack = tie_slack(tableau, walk.now)
     low, high = member_range(tableau) if is_pinned else (0, tableau.n_blocking)
-    first, end, fastest, found = low, n_items + walk.tally[SWEPT], spread(0.0), spread(0.0)
+    first = low
+    end = n_items + walk.tally[SWEPT]
+    fastest = spread(0.0)
+    found = spread(0.0)
     while first < end:
         speeds = _approach(now, first, slack, floor, first + LANES > tableau.first_member)
         found = where(speeds > fastest, count_from(first), found)
         fastest = maximum(speeds, fastest)
         first = _next_block(first, high, n_items)
     speed = largest(fastest)
-    slot, step, item = int(largest(where(fastest == speed, found, 0.0))), limit, -1
+    slot = int(largest(where(fastest == speed, found, 0.0)))
+    step = limit
+    item = -1
     if 1.0 / speed < limit:
         step = now[GAP, slot] / abs(now[SLOPE, slot])
         item = slot if slot < n_items else walk.swept[slot - n_items]
@@ -62,7 +69,9 @@ def tie_slack(tableau: Tableau, now: Floats) -> float:
 
 @inlined
 def dual_at(now: Floats, slot: int) -> float:
-    lo, hi, side = now[LO, slot], now[HI, slot], now[SIDE, slot]
+    lo = now[LO, slot]
+    hi = now[HI, slot]
+    side = now[SIDE, slot]
     dual = -now[OUTPUT, slot] if side == 0.0 else side * math.inf
     return hi if dual > hi else lo if dual < lo else dual
 
@@ -70,11 +79,18 @@ def dual_at(now: Floats, slot: int) -> float:
 @inlined
 def _approach(now: Floats, first: int, slack: float, floor: float, has_members: bool) -> Floats:
     """Each item's rate of approach to its kink or its bound, over its distance and its slack."""
-    output, side, slope = load(now, OUTPUT, first), load(now, SIDE, first), load(now, SLOPE, first)
-    closing, unit = side * slope, load(now, UNIT, first)
-    gap, rate, spare = -side * output, where(closing > floor * unit, closing, 0.0), slack * unit
+    output = load(now, OUTPUT, first)
+    side = load(now, SIDE, first)
+    slope = load(now, SLOPE, first)
+    closing = side * slope
+    unit = load(now, UNIT, first)
+    gap = -side * output
+    rate = where(closing > floor * unit, closing, 0.0)
+    spare = slack * unit
     if has_members:
-        is_member, lo, hi = side == 0.0, load(now, LO, first), load(now, HI, first)
+        is_member = side == 0.0
+        lo = load(now, LO, first)
+        hi = load(now, HI, first)
         gap = where(is_member, where(slope > 0.0, -lo - output, hi + output), gap)
         rate = where(is_member, abs(slope), rate)
         spare = where(is_member, TABLEAU_DUAL_NOISE * (hi - lo) + TINY, spare)

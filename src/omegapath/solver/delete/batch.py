@@ -6,24 +6,22 @@ from typing import Any, Self
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.core.deletions import Deletions, Log
+from omegapath.engine.core.arrays import Flags, Floats, Ints
+from omegapath.engine.core.deletions import CHECKED, FAILED, OUTGROWN, Deletions, Log
 from omegapath.runtime.threads import check_cancelled
 
-_PER_POINT = ("omega", "coef", "violation")
+_PER_POINT = ("omega", "coef", "status", "violation")
 _PER_DELETION = ("breakpoints", "n_members", "leverage", "first_slope")
 
 
 @dataclass
 class Batch:
-    """The points of ``engine.core.deletions.Log``, by deletion and then by falling ω.
-
-    A violation of NaN marks a point beyond the reach of its tableau.
-    """
+    """The points of ``engine.core.deletions.Log``, by deletion and then by falling ω."""
 
     deletion: Ints
     omega: Floats
     coef: Floats
+    status: Ints
     violation: Floats
     breakpoints: Ints
     n_members: Ints
@@ -32,9 +30,16 @@ class Batch:
     n_repaired: int = 0
 
     @classmethod
-    def unsolved(cls, size: int, width: int, violation: float = np.inf) -> Self:
-        points = np.arange(size), np.zeros(size), np.zeros((size, width)), np.full(size, violation)
-        return cls(*points, *_summaries(size, width))
+    def unsolved(cls, size: int, width: int, status: int = FAILED) -> Self:
+        """One empty point for each deletion."""
+        return cls(
+            deletion=np.arange(size),
+            omega=np.zeros(size),
+            coef=np.zeros((size, width)),
+            status=np.full(size, status),
+            violation=np.zeros(size),
+            **_summaries(size, width),
+        )
 
     @classmethod
     def joined(cls, singles: Sequence[Self]) -> Self:
@@ -51,16 +56,21 @@ class Batch:
         """Each deletion's last point."""
         return np.searchsorted(self.deletion, np.arange(len(self.breakpoints)), side="right") - 1
 
+    def is_certified(self, tolerance: float) -> Flags:
+        """For each point."""
+        return (self.status == CHECKED) & (self.violation <= tolerance)
+
     def failed(self, tolerance: float) -> Ints:
-        return _distinct(self.deletion[~(self.violation <= tolerance)])
+        """The deletions with a point that is not certified."""
+        return _distinct(self.deletion[~self.is_certified(tolerance)])
 
     def outgrown(self) -> Ints:
         """The deletions that reached a case or a column outside their tableau."""
-        return _distinct(self.deletion[np.isnan(self.violation)])
+        return _distinct(self.deletion[self.status == OUTGROWN])
 
     def certified_start(self, tolerance: float) -> int:
         """How many points come before the first that failed."""
-        return int(np.argmin(np.append(self.violation <= tolerance, False)))
+        return int(np.argmin(np.append(self.is_certified(tolerance), False)))
 
     def only(self, deletions: Ints) -> Self:
         """The results of some deletions, in increasing order."""
@@ -98,9 +108,14 @@ def _distinct(ordered: Ints) -> Ints:
     return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
 
 
-def _summaries(size: int, width: int) -> list[Any]:
-    counts = np.zeros(size, np.int64)
-    return [counts, counts.copy(), np.zeros(size), np.zeros((size, width))]
+def _summaries(size: int, width: int) -> dict[str, Any]:
+    """Room for what is kept of each deletion."""
+    return {
+        "breakpoints": np.zeros(size, np.int64),
+        "n_members": np.zeros(size, np.int64),
+        "leverage": np.zeros(size),
+        "first_slope": np.zeros((size, width)),
+    }
 
 
 def run_walks(
@@ -120,13 +135,25 @@ def run_walks(
     capacity = capacity if trace else min(capacity, deletions.size)
     while done < deletions.size:
         check_cancelled()
-        numbers, (omega, violation) = np.empty(capacity, np.int64), np.empty((2, capacity))
-        logged = np.empty((capacity, n_logged)), np.empty((capacity, n_duals))
-        log = Log(numbers, omega, *logged, violation, np.zeros(1, np.int64), trace, *summaries)
+        log = Log(
+            deletion=np.empty(capacity, np.int64),
+            omega=np.empty(capacity),
+            coef=np.empty((capacity, n_logged)),
+            dual=np.empty((capacity, n_duals)),
+            status=np.empty(capacity, np.int64),
+            violation=np.empty(capacity),
+            is_end=np.empty(capacity, bool),
+            half_interval=np.empty(capacity),
+            points=np.zeros(1, np.int64),
+            trace=trace,
+            **summaries,
+        )
         done, coef = walk(log, done)
-        count = len(coef)
-        parts.append((numbers[:count], omega[:count], coef, violation[:count]))
-        if count < capacity // 2:  # the next deletion alone would not fit
+        used = slice(len(coef))
+        parts.append(
+            (log.deletion[used], log.omega[used], coef, log.status[used], log.violation[used])
+        )
+        if len(coef) < capacity // 2:  # the next deletion alone would not fit
             capacity *= 2
     points: Any = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-    return Batch(*[*points, *summaries])
+    return Batch(*points, **summaries)

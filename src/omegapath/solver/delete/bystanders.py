@@ -23,12 +23,13 @@ class Bystanders:
 
     def first_crossed(self, coefs: Floats, only_parked: bool) -> Ints:
         """The bystanders that the straight lines from the full fit to some others meet first."""
-        order, reach = self._ranking[:2]
-        first = int(reach.searchsorted(np.inf)) if only_parked else self._count
+        order = self._ranking.order
+        first = len(order) - self._ranking.n_parked if only_parked else self._count
         coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
         last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
         rows, crossed = self._signed(first, last), [order[:0]]
-        rows[-1] += (noise := 10 * CROSSING_NOISE * self._program.y_size)
+        noise = 10 * CROSSING_NOISE * self._program.y_size
+        rows[-1] += noise
         rows /= np.abs(self._solution.residual[order[first:last]]) + noise
         for some in np.array_split(_with_response(coefs), 1 + len(coefs) // 16):
             if (overshoot := some @ rows).size:
@@ -42,16 +43,19 @@ class Bystanders:
         needed = self._within_reach(coefs, margins)
         sizes = self._program.y_size + np.abs(coefs[:, 0])
         fits = _with_response(coefs)
-        while len(points := points[needed[points] > first]):
+        points = points[needed[points] > first]
+        while len(points):
             check_cancelled()
             last = min(first + max(first // 2, 128), first + 1024, n)
-            if (rows := self._blocks.get(first)) is None:
-                rows = self._blocks[first] = self._signed(first, last)
+            if first not in self._blocks:
+                self._blocks[first] = self._signed(first, last)
+            rows = self._blocks[first]
             step = _BLOCK_CELLS // (last - first)
             for some in (points[at : at + step] for at in range(0, len(points), step)):
                 farthest = (rows.T @ fits[some].T).max(axis=0) + margins[some]
                 crossed[some] = np.maximum(crossed[some], farthest / sizes[some])
-            points, first = points[crossed[points] < 1e-9], last
+            first = last
+            points = points[(crossed[points] < 1e-9) & (needed[points] > first)]
         return crossed
 
     def _within_reach(self, coefs: Floats, margins: Floats) -> Ints:

@@ -20,15 +20,20 @@ class Ranking(NamedTuple):
     whitening: Floats = _NO_ROWS
     tie_gauge: Floats = _NO_ROWS
     n_urgent: int = 0  # the promoted and the ties, which follow the members
+    n_parked: int = 0  # the ties that no walk watches, which come last
     promoted: Ints = np.empty(0, np.int64)  # cases that are known to be crossed
 
     def promoting(self, cases: Ints) -> Self:
         """With some more cases right after the members."""
         is_moved = np.isin(self.order, cases) & (self.reach > 0)
-        places = np.argsort(reach := np.where(is_moved, 0.0, self.reach), kind="stable")
+        reach = np.where(is_moved, 0.0, self.reach)
+        places = np.argsort(reach, kind="stable")
+        n_parked = self.n_parked - int(is_moved[len(reach) - self.n_parked :].sum())
         n_urgent, promoted = self.n_urgent + int(is_moved.sum()), np.append(self.promoted, cases)
         order, reach = self.order[places], reach[places]
-        return self._replace(order=order, reach=reach, n_urgent=n_urgent, promoted=promoted)
+        return self._replace(
+            order=order, reach=reach, n_urgent=n_urgent, n_parked=n_parked, promoted=promoted
+        )
 
 
 class CaseOrder(NamedTuple):
@@ -56,12 +61,12 @@ def rank_by_reach(
     reach[members] = 0.0
     kept = 32 + 4 * width if is_whitened and parks else n
     parked = _surplus_ties(program, solution, kept)
-    reach[parked] = np.inf
+    reach[parked] = np.inf  # the tie gauge vouches for them instead
     order = np.argsort(reach)
     whitening = geometry.whitening if is_whitened else _NO_ROWS
     gauge = _tie_gauge(program, parked) if len(parked) else _NO_ROWS
     n_ties = np.count_nonzero(solution.side[solution.residual == 0]) - len(parked)
-    return Ranking(order, reach[order], whitening, gauge, int(n_ties))
+    return Ranking(order, reach[order], whitening, gauge, int(n_ties), len(parked))
 
 
 def in_order(program: Program, solution: Solution, basis: Basis, ranking: Ranking) -> CaseOrder:

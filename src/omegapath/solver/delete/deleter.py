@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.core.arrays import Flags, Floats, Ints
+from omegapath.engine.core.deletions import FAILED, Deletions
 from omegapath.engine.tolerances import ON_PATH, RAMP_RESOLUTION, RESOLUTION, TABLEAU_TOLERANCE
 from omegapath.solver import plan
 from omegapath.solver.certified import CertificationError
@@ -53,51 +53,72 @@ class Deleter:
         """One point for each deletion."""
         sizes = deletions.offsets[1:] - deletions.offsets[:-1]
         total, pulls = self._refitter.pulls(deletions)
-        if (is_cheap := plan.current.are_walked(self._state.program, sizes, total)).all():
-            batch = self._walk(deletions, False, pulls)
+        is_cheap = plan.current.are_walked(self._state.program, sizes, total)
+        if is_cheap.all():
+            batch = self._walk(deletions, False, pulls, is_cheap)
         else:
             batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
             # A case with a rare level has a large pull, but may go only a short way.
-            if len(walked := np.flatnonzero(is_cheap | (sizes == 1))):
-                pulls = np.where(is_cheap, pulls, np.nan)[walked]  # NaN: on the first tableau only
-                batch.replace(walked, self._walk(deletions.only(walked), False, pulls))
-        if len(failed := batch.failed(self._tolerance)):
+            walked = np.flatnonzero(is_cheap | (sizes == 1))
+            if len(walked):
+                walks = self._walk(deletions.only(walked), False, pulls[walked], is_cheap[walked])
+                batch.replace(walked, walks)
+        failed = batch.failed(self._tolerance)
+        if len(failed):
             refits = self._refitter.run(deletions.only(failed))
-            refits.breakpoints, batch.n_repaired = batch.breakpoints[failed], is_cheap[failed].sum()
+            refits.breakpoints = batch.breakpoints[failed]
+            batch.n_repaired = is_cheap[failed].sum()
             batch.replace(failed, refits)
         return batch
 
     def paths(self, deletions: Deletions) -> Batch:
         """Every breakpoint of each deletion, and its end."""
-        batch = self._walk(deletions, True, self._refitter.pulls(deletions)[1])
-        if len(blurred := np.unique(batch.deletion[(blur := self._blur(deletions, batch)) > 1.0])):
-            batch.violation[np.isin(batch.deletion, blurred)] = np.inf
-            with suppress(CertificationError):
-                if (fainter := 100.0 * blur.max() * self._fainter) < _FAINTEST:
-                    sharper = Deleter(self._state, self._optimum, self._lam, len(blurred), fainter)
-                    batch.replace(blurred, again := sharper.paths(deletions.only(blurred)))
-                    batch.n_repaired = again.n_repaired
-        if len(failed := batch.failed(self._tolerance)):
+        pulls = self._refitter.pulls(deletions)[1]
+        batch = self._walk(deletions, True, pulls, np.ones(deletions.size, bool))
+        self._sharpen(deletions, batch)
+        failed = batch.failed(self._tolerance)
+        if len(failed):
             plan.took("retrace", len(failed))
             by_refits = partial(retrace, self._state, self._optimum, self._lam)
             _one_by_one(by_refits, deletions, batch, failed)
             batch.n_repaired += len(failed)
         return batch
 
-    def _walk(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
-        walkers, failed = self._walkers, np.arange(deletions.size)
+    def _sharpen(self, deletions: Deletions, batch: Batch) -> None:
+        """Walk the paths that a stand-in has blurred again, with a fainter one."""
+        blur = self._blur(deletions, batch)
+        blurred = np.unique(batch.deletion[blur > 1.0])
+        if not len(blurred):
+            return
+        batch.status[np.isin(batch.deletion, blurred)] = FAILED
+        fainter = 100.0 * blur.max() * self._fainter
+        if fainter >= _FAINTEST:
+            return
+        with suppress(CertificationError):
+            sharper = Deleter(self._state, self._optimum, self._lam, len(blurred), fainter)
+            again = sharper.paths(deletions.only(blurred))
+            batch.replace(blurred, again)
+            batch.n_repaired = again.n_repaired
+
+    def _walk(self, deletions: Deletions, trace: bool, pulls: Floats, may_escalate: Flags) -> Batch:
+        """A deletion that may not escalate gets one try, on the first tableau."""
+        walkers = self._walkers
         if walkers.tableaus:
-            batch = walkers.by_tableaus(deletions, trace, pulls)
+            batch = walkers.by_tableaus(deletions, trace, pulls, may_escalate)
             failed = batch.failed(self._tableau_tolerance)
             plan.took("tableau", deletions.size - len(failed))
-            if trace and (n_long := len(failed)):
+            if trace and len(failed):
+                n_long = len(failed)
                 _one_by_one(self._in_stages, deletions, batch, failed)
                 failed = batch.failed(self._tableau_tolerance)
                 plan.took("stage", n_long - len(failed))
         else:
             batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
-        if len(failed) and walkers.has_qr_updates and len(failed := failed[pulls[failed] >= 0]):
-            batch.replace(failed, again := walkers.by_qr_updates(deletions.only(failed), trace))
+            failed = np.arange(deletions.size)
+        failed = failed[may_escalate[failed]]
+        if len(failed) and walkers.has_qr_updates:
+            again = walkers.by_qr_updates(deletions.only(failed), trace)
+            batch.replace(failed, again)
             plan.took("qr", len(failed) - len(again.failed(self._tolerance)))
         return batch
 
@@ -114,7 +135,9 @@ class Deleter:
             if not rest.tableaus:
                 break
             keep = deletion.keep / (omega + (1.0 - omega) * deletion.keep)
-            stage = rest.by_tableaus(deletion._replace(keep=keep), True, np.zeros(1))
+            stage = rest.by_tableaus(
+                deletion._replace(keep=keep), True, np.zeros(1), np.ones(1, bool)
+            )
             stage.omega *= omega
             path.continue_with(good, stage)
             before, good = good, path.certified_start(self._tableau_tolerance)
@@ -128,17 +151,19 @@ class Deleter:
         state, blur = self._state, np.zeros(len(batch.omega))
         if self.resolution == RESOLUTION:
             return blur
-        is_sound, program = batch.violation <= self._tolerance, state.program
-        coefs = np.where(is_sound[:, None], batch.coef, np.nan)
+        program = state.program
+        is_sound = batch.is_certified(self._tolerance)
+        coefs = np.where(is_sound[:, None], batch.coef, 0.0)
         unit = np.median((program.hi - program.lo)[program.lo < program.hi])
         if state.core.is_limit:  # the true path is level between its jumps
             moves = np.abs(np.diff(coefs, axis=0)) @ program.column_size
             weights = (program.hi - program.lo)[deletions.cases][batch.deletion[1:]]
-            falls = -np.diff(batch.omega) * (np.diff(batch.deletion) == 0)
+            is_stretch = (np.diff(batch.deletion) == 0) & is_sound[1:] & is_sound[:-1]
+            falls = np.where(is_stretch, -np.diff(batch.omega), 0.0)
             blur[1:] = (moves > ON_PATH * program.y_size) * falls * np.maximum(weights / unit, 1.0)
         if isinstance(state, UnpenalisedState):
             forces = state.core.lam * np.abs(coefs) / state.scale**2 / program.column_size / unit
-            blur = np.fmax(blur, forces[:, -state.penalty.n_unpenalised :].max(axis=1))
+            blur = np.maximum(blur, forces[:, -state.penalty.n_unpenalised :].max(axis=1))
         return blur / RAMP_RESOLUTION
 
 

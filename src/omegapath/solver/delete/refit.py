@@ -10,7 +10,7 @@ from threading import Lock
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Solution
-from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.core.deletions import CHECKED, OUTGROWN, Deletions
 from omegapath.engine.tolerances import CROSSING_NOISE
 from omegapath.solver import plan
 from omegapath.solver.certified import CertificationError
@@ -32,10 +32,10 @@ class Refitter:
         """Each deletion's pull, where an ordinary case's is 1: in all, and on balance."""
         program, cases = self._state.program, deletions.cases
         if not plan.current.is_long(program):  # no choice rests on them
-            return (ones := np.ones(deletions.size)), ones
+            return np.ones(deletions.size), np.ones(deletions.size)
         (n, width), lengths = program.X.shape, self._state.geometry.row_lengths[cases]
         removed = np.abs(self._optimum.dual[cases]) * (1.0 - deletions.keep)
-        each = lengths * (n / width) ** 0.5 * removed / (0.5 * total_weight(program) / n)
+        each = lengths * (n / width) ** 0.5 * removed / (0.5 * self._total_weight / n)
         total, squares = np.add.reduceat([each, each**2], deletions.offsets[:-1], axis=1)
         return total, np.sqrt(squares)
 
@@ -48,14 +48,15 @@ class Refitter:
             count = int(needs.min())
             while plan.current.fits_in_band(state.program, count):
                 is_near = (needs <= 1.5 * count) & (sizes <= count)
-                ready = np.flatnonzero(is_near & ~(batch.violation <= tolerance))
+                ready = np.flatnonzero(is_near & ~batch.is_certified(tolerance))
                 for some in np.array_split(ready, 1 + 2 * sizes[ready].sum() // count):
                     with suppress(CertificationError):
                         if len(some):
                             batch.replace(some, self._on_band(deletions.only(some), count))
                 count *= 2
-            plan.took("band refit", int(np.sum(batch.violation <= tolerance)))
-        plan.took("refit", len(rest := batch.failed(tolerance)))
+            plan.took("band refit", int(batch.is_certified(tolerance).sum()))
+        rest = batch.failed(tolerance)
+        plan.took("refit", len(rest))
         for deletion in rest.tolist():
             self._refit(state, deletions, deletion, batch)
         return batch
@@ -65,6 +66,7 @@ class Refitter:
         state.core.is_near = start is not self._state  # a band needs no band of its own
         optimum = solve(state, self._lam, self._gap)
         batch.coef[deletion], batch.violation[deletion] = optimum.coef, optimum.violation
+        batch.status[deletion] = CHECKED
         batch.n_members[deletion] = len(state.members)
 
     def _on_band(self, deletions: Deletions, count: int) -> Batch:
@@ -86,12 +88,18 @@ class Refitter:
         residuals = band.y - batch.coef @ band.X.T
         is_held = (residuals[:, -2:] * [1.0, -1.0]).min(axis=1) > program.y_size
         gone = np.repeat(np.arange(local.size), np.diff(local.offsets)), local.cases
-        residuals[gone] = np.where(local.keep, residuals[gone], np.inf)
-        margins = np.abs(residuals).min(axis=1)  # half of the intercept's interval
+        is_kept = np.ones(residuals.shape, bool)
+        is_kept[gone] = local.keep > 0
+        # The nearest residual is half of the intercept's interval.
+        margins = np.abs(residuals).min(axis=1, where=is_kept, initial=np.inf)
         bystanders = Bystanders(program, solution, ranking, count)
         crossed = bystanders.crossings(batch.coef, margins, np.flatnonzero(is_held))
-        batch.violation[~(is_held & (crossed <= 10 * CROSSING_NOISE))] = np.inf
+        batch.status[~(is_held & (crossed <= 10 * CROSSING_NOISE))] = OUTGROWN
         return batch
+
+    @cached_property
+    def _total_weight(self) -> float:
+        return total_weight(self._state.program)
 
     @cached_property
     def _gap(self) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Program
-from omegapath.engine.core.deletions import Deletions
+from omegapath.engine.core.deletions import CHECKED, Deletions
 from omegapath.engine.tolerances import EPS, RAMP_RESOLUTION, STRAIGHT_BY_REFITS
 from omegapath.solver.certified import uncertified
 from omegapath.solver.delete.batch import Batch
@@ -27,7 +27,7 @@ class _Point(NamedTuple):
 
 def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked: Batch) -> Batch:
     """The certified points of its walk, with refits in each gap until every stretch is straight."""
-    is_good = walked.violation <= state.geometry.tolerance
+    is_good = walked.is_certified(state.geometry.tolerance)
     points = list(map(_Point, walked.omega, walked.coef, walked.violation))
     program, gap = state.program, allowed_gap(state.program, full)
 
@@ -64,7 +64,7 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
             if len(path) > 1 and is_straight(path[-2], path[-1], ahead[-1]):
                 path.pop()
             path.append(ahead.pop())
-        raise uncertified(lam, np.inf)
+        raise uncertified(lam)
 
     path = [] if is_good[0] else [_Point(1.0, full.coef, full.violation)]
     for index in np.flatnonzero(is_good):
@@ -74,8 +74,14 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
         path += bridge(path[-1], refit(0.0))
     omega, coef, violation = map(np.array, zip(*path, strict=True))
     walked.breakpoints[0] = np.count_nonzero(np.diff(omega) < -RAMP_RESOLUTION) - 1
-    zeros = np.zeros(len(path), np.int64)
-    return replace(walked, deletion=zeros, omega=omega, coef=coef, violation=violation)
+    return replace(
+        walked,
+        deletion=np.zeros(len(path), np.int64),
+        omega=omega,
+        coef=coef,
+        status=np.full(len(path), CHECKED),
+        violation=violation,
+    )
 
 
 def _is_as_good(program: Program, penalty: Penalty, lam: float, coef: Floats, best: Floats) -> bool:

@@ -10,6 +10,7 @@ from omegapath.engine.tableau.layout import (
     IDLE,
     LO,
     N_STATE,
+    NO_KINK,
     OUTPUT,
     SIDE,
     UNIT,
@@ -49,7 +50,7 @@ def build_tableau(
         items, l1 = start[:, n_cases:end], vertex.l1[columns]
         items[SIDE], items[LO], items[HI] = vertex.column_side[columns], -l1, l1
         items[OUTPUT] = np.where(items[SIDE], items[OUTPUT], vertex.pull[columns])
-        items[UNIT] = np.where(l1, 1.0 / sizes[columns], np.inf)
+        items[UNIT] = np.where(l1, 1.0 / sizes[columns], NO_KINK)
 
     groups = n_items, n_cases - size, n_cases, intercept, end if vertex.has_l1 else n_cases
     least = float(1e-20 * sizes[1:].min(initial=1.0) ** 2 / rules.lam)

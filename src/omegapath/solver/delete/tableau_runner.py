@@ -4,8 +4,8 @@ import numpy as np
 import scipy
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.core.deletions import Deletions, Log, Rules
-from omegapath.engine.tableau.layout import HI, LO, UNIT, TableauStart, Walk
+from omegapath.engine.core.deletions import CHECKED, FAILED, OUTGROWN, Deletions, Log, Rules
+from omegapath.engine.tableau.layout import HI, LO, NO_KINK, UNIT, TableauStart, Walk
 from omegapath.engine.tableau.point_check import Watched, certify_points
 from omegapath.engine.tableau.walk import walk_tableau
 from omegapath.engine.tolerances import LEAST_GAP, OUTSIDE_SHARE, TABLEAU_TOLERANCE
@@ -48,7 +48,7 @@ class TableauRunner:
             other_mass = OUTSIDE_SHARE * vertex.mass
         if rules.is_limit:  # the duals may all be zero, and then only their bounds give a scale
             items = self._tableau.start
-            widths = (items[HI] - items[LO]) * np.where(items[UNIT] < np.inf, items[UNIT], 0.0)
+            widths = (items[HI] - items[LO]) * np.where(items[UNIT] != NO_KINK, items[UNIT], 0.0)
             other_mass += float(widths[widths > 0].min())
         is_item[columns] = 1.0
         least_gap = rules.allowed_gap if self.bystanders else LEAST_GAP * rules.allowed_gap
@@ -65,7 +65,7 @@ class TableauRunner:
 
         def walk(log: Log, first: int) -> tuple[int, Floats]:
             done = walk_tableau(tableau, self._start, arrays, deletions, log, first)
-            margins.append(np.maximum(log.violation[: log.points[0]], 0.0))
+            margins.append(log.half_interval[: log.points[0]])
             return done, self._certify(watched, deletions, log)
 
         shape = len(self._vertex.l1), n_columns, tableau.n_cases
@@ -73,12 +73,10 @@ class TableauRunner:
             batch = run_walks(walk, deletions, trace, *shape, max(512, _LOG_CELLS // n_items))
             if self.bystanders:
                 # A point that failed is looked at too: it may have run off for want of a case.
-                halves = np.where(
-                    batch.violation <= TABLEAU_TOLERANCE, np.concatenate(margins), 0.0
-                )
+                halves = np.where(batch.status == CHECKED, np.concatenate(margins), 0.0)
                 crossed = self.bystanders.crossings(batch.coef, halves, np.arange(len(halves)))
                 np.maximum(batch.violation, crossed, out=batch.violation)
-                batch.violation[crossed > TABLEAU_TOLERANCE] = np.nan
+                batch.status[~(crossed <= TABLEAU_TOLERANCE)] = OUTGROWN
         return batch
 
     def _pull(self, duals: Floats) -> Floats:
@@ -92,14 +90,16 @@ class TableauRunner:
         return pull + scipy.sparse.csr_array(changes) @ self._rows
 
     def _certify(self, watched: Watched, deletions: Deletions, log: Log) -> Floats:
-        """Fill in the log's violations, and return its coefficients on every column."""
+        """Check the log's points, and return its coefficients on every column."""
         count = log.points[0]
-        coef, violation = log.coef[:count], log.violation[:count]
+        coef = log.coef[:count]
         fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
         if self._is_narrow:
             coef = np.zeros(pull.shape)
             coef[:, self._start.columns] = log.coef[:count]
             log = log._replace(coef=coef)
         certify_points(self._start, watched, deletions, log, fitted, pull)
-        violation[violation > TABLEAU_TOLERANCE] = np.nan if self._lacks_columns else np.inf
+        status = log.status[:count]
+        is_certified = (status == CHECKED) & (log.violation[:count] <= TABLEAU_TOLERANCE)
+        status[~is_certified] = OUTGROWN if self._lacks_columns else FAILED
         return coef

@@ -5,8 +5,8 @@ from threading import Lock
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.engine.core.deletions import Deletions, Rules
+from omegapath.engine.core.arrays import Flags, Floats, Ints
+from omegapath.engine.core.deletions import OUTGROWN, Deletions, Rules
 from omegapath.solver import plan
 from omegapath.solver.delete.batch import Batch
 from omegapath.solver.delete.case_order import Ranking, rank_by_reach, unranked
@@ -41,8 +41,10 @@ class Tableaus:
             self._built[0] = self._build(0, self._ranking.promoting(known))
         runner, count = self._shared(0), plan.current.first_scouts
         while 4 * count < deletions.size:
-            scouts = deletions.only(np.arange(0, deletions.size, deletions.size // count | 1))
-            share = len((batch := runner.run(scouts, False)).outgrown()) / scouts.size
+            spacing = (deletions.size // count) | 1  # odd, so as to miss any period in the rows
+            scouts = deletions.only(np.arange(0, deletions.size, spacing))
+            batch = runner.run(scouts, False)
+            share = len(batch.outgrown()) / scouts.size
             if share < plan.current.lost_scouts[self._has_obstacles]:
                 break
             self._has_obstacles, count = True, 4 * count
@@ -50,36 +52,43 @@ class Tableaus:
         plan.took("obstacles", len(runner.ranking.promoted))
         return runner.ranking.promoted
 
-    def run(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
+    def run(self, deletions: Deletions, trace: bool, pulls: Floats, may_escalate: Flags) -> Batch:
         """Each begins on the tableau that its pull calls for, and goes on to the next if outgrown.
 
-        A pull of NaN keeps a deletion to the first.
+        A deletion that may not escalate is walked on the first tableau alone.
         """
         if len(self._sizes) == 1:
             return self._run_on(0, deletions, trace)
-        counts = len(self._vertex.members), len(self._vertex.active)
-        needs = np.minimum(plan.current.least_cases(*counts, pulls), self._sizes[-1][0])
-        return self._run_from(0, deletions, trace, needs)
+        vertex = self._vertex
+        needs = plan.current.least_cases(len(vertex.members), len(vertex.active), pulls)
+        needs = np.where(may_escalate, np.minimum(needs, self._sizes[-1][0]), 0.0)
+        return self._run_from(0, deletions, trace, needs, may_escalate)
 
-    def _run_from(self, level: int, deletions: Deletions, trace: bool, needs: Floats) -> Batch:
-        near = np.flatnonzero(~(needs > self._sizes[level][0]))
+    def _run_from(
+        self, level: int, deletions: Deletions, trace: bool, needs: Floats, may_escalate: Flags
+    ) -> Batch:
+        near = np.flatnonzero(needs <= self._sizes[level][0])
         if len(near) == deletions.size:
             batch = self._run_on(level, deletions, trace)
         else:
-            batch = Batch.unsolved(deletions.size, len(self._vertex.l1), np.nan)
+            batch = Batch.unsolved(deletions.size, len(self._vertex.l1), OUTGROWN)
             if len(near):
                 batch.replace(near, self._run_on(level, deletions.only(near), trace))
-        if level + 1 < len(self._sizes) and len(lost := batch.outgrown()):
-            lost = lost[~np.isnan(needs[lost])]
-            # If a large tableau helps none of many deletions, the next will not.
-            is_futile = level > 3 and len(lost) == deletions.size == len(near) >= _FEWEST_TO_JUDGE
-            if len(lost) and not is_futile:
-                further = self._run_from(level + 1, deletions.only(lost), trace, needs[lost])
-                batch.replace(lost, further)
+        if level + 1 == len(self._sizes):
+            return batch
+        lost = batch.outgrown()
+        lost = lost[may_escalate[lost]]
+        # If a large tableau helps none of many deletions, the next will not.
+        is_futile = level > 3 and len(lost) == deletions.size == len(near) >= _FEWEST_TO_JUDGE
+        if len(lost) and not is_futile:
+            rest = deletions.only(lost)
+            further = self._run_from(level + 1, rest, trace, needs[lost], may_escalate[lost])
+            batch.replace(lost, further)
         return batch
 
     def _run_on(self, level: int, deletions: Deletions, trace: bool) -> Batch:
-        batch = (runner := self._shared(level)).run(deletions, trace)
+        runner = self._shared(level)
+        batch = runner.run(deletions, trace)
         if level == 0:
             self._watch_crossed(runner, deletions, batch, trace)
         return batch
@@ -89,9 +98,10 @@ class Tableaus:
     ) -> TableauRunner:
         """Walk the outgrown again, with the obstacles or the parked ties that they crossed."""
         for _ in range(_MOST_ROUNDS):
-            if not (runner.bystanders and len(outgrown := batch.outgrown())):
+            outgrown = batch.outgrown()
+            if not runner.bystanders or not len(outgrown):
                 break
-            lost = batch.coef[np.isnan(batch.violation)]
+            lost = batch.coef[batch.status == OUTGROWN]
             lost = lost[:: 1 + len(lost) // _MOST_TRACED]
             crossed = runner.bystanders.first_crossed(lost, only_parked=not self._has_obstacles)
             if not 0 < len(crossed) <= plan.current.most_spare - len(runner.ranking.promoted):
@@ -108,7 +118,8 @@ class Tableaus:
 
     def _build(self, level: int, ranking: Ranking | None = None) -> TableauRunner:
         vertex, (n_cases, n_held) = self._vertex, self._sizes[level]
-        if n_cases == (n := len(vertex.program.y)):
+        n = len(vertex.program.y)
+        if n_cases == n:
             ranking = unranked(vertex.solution, vertex.members)
         else:
             ranking = ranking or self._ranking

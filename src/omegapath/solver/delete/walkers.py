@@ -5,7 +5,7 @@ from threading import Lock
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats
+from omegapath.engine.core.arrays import Flags, Floats
 from omegapath.engine.core.deletions import Deletions, Rules
 from omegapath.engine.tolerances import RAMP_RESOLUTION, RESOLUTION
 from omegapath.solver import plan
@@ -38,9 +38,11 @@ class Walkers:
         self.has_qr_updates = is_narrow and "qr" not in plan.current.without
         self._lock = Lock()
 
-    def by_tableaus(self, deletions: Deletions, trace: bool, pulls: Floats) -> Batch:
+    def by_tableaus(
+        self, deletions: Deletions, trace: bool, pulls: Floats, may_escalate: Flags
+    ) -> Batch:
         assert self.tableaus
-        return self._unscaled(self.tableaus.run(deletions, trace, pulls))
+        return self._unscaled(self.tableaus.run(deletions, trace, pulls, may_escalate))
 
     def by_qr_updates(self, deletions: Deletions, trace: bool) -> Batch:
         with self._lock:

@@ -11,7 +11,7 @@ from omegapath.solver.fit.state import Optimum, RidgeState
 
 
 def descend_to_optimum(state: RidgeState, lam: float) -> Optimum:
-    state.lam, state.is_limit = lam, False
+    state.lam, state.is_limit, state.is_solved = lam, False, True
     for attempt, noise in enumerate(DESCENT_NOISES):
         if attempt >= 2:
             state.basis = basis_from(state.program, state.members)

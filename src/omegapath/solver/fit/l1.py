@@ -71,6 +71,7 @@ class L1State:
         on_fit = self.members if on_fit is None else on_fit
         self.columns = columns
         self.core = RidgeState(with_pseudo_cases(self.program, self.l1, columns))
+        self.core.is_solved = before.is_solved
         self.core.lam, self.core.now.side[:n] = before.lam, before.now.side[:n]
         self._factorise(on_fit[self.program.lo[on_fit] < self.program.hi[on_fit]])
 
@@ -100,7 +101,7 @@ def with_pseudo_cases(program: Program, l1: Floats, columns: Ints) -> Program:
 
 def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
     program, n, bounds = state.program, len(state.program.y), lam * state.l1
-    rounds, repaired, is_cold = 0, False, np.isnan(state.core.lam) and not state.coef.any()
+    rounds, repaired, is_cold = 0, False, not state.core.is_solved and not state.coef.any()
     _admit(state, bounds, may_drop=True)  # the last duals tell who may come next
     while True:
         pseudo = (bounds / program.column_size)[state.columns][state.l1[state.columns] > 0]
@@ -123,7 +124,8 @@ def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
 def _guess(state: L1State, lam: float) -> bool:
     """Move to an interior-point method's guess, if there is one."""
     program, bounds = state.program, lam * state.l1
-    kept = program.on_cases(cases := np.flatnonzero(program.lo < program.hi))
+    cases = np.flatnonzero(program.lo < program.hi)
+    kept = program.on_cases(cases)
     if plan.current.start(program, is_l1=True) != "interior" or not (kept.lo * kept.hi).all():
         return False
     with np.errstate(all="ignore"):

@@ -65,7 +65,7 @@ def least_norm(state: RidgeState, optimum: Optimum, lam: float) -> tuple[Optimum
     try:
         shortest = descend_to_optimum(state, 1.0)
     except CertificationError:
-        raise uncertified(lam, np.inf) from None
+        raise uncertified(lam) from None
     finally:
         state.program = program
     pinned = np.where(at_hi, program.hi, np.where(at_lo, program.lo, dual))

@@ -44,7 +44,7 @@ def _solve_in_double(state: RidgeState, lam: float) -> Optimum:
     """A penalty that rounding would hide is solved as the limit λ → 0."""
     is_faint = lam == 0 or lam <= faint_penalty(state.program)
     if "double" in plan.current.without:
-        raise uncertified(lam, np.inf)
+        raise uncertified(lam)
     start = None if state.is_near else plan.current.start(state.program, is_faint)
     if start == "band":
         approach_by_band(state, 0.0 if is_faint else lam)
@@ -67,6 +67,7 @@ def _adopt(state: RidgeState, exact: ExactSolution, lam: float) -> Optimum:
     now.side[np.setdiff1d(exact.members, state.members)] = 1.0  # dependent to within rounding
     state.lam = max(lam, faint_penalty(program)) or 1.0
     state.is_limit = state.lam != lam
+    state.is_solved = True
     state.set_duals(exact.dual)
     state.work.residual_size[:] = terms = _terms(program, now.coef)
 

@@ -14,6 +14,7 @@ from omegapath.solver.penalty import RIDGE, Penalty
 
 # Compiled routines return to Python after about this many multiplications, so that Ctrl-C is heard.
 WORK_PER_CALL = 2e8
+_CACHED_CELLS = 2**15  # a block of this size stays in the cache
 
 
 class Optimum(NamedTuple):
@@ -26,7 +27,7 @@ class Optimum(NamedTuple):
 
 def transposed(X: Floats) -> Floats:
     """The engine needs a copy, not a view. It is made in blocks that stay cached."""
-    XT, step = np.empty(X.shape[::-1]), 64 + 2**15 // X.shape[1]
+    XT, step = np.empty(X.shape[::-1]), 64 + _CACHED_CELLS // X.shape[1]
     for first in range(0, len(X), step):
         XT[:, first : first + step] = X[first : first + step].T
     return XT
@@ -60,7 +61,9 @@ class RidgeState:
         if not program.XT.flags.c_contiguous:
             program = program._replace(XT=transposed(program.X))
         self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
-        self.lam, self.is_limit = np.nan, False
+        self.is_solved = False  # whether it has been at any optimum yet
+        self.lam = 0.0
+        self.is_limit = False
         self.is_near = False  # whether the next optimum is only a few pivots away
         self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
         self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
@@ -85,6 +88,7 @@ class RidgeState:
         """This solution in other coordinates."""
         other = type(self)(program, self.penalty)
         other.lam, other.is_near, other.now = self.lam, self.is_near, self.now.copy()
+        other.is_solved = self.is_solved
         other.now.coef[:], other.basis = coef, basis_from(program, self.members)
         return other
 
@@ -126,10 +130,14 @@ class RidgeState:
         program = self.program
         self.now.dual[:] = dual
         total = np.abs(dual).sum()
-        for j, column in enumerate(program.XT) if len(dual) > 4096 else [(slice(None), program.XT)]:
-            terms = dual * column
-            self.work.pull[j] = terms.sum(axis=-1)  # summed pairwise
-            self.work.mass[j] = np.abs(terms).sum(axis=-1) + total * program.column_size[j]
+        n_blocks = 1 + program.XT.size // _CACHED_CELLS
+        step = max(len(program.XT) // n_blocks, 1)
+        for first in range(0, len(program.XT), step):
+            columns = slice(first, first + step)
+            terms = dual * program.XT[columns]
+            self.work.pull[columns] = terms.sum(axis=1)  # summed pairwise
+            self.work.mass[columns] = np.abs(terms).sum(axis=1)
+        self.work.mass[:] += total * program.column_size
 
     def remove_rounding(self) -> None:
         """Make the residuals of ties exactly zero."""

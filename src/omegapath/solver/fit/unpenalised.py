@@ -39,7 +39,7 @@ class UnpenalisedState:
         self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
         self.inner, self.scale = penalised_state(program, penalty), np.ones(program.X.shape[1])
         self.fainter = 1.0  # than a stand-in usually is
-        self.scaled_for = np.nan, self.fainter  # the last solve's penalty and faintness
+        self.scaled_for: tuple[float, float] | None = None  # the last penalty and faintness
         self.free = np.r_[0, -penalty.n_unpenalised : 0]  # the columns without a penalty
 
     @property

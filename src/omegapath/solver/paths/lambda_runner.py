@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Program
-from omegapath.engine.qr.lambda_walk import BROKEN, FINISHED, Course, LambdaLog, walk_lambda
+from omegapath.engine.qr.lambda_walk import (
+    BREAKPOINTS_PASSED,
+    BROKEN,
+    FINISHED,
+    STALLED_STEPS,
+    STOPS_PASSED,
+    Course,
+    LambdaLog,
+    walk_lambda,
+)
 from omegapath.engine.tolerances import INFINITESIMAL, RAMP_RESOLUTION, RESOLUTION
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver.certified import uncertified
@@ -90,16 +99,16 @@ def follow_lambda(
             # A walk that keeps breaking is moved on further each time.
             skip = _SHORTEST_SKIP if points > 2 else 4.0 * skip
             widest_skip = max(widest_skip, skip)
-            lam[0] = max(lam[0] / (1.0 + skip), stops[course.counts[0]])
+            lam[0] = max(lam[0] / (1.0 + skip), stops[course.counts[STOPS_PASSED]])
             size, optimum = course.force_size / walk.scale, walk.solve_at(lam[0])
             gap = allowed_gap(program, optimum)
             course = course._replace(allowed_gap=gap, force_size=size * walk.scale)
-            course.counts[2] = 0
-            at_stop = lam[0] == stops[course.counts[0]]
-            course.counts[0] += at_stop
+            course.counts[STALLED_STEPS] = 0
+            at_stop = lam[0] == stops[course.counts[STOPS_PASSED]]
+            course.counts[STOPS_PASSED] += at_stop
             if trace or at_stop:
                 parts.append(_point(lam[0], optimum, course))
-    raise uncertified(lam[0] / walk.ridge, np.inf)
+    raise uncertified(lam[0] / walk.ridge)
 
 
 class _Walk:
@@ -134,4 +143,7 @@ class _Walk:
 
 def _point(lam: float, optimum: Optimum, course: Course) -> list[np.ndarray]:
     """A row for the log, from a solution that descent found."""
-    return [np.array([value]) for value in (lam, optimum.coef, optimum.violation, course.counts[1])]
+    return [
+        np.array([value])
+        for value in (lam, optimum.coef, optimum.violation, course.counts[BREAKPOINTS_PASSED])
+    ]

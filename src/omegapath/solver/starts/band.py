@@ -33,7 +33,7 @@ class _Band(NamedTuple):
 
 def approach_by_band(state: RidgeState, lam: float) -> None:
     """Move the state to the optimum, or near it."""
-    start = None if np.isnan(state.lam) else state.now.coef
+    start = state.now.coef if state.is_solved else None
     guess, band = _find_band(state.program, state.geometry, lam, start)
     if band is None:
         return state.start_at(guess)
