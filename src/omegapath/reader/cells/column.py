@@ -18,6 +18,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from omegapath.reader.cells.date_spellings import is_spelled_date
 from omegapath.reader.cells.numbers import CURRENCY, Number, is_missing, plain, read_number
 from omegapath.reader.table import PADDING, clean
 
@@ -142,7 +143,7 @@ class Column:
             return Kind.NUMBER
         if is_missing(shape):
             return Kind.MISSING if shape else Kind.EMPTY
-        return Kind.TIME if DATE.fullmatch(shape) or DURATION.fullmatch(shape) else Kind.WORD
+        return Kind.TIME if is_date(shape) or DURATION.fullmatch(shape) else Kind.WORD
 
     def amounts(self, mark: str) -> np.ndarray:
         """Return the numbers under this decimal mark, with NaN for every other cell."""
@@ -191,6 +192,10 @@ class Column:
         shaped = np.where(is_digit & ~is_kept, np.uint8(ord("1")), text)
         buffers = [None, offsets, pa.py_buffer(shaped)]
         return _distinct(pa.Array.from_buffers(pa.string(), len(cells), buffers, 0, cells.offset))
+
+
+def is_date(cell: str) -> bool:
+    return bool(DATE.fullmatch(cell)) or is_spelled_date(cell)
 
 
 def cleaned(cells: pa.StringArray) -> pa.StringArray:

@@ -3,17 +3,24 @@
 import datetime
 import re
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from omegapath.reader.cells.column import DATE, DURATION, Column
+from omegapath.reader.cells.column import DURATION, Column, is_date
+from omegapath.reader.cells.date_spellings import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    iso_in_form,
+    iso_of_spelled,
+)
 
 # The word "date", as in "sale date" or "SaleDate" but not in "update" or "sales to date".
 _DATE_NAME = re.compile(r"(?i:(?<![a-z])(?<!to.)date(?![a-z]))|(?<=[a-z])(?<!To)Date$")
 _MONTH_NAME = re.compile(r"(?i)month|period|yyyymm|^ym$")
-_YEAR, _MONTH, _DAY = r"(?:19|20)\d\d", "(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
+_YEAR = r"(?:19|20)\d\d"
+_MONTH = "(?:0[1-9]|1[0-2])"
+_DAY = r"(?:0[1-9]|[12]\d|3[01])"
 _COMPACT_DATE = re.compile(rf"({_YEAR}{_MONTH}{_DAY}|99991231)((?:[0-2]\d)(?:[0-5]\d){{1,2}})?")
 _COMPACT_MONTH = re.compile(_YEAR + _MONTH)
 _YEAR_FIRST = re.compile(rf"\d\d{_MONTH}{_DAY}")
@@ -25,54 +32,75 @@ _FEWEST_VALUES = 5
 
 
 def is_dates(column: Column) -> bool:
-    written = np.count_nonzero(column.where(DATE.fullmatch))
+    written = np.count_nonzero(column.where(is_date))
     return bool(2 * written > column.present.sum()) or _is_serial(column) or _is_compact(column)
 
 
 def is_packed(column: Column) -> bool:
     """Tell digits such as 911202, which are dates in some order but do not say which."""
-    cells = ["0" * (len(cell) % 2) + cell for cell in _digits(column, 5, 6, 7, 8)]
+    # A spreadsheet drops the leading zero.
+    cells = [f"0{cell}" if len(cell) % 2 else cell for cell in _digits(column, 5, 6, 7, 8)]
     # Any narrow range, such as 41000 to 42999, can pass for a month, a day and a year.
     forms = [_YEAR_FIRST, _YEAR_LAST] if len({cell[:2] for cell in cells}) > 2 else [_YEAR_FIRST]
     return len(cells) >= _FEWEST_VALUES and any(all(map(form.fullmatch, cells)) for form in forms)
 
 
 def days(column: Column) -> np.ndarray:
-    """Return the dates that are written year first, or as a spreadsheet's day counts; else NaN."""
+    """Return the dates that can be read in only one way, with NaN for every other cell.
+
+    They are written year first, or name their month, or are a spreadsheet's day counts. Day and
+    month may come in either order if just one of the orders reads the whole column.
+    """
     if _is_serial(column):
         return _serial_days(column)
+    read = _unambiguous_days(column)
+    # Beside cells that a spreadsheet took for dates, perhaps in the wrong order, nothing is sure.
+    if np.isnan(read).all():
+        day_first, month_first = _days_in_both_orders(column)
+        fitting = [
+            each for each in (day_first, month_first) if not np.isnan(each[column.present]).any()
+        ]
+        if len(fitting) == 1:
+            return fitting[0]
+    return read
+
+
+def days_however_written(column: Column) -> np.ndarray:
+    """Return `days` of a column that is known to hold dates, each of which is read if it can be."""
+    day_first, month_first = _days_in_both_orders(column)
+    needs_day_first = ~np.isnan(day_first) & np.isnan(month_first)
+    needs_month_first = np.isnan(day_first) & ~np.isnan(month_first)
+    if needs_day_first.any() != needs_month_first.any():
+        settled = day_first if needs_day_first.any() else month_first
+    else:
+        is_sure = needs_day_first | needs_month_first | (day_first == month_first)
+        settled = np.where(is_sure, np.fmin(day_first, month_first), np.nan)
+    read = np.fmin(_serial_days(column), _unambiguous_days(column))
+    return np.where(np.isnan(read), settled, read)
+
+
+def _unambiguous_days(column: Column) -> np.ndarray:
     cells, places = column.distinct
-    texts = pd.Series([*map(_expanded, cells)], dtype=object)
-    parsed = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
+    return _parsed([iso_of_spelled(cell) or _expanded(cell) for cell in cells])[places]
+
+
+def _days_in_both_orders(column: Column) -> tuple[np.ndarray, np.ndarray]:
+    cells, places = column.distinct
+    day_first = _parsed([iso_in_form(DAY_FIRST, cell) for cell in cells])
+    month_first = _parsed([iso_in_form(MONTH_FIRST, cell) for cell in cells])
+    return day_first[places], month_first[places]
+
+
+def _parsed(texts: list[str]) -> np.ndarray:
+    """Return dates in ISO 8601 as days, and NaN for any other text."""
+    parsed = pd.to_datetime(
+        pd.Series(texts, dtype=object), format="ISO8601", errors="coerce", utc=True
+    )
     dates = parsed.dt.tz_localize(None).to_numpy("datetime64[us]", copy=True)
     for place in np.flatnonzero(np.isnat(dates)):  # pandas 2 ends in the year 2262
         with suppress(ValueError):
             dates[place] = datetime.datetime.fromisoformat(texts[place]).replace(tzinfo=None)
-    return ((dates - _EPOCH) / np.timedelta64(1, "D"))[places]
-
-
-def days_however_written(column: Column) -> np.ndarray:
-    """Return `days` of a column that is known to hold dates, which leaves less in doubt.
-
-    Day and month may come in either order, if the column's other cells settle it.
-    """
-    first, second = (column.each(partial(_day_of, order)) for order in ("%d %m %Y", "%m %d %Y"))
-    only_first, only_second = np.isnan(second) > np.isnan(first), np.isnan(first) > np.isnan(second)
-    settled = np.where(only_first | only_second | (first == second), np.fmin(first, second), np.nan)
-    if only_first.any() != only_second.any():
-        settled = first if only_first.any() else second
-    read = np.fmin(_serial_days(column), days(column))
-    return np.where(np.isnan(read), settled, read)
-
-
-def _day_of(order: str, cell: str) -> float:
-    words = re.sub(r"[-/., ]+", " ", cell)
-    for form in (order, "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"):
-        for clock in ("", " %H:%M", " %H:%M:%S") if ":" in cell else ("",):
-            with suppress(ValueError):
-                moment = datetime.datetime.strptime(words, form + clock)
-                return float((np.datetime64(moment) - _EPOCH) / np.timedelta64(1, "D"))
-    return np.nan
+    return (dates - _EPOCH) / np.timedelta64(1, "D")
 
 
 def is_durations(column: Column) -> bool:
@@ -88,7 +116,8 @@ def has_seconds(column: Column) -> bool:
 
 def seconds_of(cell: str) -> float:
     """Return h:mm:ss in seconds, and a:bb as 60a + b; NaN for any other cell."""
-    if not (parts := DURATION.fullmatch(cell)):
+    parts = DURATION.fullmatch(cell)
+    if parts is None:
         return np.nan
     sign, whole_days, first, second, third = parts.groups()
     clock = 60 * float(first) + float(second)
@@ -119,7 +148,8 @@ def _digits(column: Column, *lengths: int) -> set[str]:
 
 def _is_compact(column: Column) -> bool:
     """Tell dates such as 20240131 from amounts, of which few are valid dates."""
-    if not (cells := _digits(column, 6, 8, 12, 14)):
+    cells = _digits(column, 6, 8, 12, 14)
+    if not cells:
         return False
     if all(map(_COMPACT_DATE.fullmatch, cells)):
         return True
@@ -129,6 +159,7 @@ def _is_compact(column: Column) -> bool:
 
 
 def _expanded(cell: str) -> str:
+    """Return digits such as 202401 or 202401311200 in ISO 8601, and any other cell as it is."""
     digits = cell.removesuffix(".0")
     if not digits.isdigit():
         return cell

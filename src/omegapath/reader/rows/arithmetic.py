@@ -36,7 +36,7 @@ class Quantity:
         self._last_place = _last_places(self._sorted[:: len(self._sorted) // 1000 + 1]).min()
 
     @cached_property
-    def _resolution(self) -> float:
+    def resolution(self) -> float:
         """The step between possible values: 50 in a column of doses 50, 100, 250."""
         values = np.unique(self._sorted[:: len(self._sorted) // 100_000 + 1])
         gaps, step = np.diff(values), self._last_place
@@ -56,7 +56,7 @@ class Quantity:
         """Return the surprise that these rows are so near the target; NaN if they are not."""
         values, ranked = self.values[rows], self._sorted
         error = np.abs(values - target)
-        width = np.maximum(error, np.maximum(self._resolution / 2, 1e-12 * np.abs(values)))
+        width = np.maximum(error, np.maximum(self.resolution / 2, 1e-12 * np.abs(values)))
         rank = np.searchsorted(ranked, values)
         above = ranked[np.minimum(rank + _NEIGHBOURS, len(ranked) - 1)]
         reach = np.maximum(width, (above - ranked[np.clip(rank - _NEIGHBOURS, 0, None)]) / 2)
@@ -88,7 +88,7 @@ class Quantity:
         as_mean = self.bits(claims.rows, total / count, slack)
         # Nor is it a surprise to be near the mean of rows that hardly differ.
         spread = over_parts(np.abs(np.diff(parts, prepend=0)), first=1) / np.sqrt(count)
-        error = np.maximum(np.abs(self.values[claims.rows] - total / count), self._resolution / 2)
+        error = np.maximum(np.abs(self.values[claims.rows] - total / count), self.resolution / 2)
         as_mean = np.minimum(as_mean, np.log2(np.fmax(spread / error, 1)))
         # The centre point of a designed experiment, or the middle of a sequence, is a mean.
         is_centre = np.abs(total / count - (self._sorted[0] + self._sorted[-1]) / 2) <= slack / 100

@@ -7,6 +7,7 @@ import numpy as np
 
 from omegapath.reader.cells.column import Kind
 from omegapath.reader.cells.values import Values
+from omegapath.reader.rows.facts import count_facts
 from omegapath.reader.table import Dialect, Table, key
 
 _RULE = re.compile(r"[-=_+:|*~\u2500-\u257f ]{3,}|")
@@ -43,6 +44,7 @@ class _Rows:
         for column, own in zip(table.columns, kinds.T, strict=True):
             is_mark = column.where(_MARK.fullmatch) | ~values.known(column).present
             own[is_mark & is_full & (own == Kind.WORD)] = Kind.MISSING
+        self._kinds = kinds
         counts = (kinds[kept] == Kind.NUMBER).sum(axis=0)
         self._numeric = 2 * counts >= (kinds[kept] > Kind.MISSING).sum(axis=0)
         self._numeric &= counts > counts.max() / 10  # not the overflow of a long note
@@ -70,6 +72,11 @@ class _Rows:
         return _those(rows, lambda row: _COMMENT.match(self._label(row)))
 
     def descriptions(self, rows: np.ndarray) -> np.ndarray:
+        """Return the first rows, if they say something of each column and not of a case."""
+        facts = count_facts(self._columns, self._kinds, rows)
+        return np.concatenate([rows[:facts], self._units(rows[facts:])])
+
+    def _units(self, rows: np.ndarray) -> np.ndarray:
         """Return the first rows that have words, and no number, above the numbers."""
         is_wordy = (self._numbers[rows] == 0) & (self._words[rows] > 0)
         if self._numeric.sum() < 2:  # one word among numbers is a mistake to report

@@ -13,6 +13,7 @@ from omegapath.reader.cells.column import Kind
 from omegapath.reader.cells.values import Values
 from omegapath.reader.rows.arithmetic import Claims, Quantity, running_sums, weigh, weigh_statistics
 from omegapath.reader.rows.looks import Looks
+from omegapath.reader.rows.rough_totals import find_rough_totals
 from omegapath.reader.table import Dialect, Table, listing
 
 # The bits that a row needs beyond the cost of searching, by the number of ways that it stands out.
@@ -45,6 +46,8 @@ def find_totals(table: Table, known_name: str, dialect: Dialect) -> np.ndarray:
     search = _Search(quantities, bool(response), looks, protected)
     with np.errstate(all="ignore"):
         search.run()
+        rough = find_rough_totals(quantities, looks.labels, np.flatnonzero(~search.found))
+    search.doubtful[rough] = True
     if len(rows := table.rows[search.found]):
         table.notices.append(
             f"Skipped totals or averages of other rows: row {listing(rows.tolist())}. "
