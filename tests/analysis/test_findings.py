@@ -10,19 +10,20 @@ from scipy.optimize import linprog
 from statsmodels.datasets import engel
 
 import omegapath as op
-from omegapath.analysis import effects, output, plain_warnings, resources
-from omegapath.analysis.assessment import assess
+from omegapath.analysis import csv_writer, plain_warnings, resources
 from omegapath.engine.numba.cached import Cached
-from omegapath.formula.coding import Coding
+from omegapath.method.selection.selector import Tuning
 from omegapath.models import tau_curves
+from omegapath.models.assessment import assess
 from omegapath.models.design import Design
-from omegapath.models.tuning import Tuning
+from omegapath.models.interface import Workings
 from omegapath.problem.precision import warn_of_lost_digits
+from omegapath.problem.spec import Spec
 from omegapath.runtime import compile_cache
 
 
 def model_of(X, y, groups=None):
-    return Design(X, y, None, groups, {"kernel": "linear", "l1_ratio": 0.0}, 1)
+    return Design(X, y, None, groups, Spec())
 
 
 def test_engel(analyze):
@@ -90,23 +91,13 @@ def test_pseudo_r2_holds_the_constant_out_too():
     assert score == pytest.approx(1 - np.abs(y - held_out).sum() / np.abs(y - constant).sum())
 
 
-def test_a_thin_tail_takes_the_wider_interval():
-    random = np.random.default_rng(3)
-    X, y = random.normal(size=(60, 3)), random.normal(size=60)
-    table = effects.infer(model_of(X, y), Coding([], [], np.zeros(3), np.ones(3)), 0.9)
-    errors = [method(X, y, 0.9).standard_errors for method in (op.sandwich, op.bootstrap)]
-    np.testing.assert_allclose(table["standard_error"], np.max(errors, axis=0))
-    assert list(table["method"] == "bootstrap") == list(errors[1] > errors[0])
-
-
 def test_slopes_by_the_path_and_by_fits_agree(monkeypatch):
-    random = np.random.default_rng(0)
-    model = model_of(random.normal(size=(20, 30)), random.normal(size=20))
-    arguments = model, Coding([], [], np.zeros(30), np.full(30, 2.0)), [0.5], 5.0
-    by_path = tau_curves.tau_curves(*arguments).slopes
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(20, 31))).add_prefix("x")
+    model = op.regression("x0 ~ .", table, lam=5.0)
+    by_path = Workings(model).tau_curves().slopes
     monkeypatch.setattr(tau_curves, "_MOST_PATH_CASES", 0)
-    np.testing.assert_allclose(by_path, tau_curves.tau_curves(*arguments).slopes, atol=1e-9)
-    np.testing.assert_allclose(by_path[9], op.fit(model.X, model.y, lam=5.0).coef / 2, atol=1e-9)
+    np.testing.assert_allclose(by_path, Workings(model).tau_curves().slopes, atol=1e-9)
+    np.testing.assert_allclose(by_path[9], model.coef[0.5][1:], atol=1e-9)
 
 
 def test_lost_precision_is_told_in_plain_words(analyze):
@@ -168,7 +159,7 @@ def test_csv_files_read_back():
             "text": ['a "b"', "c,d", "e\nf", "g\rh"],
         }
     )
-    read = pd.read_csv(io.BytesIO(output.as_csv(table)))
+    read = pd.read_csv(io.BytesIO(csv_writer.as_csv(table)))
     pd.testing.assert_frame_equal(read, table, rtol=1e-15, atol=0)
 
 

@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import reference
 
 from omegapath.analysis.dataset import load_dataset
 from omegapath.analysis.run import analyze as run_analysis
-from omegapath.analysis.run import new_rows
+from omegapath.analysis.run import read_new as read_new_file
 from omegapath.analysis.settings import Settings
 from omegapath.reader.table import TableError
 
@@ -25,7 +26,10 @@ def read_new(save):
         settings = Settings(table=save(fitted), response=response, standardize=False, **options)
         settings = replace(settings, predict=save(new, "new"))
         dataset = load_dataset(settings)
-        return new_rows(settings, dataset), dataset
+        new = read_new_file(settings, dataset)
+        X = dataset.coding.apply(new.rows.cells)[new.rows.is_usable]
+        rows = {"row": new.rows.index, "reason": new.rows.reasons, "note": new.table.looks}
+        return SimpleNamespace(X=X, rows=pd.DataFrame(rows)), dataset
 
     return read_new
 

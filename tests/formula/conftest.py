@@ -18,7 +18,7 @@ class Coded(NamedTuple):
 def _coded(text, table, standardize=False):
     """Code a complete table by a formula, with no fit."""
     formula = Formula.parse(text).with_constants(table)
-    products = formula.bound(str, lambda: list(table)).expanded(needs_intercept=False)
+    products = formula.bound(str, lambda: list(table)).expanded()
     cells = {}
     features = []
     for name in products.columns:

@@ -136,7 +136,6 @@ def test_any_name_and_any_level_is_only_text(workers, tmp_path, monkeypatch):
         ("wage ~ years school", "is not a formula"),
         ("wage ~ log(years", "bracket is not closed"),
         ("wage ~ years | region", r"cannot have '\|'"),
-        ("wage ~ years - 1", "always has an intercept"),
         ("years + school", "needs a response"),
         ("wage + w ~ years", "must be one variable"),
         ("log(wage) ~ years + wage", "'wage' is the response"),

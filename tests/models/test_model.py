@@ -65,8 +65,20 @@ def test_hypotheses_in_words(workers, hypothesis, rows, values):
 
 def test_a_category_goes_by_its_column_or_as_it_was_written(workers):
     model = op.regression("wage ~ C(grade, ref=2) + school", workers)
-    found = {model.test(name) for name in ("grade", "C(grade,ref=2)", "grade=1, grade=3")}
-    assert len(found) == 1
+    terms = [(0.5, "grade=1"), (0.5, "grade=3")]
+    estimates = model.coef[0.5][["grade=1", "grade=3"]]
+    wald = estimates @ np.linalg.solve(model.covariance().loc[terms, terms], estimates)
+    for name in ("grade", "C(grade,ref=2)", "grade=1, grade=3"):
+        found = model.test(name)
+        assert (found.statistic, found.reason) == (pytest.approx(wald / 2), "")
+        assert found.degrees_of_freedom == (2, 236)
+
+
+@pytest.mark.parametrize("name", ["school:sector", "sector:school", "sector=public:school"])
+def test_an_interaction_goes_by_either_order(workers, name):
+    model = op.regression("wage ~ school * sector", workers)
+    expected = model.table().set_index("term").loc["school:sector=public", "p_value"]
+    assert model.test(name).p_value == pytest.approx(expected)
 
 
 def test_equal_slopes_of_one_term(workers):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import pickle
 import zipfile
 from pathlib import Path
@@ -89,22 +90,55 @@ def test_damage_is_an_error_or_else_harmless(content, workers, tmp_path):
     assert refused > 50
 
 
+@pytest.mark.parametrize("part", ["slopes", "estimate", "standard_error", "ends"])
+def test_an_array_that_holds_nan_is_refused(content, tmp_path, part):
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(tmp_path / "m", "w") as new:
+        members = {name: old.read(name) for name in old.namelist()}
+        model = json.loads(members["model.json"])["model"]
+        parts = model["fits"][1] | model["estimates"][1] | model["intervals"][0]
+        numbers = np.frombuffer(members[parts[part]["array"]]).copy()
+        assert np.isfinite(numbers).any()
+        members[parts[part]["array"]] = np.full_like(numbers, np.nan).tobytes()
+        for name, member in members.items():
+            new.writestr(name, member)
+    with pytest.raises(ValueError, match="damaged"):
+        op.load(tmp_path / "m")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+def test_a_replaced_file_keeps_its_mode(workers, analyze, tmp_path):
+    path = tmp_path / "model"
+    options = ["--features", "school", "--tau", 0.5, "--lam", 0, "--save-model", path]
+    cases = analyze(workers[:20], *options, response="wage").folder / "cases.csv"
+    path.chmod(0o600)
+    cases.chmod(0o640)
+    op.regression("wage ~ years", workers[:20]).save(path)
+    assert (op.load(path).formula, path.stat().st_mode & 0o777) == ("wage ~ years", 0o600)
+    assert analyze(workers[:20], *options, response="wage").status == 0
+    assert [each.stat().st_mode & 0o777 for each in (path, cases)] == [0o600, 0o640]
+
+
 def expression(document):
-    return document["model"]["fitted"]["coding"]["blocks"][0]["factors"][0]["expression"]
+    return document["model"]["coding"]["blocks"][0][0]["expression"]
+
+
+def first_fit(document):
+    return document["model"]["fits"][0]
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(version=2), "format 2 by a newer omegapath.*Upgrade"),
-        (lambda d: d["model"]["intervals"][0]["band"].update(format_version=99), "newer omegapath"),
-        (lambda d: expression(d).update(operation="save", value="ran"), "damaged"),
-        (lambda d: expression(d).update(value="open('ran', 'w')"), "damaged"),
-        (lambda d: d["model"]["fitted"]["coding"]["scale"].update(shape=[10**12]), "damaged"),
-        (lambda d: d["model"]["fitted"]["coding"]["scale"].update(dtype="O"), "damaged"),
-        (lambda d: d["model"]["fitted"]["fits"][0]["fit"].update(predict=1), "damaged"),
-        (lambda d: d["model"]["fitted"]["source"].update(cases="many"), "damaged"),
-        (lambda d: d["model"]["fitted"]["coding"]["blocks"].pop(), "damaged"),
+        (lambda d: d.update(version=3), "format 3 by a newer omegapath.*Upgrade"),
+        (lambda d: expression(d).update(operation="save", arguments=[]), "damaged"),
+        (lambda d: expression(d).update(column="open('ran', 'w')"), "damaged"),
+        (lambda d: first_fit(d)["slopes"].update(shape=[10**12]), "damaged"),
+        (lambda d: first_fit(d)["slopes"].update(dtype="O"), "damaged"),
+        (lambda d: first_fit(d).update(intercept=np.nan), "damaged"),
+        (lambda d: first_fit(d).update(intercept=np.inf), "damaged"),
+        (lambda d: first_fit(d).update(tau=7), "damaged"),
+        (lambda d: d["model"]["data"].update(cases="many"), "damaged"),
+        (lambda d: d["model"]["coding"]["blocks"].pop(), "damaged"),
     ],
 )
 def test_an_edited_file_is_refused(content, tmp_path, monkeypatch, change, message):

@@ -233,7 +233,7 @@ def test_no_header(load, shops, delimiter):
         load(text)
     dataset = load(text, "V5", header=False)
     np.testing.assert_array_equal(dataset.X, load(shops).X)
-    assert dataset.cases["row"][0] == 1
+    assert dataset.rows["row"][0] == 1
 
 
 def test_standard_input(analyze, shops, monkeypatch):

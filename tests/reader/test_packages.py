@@ -13,7 +13,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from omegapath.analysis.new_rows import Expected, load_new_rows
+from omegapath.analysis.predictions import read_new_file
 
 
 def write_sas7bdat(table, path, variable_format=None):
@@ -279,17 +279,17 @@ def test_new_rows_that_all_happen_to_have_labels(load, labelled, save, options):
     labels = {1: "never", 5: "always"}
     dataset = load(labelled([1, 2, 3, 4, 5] * 3, labels), **options)
     new = save(labelled([5, 1], labels), "new")
-    rows = load_new_rows(str(new), Expected(dataset.coding, dataset.source))
-    np.testing.assert_array_equal(rows.X, dataset.X[[4, 0]])
+    rows = read_new_file(str(new), dataset.coding, dataset.source.layout).rows
+    np.testing.assert_array_equal(dataset.coding.apply(rows.cells), dataset.X[[4, 0]])
 
 
 def test_new_rows_are_matched_by_label_and_not_by_code(load, labelled, save):
     labels = {1: "<1", 2: "1", 3: "2"}
     dataset = load(labelled([2, 3] * 3, labels))
     new = save(labelled([1, 2, 3], labels), "new")
-    rows = load_new_rows(str(new), Expected(dataset.coding, dataset.source))
-    assert rows.X[:, 0].tolist() == [0, 1]
-    assert rows.rows["reason"][0] == "X is '<1', which is not a level of the fitted table"
+    rows = read_new_file(str(new), dataset.coding, dataset.source.layout).rows
+    assert rows.cells["X"].tolist() == [None, "1", "2"]
+    assert rows.reasons[0] == "X is '<1', which is not a level of the fitted table"
 
 
 def test_a_library_of_two_data_sets(load, write, shops):

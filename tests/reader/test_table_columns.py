@@ -248,7 +248,7 @@ def test_numbers_in_an_unknown_spelling_get_a_warning(read):
 
 def test_row_names_are_ids(save):
     path = save('"","x","y"\n"Mazda",1,2\n"Fiat",2,5\n')
-    assert load_dataset(Settings(table=path, response="y")).cases["id"].tolist() == [
+    assert load_dataset(Settings(table=path, response="y")).rows["id"].tolist() == [
         "Mazda",
         "Fiat",
     ]
@@ -265,7 +265,7 @@ def test_row_names_are_ids(save):
 )
 def test_ids_are_kept_as_written(save, cell, name):
     path = save(f"name,x,y\na,1,2\nb,2,5\n{cell},3,3\n")
-    assert load_dataset(Settings(table=path, response="y", id="name")).cases["id"][2] == name
+    assert load_dataset(Settings(table=path, response="y", id="name")).rows["id"][2] == name
 
 
 def test_doubtful_rows_get_a_notice(save):

@@ -1,40 +1,48 @@
-"""From the user's table to the arrays that the method takes."""
+"""From the user's file and options to the model's request and cases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from omegapath.analysis import formulas, inventory, roles
-from omegapath.analysis.features import choose_features, find_all, find_terms, read_as
+from omegapath.analysis import formulas, inventory, references, roles
+from omegapath.analysis.features import Choice, choose_features, find_all, find_terms
 from omegapath.analysis.misreadings import warn_of_misreading
+from omegapath.analysis.roles import Roles
 from omegapath.analysis.settings import Settings
-from omegapath.formula.coding import Block, Coding, TooLargeError, formula_blocks, main_effects
+from omegapath.display.text import count, listing
+from omegapath.formula.coding import Coding, TooLargeError
 from omegapath.formula.expression import FormulaError
-from omegapath.formula.factors import NoValueError
 from omegapath.formula.features import Feature
 from omegapath.formula.parsing import Formula
-from omegapath.formula.response import Response
-from omegapath.models.cases import Cases, coded_response
-from omegapath.models.fitted import Source
+from omegapath.models.interface import (
+    Cases,
+    Data,
+    FormulaTerms,
+    MainEffects,
+    NoCasesError,
+    NoLogarithmError,
+    Request,
+    Tuning,
+    code_cases,
+)
 from omegapath.reader.cells.column import Column
-from omegapath.reader.cells.labels import level_finder
-from omegapath.reader.cells.matching import unit_of
 from omegapath.reader.cells.values import Values
 from omegapath.reader.files import read_table
-from omegapath.reader.table import Table, TableError, clean, listing
+from omegapath.reader.table import Table, TableError
+from omegapath.reader.typed import Reading, identifiers, read_as, typed_frame
 
 
 @dataclass(frozen=True)
 class Dataset(Cases):
-    """The complete rows of a table, and what reading it showed."""
+    """A file's cases, what to fit to them, and what reading them showed."""
 
-    formula: str
-    source: Source
-    within: tuple[str, np.ndarray] | None  # the column of --within, and its labels
+    request: Request
+    within: Feature | None  # the column of --within
+    subgroups: np.ndarray | None  # each case's label in that column
     focus: dict[str, list[int]]  # the places of the terms that each name of --focus stands for
-    cases: pd.DataFrame  # row and id
+    rows: pd.DataFrame  # each case's row and id
     dropped: pd.DataFrame  # row, id and the columns that are missing
     columns: pd.DataFrame  # what each column of the table was read as
     notices: list[str]
@@ -42,182 +50,162 @@ class Dataset(Cases):
 
     @property
     def size(self) -> str:
-        rows, width = self.X.shape
-        return f"{rows:,} cases and {width:,} feature{'s' * (width > 1)}"
+        return f"{len(self.y):,} cases and {count(len(self.terms), 'feature')}"
 
 
-def load_dataset(settings: Settings) -> Dataset:
-    """Read the table, drop its incomplete rows, and code and scale its features."""
+def load_dataset(settings: Settings, jobs: int = 1) -> Dataset:
+    """Read the table into a typed frame, and have the model code its cases."""
     try:
-        return _load(settings, formulas.parsed(settings))
+        return _load(settings, formulas.parsed(settings), jobs)
     except FormulaError as error:
         raise TableError(f"--formula: {error}") from None
     except TooLargeError as error:
         raise TableError(f"{error} See --exclude.") from None
 
 
-def _load(settings: Settings, formula: Formula | None) -> Dataset:
-    responses = formula.response.expression.columns if formula and formula.response else []
-    table = read_table(
-        settings.table, responses[0] if responses else str(settings.response), settings
-    )
+def _load(settings: Settings, formula: Formula | None, jobs: int) -> Dataset:
+    table = read_table(settings.table, formulas.response_name(formula, settings), settings)
     values = Values(table, settings)
+    if formula is not None:
+        formula = formula.with_constants([column.name for column in table.columns])
     given = roles.find(table, settings, formula)
-    read_roles = [(c, roles.read(table, values, c, option, settings)) for option, c in given.needed]
-    matched = formula and formulas.match(formula, table, values, settings, given.reserved)
-    choice = matched.choice if matched else choose_features(table, values, settings, given.reserved)
-    readings = dict(read_roles)
-    for column, kind in choice.types.items():
-        readings[column] = kind, read_as(kind, column, values, settings)
-    for column, (kind, read) in readings.items():
-        warn_of_misreading(table, values.known(column), kind, read)
-
-    rows = pd.DataFrame({"row": table.rows, "id": roles.identifiers(table, given.id)})
-    complete, dropped = inventory.drop_incomplete(rows, readings, table)
-    kept = slice(None) if complete.all() else complete
-    needed = [cells[kept] for _, (_, cells) in read_roles]
-    by_option = {option: cells for (option, _), cells in zip(given.needed, needed, strict=True)}
-    weights, groups = by_option.get("--weights"), by_option.get("--groups")
-    outcomes = {column.name: cells for column, cells in zip(given.responses, needed, strict=False)}
-    roles.check_cases(needed[0], weights, groups, table.notices)
-
-    cells = {column.name: readings[column][1][kept] for column in choice.types}
-    learnt = {
-        column: Feature.learn(column.name, kind, cells[column.name], unit_of(values.known(column)))
+    role_readings = roles.read(table, values, given, settings)
+    terms, choice = _choose_terms(table, values, settings, given, formula)
+    feature_readings = {
+        column: read_as(kind, column, values, missing_as_level=settings.missing_as_level)
         for column, kind in choice.types.items()
     }
-    features = _with_references(learnt, table, settings)
-    if is_matrix := settings.kernel == "precomputed":
-        features = _kernel_columns(features, complete)
-    try:
-        if matched:
-            numbers = {name: Feature(name, "number") for name in outcomes}
-            response, observed, y = coded_response(matched.response, numbers, outcomes)
-            blocks = formula_blocks(matched.products, features, cells)
-        else:
-            response, observed, y = _plain_response(
-                table, given.responses[0], needed[0], complete, settings
-            )
-            blocks = main_effects(features)
-        standardize = settings.standardize and not is_matrix
-        coding = Coding.learn(features, blocks, cells, weights, standardize=standardize)
-    except NoValueError as error:
-        raise error.naming(table.rows[complete].tolist()) from None
-    if not coding.terms:
-        option = "--formula" if matched else "--features"
-        raise TableError(f"No feature varies from row to row. Name others with {option}.")
-    is_penalized = _penalized(coding, learnt, table, settings)
-    table.notices.extend(_describe_dummies(blocks))
-    X = coding.apply(cells)
-    if constant := list(compress(coding.terms, np.ptp(X, axis=0) == 0)):
-        table.notices.append(f"Constant, and so of no effect: {listing(constant)}.")
+    readings = role_readings.by_column | feature_readings
+    for column, reading in readings.items():
+        warn_of_misreading(table, values.known(column), reading.type, reading.cells)
+    if settings.kernel == "precomputed":
+        _check_kernel_matrix(feature_readings, table)
 
-    uses = {column: option.removeprefix("--") for column, option in given.reserved.items()}
-    for column, feature in learnt.items():
-        if len(feature.levels) != 1:
-            uses[column] = f"{uses[column]}; feature" if column in uses else "feature"
-        else:
-            choice.reasons[column] = "it has one level"
+    request = _request(terms, settings, jobs)
+    wanted = references.find(table, settings, choice)
+    data = _data(table, settings, given, role_readings, feature_readings, wanted)
+    cases = _code(request, data, table, given, readings)
+    references.check(wanted, cases.coding)
+    cases = cases.unpenalizing(_unpenalized(cases.coding, choice, table, settings))
+    table.notices.extend(_describe_terms(cases))
+
     within = None
+    subgroups = None
     if given.within is not None:
-        readings.setdefault(given.within, ("category", values.labels(given.within)))
-        uses[given.within] = f"{uses[given.within]}; within" if given.within in uses else "within"
-        within = given.within.name, values.labels(given.within, missing_as_level=True)[kept]
+        readings.setdefault(given.within, Reading("category", values.labels(given.within)))
+        subgroups = values.labels(given.within, missing_as_level=True)[cases.used.positions]
+        within = Feature.learn(given.within.name, "category", subgroups)
+    every_row = pd.DataFrame({"row": table.rows, "id": identifiers(table, given.id)})
+    is_dropped = np.ones(len(every_row), bool)
+    is_dropped[cases.used.positions] = False
     return Dataset(
-        response=response,
-        coding=coding,
-        cells=cells,
-        X=X,
-        observed=observed,
-        y=y,
-        is_penalized=is_penalized,
-        weights=weights,
-        groups=groups,
-        formula=matched.text if matched else _formula_of(response, coding),
-        source=given.source(table, settings, observed, groups, len(dropped)),
+        **{field.name: getattr(cases, field.name) for field in fields(Cases)},
+        request=request,
         within=within,
-        focus=find_terms(coding, settings.focus, "--focus"),
-        cases=rows[complete].reset_index(drop=True),
-        dropped=dropped,
-        columns=inventory.describe_columns(table, values, uses, readings, choice.reasons),
+        subgroups=subgroups,
+        focus=find_terms(cases.coding, settings.focus, "--focus"),
+        rows=every_row[~is_dropped].reset_index(drop=True),
+        dropped=every_row[is_dropped].assign(missing=inventory.lacking(cases.incomplete)),
+        columns=inventory.describe_columns(table, values, given, choice, readings, cases.coding),
         notices=list(dict.fromkeys(table.notices)),
         warnings=list(dict.fromkeys(table.warnings)),
     )
 
 
-def _plain_response(
-    table: Table, column: Column, observed: np.ndarray, complete: np.ndarray, settings: Settings
-) -> tuple[Response, np.ndarray, np.ndarray]:
-    if settings.log_response and (observed <= 0).any():
+def _choose_terms(
+    table: Table, values: Values, settings: Settings, given: Roles, formula: Formula | None
+) -> tuple[FormulaTerms | MainEffects, Choice]:
+    terms: FormulaTerms | MainEffects
+    if formula is None:
+        choice = choose_features(table, values, settings, given.reserved)
+        names = [column.name for column in choice.types]
+        terms = MainEffects(given.responses[0].name, names, settings.log_response)
+    else:
+        terms, choice = formulas.match(formula, table, values, settings, given.reserved)
+    for notice in choice.notices:
+        (table.warnings if notice.is_warning else table.notices).append(notice.text)
+    return terms, choice
+
+
+def _request(terms: FormulaTerms | MainEffects, settings: Settings, jobs: int) -> Request:
+    return Request(
+        terms=terms,
+        taus=list(dict.fromkeys(settings.tau)),
+        tuning=Tuning(tuple(settings.lam) or None, settings.gammas, settings.one_se),
+        kernel=settings.kernel,
+        l1_ratio=float(settings.l1_ratio),
+        standardize=settings.standardize,
+        jobs=jobs,
+    )
+
+
+def _data(
+    table: Table,
+    settings: Settings,
+    given: Roles,
+    role_readings: roles.RoleReadings,
+    features: dict[Column, Reading],
+    wanted: dict[str, str],
+) -> Data:
+    rows = pd.Index(table.rows)
+    named = {column.name: reading for column, reading in features.items()}
+    for column in given.responses:  # it is fitted as plain numbers, whatever they measure
+        if column not in features or features[column].type == "category":
+            named[column.name] = Reading("number", role_readings.by_column[column].cells)
+    frame = typed_frame(named, rows)
+    for name, level in wanted.items():
+        frame[name] = references.with_first(frame[name], level)
+    return Data(
+        frame=frame,
+        layout=given.layout(table, settings),
+        weights=role_readings.weights,
+        groups=role_readings.groups,
+        units={name: reading.unit for name, reading in named.items()},
+    )
+
+
+def _code(
+    request: Request, data: Data, table: Table, given: Roles, readings: dict[Column, Reading]
+) -> Cases:
+    """Code the cases, and tell what the model finds in the terms of the command's options."""
+    try:
+        cases = code_cases(request, data)
+    except NoCasesError as error:
+        inventory.tell_of_dropped(error.dropped, readings, table)
+        raise roles.too_few_cases(0, is_weighted=data.weights is not None) from None
+    except NoLogarithmError as error:
         complaint = "has no logarithm. --log-response needs every response to be above 0."
-        raise table.error(column, np.flatnonzero(complete)[np.argmax(observed <= 0)], complaint)
-    response = Response.of_column(column.name, is_logged=settings.log_response)
-    return response, observed, response.fitted.evaluate({column.name: observed})
+        raise table.error(given.responses[0], error.position, complaint) from None
+    inventory.tell_of_dropped(cases.incomplete, readings, table)
+    roles.check_cases(cases, table.notices)
+    if not cases.terms:
+        option = "--features" if isinstance(request.terms, MainEffects) else "--formula"
+        raise TableError(f"No feature varies from row to row. Name others with {option}.")
+    return cases
 
 
-def _formula_of(response: Response, coding: Coding) -> str:
-    labels = [block.label for block in coding.blocks]
-    return f"{response.label} ~ {' + '.join(labels[:20])}" + " + …" * (len(labels) > 20)
-
-
-def _penalized(
-    coding: Coding, features: dict[Column, Feature], table: Table, settings: Settings
-) -> np.ndarray:
-    """With a formula, --unpenalized may name its terms too."""
-    is_penalized = np.ones(len(coding.terms), bool)
+def _unpenalized(coding: Coding, choice: Choice, table: Table, settings: Settings) -> list[int]:
+    """Return the places of its terms. With a formula, --unpenalized may name them too."""
     if settings.formula is not None:
-        for terms in find_terms(coding, settings.unpenalized, "--unpenalized").values():
-            is_penalized[terms] = False
-        return is_penalized
-    for column in find_all(table, settings.unpenalized, "--unpenalized"):
-        is_penalized[coding.terms_of(_feature(features, column, "--unpenalized").name)] = False
-    return is_penalized
+        places = find_terms(coding, settings.unpenalized, "--unpenalized")
+        return [term for terms in places.values() for term in terms]
+    columns = find_all(table, settings.unpenalized, "--unpenalized")
+    for column in columns:
+        choice.require(column, "--unpenalized")
+    return [term for column in columns for term in coding.terms_of(column.name)]
 
 
-def _feature(features: dict[Column, Feature], column: Column, option: str) -> Feature:
-    if column not in features:
-        raise TableError(f"{option}: {column.name!r} is not a feature. See --features.")
-    return features[column]
-
-
-def _with_references(
-    features: dict[Column, Feature], table: Table, settings: Settings
-) -> list[Feature]:
-    changed: dict[Column, Feature] = {}
-    for text in settings.reference:
-        # The name and the level may both hold an equals sign.
-        splits = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
-        if not splits:
-            raise TableError(f"--reference: write COLUMN=LEVEL, not {text!r}.")
-        name, level = next((split for split in splits if table.matches(split[0])), splits[0])
-        if (column := table.find(name, "--reference")) in changed:
-            raise TableError(f"--reference: {column.name!r} is given twice.")
-        changed[column] = _against(_feature(features, column, "--reference"), level)
-    return list((features | changed).values())
-
-
-def _against(feature: Feature, reference: str) -> Feature:
-    if feature.type != "category":
-        raise TableError(
-            f"--reference: {feature.name!r} is read as a {feature.type}, which has no levels. "
-            "See --categorical."
-        )
-    if (level := level_finder(feature.levels)(clean(reference))) is None:
-        raise TableError(
-            f"--reference: {feature.name!r} has no level {reference!r} in the rows that are used. "
-            f"Its levels are {listing(feature.levels, 12)}."
-        )
-    return feature.against(level)
-
-
-def _describe_dummies(blocks: list[Block]) -> list[str]:
-    """Return a notice for each category."""
+def _describe_terms(cases: Cases) -> list[str]:
+    """Return a notice for each category, and one for the terms that do not vary."""
     notices = []
-    for factor in (factor for block in blocks for factor in block.factors if factor.levels):
-        name, (reference, *others) = factor.label, factor.levels
-        if not others:
-            notices.append(f"Left out {name!r}: it is {reference!r} in every row.")
-        elif not factor.keeps_first_level:
+    coding = cases.coding
+    for feature in coding.features:
+        if len(feature.levels) == 1 and feature not in coding.predictors:
+            notices.append(f"Left out {feature.name!r}: it is {feature.levels[0]!r} in every row.")
+    for factor in (factor for block in coding.blocks for factor in block.factors if factor.levels):
+        name = factor.label
+        reference, *others = factor.levels
+        if not factor.keeps_first_level:
             notices.append(
                 f"Coded {name!r} as dummies for {listing(others, 5)}, against {reference!r}."
             )
@@ -225,14 +213,16 @@ def _describe_dummies(blocks: list[Block]) -> list[str]:
             notices.append(
                 f"Some levels of {name!r} differ only in letter case; they were kept apart."
             )
+    constant = list(compress(cases.terms, np.ptp(cases.X, axis=0) == 0))
+    if constant and coding.has_intercept:
+        notices.append(f"Constant, and so of no effect: {listing(constant)}.")
     return notices
 
 
-def _kernel_columns(features: list[Feature], complete: np.ndarray) -> list[Feature]:
-    """Return the columns of a kernel matrix that belong to the complete rows."""
-    if len(features) != len(complete) or any(feature.levels for feature in features):
+def _check_kernel_matrix(features: dict[Column, Reading], table: Table) -> None:
+    numeric = sum(reading.type != "category" for reading in features.values())
+    if not numeric == len(features) == len(table.rows):
         raise TableError(
-            f"--kernel precomputed needs a feature column for each of the {len(complete):,} rows, "
-            f"not {sum(not feature.levels for feature in features):,}."
+            f"--kernel precomputed needs a feature column for each of the {len(table.rows):,} "
+            f"rows, not {numeric:,}."
         )
-    return list(compress(features, complete))

@@ -2,23 +2,31 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from omegapath.analysis.settings import Settings
+from omegapath.display.text import listing
 from omegapath.formula.coding import Coding
-from omegapath.formula.features import Type
-from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column, Kind
-from omegapath.reader.cells.labels import read_labels, read_truth
+from omegapath.reader.cells.labels import read_labels
 from omegapath.reader.cells.values import Values
-from omegapath.reader.table import Table, TableError, listing
+from omegapath.reader.notices import Notice, NoticeKind
+from omegapath.reader.table import Table, TableError
+from omegapath.reader.typed import Type, is_classes, type_of
 
 MAX_LEVELS = 200  # of a text column that the user did not name
 
 _IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
+_IDENTIFIER_HINT = re.compile(
+    r"(?i).*(id|idn[or]|ident|identifier|key|seqn?|serial|no|nr|num|number)[_.]?\d?|id.*"
+)
+_IDENTIFIER_COMPOUND = re.compile(
+    r"(?i)(case|pat(ient)?|subj(ect)?|pers(on)?|resp(ondent)?|hh|household|cust(omer)?|user|rec(ord)?"
+    r"|study|pub|obs|row|p)[ _.-]?(id|no|nr|num|number)"
+)
 _CODE_NAME = re.compile(
     r"(?i:(.*[ _.-])?(zip5?|(zip|post|postal)?[ _.-]?code|plz|fips|cep|naics|sku))|.*[a-z]Code"
 )
@@ -31,20 +39,22 @@ _TREND_NAME = re.compile(
 )
 _DECORATED_NUMBER = re.compile(r"\W*\d+[.,]\d+\D{0,3}")
 _FEWEST_COUNTED_ROWS = 10
-_RANGE = re.compile(
-    r"(?i)([<>≤≥]=?|under|over|(less|more) than) ?[\d.,]+"
-    r"|[\d.,]+ ?(\+|(-|–|to) ?[\d.,]+|(or|and) \w+)"
-)
-_NUMBER_WORD = re.compile(r"(?i)zero|one|two|three|four|five|six|seven|eight|nine|ten|-?inf")
-_MOST_CLASSES = 15
 
 
 @dataclass(frozen=True)
 class Choice:
     """The columns that are features, with their types, and why each other one is not."""
 
-    types: dict[Column, Type]
-    reasons: dict[Column, str]
+    types: dict[Column, Type] = field(default_factory=dict)
+    reasons: dict[Column, str] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
+
+    def note(self, column: Column, kind: NoticeKind, text: str) -> None:
+        self.notices.append(Notice(column.name, kind, text))
+
+    def require(self, column: Column, option: str) -> None:
+        if column not in self.types:
+            raise TableError(f"{option}: {column.name!r} is not a feature. See --features.")
 
 
 def choose_features(
@@ -63,83 +73,89 @@ def choose_features(
         if reserved.get(column) == "--response" and not in_formula:
             raise TableError(f"{column.name!r} is the response, so it cannot be in --features.")
 
-    choice = Choice({}, dict.fromkeys(excluded, "it is in --exclude"))
+    choice = Choice(reasons=dict.fromkeys(excluded, "it is in --exclude"))
     for column in named or table.columns:
         is_named = column in named or (column in categorical and column not in reserved)
         if column in excluded or (column in reserved and not is_named):
             continue
-        if len(alike := table.matches(column.name)) > 1:
+        namesakes = len(table.matches(column.name))
+        if namesakes > 1:
             raise TableError(
-                f"{len(alike)} columns are named {column.name!r}. Give each a name of its own, "
+                f"{namesakes} columns are named {column.name!r}. Give each a name of its own, "
                 "or leave them all out with --exclude."
             )
         if values.is_empty(column):
             if is_named:
                 raise TableError(f"Column {column.name!r} has no values.")
             choice.reasons[column] = "it has no values"
-            continue
-        kind = "category" if column in categorical else type_of(column, values)
-        is_code = kind == "number" and _is_code(values.known(column))
-        if is_named:
-            if is_code:
-                table.notices.append(
-                    f"Used {column.name!r} as a quantity. If it holds codes, see --categorical."
-                )
-        elif reason := _objection(values.known(column), kind, is_code, settings):
-            choice.reasons[column] = reason
-            if kind == "category" and column.where(_DECORATED_NUMBER.fullmatch).mean() > 0.5:
-                table.warnings.append(
-                    f"{column.name!r} was left out as text, but seems to hold numbers in a "
-                    "spelling that cannot be read. To use it, write them plainly."
-                )
-            continue
-        elif is_code:
-            kind = "category"
-            table.notices.append(
-                f"Took {column.name!r} for codes. If it is a quantity, name it in --features."
-            )
-        if kind == "boolean" and settings.missing_as_level:
-            kind = kind if values.known(column).present.all() else "category"
-        is_inferred = kind == "category" and column not in categorical
-        if is_inferred and _is_classes(values.known(column)) and not values.is_text(column):
-            table.notices.append(
-                f"Took {column.name!r} for a category: it has {_words(values.known(column))} among "
-                "a few numbers. If that means no value, list it in --missing."
-            )
-        choice.types[column] = kind
+        elif column in categorical and is_named:
+            choice.types[column] = "category"
+        else:
+            _consider(choice, column, values, settings, is_named=is_named)
 
     if not named:
         _leave_out_counters(choice, table, values)
     for column, reason in choice.reasons.items():
         if column not in excluded:
-            table.notices.append(f"Left out {column.name!r}: {reason}.")
+            choice.note(column, NoticeKind.LEFT_OUT, f"Left out {column.name!r}: {reason}.")
     if not choice.types:
         raise TableError("No column is left to be a feature. Name some with --features.")
     return choice
 
 
-def type_of(column: Column, values: Values) -> Type:
+def _consider(
+    choice: Choice, column: Column, values: Values, settings: Settings, *, is_named: bool
+) -> None:
+    """Add a column with the type that it seems to have, or else the reason to leave it out."""
+    name = column.name
     known = values.known(column)
-    if column.declared == "category":
-        return "category"
-    if times.is_dates(known):
-        return "date"
-    if times.is_durations(known):
-        return "duration"
-    if read_truth(known, is_required=False) is not None:
-        return "boolean"
-    return "category" if values.is_text(column) or _is_classes(known) else "number"
+    kind = type_of(column, values)
+    is_code = kind == "number" and _is_code(known)
+    reason = None if is_named else _objection(known, kind, is_code, settings)
+    if reason is not None:
+        choice.reasons[column] = reason
+        if kind == "category" and column.where(_DECORATED_NUMBER.fullmatch).mean() > 0.5:
+            text = (
+                f"{name!r} was left out as text, but seems to hold numbers in a spelling that "
+                "cannot be read. To use it, write them plainly."
+            )
+            choice.note(column, NoticeKind.UNREADABLE_NUMBERS, text)
+        return
+
+    if is_code and is_named:
+        text = f"Used {name!r} as a quantity. If it holds codes, see --categorical."
+        choice.note(column, NoticeKind.TAKEN_FOR_QUANTITY, text)
+    elif is_code:
+        kind = "category"
+        text = f"Took {name!r} for codes. If it is a quantity, name it in --features."
+        choice.note(column, NoticeKind.TAKEN_FOR_CODES, text)
+    elif kind == "number" and not is_named and _may_name_cases(known, values):
+        text = (
+            f"Used {name!r} as a quantity, though its name and its whole numbers suggest "
+            "an identifier. If it is one, see --id or --exclude."
+        )
+        choice.note(column, NoticeKind.TAKEN_FOR_QUANTITY, text)
+    if kind == "boolean" and settings.missing_as_level and not known.present.all():
+        kind = "category"
+    if kind == "category" and is_classes(known) and not values.is_text(column):
+        text = (
+            f"Took {name!r} for a category: it has {_words(known)} among a few numbers. If that "
+            "means no value, list it in --missing."
+        )
+        choice.note(column, NoticeKind.TAKEN_FOR_CATEGORY, text)
+    choice.types[column] = kind
 
 
-def read_as(kind: Type, column: Column, values: Values, settings: Settings) -> np.ndarray:
-    """Return objects, with None where missing, for a category; else floats, with NaN."""
-    if kind == "category":
-        return values.labels(column, missing_as_level=settings.missing_as_level)
-    if kind == "date":
-        return values.days(column)
-    if kind == "duration":
-        return values.seconds(column)
-    return values.numbers(column, " For text, see --categorical and --exclude.")
+def _may_name_cases(column: Column, values: Values) -> bool:
+    """Tell a column such as CASEID. It is kept, as LIPID may be a quantity with no ties."""
+    if not _IDENTIFIER_HINT.fullmatch(column.name):
+        return False
+    numbers = values.likely_numbers(column)
+    numbers = numbers[~np.isnan(numbers)]
+    is_whole = len(numbers) >= _FEWEST_COUNTED_ROWS and not (numbers % 1).any()
+    if _IDENTIFIER_COMPOUND.fullmatch(column.name):  # a person's id may repeat
+        return bool(is_whole)
+    return bool(is_whole and len(np.unique(numbers)) == len(numbers))
 
 
 def find_all(table: Table, names: Sequence[str], option: str) -> dict[Column, None]:
@@ -179,9 +195,8 @@ def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) ->
     present = labels[~pd.isna(labels)]
     levels = len(set(present))
     what = "digits" if is_code else "text"
-    if levels > max(2, len(present) / 2) and not (
-        settings.missing_as_level and 2 * levels < len(labels)
-    ):
+    repeats_with_missing = settings.missing_as_level and 2 * levels < len(labels)
+    if levels > max(2, len(present) / 2) and not repeats_with_missing:
         return f"it is {what} that {'look' if is_code else 'looks'} like an identifier (see --id)"
     if levels > MAX_LEVELS:
         return f"it has over {MAX_LEVELS} levels (see --categorical)"
@@ -189,24 +204,6 @@ def _objection(column: Column, kind: Type, is_code: bool, settings: Settings) ->
         # Remarks, which would cost most of the rows.
         return f"it is {what} that most rows lack (see --missing-as-level)"
     return None
-
-
-def _is_classes(column: Column) -> bool:
-    """Tell levels such as <1, 1, 2 and 3+ from numbers with a stray word.
-
-    The numbers are few and repeat. Each word is a range, or has letters and repeats too. A number
-    that is spelled out belongs to a quantity.
-    """
-    is_number, is_word = column.kinds == Kind.NUMBER, column.kinds > Kind.NUMBER
-    if column.declared == "category" or not is_word.any():
-        return False
-    if not 0 < len(column.take(is_number).distinct[0]) <= min(_MOST_CLASSES, is_number.sum() / 2):
-        return False
-    words, places = column.take(is_word).distinct
-    return not any(map(_NUMBER_WORD.fullmatch, words)) and all(
-        _RANGE.fullmatch(word) or (count > 1 and any(map(str.isalpha, word)))
-        for word, count in zip(words, np.bincount(places), strict=True)
-    )
 
 
 def _words(column: Column) -> str:
@@ -243,12 +240,14 @@ def _leave_out_counters(choice: Choice, table: Table, values: Values) -> None:
             is_counter = is_distinct and (column.name != "X" or _may_count(numbers))
         if is_counter and len(choice.types) > 1:
             del choice.types[column]
+            choice.notices[:] = [each for each in choice.notices if each.column != column.name]
             choice.reasons[column] = "it numbers the rows (see --id, or name it in --features)"
         elif counts_up:
-            table.notices.append(
+            text = (
                 f"Used {column.name!r} as a trend: it rises by 1 a row. "
                 "If it only numbers the rows, see --exclude."
             )
+            choice.note(column, NoticeKind.TAKEN_FOR_TREND, text)
 
 
 def _may_count(numbers: np.ndarray) -> bool:

@@ -1,23 +1,15 @@
 """`--formula`, matched with the columns of a table."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from omegapath.analysis.features import Choice, choose_features, find_all
 from omegapath.analysis.settings import Settings
 from omegapath.formula.expression import Expression, FormulaError, column
-from omegapath.formula.parsing import Formula, Products, Variable
+from omegapath.formula.parsing import Formula, Variable
+from omegapath.models.interface import FormulaTerms
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.values import Values
 from omegapath.reader.table import Table, TableError
-
-
-@dataclass(frozen=True)
-class MatchedFormula:
-    text: str
-    response: Variable
-    products: Products
-    choice: Choice
 
 
 def parsed(settings: Settings) -> Formula | None:
@@ -38,6 +30,15 @@ def parsed(settings: Settings) -> Formula | None:
     return replace(formula, text=text, response=response)
 
 
+def response_name(formula: Formula | None, settings: Settings) -> str:
+    """Return a name that the table must have, by which the reader finds its header."""
+    if formula is None or formula.response is None:
+        return str(settings.response)
+    response = formula.with_constants([]).response  # without pi and its like
+    assert response is not None
+    return response.expression.columns[0]
+
+
 def response_columns(formula: Formula, table: Table, settings: Settings) -> list[Column]:
     assert formula.response is not None
     found = [table.find(name, "--formula") for name in formula.response.expression.columns]
@@ -54,15 +55,14 @@ def match(
     values: Values,
     settings: Settings,
     reserved: dict[Column, str],
-) -> MatchedFormula:
+) -> tuple[FormulaTerms, Choice]:
     """A dot stands for the columns that would be features by default."""
-    others = Choice({}, {})
-    heard = len(table.notices), len(table.warnings)
-    if formula.has_dot:
-        others = choose_features(table, values, settings, reserved)
+    default = choose_features(table, values, settings, reserved) if formula.has_dot else Choice()
     formula = formula.bound(
-        lambda name: table.find(name, "--formula").name, lambda: [c.name for c in others.types]
+        lambda name: table.find(name, "--formula").name,
+        lambda: [each.name for each in default.types],
     )
+    assert formula.response is not None
     products = formula.expanded()
     if not products.variables:
         raise FormulaError("It has no predictors.")
@@ -70,30 +70,17 @@ def match(
     for each in find_all(table, settings.exclude, "--exclude"):
         if each in used:
             raise TableError(f"{each.name!r} is in both --formula and --exclude.")
-    codes = _only_categories(products.variables)
-    named = [each for each in used if each not in others.types or each.name in codes]
+
+    label_names = products.label_columns
+    named = [each for each in used if each not in default.types or each.name in label_names]
+    labels = [each for each in named if each.name in label_names]
+    own = choose_features(table, values, settings, reserved, named, labels) if named else Choice()
     # What was said of a column's default use is untrue once the formula names or subtracts it.
-    overruled = [repr(each.name) for each in (*named, *others.types.keys() - set(used))]
-    for told, start in zip((table.notices, table.warnings), heard, strict=True):
-        told[start:] = [text for text in told[start:] if not any(n in text for n in overruled)]
-    types = dict(others.types)
-    if named:
-        as_labels = [each for each in named if each.name in codes]
-        types |= choose_features(table, values, settings, reserved, named, as_labels).types
-    reasons = dict.fromkeys(table.columns, "it is not in --formula") | others.reasons
-    assert formula.response is not None
-    choice = Choice({each: types[each] for each in used}, reasons)
-    return MatchedFormula(formula.text, formula.response, products, choice)
-
-
-def _only_categories(variables: Collection[Variable]) -> list[str]:
-    """Return the columns that are used only as C(column), and so are read as labels."""
-    labels: dict[str, None] = {}
-    others: set[str] = set()
-    for expression in (variable.expression for variable in variables):
-        name = expression.arguments[0].column if expression.arguments else None
-        if expression.operation == "C" and name is not None:
-            labels[name] = None
-        else:
-            others.update(expression.columns)
-    return [name for name in labels if name not in others]
+    overruled = {each.name for each in (*named, *default.types.keys() - set(used))}
+    types = default.types | own.types
+    choice = Choice(
+        types={each: types[each] for each in used},
+        reasons=dict.fromkeys(table.columns, "it is not in --formula") | default.reasons,
+        notices=[each for each in default.notices if each.column not in overruled] + own.notices,
+    )
+    return FormulaTerms(formula.text, formula.response, products), choice

@@ -10,13 +10,14 @@ from itertools import combinations
 import numpy as np
 
 from omegapath.formula.expression import Cells
-from omegapath.models.cases import Cases
+from omegapath.models.interface import Cases
 
 _SAMPLED = 300
 _FEWEST_VALUES = 6  # among fewer, a curve fits by chance
 _ROUNDING = 0.01  # of a column's mean deviation: how far rounding may take it from its formula
 _EXACT = 1e-9
-_MOST_COMPARED, _MOST_MULTIPLIED = 400, 80  # columns, among which curves and products are sought
+_MOST_COMPARED = 400  # columns, among which curves are sought
+_MOST_MULTIPLIED = 80  # columns, among which products are sought
 # Where each of two columns is a curve of the other, the earlier curve is believed.
 _CURVES: dict[str, Callable[[np.ndarray], list[np.ndarray]]] = {
     "square": lambda x: _powers(x, 2),
@@ -36,9 +37,8 @@ class Link:
 
     def at(self, cells: Cells, fitted: Cells) -> np.ndarray:
         """Return the column's values where its sources have these."""
-        known, wanted = (
-            np.prod([c[name] for name in self.sources], axis=0) for c in (fitted, cells)
-        )
+        known = np.prod([fitted[name] for name in self.sources], axis=0)
+        wanted = np.prod([cells[name] for name in self.sources], axis=0)
         order = np.argsort(known)
         return np.interp(wanted, known[order], fitted[self.column][order])
 
@@ -85,7 +85,8 @@ def _misses(x: np.ndarray, columns: np.ndarray, curve: str) -> np.ndarray:
         terms = np.column_stack([np.ones(len(x)), *_CURVES[curve](x)])
         if not np.isfinite(terms).all() or len(x) < 2 * terms.shape[1] + 4:
             return np.full(columns.shape[1], np.inf)
-        axes, centred = np.linalg.qr(terms)[0], columns - columns.mean(axis=0)
+        axes = np.linalg.qr(terms)[0]
+        centred = columns - columns.mean(axis=0)
         misses = np.abs(centred - axes @ (axes.T @ centred))
         return misses.max(axis=0) / np.abs(centred).mean(axis=0)
 

@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from omegapath.formula.features import Type
+from omegapath.display.text import listing
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.labels import read_truth
 from omegapath.reader.cells.numbers import read_number
-from omegapath.reader.table import Table, listing
+from omegapath.reader.table import Table
+from omegapath.reader.typed import Type
 
 _DATE_NAME = re.compile(
     r"(?i)(?<![a-z])(dt|dob|fecha|dato|дата)(?![a-z])|datum|timestamp|yymm|ddmm|mmdd"
@@ -29,7 +30,13 @@ def warn_of_misreading(table: Table, column: Column, kind: Type, cells: np.ndarr
                 f"{column.name!r} was read as a quantity, but may hold dates, such as "
                 f"{numbers[-1]:.0f}. If so, write them as YYYY-MM-DD, or list it in --exclude."
             )
-    elif kind == "category" and (lost := {cell for cell in cells if cell and "\ufffd" in cell}):
+    elif kind == "category":
+        _check_letters(table, column, cells)
+
+
+def _check_letters(table: Table, column: Column, labels: np.ndarray) -> None:
+    lost = {label for label in labels if label and "\ufffd" in label}
+    if lost:
         table.warnings.append(
             f"The file has lost letters of {column.name!r}, as in {listing(sorted(lost), 3)}, so "
             "different levels may have become one. Save it again, in a format that has them."

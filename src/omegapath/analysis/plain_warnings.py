@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 from scipy.linalg import LinAlgWarning
 
-_LOST_DIGITS = re.compile(r"at lam=(\S+), only about (\d+) digits? of the fit can be trusted: (.*)")
-_COLLINEAR = re.compile(r"(column|polynomial term) (\d+) of X equals a combination")
+from omegapath.display.text import count
+from omegapath.problem.precision import CollinearWarning, LostDigitsWarning
 
 
 @contextmanager
@@ -20,22 +20,16 @@ def retold(terms: Sequence[str]) -> Iterator[list[str]]:
         for category in (UserWarning, RuntimeWarning):
             warnings.simplefilter("always", category)
         yield sentences
-    meant_for_users = (w for w in caught if issubclass(w.category, UserWarning | RuntimeWarning))
-    lost: list[re.Match[str]] = []
-    for warning in meant_for_users:
-        text = " ".join(str(warning.message).split())
-        if digits := _LOST_DIGITS.match(text):
-            lost.append(digits)
-        elif (sentence := _sentence(text, warning.category, terms)) not in sentences:
-            sentences.append(sentence)
+    issued = [each.message for each in caught]
+    lost = [each for each in issued if isinstance(each, LostDigitsWarning)]
+    for warning in issued:
+        is_for_users = isinstance(warning, UserWarning | RuntimeWarning)
+        if is_for_users and not isinstance(warning, LostDigitsWarning):
+            sentence = _sentence(warning, terms)
+            if sentence not in sentences:
+                sentences.append(sentence)
     if lost:
-        lam, count, cause = min(lost, key=lambda found: int(found[2])).groups()
-        advice = "Look for codes such as 999999999 (see --missing), and for columns far from 0."
-        sentences.append(
-            f"Rounding cost some fits their precision. The worst, at lambda = {lam}, can be "
-            f"trusted to about {count} digit{'s' * (count != '1')}. "
-            + ("The kernel matrix needs more digits." if "kernel" in cause else advice)
-        )
+        sentences.append(_lost_digits(min(lost, key=lambda warning: warning.digits)))
 
 
 def tell_all(notices: list[str], cautions: list[str], topic: str = "") -> None:
@@ -49,17 +43,27 @@ def tell(message: str) -> None:
     print(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), file=sys.stderr, flush=True)
 
 
-def _sentence(text: str, category: type[Warning], terms: Sequence[str]) -> str:
-    if found := _COLLINEAR.match(text):
-        is_term = found[1] == "column" and int(found[2]) < len(terms)
-        name = repr(terms[int(found[2])]) if is_term else "A term of the polynomial"
+def _lost_digits(worst: LostDigitsWarning) -> str:
+    advice = "Look for codes such as 999999999 (see --missing), and for columns far from 0."
+    if worst.is_from_kernel:
+        advice = "The kernel matrix needs more digits."
+    return (
+        f"Rounding cost some fits their precision. The worst, at lambda = {worst.lam:g}, can be "
+        f"trusted to about {count(worst.digits, 'digit')}. {advice}"
+    )
+
+
+def _sentence(warning: Warning | str, terms: Sequence[str]) -> str:
+    if isinstance(warning, CollinearWarning):
+        is_term = not warning.is_polynomial_term and warning.column < len(terms)
+        name = repr(terms[warning.column]) if is_term else "A term of the polynomial"
         return (
             f"{name} equals a combination of other features to within rounding, and was treated as "
             "one. If it is a power or a product, centre its columns before you compute it."
         )
-    text = text.removesuffix(".") + "."
-    if issubclass(category, LinAlgWarning):
+    text = " ".join(str(warning).split()).removesuffix(".") + "."
+    if isinstance(warning, LinAlgWarning):
         return f"Rounding limits the precision of the results: {text}"
-    if issubclass(category, RuntimeWarning):
+    if isinstance(warning, RuntimeWarning):
         return f"Some numbers were too large or too small to compute with: {text}"
     return text[0].upper() + text[1:]

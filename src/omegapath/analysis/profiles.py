@@ -8,7 +8,7 @@ import pandas as pd
 
 from omegapath.analysis.links import Link
 from omegapath.formula.features import Feature
-from omegapath.models.cases import Cases
+from omegapath.models.interface import Cases
 
 _POINTS = 101
 _TRIMMED = 0.02  # of the cases at each end, where a curve is least sure
@@ -26,18 +26,19 @@ class Profile:
     by_partner: dict[Any, np.ndarray]  # at the central τ, by the value of the first partner
 
 
-class Entanglement:
+class Dependence:
     """Which columns cannot be read from one coefficient, and with which others they go."""
 
     def __init__(self, cases: Cases, links: list[Link]) -> None:
-        self._cases, self.links = cases, links
+        self._cases = cases
+        self.links = links
         self._features = {each.name: each for each in cases.coding.predictors}
         self._partners: dict[str, dict[str, None]] = {name: {} for name in self._features}
         self._blocks: dict[str, int] = dict.fromkeys(self._features, 0)
         for block in cases.coding.blocks:
             is_curve = any(factor.basis for factor in block.factors) and block.width > 1
             for name in block.columns:
-                self._blocks[name] += 1 + is_curve
+                self._blocks[name] += 2 if is_curve else 1  # a curve is linked with itself
         products = [b.columns for b in cases.coding.blocks if len(b.factors) > 1]
         # I(a / b) alone is one variable, but beside a it ties the two.
         products += [
@@ -56,7 +57,7 @@ class Entanglement:
             for name in columns
         )
 
-    def tangled(self) -> list[Feature]:
+    def linked_columns(self) -> list[Feature]:
         """Return the columns that have no plain term, less those that were computed from others."""
         derived = {link.column for link in self.links}
         coding = self._cases.coding
@@ -76,10 +77,15 @@ class Entanglement:
     ) -> Profile | None:
         """`coefficients` are by τ, in the table's units. A category has no profile."""
         cells = self._cases.cells[feature.name]
-        if feature.levels or len(distinct := np.unique(cells)) < 3:
+        if feature.levels:
+            return None
+        distinct = np.unique(cells)
+        if len(distinct) < 3:
             return None
         low, high = np.quantile(cells, [_TRIMMED, 1 - _TRIMMED], method="nearest")
-        low, high = (low, high) if low < high else (distinct[0], distinct[-1])
+        if low == high:
+            low = distinct[0]
+            high = distinct[-1]
         grid = distinct[(low <= distinct) & (distinct <= high)]
         if len(grid) > _POINTS:
             grid = np.linspace(low, high, _POINTS)
@@ -87,7 +93,8 @@ class Entanglement:
         def fit(tau: float, **fixed: Any) -> np.ndarray:
             return self._fit(coefficients[tau], {feature.name: grid} | fixed, len(grid))
 
-        partners, by_partner = self.partners(feature.name), {}
+        partners = self.partners(feature.name)
+        by_partner = {}
         if partners:
             values = self._contrasting(self._features[partners[0]])
             by_partner = {value: fit(central, **{partners[0]: value}) for value in values}
@@ -107,12 +114,14 @@ class Entanglement:
         if feature.levels:
             common = pd.Series(cells).value_counts().index[:_MOST_PARTNER_LEVELS]
             return [level for level in feature.levels if level in common]
-        if len(distinct := np.unique(cells)) <= 3:
+        distinct = np.unique(cells)
+        if len(distinct) <= 3:
             return distinct.tolist()
         return np.unique(np.quantile(cells, [0.1, 0.5, 0.9], method="nearest")).tolist()
 
     def _fit(self, coefficients: np.ndarray, given: dict[str, Any], rows: int) -> np.ndarray:
-        cases, cells = self._cases, {}
+        cases = self._cases
+        cells = {}
         for name, feature in self._features.items():
             value = given[name] if name in given else typical(feature, cases.cells[name])
             cells[name] = np.full(rows, value, object if feature.levels else float)

@@ -1,18 +1,18 @@
 """The columns that are not features: the response, weights, groups, ids and subgroups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from omegapath.analysis import formulas
-from omegapath.analysis.features import read_as, type_of
 from omegapath.analysis.settings import Settings
-from omegapath.formula.features import Type
 from omegapath.formula.parsing import Formula
-from omegapath.models.fitted import Source
+from omegapath.models.interface import Cases
 from omegapath.reader.cells.column import Column
 from omegapath.reader.cells.values import Values
-from omegapath.reader.table import Dialect, Table, TableError
+from omegapath.reader.table import Dialect, Layout, Table, TableError
+from omegapath.reader.typed import Reading, read_as, type_of
 
 
 @dataclass(frozen=True)
@@ -36,88 +36,95 @@ class Roles:
         pairs = self.needed + ([] if self.id is None else [("--id", self.id)])
         return {column: option for option, column in reversed(pairs)}
 
-    def source(
-        self,
-        table: Table,
-        settings: Settings,
-        observed: np.ndarray,
-        groups: np.ndarray | None,
-        dropped: int,
-    ) -> Source:
-        return Source(
-            cases=len(observed),
-            dropped=dropped,
-            is_positive=bool((observed > 0).all()),
-            weights=self.weights.name if self.weights else None,
-            groups=self.groups.name if self.groups else None,
-            group_count=0 if groups is None else len(set(groups)),
-            id=settings.id,
-            width=len(table.columns),
-            delimiter=table.delimiter,
-            dialect=Dialect(
-                encoding=settings.encoding,
-                delimiter=settings.delimiter,
-                decimal=settings.decimal,
-                header_row=settings.header_row,
-                header=settings.header,
-                missing=tuple(settings.missing),
-            ),
+    def layout(self, table: Table, settings: Settings) -> Layout:
+        dialect = Dialect(
+            encoding=settings.encoding,
+            delimiter=settings.delimiter,
+            decimal=settings.decimal,
+            header_row=settings.header_row,
+            header=settings.header,
+            missing=tuple(settings.missing),
         )
+        layout = Layout.of([column.name for column in table.columns])
+        return replace(layout, id=settings.id, delimiter=table.delimiter, dialect=dialect)
+
+
+@dataclass(frozen=True)
+class RoleReadings:
+    by_column: dict[Column, Reading]  # the response first
+    weights: pd.Series | None
+    groups: pd.Series | None
 
 
 def find(table: Table, settings: Settings, formula: Formula | None) -> Roles:
+    def optional(name: str | None, option: str) -> Column | None:
+        return None if name is None else table.find(name, option)
+
     if formula is None:
         responses = [table.find(str(settings.response), "--response")]
     else:
         responses = formulas.response_columns(formula, table, settings)
-    names = {role: getattr(settings, role) for role in ("weights", "groups", "id", "within")}
-    others = (
-        None if name is None else table.find(name, f"--{role}") for role, name in names.items()
+    roles = Roles(
+        responses=responses,
+        weights=optional(settings.weights, "--weights"),
+        groups=optional(settings.groups, "--groups"),
+        id=optional(settings.id, "--id"),
+        within=optional(settings.within, "--within"),
     )
-    roles = Roles(responses, *others)
     if roles.within in responses:
         raise TableError("--within cannot be the response, which new rows do not have.")
     return roles
 
 
-def read(
-    table: Table, values: Values, column: Column, option: str, settings: Settings
-) -> tuple[Type, np.ndarray]:
-    if values.is_empty(column):
-        raise TableError(f"{option}: column {column.name!r} has no values.")
-    if option == "--groups":
-        return "category", read_as("category", column, values, settings)
-    numbers = values.numbers(column)
-    if option == "--weights" and (numbers < 0).any():
-        case = int(np.argmax(numbers < 0))
-        raise TableError(
-            f"Column {column.name!r}, row {table.rows[case]}: a weight cannot be negative."
-        )
-    kind = type_of(column, values)
-    return kind if kind in ("boolean", "duration") else "number", numbers
+def read(table: Table, values: Values, roles: Roles, settings: Settings) -> RoleReadings:
+    by_column: dict[Column, Reading] = {}
+    weights = None
+    groups = None
+    for option, column in roles.needed:
+        if values.is_empty(column):
+            raise TableError(f"{option}: column {column.name!r} has no values.")
+        if option == "--groups":
+            reading = read_as(
+                "category", column, values, missing_as_level=settings.missing_as_level
+            )
+            groups = reading.series(pd.Index(table.rows), column.name)
+        else:
+            reading = _read_numbers(column, values)
+        if option == "--weights":
+            _check_weights(reading.cells, column, table)
+            weights = pd.Series(reading.cells, table.rows, name=column.name)
+        by_column.setdefault(column, reading)
+    return RoleReadings(by_column, weights, groups)
 
 
-def identifiers(table: Table, column: Column | None) -> list[str]:
-    """Return the id column, or else an index that has a name or is more than numbers."""
-    index = table.index
-    if column is None and index:
-        is_counter = index not in table.columns and all(map(str.isdigit, index.shapes))
-        column = None if is_counter else index
-    return column.labelled.cells.to_pylist() if column else [""] * len(table.rows)
-
-
-def check_cases(
-    y: np.ndarray, weights: np.ndarray | None, groups: np.ndarray | None, notices: list[str]
-) -> None:
-    counted = np.ones(len(y), dtype=bool) if weights is None else weights > 0
-    if counted.sum() < 2:
-        rows = "rows of data" if weights is None else "rows with --weights above 0"
-        raise TableError(f"Cross validation needs at least 2 {rows}, not {counted.sum()}.")
-    if groups is not None and len(set(groups[counted])) < 2:
+def check_cases(cases: Cases, notices: list[str]) -> None:
+    counted = int(cases.is_counted.sum())
+    if counted < 2:
+        raise too_few_cases(counted, is_weighted=cases.weights is not None)
+    if cases.source.group_count == 1:
         raise TableError("--groups: cross validation needs at least 2 groups, and there is one.")
+    y = cases.observed
     if np.ptp(y) == 0:
         notices.append("The response is the same in every row.")
     elif len(y) > 3 and np.count_nonzero(y) > 2 and np.isclose(y[-1], y[:-1].sum(), 1e-6, 0):
         notices.append(
             "The last response is the sum of the others. If it is a total, delete its row."
         )
+
+
+def too_few_cases(counted: int, *, is_weighted: bool) -> TableError:
+    rows = "rows with --weights above 0" if is_weighted else "rows of data"
+    return TableError(f"Cross validation needs at least 2 {rows}, not {counted}.")
+
+
+def _read_numbers(column: Column, values: Values) -> Reading:
+    numbers = values.numbers(column)
+    kind = type_of(column, values)
+    return Reading(kind if kind in ("boolean", "duration") else "number", numbers)
+
+
+def _check_weights(weights: np.ndarray, column: Column, table: Table) -> None:
+    is_negative = weights < 0
+    if is_negative.any():
+        row = table.rows[is_negative.argmax()]
+        raise TableError(f"Column {column.name!r}, row {row}: a weight cannot be negative.")

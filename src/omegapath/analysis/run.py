@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from omegapath.analysis import output, plain_warnings
+from omegapath.analysis import destinations, output, plain_warnings
+from omegapath.analysis.csv_writer import as_csv
 from omegapath.analysis.dataset import Dataset, load_dataset
-from omegapath.analysis.new_rows import Expected, NewRows, load_new_rows
 from omegapath.analysis.plain_warnings import tell, tell_all
-from omegapath.analysis.predictions import predict, prediction_columns
-from omegapath.analysis.resources import allowed_cores
+from omegapath.analysis.predictions import NewFile, predict, prediction_columns, read_new_file
+from omegapath.analysis.resources import allowed_cores, release_memory
 from omegapath.analysis.settings import (
     MODEL_FILE,
     OUTPUT_FILES,
@@ -20,13 +20,11 @@ from omegapath.analysis.settings import (
 )
 from omegapath.analysis.study import study
 from omegapath.analysis.writeup import cautions, findings, page
-from omegapath.formula.features import Feature
-from omegapath.models import saving
-from omegapath.models.design import Design
-from omegapath.models.inference import estimates_of
-from omegapath.models.intervals import make_interval
+from omegapath.models.interface import IntervalRequest, Regression, Workings, fit_cases
+from omegapath.reader.new_table import AbsentColumnsError
 from omegapath.reader.table import TableError
 from omegapath.runtime.compile_cache import announcing_in_logs
+from omegapath.storage.files import replace_files
 
 
 def analyze(
@@ -42,66 +40,77 @@ def analyze(
     With `every_file`, the tables that were not asked for are written too, with no rows.
     """
     optional = {PREDICTIONS_FILE: settings.predict is not None, SETS_FILE: bool(settings.focus)}
-    names = [
-        *OUTPUT_FILES,
-        *(name for name, is_asked in optional.items() if is_asked or every_file),
-    ]
+    names = list(OUTPUT_FILES)
+    names += [name for name, is_asked in optional.items() if is_asked or every_file]
     sources = [Path(name).expanduser() for name in (settings.table, settings.predict) if name]
     model_file = (model_file or folder / MODEL_FILE) if settings.save_model else None
-    output.check_destination(folder, names, sources, model_file)
-    dataset = load_dataset(settings)
-    new = new_rows(settings, dataset)
+    destinations.check_results(folder, names, sources, model_file)
+    dataset = load_dataset(settings, jobs or allowed_cores())
+    new = read_new(settings, dataset)
     tell_all(dataset.notices, dataset.warnings)
 
-    design = Design.of(dataset, settings.kernel, settings.l1_ratio, jobs or allowed_cores())
-    interval = saved = None
     with (
         threadpool_limits(1),  # the same bits on any number of cores
         announcing_in_logs(),
         plain_warnings.retold(dataset.terms) as troubles,
     ):
-        results = study(dataset, settings, design, tell)
-        fitted = results.fitted
-        if model_file or (new is not None and len(new.X)):
-            asked = settings.coverage, settings.side, dataset.within
-            interval = make_interval(design, results.tuning, fitted.outer.lam, *asked)
-        predictions = None if new is None else predict(new, fitted, interval)
-        if model_file and interval:
-            saved = saving.Saved(fitted, estimates_of(fitted, dataset, design), [interval])
+        model = Workings(_fit(dataset))
+        results = study(dataset, model, tell)
+        interval = None
+        if model_file or (new is not None and new.rows.is_usable.any()):
+            within = None if dataset.within is None else dataset.within.name
+            asked = IntervalRequest(settings.coverage, settings.side, within)
+            interval = model.interval(asked, dataset.subgroups)
+        predictions = None if new is None else predict(new, model, interval)
+        saved = model.to_bytes() if model_file else b""
+
     tables = output.tables(dataset, results)
-    none = pd.DataFrame(columns=prediction_columns(settings.tau))
-    tables[PREDICTIONS_FILE] = predictions.table if predictions else none
+    no_rows = pd.DataFrame(columns=prediction_columns(settings.tau))
+    tables[PREDICTIONS_FILE] = predictions.table if predictions else no_rows
     files: dict[Path, bytes | bytearray] = {
-        folder / name: output.as_csv(table) for name, table in tables.items() if name in names
+        folder / name: as_csv(table) for name, table in tables.items() if name in names
     }
     html = page.html_report(dataset, settings, results, predictions, troubles)
     files[folder / "report.html"] = html.encode("utf-8", errors="replace")
     written = f"Wrote {', '.join(path.name for path in files)} to {folder}"
-    if model_file and saved:
-        files[model_file] = saving.to_bytes(saved)
+    if model_file:
+        files[model_file] = saved
         written += f", and the model to {model_file}"
-    output.check_destination(folder, names, sources, model_file)  # a run can be long
-    output.publish(files)
+    destinations.check_results(folder, names, sources, model_file)  # a run can be long
+    replace_files(files)
 
     tell_all([], [*troubles, *cautions.grid_warnings(results)])
     if predictions:
         tell_all(predictions.notices, predictions.warnings, "New rows: ")
     for name in optional:
-        if name not in names and output.is_earlier_result(folder / name):
+        if name not in names and destinations.is_earlier_result(folder / name):
             tell(f"warning: {folder / name} is from an earlier analysis, not this one.")
     print(findings.terminal_summary(dataset, results))
     print(written)
 
 
-def new_rows(settings: Settings, dataset: Dataset) -> NewRows | None:
+def read_new(settings: Settings, dataset: Dataset) -> NewFile | None:
+    """Read the table of --predict. This comes before the fit, so that a mistake shows at once."""
     if settings.predict is None:
         return None
-    within = dataset.within and Feature.learn(dataset.within[0], "category", dataset.within[1])
-    expected = Expected(dataset.coding, dataset.source, within, settings.kernel == "precomputed")
+    layout = dataset.source.layout
     try:
-        return load_new_rows(settings.predict, expected, settings.predict_sheet)
+        return read_new_file(
+            settings.predict, dataset.coding, layout, dataset.within, settings.predict_sheet
+        )
+    except AbsentColumnsError as error:
+        raise TableError(f"--predict: {error} To fit without a feature, see --exclude.") from None
     except TableError as error:
         message = str(error).replace("--sheet", "--predict-sheet")
-        if "which the model needs" in message:
-            message += " To fit without a feature, see --exclude."
         raise TableError(f"--predict: {message}") from None
+
+
+def _fit(dataset: Dataset) -> Regression:
+    request = dataset.request
+
+    def progress(tau: float) -> None:
+        release_memory()
+        if request.tuning.chooses:
+            tell(f"Tuned tau = {tau:g} ({request.taus.index(tau) + 1} of {len(request.taus)})")
+
+    return fit_cases(request, dataset, progress)

@@ -1,4 +1,4 @@
-"""Tune, fit and assess the model at each quantile, and collect the results as tables."""
+"""Collect what the files and the report say of a fitted model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,21 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from omegapath.analysis.assessment import Assessment, assess
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.effects import infer
+from omegapath.analysis.effect_table import Effects, LinkedTerms
 from omegapath.analysis.focus import Focus, study_focus
-from omegapath.analysis.penalty_paths import penalty_paths
-from omegapath.analysis.readings import Effects, Tangle
 from omegapath.analysis.resources import release_memory
-from omegapath.analysis.settings import Settings
 from omegapath.display import tidy
-from omegapath.formula.coding import INTERCEPT
-from omegapath.models.design import Design
-from omegapath.models.fitted import Fitted, QuantileFit
-from omegapath.models.influence import case_table
-from omegapath.models.tau_curves import TauCurves, tau_curves
-from omegapath.models.tuning import Tuning, tune
+from omegapath.models.interface import (
+    Assessment,
+    Estimates,
+    Fitted,
+    QuantileFit,
+    TauCurves,
+    Workings,
+)
 
 TOP_CASES = 5
 _FLAT = 1e-3
@@ -61,7 +59,8 @@ class Quantile(QuantileFit):
     @property
     def grid_edge(self) -> tuple[str, str] | None:
         """Which edge, and what that means, if a penalty beyond the grid might do better."""
-        lowest, highest = self.cv["lam"].min(), self.cv["lam"].max()
+        lowest = self.cv["lam"].min()
+        highest = self.cv["lam"].max()
         best = self.best_lam
         if lowest < best < highest or lowest == highest or best == 0:
             return None
@@ -81,17 +80,20 @@ class Quantile(QuantileFit):
 
 @dataclass(frozen=True)
 class Study:
-    fitted: Fitted
-    tuning: Tuning
+    model: Workings
     quantiles: list[Quantile]  # in the order asked for
     median: np.ndarray  # each case's fitted median, in the table's units
     # A kernel fit has none of these, and a ridge fit no paths.
-    inference: dict[float, pd.DataFrame]
+    inference: dict[float, Estimates]
     curves: TauCurves | None
     paths: dict[float, pd.DataFrame]
     effects: Effects | None  # None with no unpenalised fit
-    tangles: list[Tangle]
+    linked: list[LinkedTerms]
     focus: list[Focus]
+
+    @property
+    def fitted(self) -> Fitted:
+        return self.model.fitted
 
     @property
     def rising(self) -> list[Quantile]:
@@ -99,98 +101,85 @@ class Study:
 
     @property
     def central(self) -> Quantile:
-        return _central(self.quantiles)
+        return self.quantiles[self.fitted.taus.index(self.fitted.central.tau)]
 
 
-def study(
-    dataset: Dataset, settings: Settings, design: Design, announce: Callable[[str], None]
-) -> Study:
+def study(dataset: Dataset, model: Workings, announce: Callable[[str], None]) -> Study:
     """Return the results for each τ, calling `announce` after each in a long run."""
-    taus = list(dict.fromkeys(settings.tau))
-    tuning = Tuning(tuple(settings.lam) or None, settings.gammas, settings.one_se)
-    quantiles, inference, paths = [], {}, {}
-    for step, tau in enumerate(taus, start=1):
-        _make_room(design)
-        quantiles.append(quantile := _study_quantile(dataset, tuning, design, tau))
-        _make_room(design)
-        if design.is_linear:
-            inference[tau] = infer(design, dataset.coding, tau)
-        if design.is_sparse:
-            scored = quantile.cv["lam"].to_numpy()
-            paths[tau] = penalty_paths(design, tau, scored, quantile.lam)
-        if design.is_long:
-            announce(f"Finished tau = {tau:g} ({step} of {len(taus)})")
-    central = _central(quantiles)
-    median = (
-        central.fit if central.tau == 0.5 else design.at_gamma(central.gamma).fit(0.5, central.lam)
-    )
-    curves = None
-    if design.is_linear:
-        curves = tau_curves(design, dataset.coding, taus, central.lam, inference)
-    fits = [QuantileFit(q.tau, q.lam, q.gamma, q.loss, q.fit) for q in quantiles]
-    form = settings.kernel, float(settings.l1_ratio)
-    fitted = Fitted(dataset.formula, dataset.response, dataset.coding, *form, fits, dataset.source)
-    middle = dataset.in_own_units(median.residuals)
-    effects, tangles = None, []
-    if inference and inference[central.tau]["estimate"].notna().all():
-        effects = Effects(dataset, design, inference)
-        tangles = effects.tangles([term for terms in dataset.focus.values() for term in terms])
-    focus = study_focus(dataset, design, fitted, effects, tangles)
+    fitted = model.fitted
+    quantiles = []
+    inference = {}
+    paths = {}
+    for step, fit in enumerate(fitted.fits, start=1):
+        _make_room(model)
+        quantiles.append(_study_quantile(dataset, model, fit))
+        _make_room(model)
+        if fitted.is_linear:
+            inference[fit.tau] = model.unpenalised(fit.tau)
+        if fitted.l1_ratio:
+            paths[fit.tau] = model.penalty_paths(fit)
+        if model.is_long:
+            announce(f"Finished tau = {fit.tau:g} ({step} of {len(fitted.fits)})")
+
+    effects = None
+    linked = []
+    if inference and not np.isnan(inference[fitted.central.tau].estimate).any():
+        effects = Effects(dataset, model, inference)
+        linked = effects.linked([term for terms in dataset.focus.values() for term in terms])
     return Study(
-        fitted, tuning, quantiles, middle, inference, curves, paths, effects, tangles, focus
+        model=model,
+        quantiles=quantiles,
+        median=model.fitted_median(),
+        inference=inference,
+        curves=model.tau_curves() if fitted.is_linear else None,
+        paths=paths,
+        effects=effects,
+        linked=linked,
+        focus=study_focus(dataset, model, effects, linked),
     )
 
 
-def _central(quantiles: list[Quantile]) -> Quantile:
-    return min(quantiles, key=lambda quantile: abs(quantile.tau - 0.5))
-
-
-def _make_room(design: Design) -> None:
+def _make_room(model: Workings) -> None:
     """Call this between stages that each need several times the memory of the data."""
-    if design.is_long:
+    if model.is_long:
         release_memory()
 
 
-def _study_quantile(dataset: Dataset, tuning: Tuning, design: Design, tau: float) -> Quantile:
-    tuned = tune(design, tau, tuning)
-    lam, held_out, design = tuned.lam, tuned.held_out, design.at_gamma(tuned.gamma)
-    _make_room(design)
-    influence = design.influence(tau, lam)
-    _make_room(design)
-    cases = case_table(dataset, influence, tau).join(dataset.cases).assign(lam=lam)
+def _study_quantile(dataset: Dataset, model: Workings, fit: QuantileFit) -> Quantile:
+    fitted = model.fitted
+    tuned = model.tuned(fit)
+    _make_room(model)
+    influence, cases = model.influence(fit)
+    _make_room(model)
+    cases = cases.join(dataset.rows).assign(lam=fit.lam)
     if dataset.groups is not None:
-        cases = cases.assign(
-            group=dataset.groups, group_prediction=dataset.response.in_own_units(held_out)
-        )
+        held_out = dataset.response.in_own_units(tuned.held_out)
+        cases = cases.assign(group=dataset.groups, group_prediction=held_out)
     graphed = tidy.most_influential(cases, _GRAPHED_CASES)
     top = graphed[graphed["cooks_distance"] > 0].head(TOP_CASES)
 
-    terms, full, without = [INTERCEPT], np.array([influence.fit.intercept]), {}
-    if design.is_linear:
-        terms += dataset.terms
+    without = {}
+    if fitted.is_linear:
         in_units = dataset.coding.original_units
-        full = in_units(influence.fit.intercept, influence.fit.coef)
-        without = {
-            case: in_units(influence.loo_intercept[case], influence.loo_coef[case])
-            for case in top["case"]
-        }
-    selection = np.full(len(terms), np.nan)
-    if design.is_sparse:
+        for case in top["case"]:
+            without[case] = in_units(influence.loo_intercept[case], influence.loo_coef[case])
+    selection = np.full(len(fitted.terms), np.nan)
+    if fitted.l1_ratio:
         selection[1:] = influence.selection_frequency
     return Quantile(
-        tau=tau,
-        lam=lam,
-        gamma=tuned.gamma,
+        tau=fit.tau,
+        lam=fit.lam,
+        gamma=fit.gamma,
         loss=tuned.loss,
-        fit=influence.fit,
+        fit=fit.fit,
         all_cv=tuned.cv,
-        assessment=assess(design, tau, held_out, tuning, influence.fit),
+        assessment=model.assessment(fit),
         cases=cases,
         top=top,
         graphs=tidy.graph_table(influence, _OMEGAS, cases=graphed["case"].to_numpy()),
-        coefficients=pd.Series(full, index=terms),
-        deletions=pd.DataFrame(without, index=terms),
+        coefficients=pd.Series(fitted.coefficients(fit), index=fitted.terms),
+        deletions=pd.DataFrame(without, index=fitted.terms),
         selection=selection,
-        kkt_violation=max(tuned.kkt_violation, influence.kkt_violation),
-        is_searched=tuning.lams is None,
+        kkt_violation=max(tuned.kkt_violation, influence.kkt_violation, fit.fit.kkt_violation),
+        is_searched=model.tuning.lams is None,
     )

@@ -175,7 +175,8 @@ def _gammas(text: str) -> list[float] | list[str]:
 def run(options: argparse.Namespace) -> int:
     given = {name: value for name, value in vars(options).items() if value is not None}
     del given["command"]
-    folder, jobs = given.pop("out").expanduser(), given.pop("jobs", None)
+    folder = given.pop("out").expanduser()
+    jobs = given.pop("jobs", None)
     if jobs is not None and jobs < 1:
         raise ValueError(f"--jobs must be at least 1, not {jobs}.")
     for name in given.keys() & {"tau", "lam", "gamma"}:

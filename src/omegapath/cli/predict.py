@@ -29,8 +29,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     # Imported late, so that help and mistakes in the options come at once.
     with quick_imports():
-        from omegapath.analysis.later import predict_later
+        from omegapath.analysis.predict_command import predict_from_file
 
     target = None if options.out in (None, Path("-")) else options.out.expanduser()
-    predict_later(options.model.expanduser(), options.table, options.sheet, target)
+    predict_from_file(options.model.expanduser(), options.table, options.sheet, target)
     return 0

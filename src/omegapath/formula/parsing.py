@@ -87,7 +87,7 @@ class Formula:
                 firsts.setdefault(item.expression, item)
         return list(firsts.values())
 
-    def expanded(self, *, needs_intercept: bool = True) -> "Products":
+    def expanded(self) -> "Products":
         variables = self.named
         places = {variable.expression: place for place, variable in enumerate(variables)}
         items = [places[i.expression] if isinstance(i, Variable) else i for i in self.right]
@@ -100,11 +100,6 @@ class Formula:
             ) from None
         if not products.has_intercept and not products.variables:
             raise FormulaError("The formula has no intercept and no predictor, so nothing to fit.")
-        if needs_intercept and not products.has_intercept:
-            raise FormulaError(
-                "A model always has an intercept, so the formula cannot drop it with 0 or -1. "
-                "For a fit without one, see fit_intercept in omegapath.fit."
-            )
         # A response of several columns may share one, as in I(after - before) ~ before.
         responses = self.response.expression.columns if self.response else []
         if len(responses) == 1 and responses[0] in products.columns:

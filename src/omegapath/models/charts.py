@@ -1,41 +1,40 @@
 """A model's fits, as charts: among the data, and against the quantile."""
 
-from typing import Any
-
 import numpy as np
 
-from omegapath.display.tidy.charts import Axis, Chart, Kind, Series, shortened
+from omegapath.display.tidy.charts import Axis, Chart, Series, shortened
 from omegapath.display.tidy.palette import COLORS, ordered_colors
 from omegapath.formula.features import Feature
 from omegapath.models.cases import Cases
-from omegapath.models.design import Design
 from omegapath.models.fitted import Fitted
 from omegapath.models.tau_curves import TauCurves, tau_curves
+from omegapath.models.training import Training
 
-DRAWN_POINTS = 5000
+_DRAWN_POINTS = 5000
 _MOST_LEVELS = 12  # that fit along an axis
 _MOST_RUNS = 30
 _MOST_PANELS = 24
+_CROWDED = 1000  # points, above which they are drawn smaller
 _TAU_AXIS = Axis("Quantile τ", limits=(0, 1), ticks={k / 4: f"{k / 4:g}" for k in range(5)})
 
 
 def model_charts(
-    fitted: Fitted, cases: Cases, design: Design, terms: list[int] | None
+    fitted: Fitted, training: Training, terms: list[int] | None
 ) -> tuple[list[Chart], str]:
     """Return what `Regression.plot` draws, and a title if that leaves terms out."""
-    is_linear, title = fitted.kernel == "linear", ""
+    cases = training.cases
+    title = ""
     if not cases.terms or terms == []:
         raise ValueError("There are no terms to draw.")
-    if terms is not None and not is_linear:
+    if terms is not None and not fitted.is_linear:
         raise ValueError(f"A fit with the {fitted.kernel} kernel has no coefficients to draw.")
-    if terms is None and (lone_predictor(fitted) or not is_linear):
-        median = design.at_gamma(fitted.central.gamma).fit(0.5, fitted.central.lam).residuals
-        return [data(fitted, cases, sampled_cases(cases), cases.in_own_units(median))], title
+    if terms is None and (lone_predictor(fitted) or not fitted.is_linear):
+        return [data(fitted, cases, sampled_cases(cases), fitted_median(fitted, training))], title
     if terms is None:
         terms = sorted(np.argsort(-effect_sizes(fitted, cases), kind="stable")[:_MOST_PANELS])
         if len(terms) < len(cases.terms):
             title = f"The {len(terms)} of {len(cases.terms):,} terms that move the fit most"
-    curves = tau_curves(design, fitted.coding, fitted.taus, fitted.central.lam)
+    curves = tau_curves(fitted, training)
     return [slope(fitted, curves, term) for term in terms], title
 
 
@@ -47,7 +46,7 @@ def effect_sizes(fitted: Fitted, cases: Cases) -> np.ndarray:
 
 def sampled_cases(cases: Cases) -> np.ndarray:
     count = len(cases.y)
-    return np.sort(np.random.default_rng(0).choice(count, min(count, DRAWN_POINTS), replace=False))
+    return np.sort(np.random.default_rng(0).choice(count, min(count, _DRAWN_POINTS), replace=False))
 
 
 def lone_predictor(fitted: Fitted) -> Feature | None:
@@ -55,51 +54,81 @@ def lone_predictor(fitted: Fitted) -> Feature | None:
     return None if others or len(first.levels) > _MOST_LEVELS else first
 
 
-def axis_of(feature: Feature) -> Axis:
-    return Axis(feature.name, "days" if feature.type == "date" else "linear")
+def fitted_median(fitted: Fitted, training: Training) -> np.ndarray:
+    """Return that of each case in the response's units, at the penalty of the central τ."""
+    central = fitted.central
+    fit = central.fit
+    if central.tau != 0.5 or not len(fit.residuals):  # a pickle keeps no residuals
+        fit = training.design.at_gamma(central.gamma).fit(0.5, central.lam)
+    return training.cases.in_own_units(fit.residuals)
 
 
 def data(fitted: Fitted, cases: Cases, rows: np.ndarray, median: np.ndarray) -> Chart:
     """The response and the fitted quantiles, against the one predictor or else the median."""
-    feature, response = lone_predictor(fitted), fitted.response
-    colors, is_crowded = ordered_colors(len(fitted.fits)), len(rows) > 1000
-    scale: Any = "log" if response.is_logged and np.ptp(cases.y) > np.log(10) else "linear"
-    kind: Kind = "line"
-    series, size = [], 1.3
+    response = fitted.response
+    spans_a_decade = response.is_logged and np.ptp(cases.y) > np.log(10)
+    y = Axis(response.name, "log" if spans_a_decade else "linear")
+    feature = lone_predictor(fitted)
     if feature is None:
-        across, x = median[rows], Axis(f"Fitted median of {response.name}", scale)
-        each = [cases.in_own_units(q.fit.residuals)[rows] for q in fitted.rising]
-        for fit, color in zip(each, colors, strict=True):
-            series.append(Series("dots", across, fit, color, "", 1.2 if is_crowded else 2, 0.45))
-        runs = np.array_split(np.argsort(across), int(np.clip(len(rows) // 8, 2, _MOST_RUNS)))
-        at, *fits = (np.array([np.median(v[run]) for run in runs]) for v in (across, *each))
-    else:
-        across, at, grid, x = _along(fitted, feature, cases.cells[feature.name], rows)
-        quantiles = np.sort(fitted.quantiles(fitted.coding.apply({feature.name: grid})), axis=1)
-        fits = list(response.in_own_units(quantiles).T)
+        x = Axis(f"Fitted median of {response.name}", y.scale)
+        return Chart("", x, y, _against_median(fitted, cases, rows, median[rows]))
+
+    across, at, grid, x = _along(fitted, feature, cases.cells[feature.name], rows)
+    quantiles = np.sort(fitted.quantiles(fitted.coding.apply({feature.name: grid})), axis=1)
+    series = [_rings(across, cases.observed[rows])]
+    for (label, color), values in zip(_keys(fitted), quantiles.T, strict=True):
+        heights = response.in_own_units(values)
         if x.ticks:
-            kind, size = "ticks", min(24, 150 / len(at))
-    rings = 2.4 if is_crowded else 3.4
-    series.append(Series("rings", across, cases.observed[rows], "#777777", "Cases", rings))
-    for quantile, fit, color in zip(fitted.rising, fits, colors, strict=True):
-        series.append(Series(kind, at, fit, color, f"τ = {quantile.tau:g}", size))
-    return Chart("", x, Axis(response.name, scale), series)
+            series.append(Series("ticks", at, heights, color, label, min(24, 150 / len(at))))
+        else:
+            series.append(Series("line", at, heights, color, label, 1.3))
+    return Chart("", x, y, series)
+
+
+def _against_median(
+    fitted: Fitted, cases: Cases, rows: np.ndarray, median: np.ndarray
+) -> list[Series]:
+    """Return each case's fitted quantiles as dots, and lines through the middle of the dots."""
+    runs = np.array_split(np.argsort(median), int(np.clip(len(rows) // 8, 2, _MOST_RUNS)))
+
+    def middles(values: np.ndarray) -> np.ndarray:
+        return np.array([np.median(values[run]) for run in runs])
+
+    quantiles = fitted.response.in_own_units(fitted.quantiles(cases.X[rows]))
+    size = 1.2 if len(rows) > _CROWDED else 2
+    dots = []
+    lines = []
+    for (label, color), values in zip(_keys(fitted), quantiles.T, strict=True):
+        dots.append(Series("dots", median, values, color, "", size, 0.45))
+        lines.append(Series("line", middles(median), middles(values), color, label, 1.3))
+    return [*dots, _rings(median, cases.observed[rows]), *lines]
+
+
+def _rings(x: np.ndarray, observed: np.ndarray) -> Series:
+    return Series("rings", x, observed, "#777777", "Cases", 2.4 if len(x) > _CROWDED else 3.4)
+
+
+def _keys(fitted: Fitted) -> list[tuple[str, str]]:
+    """Return the label and the colour of each quantile, in increasing order."""
+    labels = [f"τ = {each.tau:g}" for each in fitted.rising]
+    return list(zip(labels, ordered_colors(len(labels)), strict=True))
 
 
 def slope(fitted: Fitted, curves: TauCurves, term: int) -> Chart:
     """One coefficient against τ with its band, and the model's own fits."""
     name = "Unpenalised estimate" if curves.lam is None else f"At λ = {curves.lam:.3g}"
-    name += f" from {curves.cases:,} random cases" * curves.is_sampled
+    if curves.is_sampled:
+        name += f" from {curves.cases:,} random cases"
     used = [fitted.coefficients(each)[term + 1] for each in fitted.fits]
     series = [
         Series("line", curves.taus, curves.slopes[:, term], label=name),
         Series("diamonds", fitted.taus, used, COLORS[1], "The model", 5),
     ]
     if curves.lam is None:
-        lower, upper = curves.lower[:, term], curves.upper[:, term]
-        series.insert(
-            0, Series("band", curves.taus, lower, label="95% band", opacity=0.25, top=upper)
-        )
+        lower = curves.lower[:, term]
+        upper = curves.upper[:, term]
+        band = Series("band", curves.taus, lower, label="95% band", opacity=0.25, top=upper)
+        series.insert(0, band)
     return Chart(fitted.coding.terms[term], _TAU_AXIS, Axis(rule=0), series, has_legend=False)
 
 
@@ -118,4 +147,9 @@ def _along(
     grid = np.linspace(cells.min(), cells.max(), 300)
     if not np.isfinite(fitted.coding.apply({feature.name: grid})).all():
         grid = np.unique(cells)  # C(x) has a value only at its levels
-    return cells[rows], grid, grid, axis_of(feature)
+    return (
+        cells[rows],
+        grid,
+        grid,
+        Axis(feature.name, "days" if feature.type == "date" else "linear"),
+    )

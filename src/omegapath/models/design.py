@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -21,22 +21,22 @@ class Design:
     y: np.ndarray
     weights: np.ndarray | None
     groups: np.ndarray | None
-    form: dict[str, Any]  # the kernel and the kind of penalty
-    jobs: int
+    spec: Spec
+    jobs: int = 1
+    is_quiet: bool = False  # it shows no progress, however long it takes
 
     @classmethod
-    def of(cls, cases: Cases, kernel: str, l1_ratio: float, jobs: int) -> "Design":
-        form: dict[str, Any] = {"kernel": kernel, "l1_ratio": l1_ratio}
-        if not cases.is_penalized.all():
-            form["penalty_weights"] = cases.is_penalized.astype(float)
-        return cls(cases.X, cases.y, cases.weights, cases.groups, form, jobs)
+    def of(cls, cases: Cases, kernel: str, l1_ratio: float, jobs: int) -> Self:
+        spec = Spec(
+            kernel=kernel,
+            l1_ratio=l1_ratio,
+            penalty_weights=None if cases.is_penalized.all() else cases.is_penalized.astype(float),
+            fit_intercept=cases.coding.has_intercept,
+        )
+        return cls(cases.X, cases.y, cases.weights, cases.groups, spec, jobs)
 
-    def at_gamma(self, gamma: float | None) -> "Design":
-        return replace(self, form=self.form | {"gamma": gamma})
-
-    @property
-    def spec(self) -> Spec:
-        return Spec(**{name: value for name, value in self.form.items() if name != "progress"})
+    def at_gamma(self, gamma: float | None) -> Self:
+        return replace(self, spec=self.spec.at_gamma(gamma))
 
     @property
     def validation(self) -> Validation:
@@ -47,28 +47,18 @@ class Design:
             self.spec,
             self.groups,
             n_jobs=self.jobs,
-            progress=self.options["progress"],
+            progress=self._shows_progress,
         )
-
-    @property
-    def is_linear(self) -> bool:
-        return self.spec.is_linear
-
-    @property
-    def is_matrix(self) -> bool:
-        """Whether X is the kernel itself, with a column for each case."""
-        return self.spec.is_precomputed
-
-    @property
-    def has_l1(self) -> bool:
-        return self.spec.has_l1
-
-    is_sparse = has_l1
 
     @property
     def is_long(self) -> bool:
         rows, width = self.X.shape
-        return rows * (width if self.is_linear else rows) >= _LONG_RUN
+        return rows * (width if self.spec.is_linear else rows) >= _LONG_RUN
+
+    @property
+    def _shows_progress(self) -> bool:
+        is_watched = sys.stderr is not None and sys.stderr.isatty()
+        return is_watched and self.is_long and not self.is_quiet
 
     @property
     def work(self) -> float:
@@ -76,10 +66,14 @@ class Design:
         return len(self.y) * (self.X.shape[1] + 1) ** 2
 
     @property
-    def options(self) -> dict[str, Any]:
-        """The keywords of the functions that leave out every case."""
-        shown = self.is_long and sys.stderr is not None and sys.stderr.isatty()
-        return {"sample_weight": self.weights, "n_jobs": self.jobs, "progress": shown, **self.form}
+    def keywords(self) -> dict[str, Any]:
+        """Those of the functions that leave out every case."""
+        return {
+            "sample_weight": self.weights,
+            "n_jobs": self.jobs,
+            "progress": self._shows_progress,
+            **self.spec.keywords,
+        }
 
     @property
     def shares(self) -> np.ndarray:
@@ -89,11 +83,13 @@ class Design:
 
     @property
     def counted(self) -> np.ndarray:
+        """The places of the cases that have some weight."""
         return np.flatnonzero(self.shares)
 
     @property
-    def group_count(self) -> int:
-        return 0 if self.groups is None else len(set(self.groups[self.counted]))
+    def unit_count(self) -> int:
+        """How many groups, or else cases, have some weight."""
+        return len(self.counted if self.groups is None else set(self.groups[self.counted]))
 
     @property
     def total_weight(self) -> float:
@@ -103,26 +99,20 @@ class Design:
         return op.fit(self.X, self.y, tau, lam, self.weights, **self.spec.keywords)
 
     def influence(self, tau: float, lam: float) -> op.Influence:
-        return op.influence(self.X, self.y, tau=tau, lam=lam, **self.options)
+        return op.influence(self.X, self.y, tau=tau, lam=lam, **self.keywords)
 
-    def cross_validate(self, tau: float, lams: list[float] | None) -> op.CrossValidation:
-        if self.groups is None:
-            return op.loo_cv(self.X, self.y, tau=tau, lams=lams, **self.options)
-        return op.group_cv(self.X, self.y, self.groups, tau=tau, lams=lams, **self.options)
-
-    def sample(self, size: int) -> "Design":
+    def sample(self, size: int) -> Self:
         """Return the design of at most so many cases, drawn at random, for a figure."""
         if len(self.counted) <= size:
             return self
-        return self.take(
-            np.sort(np.random.default_rng(0).choice(self.counted, size, replace=False))
-        )
+        drawn = np.random.default_rng(0).choice(self.counted, size, replace=False)
+        return self.take(np.sort(drawn))
 
-    def take(self, rows: np.ndarray) -> "Design":
+    def take(self, rows: np.ndarray) -> Self:
         X = self.X[rows]
         return replace(
             self,
-            X=X[:, rows] if self.is_matrix else X,
+            X=X[:, rows] if self.spec.is_precomputed else X,
             y=self.y[rows],
             weights=None if self.weights is None else self.weights[rows],
             groups=None if self.groups is None else self.groups[rows],

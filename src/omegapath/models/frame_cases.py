@@ -1,113 +1,219 @@
-"""From a formula and a DataFrame to the coded cases."""
+"""From a typed table to the coded cases, for every face."""
 
-import warnings
-from typing import Any
+from collections.abc import Collection
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from omegapath.formula.coding import Coding, formula_blocks
-from omegapath.formula.expression import FormulaError
-from omegapath.formula.factors import NoValueError
-from omegapath.formula.features import Feature
-from omegapath.formula.parsing import Formula
+from omegapath.display.text import listing
+from omegapath.formula.coding import Block, Coding, formula_blocks, main_effects
+from omegapath.formula.expression import Cells, FormulaError
+from omegapath.formula.factors import NoValueError, learnt_numbers
+from omegapath.formula.features import Feature, Type
+from omegapath.formula.response import Response
 from omegapath.models import frames
-from omegapath.models.cases import Cases, coded_response
-from omegapath.reader.table import listing
+from omegapath.models.cases import Cases, Dropped, Source, UsedRows
+from omegapath.models.request import Data, FormulaTerms, MainEffects, Request
+from omegapath.reader.cells.matching import SHORT_CLOCK
 
-HEAVY_LOSS = 0.1  # the share of rows whose loss gets a warning
-
-
-def role_name(role: Any) -> str | None:
-    return role if role is None or isinstance(role, str) else ""
+_MOST_WRITTEN_TERMS = 20
 
 
-def _role(frame: pd.DataFrame, argument: str, role: Any) -> np.ndarray:
-    if isinstance(role, str):
-        column = frame[frames.find(frame, role)]
-    elif np.shape(role) != (len(frame),):
-        raise ValueError(
-            f"{argument} must be a column's name, or have a value for each of the {len(frame):,} "
-            f"rows, but its shape is {np.shape(role)}"
-        )
-    elif isinstance(role, pd.Series) and not role.index.equals(frame.index):
-        raise ValueError(f"{argument} is a Series whose index is not that of data; align them")
-    else:
-        column = pd.Series(role)
-    if argument == "groups":
-        return frames.read(column, "category")
-    if frames.type_of(column) not in ("number", "boolean"):
-        raise ValueError("weights must be numbers")
-    numbers = frames.read(column, "number")
-    if (wrong := (numbers < 0) | np.isinf(numbers)).any():
-        rows = listing(frame.index[wrong].tolist(), 5)
-        raise ValueError(f"weights must be finite and not negative, and are not in row {rows}")
-    return numbers
+class NoCasesError(ValueError):
+    """No row is both complete and of some weight."""
+
+    def __init__(self, message: str, dropped: Dropped) -> None:
+        super().__init__(message)
+        self.dropped = dropped
 
 
-def cases_of(
-    formula: Formula, frame: pd.DataFrame, roles: dict[str, Any], free: list[str]
-) -> tuple[Cases, np.ndarray]:
-    """Return the complete rows coded, and which they are."""
-    if formula.response is None:
-        raise FormulaError("The formula needs a response before a ~, as in 'y ~ x'.")
-    taken = [*formula.response.expression.columns, *filter(None, map(role_name, roles.values()))]
-    taken = [frames.find(frame, name) for name in taken]
-    formula = formula.bound(
-        lambda name: frames.find(frame, name),
-        lambda: [frames.find(frame, name) for name in frame.columns if name not in taken],
-    )
-    assert formula.response is not None
-    products = formula.expanded()
-    names = dict.fromkeys([*formula.response.expression.columns, *products.columns])
-    kinds = {name: frames.type_of(frame[name]) for name in names}
+class NoLogarithmError(ValueError):
+    """The response of `MainEffects` is not above 0 at this position in the data."""
+
+    def __init__(self, position: int) -> None:
+        super().__init__("The response must be above 0 to have a logarithm.")
+        self.position = position
+
+
+def code_cases(request: Request, data: Data) -> Cases:
+    """Drop the incomplete rows, and code and scale the terms of the others."""
+    frame = data.frame
+    terms = request.terms
+    products = terms.products if isinstance(terms, FormulaTerms) else None
+    label_columns = set(products.label_columns if products else ()) - set(terms.responses)
+    names = dict.fromkeys([*terms.responses, *terms.predictors])
+    kinds = {name: _type_of(name, data, label_columns) for name in names}
     read = {name: frames.read(frame[name], kind) for name, kind in kinds.items()}
-    given = {role: _role(frame, role, value) for role, value in roles.items() if value is not None}
-    kept = _complete([*read.items(), *given.items()], len(frame))
-    cells = {name: values[kept] for name, values in read.items()}
-    features = {name: frames.learn(frame[name], kinds[name], cells[name]) for name in names}
-    predictors = [features[name] for name in products.columns]
-    weights, groups = (given[role][kept] if role in given else None for role in roles)
+    weights = None if data.weights is None else _weights(data.weights)
+    groups = None if data.groups is None else frames.read(data.groups, "category")
+
+    needed = [(name, read[name]) for name in terms.responses]
+    if weights is not None:
+        needed.append((_role_name(data.weights) or "(weights)", weights))
+    if groups is not None:
+        needed.append((_role_name(data.groups) or "(groups)", groups))
+    is_complete, dropped = _complete_rows([*needed, *read.items()], frame.index)
+    kept = slice(None) if is_complete.all() else is_complete  # a slice copies nothing
+    weights = None if weights is None else weights[kept].copy()
+    groups = None if groups is None else groups[kept]
     if weights is not None and not weights.any():
-        raise ValueError("weights must be above 0 for some case")
+        raise NoCasesError("weights must be above 0 for some case", dropped)
+
+    cells = {name: values[kept] for name, values in read.items()}
+    features = {
+        name: frames.learn(frame[name], kind, cells[name], data.units.get(name, ""))
+        for name, kind in kinds.items()
+    }
+    predictors = [features[name] for name in terms.predictors]
+    is_matrix = request.kernel == "precomputed"
+    if is_matrix:  # it has a column for each row, which goes with that row
+        predictors = list(compress(predictors, is_complete))
     try:
-        response, observed, y = coded_response(formula.response, features, cells)
-        blocks = formula_blocks(products, predictors, cells)
-        _warn_of_doubtful(predictors, len(y))
-        coding = Coding.learn(predictors, blocks, cells, weights, standardize=True)
+        response = _response(terms, features, cells, is_complete)
+        if products is None:
+            blocks = main_effects(predictors)
+        else:
+            blocks = formula_blocks(products, predictors, cells)
+            _refuse_merged_levels(blocks, frame, kinds)
+        coding = Coding.learn(
+            predictors,
+            blocks,
+            cells,
+            weights,
+            standardize=request.standardize and not is_matrix,
+            has_intercept=products is None or products.has_intercept,
+        )
     except NoValueError as error:
         raise error.naming(frame.index[kept].tolist()) from None
-    is_penalized = np.ones(len(coding.terms), bool)
-    is_penalized[[place for name in free for place in coding.find(name)]] = False
-    X = coding.apply(cells, len(y))
-    return Cases(response, coding, cells, X, observed, y, is_penalized, weights, groups), kept
+
+    observed = response.observed.evaluate(cells).copy()
+    return Cases(
+        formula=_formula_text(terms, response, coding),
+        response=response,
+        coding=coding,
+        source=_source(data, observed, weights, groups),
+        used=UsedRows(
+            frame=frame.iloc[kept],
+            groups=None if data.groups is None else np.asarray(data.groups)[kept],
+            positions=np.flatnonzero(is_complete),
+            is_label_repeated=frame.index.duplicated(keep=False)[kept],
+        ),
+        incomplete=dropped,
+        cells=cells,
+        X=coding.apply(cells, len(observed)),
+        observed=observed,
+        y=response.fitted.evaluate(cells).copy(),
+        is_penalized=np.ones(len(coding.terms), bool),
+        weights=weights,
+        groups=groups,
+    )
 
 
-def _complete(columns: list[tuple[str, np.ndarray]], rows: int) -> np.ndarray:
-    if not rows:
-        raise ValueError("data has no rows")
-    missing = np.array([pd.isna(cells) for _, cells in columns])
-    kept, counts = missing.sum(axis=0) == 0, missing.sum(axis=1)
-    worst = [at for at in np.argsort(-counts, kind="stable")[:5] if counts[at]]
-    culprits = ", ".join(f"{columns[at][0]!r} ({counts[at]:,})" for at in worst)
-    if not kept.any():
-        raise ValueError(f"Every row has a missing value. They are in {culprits}.")
-    if (lost := rows - kept.sum()) >= HEAVY_LOSS * rows:
-        warnings.warn(
-            f"Dropped {lost:,} of {rows:,} rows for missing values, in {culprits}.", stacklevel=4
-        )
-    return kept
+def _type_of(name: str, data: Data, label_columns: Collection[str]) -> Type:
+    column = data.frame[name]
+    kind = frames.type_of(column)
+    if kind == "number" and data.units.get(name) == SHORT_CLOCK:
+        return "duration"
+    if name in label_columns and frames.has_long_integers(column):
+        return "category"
+    return kind
 
 
-def _warn_of_doubtful(features: list[Feature], cases: int) -> None:
-    for feature in features:
-        if len(feature.levels) == 1:
-            doubt = f"is {feature.levels[0]!r} in every row, so it has no coefficient"
-        elif len(feature.levels) > max(10, cases / 2):
-            doubt = (
-                f"is a category of {len(feature.levels):,} levels in {cases:,} rows. If it holds "
-                "numbers, convert it with pandas.to_numeric; if it names the rows, leave it out"
-            )
-        else:
+def _refuse_merged_levels(blocks: list[Block], frame: pd.DataFrame, kinds: dict[str, Type]) -> None:
+    """A column that is computed with is read as floats, which hold only 15 digits or so."""
+    categories = (factor for block in blocks for factor in block.factors if factor.levels)
+    for name in {name for factor in categories for name in factor.expression.columns}:
+        column = frame[name]
+        if kinds[name] != "number" or not frames.has_long_integers(column):
             continue
-        warnings.warn(f"Column {feature.name!r} {doubt}.", stacklevel=4)
+        if column.dropna().astype(float).nunique() < column.nunique():
+            raise FormulaError(
+                f"{name!r} has too many digits to compute with, so its levels would merge. "
+                "Use it only inside C(), or convert it to text."
+            )
+
+
+def _role_name(column: pd.Series | None) -> str | None:
+    return None if column is None else str(column.name)
+
+
+def _weights(column: pd.Series) -> np.ndarray:
+    if frames.type_of(column) not in ("number", "boolean"):
+        raise ValueError("weights must be numbers")
+    weights = frames.read(column, "number")
+    is_wrong = (weights < 0) | np.isinf(weights)
+    if is_wrong.any():
+        rows = listing(column.index[is_wrong].tolist(), 5)
+        raise ValueError(f"weights must be finite and not negative, and are not in row {rows}")
+    return weights
+
+
+def _complete_rows(
+    columns: list[tuple[str, np.ndarray]], index: pd.Index
+) -> tuple[np.ndarray, Dropped]:
+    """Return which rows are complete, and what the others lack."""
+    if not len(index):
+        raise ValueError("data has no rows")
+    by_column: dict[str, np.ndarray] = {}
+    for name, cells in columns:  # a column may have two roles, and be read in two ways
+        by_column[name] = by_column.get(name, False) | pd.isna(cells)
+    is_missing = np.column_stack(list(by_column.values()))
+    is_dropped = is_missing.sum(axis=1) > 0
+    missing = pd.DataFrame(is_missing[is_dropped], index[is_dropped], list(by_column))
+    dropped = Dropped(missing, len(index))
+    if is_dropped.all():
+        message = f"Every row has a missing value. They are in {dropped.culprits}."
+        raise NoCasesError(message, dropped)
+    return ~is_dropped, dropped
+
+
+def _response(
+    terms: FormulaTerms | MainEffects,
+    features: dict[str, Feature],
+    cells: Cells,
+    is_complete: np.ndarray,
+) -> Response:
+    if isinstance(terms, MainEffects):
+        has_no_logarithm = cells[terms.response] <= 0
+        if terms.is_logged and has_no_logarithm.any():
+            raise NoLogarithmError(int(np.flatnonzero(is_complete)[has_no_logarithm.argmax()]))
+        return Response.of_column(terms.response, is_logged=terms.is_logged)
+
+    variable = terms.response
+    name = variable.expression.column
+    if name is not None and features[name].levels:
+        held = listing(features[name].levels, 4)
+        raise FormulaError(f"The response {name!r} must hold numbers, and it has {held}.")
+    try:
+        return Response.of(variable.label, learnt_numbers(variable, features, cells), cells)
+    except NoValueError:
+        raise
+    except FormulaError as error:
+        raise FormulaError(f"In {variable.label}: {error}") from None
+
+
+def _formula_text(terms: FormulaTerms | MainEffects, response: Response, coding: Coding) -> str:
+    if isinstance(terms, FormulaTerms):
+        return terms.text
+    labels = [block.label for block in coding.blocks]
+    if len(labels) > _MOST_WRITTEN_TERMS:
+        labels = [*labels[:_MOST_WRITTEN_TERMS], "…"]
+    return f"{response.label} ~ {' + '.join(labels)}"
+
+
+def _source(
+    data: Data, observed: np.ndarray, weights: np.ndarray | None, groups: np.ndarray | None
+) -> Source:
+    group_count = 0
+    if groups is not None:
+        group_count = len(set(groups if weights is None else groups[weights > 0]))
+    return Source(
+        cases=len(observed),
+        dropped=len(data.frame) - len(observed),
+        is_positive=bool((observed > 0).all()),
+        weights=_role_name(data.weights),
+        groups=_role_name(data.groups),
+        group_count=group_count,
+        layout=data.layout,
+    )

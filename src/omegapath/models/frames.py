@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from omegapath.formula.features import Feature, Type, number_label
+from omegapath.display.text import listing, quote
+from omegapath.formula.features import Feature, Type, number_label, sorted_levels
 from omegapath.reader.cells.labels import MISSING_LEVEL, level_finder, truth_of
-from omegapath.reader.table import key, listing, quote
+from omegapath.reader.cells.matching import SHORT_CLOCK, likeliest
+from omegapath.reader.table import key
 
 _NUMERIC = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
-_DAY, _SECOND = pd.Timedelta(days=1), pd.Timedelta(seconds=1)
+_LARGEST_EXACT = 2**53  # up to which a float holds every whole number
 
 
 def as_frame(data: Any, argument: str) -> pd.DataFrame:
@@ -22,7 +24,8 @@ def as_frame(data: Any, argument: str) -> pd.DataFrame:
     elif isinstance(data, dict) and not any(map(types.is_list_like, data.values())):
         data = [data]
     elif hasattr(data, "to_pandas"):
-        data = data.to_pandas()
+        is_polars = type(data).__module__.startswith("polars")
+        data = _with_sorted_levels(data.to_pandas()) if is_polars else data.to_pandas()
     has_names = isinstance(data, pd.DataFrame | dict) or (
         isinstance(data, list) and all(isinstance(row, dict) for row in data)
     )
@@ -33,17 +36,29 @@ def as_frame(data: Any, argument: str) -> pd.DataFrame:
     return pd.DataFrame(data).rename(columns=str)
 
 
-def find(frame: pd.DataFrame, name: str, argument: str = "data") -> str:
-    """Return the column of this exact name, or else the one that is spelled much like it."""
+def _with_sorted_levels(frame: Any) -> Any:
+    """A polars Categorical has its levels in row order, which must not set the reference."""
+    if isinstance(frame, pd.DataFrame):
+        for name, dtype in frame.dtypes.items():
+            if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
+                levels = sorted_levels(dtype.categories.to_numpy())
+                frame[name] = frame[name].cat.reorder_categories(list(levels))
+    return frame
+
+
+def find(frame: pd.DataFrame, name: str, argument: str = "data", *, is_exact: bool = False) -> str:
+    """Return the column of this name, or else, unless `is_exact`, the one spelled much like it."""
     if name in frame.columns and frame.columns.is_unique:
         return name
     names = list(frame.columns)
-    found = [name] * names.count(name) or [other for other in names if key(other) == key(name)]
+    found = [other for other in names if other == name]
+    if not found and not is_exact:
+        found = [other for other in names if key(other) == key(name)]
     if len(found) == 1:
         return found[0]
     if found:
         raise ValueError(f"{argument} has {len(found)} columns named {quote(name)}; rename them.")
-    close = difflib.get_close_matches(name, names, n=1)
+    close = [] if is_exact else difflib.get_close_matches(name, names, n=1)
     hint = f"Did you mean {close[0]!r}?" if close else f"Its columns are {listing(names, 12)}."
     raise ValueError(f"{argument} has no column {quote(name)}. {hint}")
 
@@ -63,6 +78,14 @@ def type_of(column: pd.Series) -> Type:
     return "number" if held in _NUMERIC else "category"
 
 
+def has_long_integers(column: pd.Series) -> bool:
+    """Tell whole numbers that floats could not all keep apart."""
+    if types.infer_dtype(column, skipna=True) != "integer" or not column.notna().any():
+        return False
+    present = column.dropna()
+    return bool(present.max() > _LARGEST_EXACT or present.min() < -_LARGEST_EXACT)
+
+
 def read(column: pd.Series, kind: Type) -> np.ndarray:
     """Return labels with None where missing, or floats with NaN: days since 1970, or seconds."""
     if kind == "category":
@@ -71,46 +94,78 @@ def read(column: pd.Series, kind: Type) -> np.ndarray:
     if kind == "date":
         if isinstance(column.dtype, pd.PeriodDtype):
             column = column.dt.to_timestamp()
-        column = (pd.to_datetime(column, utc=True) - pd.Timestamp(0, unit="s", tz="UTC")) / _DAY
-    elif kind == "duration":
-        column = pd.to_timedelta(column) / _SECOND
-    return column.to_numpy(float, na_value=np.nan, copy=True)
+        moments = pd.to_datetime(column, utc=True).dt.tz_localize(None).to_numpy()
+        return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+    if kind == "duration" and not types.is_numeric_dtype(column):
+        return pd.to_timedelta(column).to_numpy() / np.timedelta64(1, "s")
+    return column.to_numpy(float, na_value=np.nan)
 
 
-def learn(column: pd.Series, kind: Type, cells: np.ndarray) -> Feature:
+def learn(column: pd.Series, kind: Type, cells: np.ndarray, unit: str) -> Feature:
     """A Categorical keeps the order of its levels, so its first is the reference."""
-    if not isinstance(column.dtype, pd.CategoricalDtype):
-        return Feature.learn(str(column.name), kind, cells)
-    present = set(cells)
-    levels = dict.fromkeys(map(_label, column.dtype.categories))
-    return Feature(str(column.name), kind, tuple(level for level in levels if level in present))
+    name = str(column.name)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        present = set(cells)
+        levels = dict.fromkeys(map(_label, column.dtype.categories))
+        return Feature(name, kind, tuple(level for level in levels if level in present), unit)
+    if kind == "category" and has_long_integers(column):
+        return Feature(name, kind, tuple(sorted(set(cells), key=int)), unit)
+    return Feature.learn(name, kind, cells, unit)
 
 
-def read_like(column: pd.Series, feature: Feature) -> np.ndarray:
-    """Read a column of new rows. A level that the feature lacks keeps its own label."""
-    kind = type_of(column)
+def read_like(column: pd.Series, feature: Feature) -> tuple[np.ndarray, dict[str, str]]:
+    """Return a column of new rows as cells, and the labels that were read as other levels."""
     if feature.type == "category":
-        places, labels = pd.factorize(read(column, "category"))
-        known, finder = set(feature.levels), level_finder(feature.levels)
-        levels = [label if label in known else finder(label) or label for label in labels]
-        return np.array([*levels, MISSING_LEVEL if MISSING_LEVEL in known else None], object)[
-            places
-        ]
-    if kind == "category" and feature.type == "boolean":
-        return np.array([truth_of(label or "") for label in read(column, kind)], float)
+        return _levels_like(column, feature)
     try:
-        if {kind, feature.type} & {"date", "duration"} and kind not in (feature.type, "category"):
-            if column.notna().any():
-                raise TypeError
-            return np.full(len(column), np.nan)
-        if kind == "category" and feature.type == "date":
-            column = pd.to_datetime(column.astype(object), format="ISO8601")
-        return read(column.astype(object) if kind == "category" else column, feature.type)
+        return _numbers_like(column, feature), {}
     except (TypeError, ValueError):
         raise ValueError(
             f"Column {feature.name!r} must hold {feature.type}s, as it did in the fitted data, "
             f"but it has {listing(map(str, column.dropna().unique()[:4]))}."
         ) from None
+
+
+def _levels_like(column: pd.Series, feature: Feature) -> tuple[np.ndarray, dict[str, str]]:
+    """A label that is like no level is kept as it stands."""
+    places, distinct = pd.factorize(column)
+    labels = [_label(value) for value in distinct]
+    known = set(feature.levels)
+    respelled = {}
+    if not known.issuperset(labels):
+        level_of = level_finder(feature.levels)
+        alike = {label: level_of(label) for label in labels if label not in known}
+        respelled = {label: level for label, level in alike.items() if level is not None}
+    levels = [respelled.get(label, label) for label in labels]
+    if_missing = MISSING_LEVEL if MISSING_LEVEL in known else None
+    return np.array([*levels, if_missing], object)[places], respelled
+
+
+def _numbers_like(column: pd.Series, feature: Feature) -> np.ndarray:
+    if not column.notna().any():
+        return np.full(len(column), np.nan)
+    kind = type_of(column)
+    if kind == "category" and feature.type == "boolean":
+        return np.array([truth_of(label or "") for label in read(column, kind)], float)
+    if kind == "category" and feature.type == "date":
+        return read(pd.to_datetime(column.astype(object), format="ISO8601"), "date")
+    if feature.type == "duration" and feature.unit == SHORT_CLOCK:
+        return _short_clock(column, kind, feature)
+    if kind == "category":
+        return read(column.astype(object), feature.type)
+    if kind != feature.type and {kind, feature.type} & {"date", "duration"}:
+        raise TypeError
+    return read(column, feature.type)
+
+
+def _short_clock(column: pd.Series, kind: Type, feature: Feature) -> np.ndarray:
+    """A file's 1:30 was fitted as 90, which may be minutes or seconds. Their size tells which."""
+    if kind == "number":
+        return read(column, kind)
+    seconds = read(column.astype(object) if kind == "category" else column, "duration")
+    readings = [seconds, seconds / 60]
+    best = likeliest(readings, np.array(feature.extremes))
+    return np.full(len(column), np.nan) if best is None else readings[best]
 
 
 def _label(value: Any) -> str:

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from omegapath.display.text import listing, quote
 from omegapath.formula.coding import INTERCEPT, Coding
 from omegapath.formula.expression import Expression, FormulaError
 from omegapath.formula.syntax import Token, expression_of, tokens_of
-from omegapath.reader.table import listing, quote
 
 
 def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarray]:
@@ -16,9 +16,8 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
     Commas separate equations, and one with no = equals 0. The name of several terms, such as a
     category's or a spline's, stands for each of them in turn.
     """
-    places = {INTERCEPT: [0], "Intercept": [0]}
-    labels = [name for block in coding.blocks for name in (*block.spellings, *block.columns)]
-    for name in dict.fromkeys([*labels, *coding.terms]):
+    places = {INTERCEPT: [0], "Intercept": [0]} if coding.has_intercept else {}
+    for name in coding.names_in(hypothesis):
         if re.search(r"[^\W\d]", name) or f"`{name}`" in hypothesis:  # or else it is a number
             places[name] = [1 + place for place in coding.find(name)]
     rows: list[np.ndarray] = []
@@ -49,16 +48,19 @@ def _tokens(text: str, places: dict[str, list[int]], terms: list[str]) -> list[T
         for name in names
     ]
     pattern = re.compile("|".join(rf"(`?(?<![\w.]){each}(?![\w.\[])`?)" for each in spellings))
-    tokens, start = [], 0
-    for found in (*pattern.finditer(text), None):
-        for token in tokens_of(text[start : found and found.start()]):
+    matches = list(pattern.finditer(text)) if names else []
+    tokens = []
+    start = 0
+    for found in (*matches, None):
+        stop = len(text) if found is None else found.start()
+        for token in tokens_of(text[start:stop]):
             if token.kind not in ("sign", "number"):
                 raise ValueError(
                     f"There is no term {quote(token.text)} in {quote(text)}. "
                     f"The terms are {listing(terms, 12)}."
                 )
             tokens.append(token)
-        if found:
+        if found is not None:
             tokens.append(Token("quoted", names[(found.lastindex or 0) - 1], found[0]))
             start = found.end()
     return tokens

@@ -1,17 +1,17 @@
-"""Standard errors of the unpenalised coefficients, in the table's own units."""
+"""Standard errors and tests of the unpenalised coefficients, in the table's own units."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 import omegapath as op
 from omegapath.formula.coding import Coding
 from omegapath.method.inference.joint import JointEstimates, joint_estimates
-from omegapath.models.cases import Cases
 from omegapath.models.design import Design
-from omegapath.models.fitted import Fitted
 
-_PENALISED = "A penalised coefficient has no standard error. For one, fit with lam=0."
+USUAL_LEVEL = 0.95
 
 
 @dataclass(frozen=True)
@@ -26,59 +26,97 @@ class Estimates:
     note: tuple[str, ...]
 
     @classmethod
-    def of(cls, result: op.Bootstrap, coding: Coding, level: float = 0.95) -> "Estimates":
-        """`result` is that of the `uncentred` design."""
-        units = scales(coding)
-        lower, upper = result.conf_int(level).T / units
-        estimate = np.r_[result.fit.intercept, result.fit.coef] / units
-        return cls(
-            estimate, result.standard_errors / units, lower, upper, result.p_values, result.notes
+    def without_errors(cls, estimate: np.ndarray, why: str) -> Self:
+        none = np.full(len(estimate), np.nan)
+        return cls(estimate, none, none, none, none, (why,) * len(estimate))
+
+
+class Uncertainty:
+    """The one source of every table's, figure's and test's standard errors.
+
+    Its fits are unpenalised, at any τ, whatever the model's own penalty is.
+    """
+
+    method = "sandwich"
+
+    def __init__(self, design: Design, coding: Coding) -> None:
+        self._design = design
+        self._coding = coding
+        self._units = np.r_[1, coding.scale]  # a scaled coefficient over that in the table's units
+        self._results: dict[float, op.Bootstrap] = {}
+        self._joints: dict[tuple[float, ...], JointEstimates] = {}
+
+    @property
+    def has_enough_cases(self) -> bool:
+        return len(self._design.counted) >= 2 * self.coefficient_count
+
+    @property
+    def coefficient_count(self) -> int:
+        return self._design.X.shape[1] + self._design.spec.fit_intercept
+
+    def at(self, tau: float, level: float = USUAL_LEVEL) -> Estimates:
+        """Return the estimates at one τ. Only they are kept, and not the arrays behind them."""
+        if tau not in self._results:
+            (self._results[tau],) = self._compute([tau]).results
+        result = self._results[tau]
+        lower, upper = result.conf_int(level).T / self._units
+        return Estimates(
+            estimate=np.r_[result.fit.intercept, result.fit.coef] / self._units,
+            standard_error=result.standard_errors / self._units,
+            lower=lower,
+            upper=upper,
+            p_value=result.p_values,
+            note=result.notes,
         )
 
-    @classmethod
-    def bare(cls, estimate: np.ndarray, note: str) -> "Estimates":
-        none = np.full(len(estimate), np.nan)
-        return cls(estimate, none, none, none, none, (note,) * len(estimate))
+    def at_each(self, taus: Sequence[float], level: float) -> dict[float, Estimates]:
+        """Return the estimates by τ, and keep what a test of them will need."""
+        if not self._results.keys() >= set(taus):
+            self._joint(taus)
+        return {tau: self.at(tau, level) for tau in taus}
 
+    def covariance(self, taus: Sequence[float]) -> np.ndarray:
+        """Return that of every coefficient at the first τ, then at the second, and so on."""
+        units = np.tile(self._units, len(taus))
+        return self._joint(taus).covariance / units / units[:, None]
 
-def scales(coding: Coding) -> np.ndarray:
-    """Return each coefficient of the `uncentred` design over that in the table's units."""
-    return np.r_[1, coding.scale]
+    def test(
+        self,
+        taus: Sequence[float],
+        across: np.ndarray,
+        rows: np.ndarray,
+        values: np.ndarray | None = None,
+    ) -> op.WaldTest:
+        """Test that `rows` times the coefficients is `values`, or 0.
+
+        Each row of `across` combines the coefficients at `taus`: it picks one τ, or compares two.
+        """
+        restrictions = np.kron(across, rows / self._units)
+        wanted = 0.0 if values is None else np.tile(values, len(across))
+        return self._joint(taus).test(restrictions, wanted)
+
+    def test_equal_slopes(self, taus: Sequence[float], terms: Sequence[int]) -> op.WaldTest:
+        return self._joint(taus).test_equal_slopes(terms)
+
+    def _joint(self, taus: Sequence[float]) -> JointEstimates:
+        key = tuple(taus)
+        if key not in self._joints:
+            self._joints[key] = self._compute(taus)
+            self._results.update(zip(taus, self._joints[key].results, strict=True))
+        return self._joints[key]
+
+    def _compute(self, taus: Sequence[float]) -> JointEstimates:
+        design = uncentred(self._design, self._coding)
+        return joint_estimates(
+            design.X,
+            design.y,
+            taus,
+            design.weights,
+            design.groups,
+            fit_intercept=design.spec.fit_intercept,
+        )
 
 
 def uncentred(design: Design, coding: Coding) -> Design:
-    """The intercept's standard error is that of the table's own origin."""
+    """Return the design whose intercept is the fit at the table's own origin."""
     return replace(design, X=design.X + coding.center / coding.scale)
-
-
-def has_enough_cases(design: Design) -> bool:
-    return len(design.counted) >= 2 * (design.X.shape[1] + 1)
-
-
-def joint(design: Design, coding: Coding, taus: list[float]) -> JointEstimates:
-    design = uncentred(design, coding)
-    return joint_estimates(design.X, design.y, taus, design.weights, design.groups)
-
-
-def unpenalised(fitted: Fitted, design: Design) -> JointEstimates:
-    """Return the estimates at those of the model's quantiles that have no penalty."""
-    return joint(design, fitted.coding, [each.tau for each in fitted.fits if not each.lam])
-
-
-def estimates_of(
-    fitted: Fitted,
-    cases: Cases,
-    design: Design,
-    level: float = 0.95,
-    known: JointEstimates | None = None,
-) -> list[Estimates]:
-    """Return the model's own coefficients at each τ. `known` spares computing `unpenalised`."""
-    has_errors = not all(each.lam for each in fitted.fits)
-    results = iter((known or unpenalised(fitted, design)).results if has_errors else ())
-    found = (
-        Estimates.bare(fitted.coefficients(each), _PENALISED)
-        if each.lam
-        else Estimates.of(next(results), fitted.coding, level)
-        for each in fitted.fits
-    )
-    return [replace(each, estimate=cases.without_rounding(each.estimate)) for each in found]

@@ -7,31 +7,36 @@ import pandas as pd
 
 import omegapath as op
 from omegapath.display import tidy
-from omegapath.models.cases import Cases
-from omegapath.models.design import Design
+from omegapath.models.cases import UsedRows
+from omegapath.models.fitted import QuantileFit
 from omegapath.models.inference import uncentred
+from omegapath.models.training import Training
 
 
-def case_table(cases: Cases, influence: op.Influence, tau: float) -> pd.DataFrame:
-    table = tidy.case_table(influence, cases.y, tau)
-    if not cases.response.is_transformed:
-        return table
-    fitted = cases.in_own_units(influence.fit.residuals)
-    return table.assign(
-        response=cases.observed,
-        fitted=fitted,
-        residual=cases.observed - fitted,
-        loo_prediction=cases.response.in_own_units(influence.loo_predictions),
-    )
+def of_cases(training: Training, quantile: QuantileFit) -> tuple[op.Influence, pd.DataFrame]:
+    """Return the method's result, and its table with a row for each case."""
+    cases = training.cases
+    influence = training.design.at_gamma(quantile.gamma).influence(quantile.tau, quantile.lam)
+    table = tidy.case_table(influence, cases.y, quantile.tau)
+    if cases.response.is_transformed:
+        fitted = cases.in_own_units(influence.fit.residuals)
+        table = table.assign(
+            response=cases.observed,
+            fitted=fitted,
+            residual=cases.observed - fitted,
+            loo_prediction=cases.response.in_own_units(influence.loo_predictions),
+        )
+    return influence, table
 
 
 def influential_set(
-    cases: Cases, design: Design, term: int, tau: float, lam: float, target: str, **options: Any
+    training: Training, term: int, tau: float, lam: float, target: str, **options: Any
 ) -> op.InfluentialSet:
     """Return `op.influential_set`, with its coefficients named and in the table's units."""
-    coding, form = cases.coding, design.form
+    coding = training.cases.coding
+    design = uncentred(training.design, coding)
     found = op.influential_set(
-        uncentred(design, coding).X,
+        design.X,
         design.y,
         term,
         tau,
@@ -39,8 +44,9 @@ def influential_set(
         target,
         groups=design.groups,
         sample_weight=design.weights,
-        l1_ratio=form["l1_ratio"],
-        penalty_weights=form.get("penalty_weights"),
+        l1_ratio=design.spec.l1_ratio,
+        penalty_weights=design.spec.penalty_weights,
+        fit_intercept=design.spec.fit_intercept,
         **options,
     )
     fit = found.fit
@@ -48,3 +54,13 @@ def influential_set(
         fit = replace(fit, _slopes=fit.coef / coding.scale, feature_names=tuple(coding.terms))
     estimates = found.estimates / coding.scale[term]
     return replace(found, fit=fit, estimates=estimates, _name=coding.terms[term])
+
+
+def labelled(found: op.InfluentialSet, used: UsedRows) -> op.InfluentialSet:
+    """Return the set with the data's own labels and positions, in place of the cases' places."""
+    return replace(
+        found,
+        cases=used.frame.index.to_numpy()[found.cases],
+        positions=None if used.positions is None else used.positions[found.cases],
+        groups=None if used.groups is None else pd.unique(used.groups[found.cases]),
+    )

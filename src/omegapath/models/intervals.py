@@ -1,18 +1,38 @@
 """A model's jackknife+ intervals for new rows."""
 
-import warnings
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 import omegapath as op
 from omegapath.formula.features import Feature
-from omegapath.method.intervals.band import holding_median
+from omegapath.method.intervals.band import fewest_cases, holding_median
+from omegapath.method.selection.selector import Tuning, choose_gamma
+from omegapath.models import frames
 from omegapath.models.design import Design
-from omegapath.models.tuning import Tuning, best_gamma
+from omegapath.reader.cells.labels import MISSING_LEVEL
 
 # With so many cases, and so many for each term, two more searches for a penalty would gain nothing.
-_MANY_CASES, _MANY_CASES_PER_TERM = 50_000, 200
+_MANY_CASES = 50_000
+_MANY_CASES_PER_TERM = 200
+
+
+class IntervalRequest(NamedTuple):
+    coverage: float
+    side: str = "both"
+    within: str | None = None
+
+    def __str__(self) -> str:
+        """Return it as the arguments of `Regression.predict`."""
+        arguments = [f"coverage={self.coverage}"]
+        if self.side != "both":
+            arguments.append(f"side={self.side!r}")
+        if self.within is not None:
+            arguments.append(f"within={self.within!r}")
+        return ", ".join(arguments)
 
 
 @dataclass(frozen=True)
@@ -23,47 +43,79 @@ class Interval:
     band: op.PredictionInterval
 
     @property
-    def request(self) -> tuple[float, str, str | None]:
-        return self.coverage, self.side, None if self.within is None else self.within.name
+    def request(self) -> IntervalRequest:
+        within = None if self.within is None else self.within.name
+        return IntervalRequest(self.coverage, self.side, within)
+
+    def subgroup_sizes(self, subgroups: np.ndarray) -> np.ndarray:
+        """Return how many fitted cases have each of these labels."""
+        places = self._sizes.index.get_indexer(pd.Index(subgroups, dtype=object))
+        return np.where(places < 0, 0, self._sizes.to_numpy()[places])
+
+    def is_too_small(self, subgroups: np.ndarray) -> np.ndarray:
+        """Tell the labels whose subgroup has too few cases for a finite interval."""
+        return self.subgroup_sizes(subgroups) < fewest_cases(self.coverage)
 
     def bounds(
         self, X: np.ndarray, subgroups: np.ndarray | None, median: np.ndarray | None
     ) -> np.ndarray:
         """Return lower and upper, on the fitted scale, stretched if need be to hold `median`."""
-        if not len(X):
-            return np.empty((0, 2))
-        bounds = self.band.predict(X, None if self.within is None else subgroups)
+        bounds = np.tile([-np.inf, np.inf], (len(X), 1))
+        if subgroups is not None:
+            is_bounded = ~self.is_too_small(subgroups)
+            if is_bounded.any():
+                bounds[is_bounded] = self.band.predict(X[is_bounded], subgroups[is_bounded])
+        elif len(X):
+            bounds = self.band.predict(X)
         return bounds if median is None else holding_median(self.band, bounds, median)
 
-    def trial(self, row: np.ndarray) -> None:
-        """Raise if it cannot give bounds for one row."""
-        with warnings.catch_warnings(action="ignore"):
-            self.bounds(row, np.array(self.within.levels[:1] if self.within else (), object), None)
+    @cached_property
+    def _sizes(self) -> pd.Series:
+        labels = self.band.subgroups
+        assert labels is not None
+        assert self.band._subgroup_of is not None
+        sizes = np.bincount(self.band._subgroup_of, minlength=len(labels))
+        return pd.Series(sizes, pd.Index(labels, dtype=object))
+
+
+def subgroups_of(column: pd.Series) -> np.ndarray:
+    """Return a column's labels. The cases that lack one make a subgroup of their own."""
+    labels = frames.read(column, "category")
+    return np.where(pd.isna(labels), MISSING_LEVEL, labels)
 
 
 def make_interval(
     design: Design,
     tuning: Tuning,
     outer_lam: float,
-    coverage: float,
-    side: str,
-    within: tuple[str, np.ndarray] | None,
+    request: IntervalRequest,
+    subgroups: np.ndarray | None,
 ) -> Interval:
-    """`outer_lam` is that of the τ farthest from 0.5; `within` is a column's name and labels."""
+    """`outer_lam` is that of the τ farthest from 0.5, and `subgroups` the cases' labels."""
+    coverage = request.coverage
     lams = tuning.falling_lams
     is_ample = len(design.counted) >= max(_MANY_CASES, _MANY_CASES_PER_TERM * design.X.shape[1])
-    if is_ample and design.is_linear and design.groups is None:
+    if is_ample and design.spec.is_linear and design.groups is None:
         lams = [outer_lam]
     highest = 0.5 * (1 + coverage)
-    taus = {"lower": [1 - coverage], "upper": [coverage]}.get(side, [1 - highest, highest])
+    taus = {"both": [1 - highest, highest], "lower": [1 - coverage], "upper": [coverage]}
 
-    def score(gamma: float) -> float:
-        return sum(design.at_gamma(gamma).cross_validate(tau, lams).scores.min() for tau in taus)
+    def score(gamma: float | None) -> float:
+        validation = design.validation.at_gamma(gamma)
+        return sum(validation.curve(tau, lams).scores.min() for tau in taus[request.side])
 
-    gamma = best_gamma(design, tuning, score) if tuning.chooses_gamma else (tuning.gammas or [])[0]
-    options = design.at_gamma(gamma).options
-    options |= {"groups": design.groups, "side": side, "within": within[1] if within else None}
-    band = op.prediction_interval(design.X, design.y, coverage, lams, **options)
-    return Interval(
-        coverage, side, within and Feature.learn(within[0], "category", within[1]), band
+    gamma = choose_gamma(design.validation, tuning, score)
+    band = op.prediction_interval(
+        design.X,
+        design.y,
+        coverage,
+        lams,
+        groups=design.groups,
+        within=subgroups,
+        side=request.side,
+        **design.at_gamma(gamma).keywords,
     )
+    within = None
+    if request.within is not None and subgroups is not None:
+        within = Feature.learn(request.within, "category", subgroups)
+    return Interval(coverage, request.side, within, band)

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from omegapath.display.latex import escape
+from omegapath.display.numbers import aligned
+from omegapath.display.text import count, one_line
 from omegapath.models.fitted import Fitted
 from omegapath.models.inference import Estimates
 
@@ -16,19 +19,6 @@ _STARS = (0.05, 0.01, 0.001)
 _MARK_WIDTH = len(_STARS)
 _SHOWN_TERMS = 60
 _LINE = 88
-_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # or it would be an argument of the line break before it
-    "*": "{*}",
-    "τ": r"$\tau$",
-    "λ": r"$\lambda$",
-    "γ": r"$\gamma$",
-}
 
 Cell = tuple[str, str]  # a number, and the mark that hangs after it
 Row = tuple[str, list[Cell]]
@@ -54,11 +44,11 @@ class Printout:
     def text(self) -> str:
         head: Row = ("", [(text, "") for text in self.heads])
         rows = [head, *(row for section in self.sections for row in section)]
-        left = max(_width(_one_line(name)) for name, _ in rows)
+        left = max(_width(one_line(name)) for name, _ in rows)
         widths = [max(len(cells[at][0]) for _, cells in rows) for at in range(len(self.heads))]
 
         def line(row: Row) -> str:
-            name = _one_line(row[0])
+            name = one_line(row[0])
             cells = (
                 f"{number:>{width + 2}}{mark:<{_MARK_WIDTH}}"
                 for (number, mark), width in zip(row[1], widths, strict=True)
@@ -66,10 +56,10 @@ class Printout:
             return (name + " " * (left - _width(name)) + "".join(cells)).rstrip()
 
         rule = "-" * (left + sum(width + 2 + _MARK_WIDTH for width in widths))
-        lines = [*textwrap.wrap(_one_line(self.title), max(_LINE, len(rule))), rule, line(head)]
+        lines = [*textwrap.wrap(one_line(self.title), max(_LINE, len(rule))), rule, line(head)]
         for section in self.sections:
             lines += [rule, *map(line, section)]
-        notes = (textwrap.fill(_one_line(note), max(_LINE, len(rule))) for note in self.notes)
+        notes = (textwrap.fill(one_line(note), max(_LINE, len(rule))) for note in self.notes)
         return "\n".join([*lines, rule, *notes])
 
     def html(self) -> str:
@@ -96,18 +86,21 @@ class Printout:
     def latex(self) -> str:
         def cell(number: str, mark: str) -> str:
             number = re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", number).replace(",", "{,}")
-            mark = f"$^{{{mark}}}$" if mark and mark != ")" else mark
-            return f"${number}$" * bool(number) + f"\\rlap{{{mark}}}" * bool(mark)
+            text = f"${number}$" if number else ""
+            if not mark:
+                return text
+            hanging = mark if mark == ")" else f"$^{{{mark}}}$"
+            return rf"{text}\rlap{{{hanging}}}"
 
         def line(row: Row) -> str:
-            return " & ".join([_for_latex(row[0]), *(cell(*each) for each in row[1])]) + r" \\"
+            return " & ".join([escape(row[0]), *(cell(*each) for each in row[1])]) + r" \\"
 
         columns = r"r@{\hspace{2em}}" * len(self.heads)
         lines = [rf"\begin{{tabular}}{{l{columns}}}", r"\hline"]
-        lines.append(" & ".join(["", *map(_for_latex, self.heads)]) + r" \\")
+        lines.append(" & ".join(["", *map(escape, self.heads)]) + r" \\")
         for section in self.sections:
             lines += [r"\hline", *map(line, section)]
-        notes = " ".join(map(_for_latex, [f"{self.title}.", *self.notes]))
+        notes = " ".join(map(escape, [f"{self.title}.", *self.notes]))
         return "\n".join(
             [*lines, r"\hline", r"\end{tabular}", "", rf"{{\footnotesize {notes}}}", ""]
         )
@@ -116,13 +109,15 @@ class Printout:
 def _coefficient_rows(
     fitted: Fitted, estimates: list[Estimates], is_whole: bool
 ) -> tuple[list[Row], list[str]]:
-    if fitted.kernel != "linear":
+    if not fitted.is_linear:
         return [], []
     values = np.array([each.estimate for each in estimates]).T
     errors = np.array([each.standard_error for each in estimates]).T
-    shown, notes = np.arange(len(values)), []
-    if fitted.l1_ratio and (unused := np.count_nonzero(~values[1:].any(axis=1))):
-        shown = shown[values.any(axis=1) | (shown == 0)]
+    shown = fitted.reported
+    notes = []
+    unused = np.count_nonzero(~values[1:].any(axis=1))
+    if fitted.l1_ratio and unused:
+        shown = shown[values[shown].any(axis=1) | (shown == 0)]
         notes.append(
             f"Terms that are 0 at every τ are not shown: {unused:,} of {len(values) - 1:,}."
         )
@@ -138,11 +133,11 @@ def _coefficient_rows(
             mark = "*" * sum(each.p_value[term] < level for level in _STARS)
             if np.isnan(each.standard_error[term]) and not quantile.lam:
                 mark = reasons.setdefault(each.note[term], chr(ord("a") + len(reasons) % 26))
-            cells.append((_number(each.estimate[term], digits), mark))
+            cells.append((aligned(each.estimate[term], digits), mark))
         rows.append((fitted.terms[term], cells))
         if np.isfinite(errors[term]).any():
             spreads = [
-                (f"({_number(e, digits)}", ")") if e >= 0 else ("", "") for e in errors[term]
+                (f"({aligned(e, digits)}", ")") if e >= 0 else ("", "") for e in errors[term]
             ]
             rows.append(("", spreads))
     return rows, [*notes, *(f"{mark}: No standard error. {why}" for why, mark in reasons.items())]
@@ -164,15 +159,19 @@ def _tuning_rows(fitted: Fitted) -> list[Row]:
 
 def _about(fitted: Fitted, estimates: list[Estimates]) -> list[str]:
     source = fitted.source
-    size = f"{source.cases:,} case{'s' * (source.cases != 1)}"
+    size = count(source.cases, "case")
     if source.groups is not None:
-        size += f" in {source.group_count:,} groups" + f" of {source.groups}" * bool(source.groups)
+        size += f" in {source.group_count:,} groups"
+    if source.groups:
+        size += f" of {source.groups}"
     if source.weights is not None:
-        size += ", weighted" + f" by {source.weights}" * bool(source.weights)
+        size += ", weighted"
+    if source.weights:
+        size += f" by {source.weights}"
     if source.dropped:
         size += f"; {source.dropped:,} more dropped for missing values"
     notes = [f"{size}."]
-    if fitted.kernel != "linear":
+    if not fitted.is_linear:
         notes.append(f"A fit with the {fitted.kernel} kernel has no slopes.")
     elif any(each.lam for each in fitted.fits):
         notes.append(
@@ -190,20 +189,11 @@ def _about(fitted: Fitted, estimates: list[Estimates]) -> list[str]:
 def _decimals(values: np.ndarray, errors: np.ndarray) -> int | None:
     """Return enough for 3 digits of the largest value, and 2 of the least standard error."""
     sizes = [np.abs(values).max() / 100, *(errors[errors > 0] / 10)]
-    if not (sizes := [size for size in sizes if size > 0]):
+    sizes = [size for size in sizes if size > 0]
+    if not sizes:
         return 0
     decimals = max(0, -math.floor(math.log10(min(sizes))))
     return decimals if decimals <= 7 and max(sizes) < 1e10 else None
-
-
-def _number(value: float, decimals: int | None) -> str:
-    if not value:
-        return "0"
-    return f"{value:.2e}" if decimals is None else f"{value:,.{decimals}f}"
-
-
-def _one_line(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _width(text: str) -> int:
@@ -214,7 +204,3 @@ def _width(text: str) -> int:
 def _for_html(text: str) -> str:
     """A notebook reads what lies between dollar signs as mathematics, unless a tag parts them."""
     return html.escape(text).replace("$", "<span>$</span>")
-
-
-def _for_latex(text: str) -> str:
-    return "".join(_LATEX.get(letter, letter) for letter in _one_line(text))

@@ -1,22 +1,31 @@
 """`regression`: a formula and a DataFrame to a fitted model."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from omegapath.formula.expression import FormulaError
 from omegapath.formula.parsing import Formula
-from omegapath.models import frames
+from omegapath.method.selection.selector import Tuning
+from omegapath.models import cautions, frames
+from omegapath.models.cases import Cases
 from omegapath.models.design import Design
-from omegapath.models.fitted import Fitted, QuantileFit, Source
-from omegapath.models.frame_cases import cases_of, role_name
-from omegapath.models.model import Regression, Training
-from omegapath.models.tuning import Tuning, tune
+from omegapath.models.fitted import Fitted
+from omegapath.models.frame_cases import code_cases
+from omegapath.models.model import Regression
+from omegapath.models.request import Data, FormulaTerms, Request
+from omegapath.models.state import ModelState
+from omegapath.models.training import Progress, Training
 from omegapath.problem import checks
+from omegapath.reader.table import Layout
 
 _KERNELS = ("linear", "rbf", "laplacian", "poly")
+_IDLE_PENALTY = (
+    "l1_ratio and unpenalized have no effect without a penalty. Give lam, or lam=None to tune it."
+)
 
 
 class _Default(int):
@@ -75,41 +84,100 @@ def regression(
         searched for.
     n_jobs : int
         The number of threads; -1 uses every core. The results do not depend on it.
+
+    Returns
+    -------
+    Regression
+        The fitted model, which prints as a table, tests, predicts and can be saved.
     """
     if not isinstance(formula, str):
         raise TypeError(f"formula must be text, such as 'y ~ x', not {type(formula).__name__}")
     taus = list(dict.fromkeys(map(checks.quantile, _listed("tau", tau))))
     kernel = checks.choice("kernel", kernel, _KERNELS)
-    l1_ratio, free = checks.share("l1_ratio", l1_ratio), np.atleast_1d(unpenalized).tolist()
-    tuning = _tuning(lam, gamma, kernel, bool(l1_ratio or free))
-    parsed, frame = Formula.parse(formula), frames.as_frame(data, "data")
-    cases, kept = cases_of(parsed, frame, {"weights": weights, "groups": groups}, free)
-    if kernel != "linear" and not cases.terms:
-        raise ValueError("A kernel needs at least one predictor.")
-    design = Design.of(cases, kernel, l1_ratio, checks.threads(n_jobs))
-    source = Source(
-        cases=len(cases.y),
-        dropped=len(frame) - len(cases.y),
-        is_positive=bool((cases.observed > 0).all()),
-        weights=role_name(weights),
-        groups=role_name(groups),
-        group_count=design.group_count,
-        width=frame.shape[1],
+    l1_ratio = checks.share("l1_ratio", l1_ratio)
+    free = np.atleast_1d(unpenalized).tolist()
+    if kernel != "linear" and (l1_ratio or free):
+        raise ValueError(
+            f"l1_ratio and unpenalized act on coefficients, and kernel={kernel!r} has none"
+        )
+    tuning = Tuning(_lams(lam, kernel), _gammas(gamma, kernel))
+    if lam is _NO_PENALTY and (l1_ratio or free):
+        cautions.warn([_IDLE_PENALTY])
+    parsed = Formula.parse(formula)
+    frame = frames.as_frame(data, "data")
+    table = Data(
+        frame=frame,
+        layout=Layout.of(list(frame.columns)),
+        weights=_role(frame, "weights", weights),
+        groups=_role(frame, "groups", groups),
     )
-    fits = [_fit(design, tau, tuning) for tau in taus]
-    fitted = Fitted(parsed.text, cases.response, cases.coding, kernel, l1_ratio, fits, source)
-    labels = frame[frames.find(frame, groups)] if isinstance(groups, str) else groups
-    labels = None if labels is None else np.asarray(labels)[kept]
-    return Regression(fitted, Training(cases, design, tuning, frame[kept], labels))
+    request = Request(
+        terms=_matched(parsed, table),
+        taus=taus,
+        tuning=tuning,
+        kernel=kernel,
+        l1_ratio=l1_ratio,
+        jobs=checks.threads(n_jobs),
+    )
+    cases = code_cases(request, table)
+    cautions.warn(cautions.of_cases(cases))
+    cases = cases.unpenalizing(place for name in free for place in cases.coding.find(name))
+    return fit_cases(request, cases)
 
 
-def _fit(design: Design, tau: float, tuning: Tuning) -> QuantileFit:
-    if tuning.chooses:
-        tuned = tune(design, tau, tuning)
-        lam, gamma, loss = tuned.lam, tuned.gamma, tuned.loss
-    else:
-        (lam, *_), (gamma, *_), loss = tuning.lams or (), tuning.gammas or (), None
-    return QuantileFit(tau, lam, gamma, loss, design.at_gamma(gamma).fit(tau, lam))
+def fit_cases(request: Request, cases: Cases, progress: Progress | None = None) -> Regression:
+    """Tune and fit each quantile. Every face's model is made here."""
+    if not cases.terms and request.kernel != "linear":
+        raise ValueError("A kernel needs at least one predictor.")
+    design = Design.of(cases, request.kernel, request.l1_ratio, request.jobs)
+    training = Training(cases, design, request.tuning)
+    fits = []
+    for tau in request.taus:
+        fits.append(training.fit(tau))
+        if progress is not None and design.is_long:
+            progress(tau)
+    fitted = Fitted(
+        formula=cases.formula,
+        response=cases.response,
+        coding=cases.coding,
+        kernel=request.kernel,
+        l1_ratio=request.l1_ratio,
+        fits=fits,
+        source=cases.source,
+    )
+    return Regression(ModelState(fitted, training))
+
+
+def _matched(formula: Formula, data: Data) -> FormulaTerms:
+    """A dot stands for every column that has no other role."""
+    frame = data.frame
+    formula = formula.with_constants(list(frame.columns))
+    if formula.response is None:
+        raise FormulaError("The formula needs a response before a ~, as in 'y ~ x'.")
+    taken = {frames.find(frame, name) for name in formula.response.expression.columns}
+    taken |= {str(role.name) for role in (data.weights, data.groups) if role is not None}
+    formula = formula.bound(
+        lambda name: frames.find(frame, name),
+        lambda: [frames.find(frame, name) for name in frame.columns if name not in taken],
+    )
+    assert formula.response is not None
+    return FormulaTerms(formula.text, formula.response, formula.expanded())
+
+
+def _role(frame: pd.DataFrame, argument: str, given: Any) -> pd.Series | None:
+    """Return the weights or the groups, from a column's name or from their values."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        return frame[frames.find(frame, given)]
+    if np.shape(given) != (len(frame),):
+        raise ValueError(
+            f"{argument} must be a column's name, or have a value for each of the {len(frame):,} "
+            f"rows, but its shape is {np.shape(given)}"
+        )
+    if isinstance(given, pd.Series) and not given.index.equals(frame.index):
+        raise ValueError(f"{argument} is a Series whose index is not that of data; align them")
+    return pd.Series(given).set_axis(frame.index).rename("")
 
 
 def _listed(name: str, values: Any) -> list[Any]:
@@ -118,23 +186,17 @@ def _listed(name: str, values: Any) -> list[Any]:
     return list(values) if np.ndim(values) else [values]
 
 
-def _tuning(lam: Any, gamma: Any, kernel: str, shapes_penalty: bool) -> Tuning:
-    if kernel == "linear" and gamma is not None:
-        raise ValueError("gamma needs a kernel: 'rbf', 'laplacian' or 'poly'")
-    if kernel != "linear" and shapes_penalty:
-        raise ValueError(
-            f"l1_ratio and unpenalized act on coefficients, and kernel={kernel!r} has none"
-        )
-    if lam is _NO_PENALTY and shapes_penalty:
-        warnings.warn(
-            "l1_ratio and unpenalized have no effect without a penalty. Give lam, or lam=None to "
-            "tune it.",
-            stacklevel=3,
-        )
-    is_searched = lam is None or (lam is _NO_PENALTY and kernel != "linear")
-    lams = None if is_searched else tuple(map(checks.penalty, _listed("lam", lam)))
+def _lams(lam: Any, kernel: str) -> tuple[float, ...] | None:
+    if lam is None or (lam is _NO_PENALTY and kernel != "linear"):
+        return None
+    return tuple(map(checks.penalty, _listed("lam", lam)))
+
+
+def _gammas(gamma: Any, kernel: str) -> tuple[float | None, ...] | None:
     if kernel == "linear":
-        return Tuning(lams)
+        if gamma is not None:
+            raise ValueError("gamma needs a kernel: 'rbf', 'laplacian' or 'poly'")
+        return (None,)
     if gamma is None or (isinstance(gamma, str) and gamma == "auto"):
-        return Tuning(lams, None)
-    return Tuning(lams, tuple(checks.positive("gamma", each) for each in _listed("gamma", gamma)))
+        return None
+    return tuple(checks.positive("gamma", each) for each in _listed("gamma", gamma))

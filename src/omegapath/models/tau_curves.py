@@ -1,16 +1,15 @@
 """The slopes at many quantiles, for a figure."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 import omegapath as op
-from omegapath.formula.coding import Coding
-from omegapath.models import inference
 from omegapath.models.design import Design
+from omegapath.models.fitted import Fitted
+from omegapath.models.inference import Uncertainty
+from omegapath.models.training import Training
 
 _DRAWN_CASES = 50_000
 _DRAWN_CASES_PER_TERM = 100
@@ -32,40 +31,40 @@ class TauCurves:
     is_sampled: bool
 
 
-def tau_curves(
-    design: Design,
-    coding: Coding,
-    asked: list[float],
-    lam: float,
-    known: Mapping[float, Any] | None = None,
-) -> TauCurves:
-    """Return the unpenalised slopes with their bands; with too few cases, those at `lam`.
-
-    `known` has, by τ, any tables of estimate, lower and upper that need not be computed again.
-    """
+def tau_curves(fitted: Fitted, training: Training) -> TauCurves:
+    """Return the unpenalised slopes with their bands; with too few cases, the penalised ones."""
+    design = training.design
     sample = drawn_sample(design)
+    is_sampled = sample is not design
     count = next(size for most, size in _GRID_SIZES.items() if sample.work <= most)
-    taus, cases = _grid(asked, count), len(sample.counted)
+    taus = _grid(fitted.taus, count)
+    cases = len(sample.counted)
     slopes, lower, upper = np.full((3, len(taus), design.X.shape[1]), np.nan)
-    if inference.has_enough_cases(sample):
-        for step, tau in enumerate(taus):
-            with suppress(op.CertificationError):
-                table = known.get(tau) if known and sample is design else None
-                if table is None:
-                    (result,) = inference.joint(sample, coding, [tau]).results
-                    table = vars(inference.Estimates.of(result, coding))
-                for curve, name in ((slopes, "estimate"), (lower, "lower"), (upper, "upper")):
-                    curve[step] = table[name][1:]
-        return TauCurves(taus, slopes, lower, upper, None, cases, sample is not design)
+    if not training.uncertainty.has_enough_cases:
+        lam = fitted.central.lam
+        with suppress(op.CertificationError):
+            slopes = _penalised_slopes(design, taus, lam) / fitted.coding.scale
+        return TauCurves(taus, slopes, lower, upper, lam, cases, is_sampled=False)
 
-    with suppress(op.CertificationError):
-        if _is_path_cheaper(design):
-            path = op.tau_path(design.X, design.y, lam, sample_weight=design.weights, **design.form)
-            fits = map(path.at, taus)
-        else:
-            fits = map(design.fit, taus, [lam] * len(taus))
-        slopes = np.array([fit.coef for fit in fits]) / coding.scale
-    return TauCurves(taus, slopes, lower, upper, lam, cases, False)
+    for step, tau in enumerate(taus):
+        # The model keeps the fits behind its own tables, and those of the grid need not be kept.
+        is_shared = tau in fitted.taus and not is_sampled
+        uncertainty = training.uncertainty if is_shared else Uncertainty(sample, fitted.coding)
+        with suppress(op.CertificationError):
+            estimates = uncertainty.at(tau)
+            slopes[step] = estimates.estimate[1:]
+            lower[step] = estimates.lower[1:]
+            upper[step] = estimates.upper[1:]
+    return TauCurves(taus, slopes, lower, upper, None, cases, is_sampled)
+
+
+def _penalised_slopes(design: Design, taus: np.ndarray, lam: float) -> np.ndarray:
+    if not _is_path_cheaper(design):
+        return np.array([design.fit(tau, lam).coef for tau in taus])
+    path = op.tau_path(
+        design.X, design.y, lam, sample_weight=design.weights, **design.spec.keywords
+    )
+    return np.array([path.at(tau).coef for tau in taus])
 
 
 def drawn_sample(design: Design) -> Design:
@@ -81,6 +80,6 @@ def _grid(asked: list[float], count: int) -> np.ndarray:
 
 def _is_path_cheaper(design: Design) -> bool:
     cases, width = design.X.shape
-    if design.is_sparse:  # each term that enters or leaves is a breakpoint too
+    if design.spec.has_l1:  # each term that enters or leaves is a breakpoint too
         return max(cases, width) <= _MOST_PATH_CASES / 4
     return cases <= _MOST_PATH_CASES

@@ -1,17 +1,14 @@
 """The selector's choice of λ and γ for a design, with its scores as a table."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from omegapath.display import tidy
-from omegapath.method.selection.selector import Selection, Tuning, choose_gamma, select
+from omegapath.method.selection.selector import Selection, Tuning, select
 from omegapath.method.selection.validation import Curve
 from omegapath.models.design import Design
-
-__all__ = ["Tuned", "Tuning", "best_gamma", "tune"]
 
 
 @dataclass(frozen=True)
@@ -39,11 +36,6 @@ def tune(design: Design, tau: float, tuning: Tuning) -> Tuned:
     assert cv is not None  # a design has no splits but its groups
     held_out = cv.predictions[np.argmax(cv.lams == selection.lam)].copy()
     return Tuned(selection.lam, selection.spec.gamma, pd.concat(tables), held_out, cv.kkt_violation)
-
-
-def best_gamma(design: Design, tuning: Tuning, score: Callable[[float], float]) -> float | None:
-    """Return the γ of least score; of several, the least, which is the smoothest."""
-    return choose_gamma(design.validation, tuning, score)
 
 
 def _scores(curve: Curve, selection: Selection, tau: float) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -44,6 +45,31 @@ class Dialect:
     missing: Sequence[str] = ()
     skip_rows: Sequence[int] = ()
     keep_rows: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What is known of the fitted table's columns and file, for reading a table of new rows."""
+
+    width: int
+    twin_names: tuple[str, ...] = ()  # those that are spelled much like another, as T is like t
+    id: str | None = None
+    delimiter: str | None = None
+    dialect: Dialect = field(default_factory=Dialect)
+
+    @classmethod
+    def of(cls, names: Sequence[str]) -> Layout:
+        return cls(len(names), _twins(names))
+
+    def exact_names(self, needed: Sequence[str]) -> set[str]:
+        """Return the names that a new table must spell exactly, or a twin would pass for them."""
+        return {*self.twin_names, *_twins(needed)}  # an early saved model records no twins
+
+
+def _twins(names: Sequence[str]) -> tuple[str, ...]:
+    keys = {name: key(name) for name in names}
+    counts = Counter(keys.values())
+    return tuple(name for name in keys if counts[keys[name]] > 1)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,10 @@ Class = TypeVar("Class", bound=type)
 _PARTS: dict[str, type] = {}
 
 
+class NewerFormatError(ValueError):
+    """A later release stored it, in a format that this one cannot read."""
+
+
 @dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False)
 def result(module: str = "omegapath") -> Callable[[Class], Class]:
     """Make a frozen dataclass that is pickled as a member of a public module."""
@@ -53,7 +57,7 @@ def unpacked(cls: type, state: dict[str, Any]) -> dict[str, Any]:
     state = dict(state)
     version = state.pop("format_version", 1)
     if version > FORMAT_VERSION:
-        raise ValueError(
+        raise NewerFormatError(
             f"this {cls.__name__} was saved in format {version}, and this omegapath reads formats "
             f"up to {FORMAT_VERSION}; upgrade omegapath to open it"
         )

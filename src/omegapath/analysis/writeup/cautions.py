@@ -2,49 +2,58 @@
 
 import numpy as np
 
-from omegapath.analysis.assessment import NO_GAIN
-from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.study import Quantile, Study
-from omegapath.analysis.writeup.wording import at_taus, listed, percent
-from omegapath.models.fitted import crossing
+from omegapath.analysis.writeup.wording import at_taus
+from omegapath.display.numbers import percent
+from omegapath.display.text import joined
 
 _NEAR_COVERAGE = 0.025  # a miss that is too small to matter, however sure
 _MANY_CROSSINGS = 0.02  # as a share of the cases
 
 
-def cautions(dataset: Dataset, study: Study) -> list[str]:
-    crossed, is_common = crossings(dataset, study)
-    sentences = [_poor_skill(study), _poor_coverage(study), crossed * is_common]
+def cautions(study: Study) -> list[str]:
+    sentences = [_poor_skill(study), _poor_coverage(study)]
+    crossed = study.model.crossings()
+    if crossed.mean() >= _MANY_CROSSINGS:
+        sentences.append(_crossings(crossed))
     return list(filter(None, sentences))
 
 
-def crossings(dataset: Dataset, study: Study) -> tuple[str, bool]:
-    """Return the sentence, if any cross, and whether enough do for it to be a caution."""
-    fitted = np.column_stack([dataset.y - q.fit.residuals for q in study.rising])
-    crossed = int(np.count_nonzero(crossing(fitted)))
-    sentence = (
-        f"The fitted quantiles cross for {crossed:,} of the {len(fitted):,} cases, so at least "
-        "one of them is wrong there. Predictions for new rows are sorted."
-    )
-    return sentence * bool(crossed), crossed >= _MANY_CROSSINGS * len(fitted)
+def asides(study: Study) -> list[str]:
+    """Return what is worth a line in the report, but is too slight to lead it."""
+    sentences = grid_warnings(study)
+    crossed = study.model.crossings()
+    if 0 < crossed.mean() < _MANY_CROSSINGS:
+        sentences.append(_crossings(crossed))
+    return sentences
 
 
 def grid_warnings(study: Study) -> list[str]:
     alike: dict[tuple[str, str], list[Quantile]] = {}
     for quantile in study.rising:
-        if edge := quantile.grid_edge:
-            alike.setdefault(edge, []).append(quantile)
-    return [
-        f"At tau = {listed([f'{q.tau:g}' for q in quantiles])} the best lambda"
-        + f", {quantiles[0].best_lam:.4g}," * (len(quantiles) == 1)
-        + f" is at the {edge} edge of the grid: {advice}."
-        for (edge, advice), quantiles in alike.items()
-    ]
+        if quantile.grid_edge is not None:
+            alike.setdefault(quantile.grid_edge, []).append(quantile)
+    sentences = []
+    for (edge, advice), quantiles in alike.items():
+        taus = joined(f"{each.tau:g}" for each in quantiles)
+        value = f", {quantiles[0].best_lam:.4g}," if len(quantiles) == 1 else ""
+        sentences.append(
+            f"At tau = {taus} the best lambda{value} is at the {edge} edge of the grid: {advice}."
+        )
+    return sentences
+
+
+def _crossings(crossed: np.ndarray) -> str:
+    return (
+        f"The fitted quantiles cross for {crossed.sum():,} of the {len(crossed):,} cases, so at "
+        "least one of them is wrong there. Predictions for new rows are sorted."
+    )
 
 
 def _coverage_miss(quantile: Quantile) -> float | None:
     """Return the share that is too far from τ, if one is."""
-    tau, held_out = quantile.tau, quantile.assessment
+    tau = quantile.tau
+    held_out = quantile.assessment
     scatter = np.sqrt(tau * (1 - tau) / held_out.effective_cases)
     margin = max(2 * scatter, min(_NEAR_COVERAGE, tau / 4, (1 - tau) / 4))
     if held_out.below > tau + margin:
@@ -53,13 +62,12 @@ def _coverage_miss(quantile: Quantile) -> float | None:
 
 
 def _poor_skill(study: Study) -> str:
-    if not (poor := [q for q in study.rising if not q.assessment.has_skill]):
+    poor = [each for each in study.rising if not each.assessment.has_skill]
+    if not poor:
         return ""
-    scores, errors = np.array(
-        [(q.assessment.pseudo_r2, q.assessment.pseudo_r2_error) for q in poor]
-    ).T
-    # A large gain that a few cases cannot confirm is not ruled out.
-    verb = "may be" if (scores > np.minimum(np.maximum(errors, NO_GAIN), 0.1)).any() else "is"
+    scores = np.array([each.assessment.pseudo_r2 for each in poor])
+    errors = np.array([each.assessment.pseudo_r2_error for each in poor])
+    verb = "may be" if any(each.assessment.may_have_skill for each in poor) else "is"
     where = at_taus([q.tau for q in poor])
     sentence = f"A{where[1:]} the model {verb} no better than a constant at predicting new cases"
     if not np.isfinite(scores).all():
@@ -76,7 +84,8 @@ def _poor_skill(study: Study) -> str:
 
 
 def _poor_coverage(study: Study) -> str:
-    misses = [(q.tau, share) for q in study.rising if (share := _coverage_miss(q)) is not None]
+    shares = {quantile.tau: _coverage_miss(quantile) for quantile in study.rising}
+    misses = [(tau, share) for tau, share in shares.items() if share is not None]
     if not misses:
         return ""
     (tau, share), *others = misses
@@ -85,5 +94,5 @@ def _poor_coverage(study: Study) -> str:
         f"At τ = {tau:g} the coverage is far from {percent(tau)}: {percent(share)} of held-out "
         f"responses lie {place} the fit, so it is too {fault} for new cases."
     )
-    also = listed([f"from {percent(tau)} at τ = {tau:g} ({percent(at)})" for tau, at in others])
-    return sentence + f" Likewise the coverage is far {also}." * bool(others)
+    also = joined([f"from {percent(tau)} at τ = {tau:g} ({percent(at)})" for tau, at in others])
+    return f"{sentence} Likewise the coverage is far {also}." if others else sentence

@@ -5,31 +5,38 @@ import math
 import numpy as np
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.readings import Effects, Tangle
-from omegapath.analysis.writeup.wording import amount, at_taus, count, listed, signed, value_of
+from omegapath.analysis.effect_table import Effects, LinkedTerms
+from omegapath.analysis.writeup.wording import at_taus, value_of
+from omegapath.display.numbers import amount, signed
+from omegapath.display.text import count, joined, plural
 
-_MOST_SENTENCES, _MOST_NAMED, _MOST_QUOTED = 6, 12, 4
+_MOST_SENTENCES = 6
+_MOST_NAMED = 12
+_MOST_QUOTED = 4
 _LEVEL = 0.05
 _LOGS = {"log": math.log, "log2": math.log2, "log10": math.log10}
 
 
 def overview(effects: Effects) -> str:
     """Say how many intervals exclude 0, beside how many would by chance."""
-    made, clear = int(effects.has_interval[:, 1:].sum()), int(effects.is_clear[:, 1:].sum())
+    made = int(effects.has_interval[:, 1:].sum())
+    clear = int(effects.is_clear[:, 1:].sum())
     if not made:
         return "No coefficient has a confidence interval: the table of coefficients says why."
     if not clear:
-        return f"No term has a 95% interval that excludes 0{' at any τ' * (len(effects.taus) > 1)}."
+        where = " at any τ" if len(effects.taus) > 1 else ""
+        return f"No term has a 95% interval that excludes 0{where}."
     if made == 1:
         return ""
-    sentence = f"Of the terms' {made:,} intervals at 95%, {clear:,} exclude{'s' * (clear == 1)} 0."
+    verb = "excludes" if clear == 1 else "exclude"
+    sentence = f"Of the terms' {made:,} intervals at 95%, {clear:,} {verb} 0."
     chance = f"about {_LEVEL * made:,.0f}" if _LEVEL * made >= 0.95 else "1 in 20"
     if np.nanmin(effects.p_value[:, 1:]) * made > _LEVEL:
         return (
             f"{sentence} With no real effects, {chance} would. None is clear enough to stand out "
             "among so many (Bonferroni's bound), so what follows may be chance."
         )
-    return sentence + f" With no real effects, {chance} would." * (clear < made)
+    return f"{sentence} With no real effects, {chance} would." if clear < made else sentence
 
 
 def gaps(dataset: Dataset, effects: Effects, sizes: np.ndarray) -> str:
@@ -41,65 +48,80 @@ def gaps(dataset: Dataset, effects: Effects, sizes: np.ndarray) -> str:
     if not has_interval.any():
         return ""
     said = []
-    if (is_bare := ~has_interval.any(axis=1)).any():
+    is_bare = ~has_interval.any(axis=1)
+    if is_bare.any():
         said.append(f"No term has an interval {at_taus(np.array(effects.taus)[is_bare])}.")
-    if len(lacking := np.flatnonzero(~has_interval.any(axis=0))):
+    lacking = np.flatnonzero(~has_interval.any(axis=0))
+    if len(lacking):
         names = [dataset.terms[term] for term in sorted(lacking, key=lambda term: -sizes[term])]
-        said.append(f"There is no interval, and so no verdict, for {_named(names, 4)}.")
-    return " ".join([*said, "inference.csv says why."]) * bool(said)
+        said.append(f"There is no interval, and so no verdict, for {joined(names, 4)}.")
+    return " ".join([*said, "inference.csv says why."]) if said else ""
 
 
 def sentences(
-    dataset: Dataset, effects: Effects, tangles: list[Tangle], told: set[int]
+    dataset: Dataset, effects: Effects, linked: list[LinkedTerms], told: set[int]
 ) -> list[str]:
     """Return one for each of the clearest blocks and curves, except those of the `told` terms."""
-    coding, found = dataset.coding, []
+    found = []
     first = 0
-    for block in coding.blocks:
-        terms, first = list(range(first, first + block.width)), first + block.width
+    for block in dataset.coding.blocks:
+        terms = list(range(first, first + block.width))
+        first += block.width
         untold = [term for term in terms if term not in told]
-        if effects.entanglement.is_plain(terms[0]) and effects.is_clear[:, 1:][:, untold].any():
+        if effects.dependence.is_plain(terms[0]) and effects.is_clear[:, 1:][:, untold].any():
             found.append((effects.strength(untold), block.label, untold))
     found.sort(key=lambda each: -each[0])
     said = [_of_block(dataset, effects, terms) for _, _, terms in found[:_MOST_SENTENCES]]
-    curved = [each for each in tangles if told.isdisjoint(each.terms)]
-    said += [of_tangle(dataset, effects, each) for each in curved if each.profile]
-    partnered = {name for each in tangles if each.profile for name in each.partners}
+    curved = [each for each in linked if told.isdisjoint(each.terms)]
+    said += [of_linked(dataset, effects, each) for each in curved if each.profile]
+    partnered = {name for each in linked if each.profile for name in each.partners}
     others = [each for each in curved if not each.profile and each.feature.name not in partnered]
     if len(others) == 1:
-        said.append(of_tangle(dataset, effects, others[0]))
+        said.append(of_linked(dataset, effects, others[0]))
     elif others:
-        names = _named([each.feature.name for each in others])
+        names = joined([each.feature.name for each in others], _MOST_NAMED)
         said.append(f"{names} enter through terms that move together, so none has one effect.")
-    if rest := [label for _, label, _ in found[_MOST_SENTENCES:]]:
-        said.append(f"Less clearly, an interval also excludes 0 for {_named(rest)}.")
+    rest = [label for _, label, _ in found[_MOST_SENTENCES:]]
+    if rest:
+        said.append(f"Less clearly, an interval also excludes 0 for {joined(rest, _MOST_NAMED)}.")
     return said
 
 
 def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = False) -> str:
     """Quote a plain term where its interval excludes 0, or if `is_whole`, at every τ."""
+    is_baseline = _is_baseline(dataset, term)
     step, size = _step(dataset, term)
-    column, taus = term + 1, np.array(effects.taus)
-    clear, has_interval = effects.is_clear[:, column], effects.has_interval[:, column]
+    column = term + 1
+    taus = np.array(effects.taus)
+    clear = effects.is_clear[:, column]
+    has_interval = effects.has_interval[:, column]
     quoted = np.flatnonzero(np.isfinite(effects.estimate[:, column]) if is_whole else clear)
-    if is_cut := len(quoted) > _MOST_QUOTED + is_whole:
+    most = _MOST_QUOTED + 1 if is_whole else _MOST_QUOTED
+    is_cut = len(quoted) > most
+    if is_cut:
         quoted = np.unique([quoted[0], effects.t[:, column].argmax(), quoted[-1]])
 
     def change(slope: float) -> str:
+        if is_baseline:
+            return amount(slope, 3)
         if dataset.response.is_logged:
             with np.errstate(over="ignore"):
                 return f"{signed(100 * np.expm1(size * slope))}%"
         return signed(size * slope)
 
-    changes = listed(
+    changes = joined(
         [f"{change(effects.estimate[at, column])} at τ = {taus[at]:g}" for at in quoted]
     )
     if len(quoted) == 1 and has_interval[quoted[0]]:
-        lower, upper = (change(ends[quoted[0], column]) for ends in (effects.lower, effects.upper))
+        lower = change(effects.lower[quoted[0], column])
+        upper = change(effects.upper[quoted[0], column])
         changes += f" (95% interval {lower} to {upper})"
     response = dataset.response
     name = response.name if response.is_logged else response.label
     said = [f"{step} goes with a change in {name} of {changes}."]
+    if is_baseline:
+        own = f"With no intercept, {dataset.terms[term]} has its own"
+        said = [f"{own}, on the scale of {response.label}: {changes}."]
     verdicts = {
         "excludes 0": clear & (is_whole or is_cut),
         "includes 0": has_interval & ~clear,
@@ -109,23 +131,27 @@ def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = F
     ]
     if parts and len(taus) > 1:
         said.append(f"Its interval {', and '.join(parts)}.")
-    if (lacking := ~has_interval & (is_whole | effects.has_interval[:, 1:].any(axis=1))).any():
+    lacking = ~has_interval & (is_whole | effects.has_interval[:, 1:].any(axis=1))
+    if lacking.any():
         said.append(f"It has no interval {at_taus(taus[lacking])}.")
     return " ".join(said)
 
 
-def of_tangle(dataset: Dataset, effects: Effects, tangle: Tangle) -> str:
-    name, profile = tangle.feature.name, tangle.profile
-    if tangle.partners:
-        partners = _named(tangle.partners)
+def of_linked(dataset: Dataset, effects: Effects, group: LinkedTerms) -> str:
+    name = group.feature.name
+    profile = group.profile
+    if group.partners:
+        partners = joined(group.partners, _MOST_NAMED)
         said = f"The model lets the effect of {name} vary with {partners}, so it has no one value"
     elif profile and profile.companions:
-        said = f"{name} moves together with {_named(profile.companions)}, which follows from it"
+        companions = joined(profile.companions, _MOST_NAMED)
+        said = f"{name} moves together with {companions}, which follows from it"
     else:
-        said = f"{name} enters through {count(len(tangle.terms), 'term')} that move together"
+        said = f"{name} enters through {count(len(group.terms), 'term')} that move together"
     if profile is None:
         return f"{said}."
-    taus, p_values = np.array(list(tangle.p_values)), np.array(list(tangle.p_values.values()))
+    taus = np.array(list(group.p_values))
+    p_values = np.array(list(group.p_values.values()))
     if (p_values < _LEVEL).any():
         test = f"Its terms together differ from 0 {at_taus(taus[p_values < _LEVEL])}."
     elif np.isfinite(p_values).any():
@@ -134,70 +160,73 @@ def of_tangle(dataset: Dataset, effects: Effects, tangle: Tangle) -> str:
         )
     else:
         test = "There is no test of its terms together, so the curve may be chance."
-    if tangle.partners:
+    if group.partners:
         return f"{said}: see its curves. {test}"
-    return f"{said}, so it has a curve and no slope. {_shape(dataset, effects, tangle)} {test}"
+    return f"{said}, so it has a curve and no slope. {_shape(dataset, effects, group)} {test}"
 
 
-def _shape(dataset: Dataset, effects: Effects, tangle: Tangle) -> str:
-    assert tangle.profile is not None
-    grid, curve = tangle.profile.grid, tangle.profile.curves[effects.central]
+def _shape(dataset: Dataset, effects: Effects, group: LinkedTerms) -> str:
+    assert group.profile is not None
+    grid = group.profile.grid
+    curve = group.profile.curves[effects.central]
 
-    def point(at: int | np.integer) -> str:
-        return f"{amount(curve[at], 3)} at {value_of(tangle.feature, grid[at], 3)}"
+    def point(at: int | np.integer, prefix: str = "") -> str:
+        return f"{amount(curve[at], 3)} at {prefix}{value_of(group.feature, grid[at], 3)}"
 
-    steps, margin = (
-        {0: f"is {point(0)}".replace(" at ", f" at {tangle.feature.name} = ")},
-        0.02 * np.ptp(curve),
-    )
+    steps = {0: "is " + point(0, f"{group.feature.name} = ")}
+    margin = 0.02 * np.ptp(curve)
     if curve.max() > max(curve[0], curve[-1]) + margin:
         steps[int(curve.argmax())] = f"peaks at {point(curve.argmax())}"
     if curve.min() < min(curve[0], curve[-1]) - margin:
         steps[int(curve.argmin())] = f"falls to {point(curve.argmin())}"
     steps[len(grid) - 1] = f"is {point(-1)}"
-    others = len(dataset.coding.predictors) > 1 + len(tangle.profile.companions)
+    has_others = len(dataset.coding.predictors) > 1 + len(group.profile.companions)
+    others = "with the other columns typical, " if has_others else ""
     return (
-        f"At τ = {effects.central:g}, {'with the other columns typical, ' * others}"
-        f"{dataset.response.name} {listed([steps[at] for at in sorted(steps)])}."
+        f"At τ = {effects.central:g}, {others}"
+        f"{dataset.response.name} {joined([steps[at] for at in sorted(steps)])}."
     )
 
 
 def _of_block(dataset: Dataset, effects: Effects, terms: list[int]) -> str:
     clearest = max(terms, key=lambda term: effects.strength([term]))
     said = of_term(dataset, effects, clearest)
-    if more := int(effects.is_clear[:, 1:][:, terms].any(axis=0).sum()) - 1:
-        label, where = (
-            dataset.coding.block_of_term[clearest].label,
-            " at some τ" * (len(effects.taus) > 1),
-        )
+    more = int(effects.is_clear[:, 1:][:, terms].any(axis=0).sum()) - 1
+    if more:
+        label = dataset.coding.block_of_term[clearest].label
+        where = " at some τ" if len(effects.taus) > 1 else ""
         said += f" An interval also excludes 0{where} for {count(more, 'other level')} of {label}."
     return said
+
+
+def _is_baseline(dataset: Dataset, term: int) -> bool:
+    """Tell a level that is compared with no other, because its category replaces the intercept."""
+    return dataset.coding.block_of_term[term].factors[0].keeps_first_level
 
 
 def _step(dataset: Dataset, term: int) -> tuple[str, float]:
     """Return a change in a term that means something, in words and in the term's units."""
     coding = dataset.coding
     (factor,) = coding.block_of_term[term].factors
-    label, expression = factor.label, factor.expression
+    label = factor.label
+    expression = factor.expression
     if factor.levels:
         level = coding.terms[term].removeprefix(f"{label}=")
         return f"{label} = {level}, against {factor.levels[0]},", 1.0
-    if expression.operation in _LOGS and (inner := expression.arguments[0].column):
-        return f"10% more {inner}", _LOGS[expression.operation](1.1)
+    if expression.operation in _LOGS and expression.arguments[0].column:
+        return f"10% more {expression.arguments[0].column}", _LOGS[expression.operation](1.1)
     values = factor.code(dataset.cells)[:, 0]
     kinds = {each.name: each.type for each in coding.features}
     kind = kinds[expression.column] if expression.column else "number"
     if kind == "boolean":
         return f"{label} = yes, against no,", 1.0
-    if kind == "number" and len(both := np.unique(values)) == 2:
-        return f"{label} = {both[1]:g}, against {both[0]:g},", float(both[1] - both[0])
+    distinct = np.unique(values)
+    if kind == "number" and len(distinct) == 2:
+        low, high = distinct
+        return f"{label} = {high:g}, against {low:g},", float(high - low)
     size = 10.0 ** math.floor(math.log10(values.std() or 1))
     size = max(size, 1.0) if not (values % 1).any() else size
     if kind in ("date", "duration"):
-        unit = ("day" if kind == "date" else "second") + "s" * (size != 1)
+        unit = plural(size, "day" if kind == "date" else "second")
         return f"A rise of {size:,g} {unit} in {label}", size
     return f"A rise of {size:,.10g} in {label}", size
-
-
-def _named(names: list[str], most: int = _MOST_NAMED) -> str:
-    return listed([*names[:most], *[f"{len(names) - most:,} more"] * (len(names) > most)])

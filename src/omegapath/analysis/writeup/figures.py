@@ -1,5 +1,6 @@
 """The report's figures. Each panel is an image of its own, so that a narrow page can stack them."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from omegapath.display import tidy
 from omegapath.display.report import svg
 from omegapath.display.tidy.charts import Axis, Chart, Series, in_grey, shortened
 from omegapath.display.tidy.palette import COLORS, GREY, ordered_colors
-from omegapath.models import charts
 
 _LABELLED_POINTS = 3
 _NAMED_PATHS = 6
@@ -34,11 +34,12 @@ def panel(chart: Chart, height: int = 170, width: int = _WIDTH) -> Panel:
 
 def draw_all(dataset: Dataset, study: Study, terms: list[int]) -> dict[str, list[Panel]]:
     """Return the panels of each figure, or none. `terms` are the slopes to draw against τ."""
-    quantiles, rows = study.rising, _drawn_cases(dataset, study.quantiles)
-    profiles = [each.profile for each in study.tangles if each.profile]
+    quantiles = study.rising
+    rows = _drawn_cases(study, quantiles)
+    profiles = [each.profile for each in study.linked if each.profile]
     has_curves = study.curves is not None
     return {
-        "data": [panel(charts.data(study.fitted, dataset, rows, study.median), 260, 410)],
+        "data": [panel(study.model.data_chart(rows, study.median), 260, 410)],
         "profiles": [each for one in profiles for each in profile_panels(dataset, study, one)],
         "slopes": [slope_panel(study, term) for term in terms if has_curves],
         "paths": [
@@ -46,22 +47,22 @@ def draw_all(dataset: Dataset, study: Study, terms: list[int]) -> dict[str, list
         ],
         "cv": [panel(_cv(dataset, q)) for q in quantiles if len(q.cv) > 1],
         "coverage": [panel(_coverage(quantiles), 200)],
-        "residuals": [panel(_residuals(dataset, q)) for q in quantiles],
+        "residuals": [panel(_residuals(study, q)) for q in quantiles],
         "graphs": [panel(_graphs(q), 150) for q in quantiles if len(q.top)],
     }
 
 
 def slope_panel(study: Study, term: int) -> Panel:
     assert study.curves is not None
-    return panel(charts.slope(study.fitted, study.curves, term), 140)
+    return panel(study.model.slope_chart(study.curves, term), 140)
 
 
 def profile_panels(dataset: Dataset, study: Study, profile: Profile) -> list[Panel]:
     def lines(title: str, curves: dict[str, np.ndarray]) -> Panel:
         pairs = zip(curves.items(), ordered_colors(len(curves)), strict=True)
         series = [Series("line", profile.grid, y, color, label) for (label, y), color in pairs]
-        axes = charts.axis_of(profile.feature), Axis(dataset.response.name)
-        return panel(Chart(title, *axes, series))
+        x = Axis(profile.feature.name, "days" if profile.feature.type == "date" else "linear")
+        return panel(Chart(title, x, Axis(dataset.response.name), series))
 
     name = profile.feature.name
     panels = [lines(name, {f"τ = {tau:g}": curve for tau, curve in profile.curves.items()})]
@@ -72,10 +73,10 @@ def profile_panels(dataset: Dataset, study: Study, profile: Profile) -> list[Pan
     return panels
 
 
-def _drawn_cases(dataset: Dataset, quantiles: list[Quantile]) -> np.ndarray:
+def _drawn_cases(study: Study, quantiles: list[Quantile]) -> np.ndarray:
     """Return every case, or else a random sample and the most influential."""
     graphed = (quantile.graphs["case"] for quantile in quantiles)
-    return np.unique(np.concatenate([charts.sampled_cases(dataset), *graphed]))
+    return np.unique(np.concatenate([study.model.sampled_cases(), *graphed]))
 
 
 def _title(quantile: Quantile) -> str:
@@ -92,8 +93,9 @@ def _labels(cases: pd.DataFrame) -> dict[int, str]:
 def _paths(dataset: Dataset, study: Study, quantile: Quantile) -> Chart:
     """Each scaled coefficient against λ. Only terms that a fit keeps are named."""
     table = study.paths[quantile.tau]
-    lams, slopes = table.index.to_numpy(), table.to_numpy() * dataset.X.std(axis=0)
-    sizes = charts.effect_sizes(study.fitted, dataset)  # of every τ, so a term keeps its colour
+    lams = table.index.to_numpy()
+    slopes = table.to_numpy() * dataset.X.std(axis=0)
+    sizes = study.model.effect_sizes  # of every τ, so a term keeps its colour
     named = [term for term in np.argsort(-sizes, kind="stable")[:_NAMED_PATHS] if sizes[term]]
     others = [
         np.c_[lams, slopes[:, t]] for t in np.flatnonzero(slopes.any(axis=0)) if t not in named
@@ -109,15 +111,18 @@ def _paths(dataset: Dataset, study: Study, quantile: Quantile) -> Chart:
 
 def _cv(dataset: Dataset, quantile: Quantile) -> Chart:
     cv = quantile.cv
-    at, x = cv["lam"].to_numpy(), Axis("Penalty λ", "log")
+    at = cv["lam"].to_numpy()
+    x = Axis("Penalty λ", "log")
     if not at.all():  # 0 has no place on a log scale
-        every = -(-len(at) // 5)
+        every = math.ceil(len(at) / 5)
         x = Axis("Penalty λ", ticks={k: f"{at[k]:.3g}" for k in range(0, len(at), every)})
         at = np.arange(len(at))
-    low, high = cv["loo"] - cv["error"], cv["loo"] + cv["error"]
+    low = cv["loo"] - cv["error"]
+    high = cv["loo"] + cv["error"]
     # GACV soars where the fit nearly interpolates, which would flatten the curve that matters.
     gacv = cv["gacv"].where(cv["gacv"] <= 1.5 * high.max())
-    best, used = cv["lam"] == tidy.minimiser(cv, "loo"), cv["selected"]
+    best = cv["lam"] == tidy.minimiser(cv, "loo")
+    used = cv["selected"]
     series = [
         Series("band", at, low, opacity=0.18, top=high),
         Series("line", at, cv["loo"], label="LOO CV" if dataset.groups is None else "Grouped CV"),
@@ -129,11 +134,10 @@ def _cv(dataset: Dataset, quantile: Quantile) -> Chart:
     return Chart(title, x, Axis("Mean check loss"), series)
 
 
-def _residuals(dataset: Dataset, quantile: Quantile) -> Chart:
-    cases = quantile.cases.iloc[_drawn_cases(dataset, [quantile])]
-    across, label = (
-        ("leverage", "Leverage") if quantile.has_leverage else ("fitted", "Fitted value")
-    )
+def _residuals(study: Study, quantile: Quantile) -> Chart:
+    cases = quantile.cases.iloc[_drawn_cases(study, [quantile])]
+    across = "leverage" if quantile.has_leverage else "fitted"
+    label = "Leverage" if quantile.has_leverage else "Fitted value"
     relative = cases["cooks_distance"] / (cases["cooks_distance"].max() or 1)
     shades = np.digitize(relative, [0.1, 0.3, 0.6])
     series = [

@@ -5,9 +5,10 @@ import numpy as np
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.study import Study
 from omegapath.analysis.writeup import cautions, effects, focus, tables
-from omegapath.analysis.writeup.wording import amount, at_taus, case_name, count, listed
+from omegapath.analysis.writeup.wording import at_taus, case_name
 from omegapath.display import report
-from omegapath.models.charts import effect_sizes
+from omegapath.display.numbers import amount
+from omegapath.display.text import count, joined
 
 _NAMED_TERMS = 5
 _ASCII = {"τ": "tau", "λ": "lambda", "γ": "gamma", "²": "2"}
@@ -23,7 +24,7 @@ def terminal_summary(dataset: Dataset, study: Study) -> str:
     lines = [f"{dataset.response.name!r}: {dataset.size}", table.to_string(index=False)]
     for each in study.focus:
         lines += [f"Focus: {plain(text)}" for text in focus.sentences(dataset, study, each)]
-    lines += [f"Caution: {plain(text)}" for text in cautions.cautions(dataset, study)]
+    lines += [f"Caution: {plain(text)}" for text in cautions.cautions(study)]
     return "\n".join(lines)
 
 
@@ -31,8 +32,8 @@ def of_effects(dataset: Dataset, study: Study) -> list[str]:
     if study.effects is None:
         return []
     told = {term for each in study.focus for term in each.terms}
-    said = effects.sentences(dataset, study.effects, study.tangles, told)
-    gaps = effects.gaps(dataset, study.effects, effect_sizes(study.fitted, dataset))
+    said = effects.sentences(dataset, study.effects, study.linked, told)
+    gaps = effects.gaps(dataset, study.effects, study.model.effect_sizes)
     return list(filter(None, [effects.overview(study.effects), *said, gaps]))
 
 
@@ -49,11 +50,12 @@ def _skill(study: Study) -> str:
     if len(shown) > _NAMED_TERMS:
         shown = [f"between {min(scores)[0]:.2f} and {max(scores)[0]:.2f}"]
     sentence = (
-        f"The held-out pseudo-R² is {listed(shown)}. That is the share of a constant's loss that "
+        f"The held-out pseudo-R² is {joined(shown)}. That is the share of a constant's loss that "
         "the model saves on cases left out of its fit."
     )
-    if nested := [q for q in study.rising if q.assessment.folds]:
-        where = f" {at_taus([q.tau for q in nested])}" * (len(nested) < len(scores))
+    nested = [q for q in study.rising if q.assessment.folds]
+    if nested:
+        where = f" {at_taus([q.tau for q in nested])}" if len(nested) < len(scores) else ""
         sentence += (
             f" The best of many penalties could owe much to luck here, so{where} the score is from "
             f"{nested[0].assessment.folds} folds, each predicted by a model tuned without it."
@@ -65,7 +67,7 @@ def _selection(dataset: Dataset, study: Study) -> str:
     if not study.paths:
         return ""
     kept = [q.fit.coef != 0 for q in study.rising]
-    sizes = listed(
+    sizes = joined(
         [f"{k.sum():,} at τ = {q.tau:g}" for k, q in zip(kept, study.rising, strict=True)]
     )
     sentence = f"Of {count(len(dataset.terms), 'term')}, the fit keeps {sizes}."
@@ -77,12 +79,12 @@ def _selection(dataset: Dataset, study: Study) -> str:
             "terms from pure noise too. That a term stays whichever case is deleted is no "
             "evidence of a real effect."
         )
-    moves = effect_sizes(study.fitted, dataset)
+    moves = study.model.effect_sizes
     largest = [
         dataset.terms[at] for at in np.argsort(-moves, kind="stable")[:_NAMED_TERMS] if moves[at]
     ]
     if study.effects is None and largest:
-        sentence += f" It leans most on {listed(largest)}."
+        sentence += f" It leans most on {joined(largest)}."
     return (
         f"{sentence} A kept term may only stand in for others like it, and that it stays whichever "
         "case is deleted is no evidence of a real effect."

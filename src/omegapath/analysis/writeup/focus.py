@@ -10,7 +10,8 @@ from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.focus import Focus, Search
 from omegapath.analysis.study import Study
 from omegapath.analysis.writeup import effects, figures, tables
-from omegapath.analysis.writeup.wording import amount, count, listed, signed
+from omegapath.display.numbers import amount, signed
+from omegapath.display.text import count, joined
 from omegapath.display.tidy.charts import Axis, Chart, Series
 from omegapath.display.tidy.palette import ordered_colors
 
@@ -36,7 +37,7 @@ def sections(dataset: Dataset, study: Study) -> list[Section]:
             estimates = tables.estimates(dataset, study.effects, places)
         else:
             estimates = tables.coefficients(dataset, study, places)
-        profile = each.tangle.profile if each.tangle else None
+        profile = each.linked.profile if each.linked else None
         slopes = "The line is the coefficient at one λ."
         if study.effects:
             slopes = "The line is the unpenalised estimate, and the band its 95% interval."
@@ -60,23 +61,26 @@ def sections(dataset: Dataset, study: Study) -> list[Section]:
 
 
 def sentences(dataset: Dataset, study: Study, focus: Focus) -> list[str]:
-    said, known = [], study.effects
+    said = []
+    known = study.effects
     if known is None:
         for term in focus.singles:
             values = [
                 f"{signed(q.coefficients.iloc[term + 1])} at τ = {q.tau:g}" for q in study.rising
             ]
-            said.append(f"The coefficient of {dataset.terms[term]} is {listed(values)}.")
-        shrunken = "The penalty shrinks it, so it is no estimate of an effect. "
-        said.append(f"{shrunken * bool(study.central.lam)}The cases are too few for an interval.")
-    elif focus.tangle:
-        said.append(effects.of_tangle(dataset, known, focus.tangle))
+            said.append(f"The coefficient of {dataset.terms[term]} is {joined(values)}.")
+        caveat = "The cases are too few for an interval."
+        if study.central.lam:
+            caveat = f"The penalty shrinks it, so it is no estimate of an effect. {caveat}"
+        said.append(caveat)
+    elif focus.linked:
+        said.append(effects.of_linked(dataset, known, focus.linked))
         if focus.singles:
             said.append(
                 "A coefficient below holds where the columns that it is paired with are 0, or at "
                 "their reference level."
             )
-    elif all(map(known.entanglement.is_plain, focus.terms)):
+    elif all(map(known.dependence.is_plain, focus.terms)):
         said += [effects.of_term(dataset, known, term, is_whole=True) for term in focus.singles]
     if known and len(study.quantiles) > 1:
         said.append(_difference(focus))
@@ -95,7 +99,7 @@ def _difference(focus: Focus) -> str:
         why = test.reason if test else "That needs intervals at two of them."
         return f"There is no test of whether it differs between quantiles. {why}"
     verdict = "differs" if test.p_value < 0.05 else "shows no clear difference"
-    scale = f"between τ = {listed([f'{tau:g}' for tau in focus.tested_taus])}"
+    scale = f"between τ = {joined([f'{tau:g}' for tau in focus.tested_taus])}"
     freedom = " and ".join(f"{number:,}" for number in test.degrees_of_freedom)
     return (
         f"The effect of {focus.name} {verdict} {scale}: F = {amount(test.statistic, 3)} on "
@@ -105,45 +109,42 @@ def _difference(focus: Focus) -> str:
 
 def _rests_on(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[str]:
     """Tell the sets at each τ where there is an effect to overturn."""
-    searches, known = [each for each in focus.searches if each.term == term], study.effects
+    searches = [each for each in focus.searches if each.term == term]
+    known = study.effects
     taus = list(dict.fromkeys(each.tau for each in searches))
     if known:
         strengths = dict(
             zip(known.taus, known.t[:, term + 1] * known.is_clear[:, term + 1], strict=True)
         )
         taus = sorted((tau for tau in taus if strengths[tau]), key=lambda tau: -strengths[tau])
-    unit, units = _units(dataset)
+    units = count(study.model.unit_count, _unit(dataset))
+    sign = "reverses its sign" if known or not study.paths else "takes it to 0 or beyond"
     which = f"For {dataset.terms[term]} at" if len(focus.terms) > 1 else "At"
     said = []
     for tau in sorted(taus[:_MOST_TOLD]):
         results = [each.result for each in searches if each.tau == tau]
-        parts, sign = (
-            [],
-            "reverses its sign" if known or not study.paths else "takes it to 0 or beyond",
-        )
+        parts = []
         missed = []
         for result in results:
             outcome = sign if result.target == "sign" else "makes its interval include 0"
             if not result.found:
                 missed.append(outcome)
                 continue
-            usual = f" ({_usual(result)} is usual for an effect this clear)"
-            usual *= bool(len(result.usual_sizes))
-            parts.append(f"deleting {result.size:,} of the {count(units, unit)} {outcome}{usual}")
+            usual = ""
+            if len(result.usual_sizes):
+                usual = f" ({_usual(result)} is usual for an effect this clear)"
+            parts.append(f"deleting {result.size:,} of the {units} {outcome}{usual}")
         if missed:
             parts.append(
                 f"the search found no set of up to {results[0].limit:,} of the "
-                f"{count(units, unit)} whose deletion {' or '.join(missed)}, though one may exist"
+                f"{units} whose deletion {' or '.join(missed)}, though one may exist"
             )
         said.append(f"{which} τ = {tau:g}, {'; '.join(parts)}.")
     return said
 
 
-def _units(dataset: Dataset) -> tuple[str, int]:
-    counted = np.ones(len(dataset.y), bool) if dataset.weights is None else dataset.weights > 0
-    if dataset.groups is None:
-        return "case", int(counted.sum())
-    return "group", len(set(dataset.groups[counted]))
+def _unit(dataset: Dataset) -> str:
+    return "case" if dataset.groups is None else "group"
 
 
 def _ends(result: op.InfluentialSet) -> np.ndarray:
@@ -170,11 +171,12 @@ def _sets_table(dataset: Dataset, focus: Focus) -> pd.DataFrame:
         aim = "Reverse the sign"
         if result.target == "significance":
             aim = "Lose significance" if result.p_values[0] < 0.05 else "Gain significance"
-        members = (
-            dataset.cases["row"].to_numpy()[result.cases]
-            if result.groups is None
-            else result.groups
-        )
+        members = result.groups
+        if members is None:
+            members = dataset.rows["row"].to_numpy()[result.cases]
+        named = ", ".join(map(str, members[:_NAMED_ROWS]))
+        if len(members) > _NAMED_ROWS:
+            named += ", …"
         before, after = (amount(value, 3) for value in _ends(result))
         return {
             "Term": dataset.terms[search.term],
@@ -183,10 +185,7 @@ def _sets_table(dataset: Dataset, focus: Focus) -> pd.DataFrame:
             "Delete": f"{result.size:,}" if result.found else f"none found in {result.limit:,}",
             "Usual": _usual(result) if len(result.usual_sizes) else "–",
             "Estimate": f"{before} to {after}" if result.found else before,
-            "Rows" if result.groups is None else "Groups": ", ".join(
-                map(str, members[:_NAMED_ROWS])
-            )
-            + ", …" * (len(members) > _NAMED_ROWS),
+            "Rows" if result.groups is None else "Groups": named,
         }
 
     table = pd.DataFrame(map(line, focus.searches))
@@ -212,5 +211,5 @@ def _deletions(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[
         return []
     longest = max(np.max(each.x) for each in series)
     ticks = {float(k): str(k) for k in range(int(longest) + 1)} if longest < 6 else None
-    x = Axis(f"{_units(dataset)[0].title()}s deleted", ticks=ticks)
+    x = Axis(f"{_unit(dataset).title()}s deleted", ticks=ticks)
     return [figures.panel(Chart(dataset.terms[term], x, Axis("Estimate", rule=0), series), 140)]

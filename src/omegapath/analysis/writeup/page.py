@@ -12,7 +12,6 @@ from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile, Study
 from omegapath.analysis.writeup import cautions, figures, findings, focus, tables
 from omegapath.display import report
-from omegapath.models import charts
 from omegapath.reader.files import STANDARD_INPUT
 
 _TEMPLATE = Path(__file__).with_name("report.html")
@@ -30,25 +29,8 @@ def html_report(
     troubles: list[str],
 ) -> str:
     effects = study.effects
-    clearest, kept = (
-        [
-            0,
-            *(
-                term + 1
-                for term in tables.leading_terms(dataset, study, _SHOWN_TERMS, is_kept=flag)
-            ),
-        ]
-        for flag in (False, True)
-    )
-    drawn = tables.leading_terms(dataset, study, len(dataset.terms))
-    if effects:  # a term of a curve means nothing alone
-        curves = (each for each in study.tangles if each.profile and not each.partners)
-        curved = {term for each in curves for term in each.terms}
-        drawn = sorted(set(drawn) - curved, key=lambda term: -effects.strength([term]))
-        drawn = sorted(drawn[:_DRAWN_TERMS])
-    else:
-        drawn = tables.leading_terms(dataset, study, _DRAWN_TERMS // 3)
-    crossed, is_common = cautions.crossings(dataset, study)
+    clearest = _places(study, tables.leading_terms(study, _SHOWN_TERMS))
+    kept = _places(study, tables.leading_terms(study, _SHOWN_TERMS, is_kept=True))
     shown = None if predictions is None else predictions.table.head(_SHOWN_PREDICTIONS)
     return report.render(
         _TEMPLATE,
@@ -60,13 +42,13 @@ def html_report(
         focus=focus.sections(dataset, study),
         effect_findings=findings.of_effects(dataset, study),
         fit_findings=findings.of_fit(dataset, study),
-        cautions=[*cautions.cautions(dataset, study), *troubles],
-        asides=[*cautions.grid_warnings(study), *[crossed] * bool(crossed and not is_common)],
+        cautions=[*cautions.cautions(study), *troubles],
+        asides=cautions.asides(study),
         overview=tables.overview(dataset, study),
-        images=figures.draw_all(dataset, study, drawn),
-        has_lone_predictor=charts.lone_predictor(study.fitted) is not None,
+        images=figures.draw_all(dataset, study, _drawn_terms(dataset, study)),
+        has_lone_predictor=study.model.has_lone_predictor,
         has_skill=any(each.assessment.has_skill for each in study.quantiles),
-        drawn_points=charts.DRAWN_POINTS,
+        drawn_points=len(study.model.sampled_cases()),
         estimates=effects and tables.estimates(dataset, effects, clearest),
         coefficients=tables.coefficients(dataset, study, kept) if study.inference else None,
         predictions=predictions,
@@ -79,6 +61,23 @@ def html_report(
         columns=tables.column_table(dataset.columns),
         facts=_facts(settings, study.quantiles),
     )
+
+
+def _places(study: Study, terms: list[int]) -> list[int]:
+    """Return the rows of a table of coefficients: the intercept, if any, and then these terms."""
+    intercept = [0] if study.fitted.coding.has_intercept else []
+    return [*intercept, *(term + 1 for term in terms)]
+
+
+def _drawn_terms(dataset: Dataset, study: Study) -> list[int]:
+    effects = study.effects
+    if effects is None:
+        return tables.leading_terms(study, _DRAWN_TERMS // 3)
+    # A term of a curve means nothing alone.
+    curved = {term for each in study.linked if each.is_one_curve for term in each.terms}
+    terms = [term for term in range(len(dataset.terms)) if term not in curved]
+    terms.sort(key=lambda term: -effects.strength([term]))
+    return sorted(terms[:_DRAWN_TERMS])
 
 
 def _table_name(source: str) -> str:

@@ -8,19 +8,13 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.readings import Effects
+from omegapath.analysis.effect_table import Effects
 from omegapath.analysis.study import Quantile, Study
-from omegapath.analysis.writeup.wording import (
-    amount,
-    case_name,
-    count,
-    interval,
-    percent,
-    unusual_values,
-)
+from omegapath.analysis.writeup.wording import case_name, unusual_values
 from omegapath.display import report
-from omegapath.models.charts import effect_sizes
-from omegapath.reader.table import listing
+from omegapath.display.numbers import amount, interval, percent
+from omegapath.display.text import count, listing
+from omegapath.formula.coding import INTERCEPT
 
 _SHOWN_COLUMNS = 200
 _SHOWN_CHARACTERS = 70
@@ -63,17 +57,17 @@ def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
         }
         for q in study.quantiles
     )
-    return table if study.tuning.chooses_gamma else table.drop(columns="γ")
+    return table if study.model.tuning.chooses_gamma else table.drop(columns="γ")
 
 
-def leading_terms(dataset: Dataset, study: Study, most: int, *, is_kept: bool = False) -> list[int]:
+def leading_terms(study: Study, most: int, *, is_kept: bool = False) -> list[int]:
     """Return the places of the terms that are clearest, or that move the fit most.
 
     With `is_kept`, or with no unpenalised fit, a term that no fit keeps is not among them.
     """
     if not study.inference:
         return []
-    sizes = effect_sizes(study.fitted, dataset)
+    sizes = study.model.effect_sizes
     if study.effects and not is_kept:
         orders = np.lexsort((-sizes, -study.effects.t[:, 1:].max(axis=0))), np.argsort(-sizes)
         return sorted(pd.unique(np.ravel(orders, order="F"))[:most].tolist())
@@ -83,20 +77,25 @@ def leading_terms(dataset: Dataset, study: Study, most: int, *, is_kept: bool = 
 
 def estimates(dataset: Dataset, effects: Effects, places: list[int]) -> SideBySide:
     """`places` count the intercept as 0."""
-    names, reasons, rows = ["(intercept)", *dataset.terms], dict[str, int](), []
+    names = [INTERCEPT, *dataset.terms]
+    reasons: dict[str, int] = {}  # and the numbers of their notes
+    rows = []
+    is_any_widened = False
     for place in places:
         cells = []
         for at in range(len(effects.taus)):
-            lower, upper = effects.lower[at, place], effects.upper[at, place]
             if effects.has_interval[at, place]:
-                beneath = interval(lower, upper) + " †" * bool(effects.note[at, place])
+                beneath = interval(effects.lower[at, place], effects.upper[at, place])
+                if effects.note[at, place]:
+                    beneath += " †"
+                    is_any_widened = True
             else:
                 beneath = f"note {reasons.setdefault(effects.note[at, place], len(reasons) + 1)}"
             number = amount(effects.estimate[at, place], 3)
             cells.append(Cell(number, beneath, bool(effects.is_clear[at, place] and place)))
         rows.append((names[place], cells))
     notes = [f"Note {number}: no interval. {reason}" for reason, number in reasons.items()]
-    if any(cell.beneath.endswith("†") for _, cells in rows for cell in cells):
+    if is_any_widened:
         notes.append("† Widened, because few cases inform it. inference.csv has the details.")
     return SideBySide(effects.taus, rows, notes)
 
@@ -104,19 +103,14 @@ def estimates(dataset: Dataset, effects: Effects, places: list[int]) -> SideBySi
 def coefficients(dataset: Dataset, study: Study, places: list[int]) -> SideBySide:
     """Those of the penalised fits, with how often the lasso keeps each."""
     values = [dataset.without_rounding(q.coefficients.to_numpy()) for q in study.rising]
-    rows = [
-        (
-            study.central.coefficients.index[place],
-            [
-                Cell(
-                    amount(fit[place], 3),
-                    "" if np.isnan(share := q.selection[place]) else f"kept in {percent(share)}",
-                )
-                for q, fit in zip(study.rising, values, strict=True)
-            ],
-        )
-        for place in places
-    ]
+    rows = []
+    for place in places:
+        cells = []
+        for quantile, fit in zip(study.rising, values, strict=True):
+            share = quantile.selection[place]
+            beneath = "" if np.isnan(share) else f"kept in {percent(share)}"
+            cells.append(Cell(amount(fit[place], 3), beneath))
+        rows.append((study.fitted.terms[place], cells))
     return SideBySide([q.tau for q in study.rising], rows, [])
 
 
@@ -173,11 +167,16 @@ def top_table(dataset: Dataset, study: Study, quantile: Quantile) -> pd.DataFram
 
 
 def _selection_change(quantile: Quantile, case: int) -> str:
-    before, after = (fit.iloc[1:] != 0 for fit in (quantile.coefficients, quantile.deletions[case]))
-    leaving, entering = before.index[after < before], int((after > before).sum())
-    told = [f"Out: {listing(leaving, 3)}."] * bool(len(leaving))
-    told += [f"In: {count(entering, 'other term')}."] * bool(entering)
-    return " ".join(told) or "The same terms."
+    before = quantile.coefficients.iloc[1:] != 0
+    after = quantile.deletions[case].iloc[1:] != 0
+    leaving = before.index[before & ~after]
+    entering = int((after & ~before).sum())
+    changes = []
+    if len(leaving):
+        changes.append(f"Out: {listing(leaving, 3)}.")
+    if entering:
+        changes.append(f"In: {count(entering, 'other term')}.")
+    return " ".join(changes) or "The same terms."
 
 
 def deletion_table(dataset: Dataset, quantile: Quantile, places: list[int]) -> pd.DataFrame:

@@ -25,9 +25,11 @@ class Span:
         The coefficients that can change without changing the fitted values.
     """
 
-    def __init__(self, X: Floats) -> None:
-        (n, p), centre = X.shape, central_row(X)
-        centred = np.column_stack([np.ones(n), X - centre])
+    def __init__(self, X: Floats, fit_intercept: bool = True) -> None:
+        n, p = X.shape
+        # Without an intercept its column is 0, and the others cannot be centred.
+        centre = central_row(X) if fit_intercept else np.zeros(p)
+        centred = np.column_stack([np.full(n, float(fit_intercept)), X - centre])
         sizes = np.linalg.norm(centred, axis=0) + np.sqrt(n) * np.append(0.0, np.abs(centre))
         sizes[sizes == 0] = 1.0
         left, values, right = np.linalg.svd(centred / sizes, full_matrices=False)

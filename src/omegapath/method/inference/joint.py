@@ -119,16 +119,20 @@ def joint_estimates(
     taus: ArrayLike,
     sample_weight: ArrayLike | None = None,
     groups: ArrayLike | None = None,
+    *,
+    fit_intercept: bool = True,
 ) -> JointEstimates:
     """`sandwich` at each of some distinct quantiles, with the covariances between them.
 
     Those are ``(min(τ, τ′) − ττ′) H_τ⁻¹ XᵀW²X H_τ′⁻¹``. With ``groups`` they come from the sums of
     the scores within each group. Missing standard errors give no warning: see ``results``.
+    Without an intercept its place remains, with an estimate of 0 and no standard error.
     """
     taus = checks.grid("tau", taus, 1.0)
     if len(set(taus)) < len(taus):
         raise ValueError(f"tau must not repeat a quantile, got {taus.tolist()}")
-    estimators = tuple(Sandwich(Sample(X, y, tau, sample_weight, groups)) for tau in taus)
+    samples = [Sample(X, y, tau, sample_weight, groups, fit_intercept) for tau in taus]
+    estimators = tuple(map(Sandwich, samples))
     spreads = [estimator.spread() for estimator in estimators]
     results = tuple(map(Sandwich.described, estimators, spreads))
     covariance = _covariance(taus, [spread.effects for spread in spreads], groups is not None)

@@ -15,6 +15,7 @@ from omegapath.method.inference.identification import Flags, Span
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.scales import size_of
+from omegapath.problem.spec import Spec
 from omegapath.solver.certified import Audit, Certified
 from omegapath.storage.pickling import result
 
@@ -112,8 +113,9 @@ class Sample:
         tau: float,
         sample_weight: ArrayLike | None,
         groups: ArrayLike | None,
+        fit_intercept: bool = True,
     ) -> None:
-        given = Inputs.of(X, y, tau, sample_weight)
+        given = Inputs.of(X, y, tau, sample_weight, Spec(fit_intercept=fit_intercept))
         kept = given.weights > 0
         (self.n, self.p), self.tau = (int(kept.sum()), given.X.shape[1]), float(tau)
         self.units, self.grouped = np.arange(self.n), groups is not None
@@ -125,11 +127,15 @@ class Sample:
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
         self.fit, self.audit = fit_inputs(given, 0.0), Audit()
         self.audit.include(self.fit)
-        self.residuals, self.span = self.fit.residuals[kept], Span(self.inputs.X)
+        self.residuals = self.fit.residuals[kept]
+        self.span = Span(self.inputs.X, fit_intercept)
         self.residual_size = size_of(self.residuals)
         self.reasons = np.full(self.p + 1, "", object)
         self.tail = min(self.tau, 1.0 - self.tau)
-        self.degrees_of_freedom = max(0, min(self.n - self.p, self.n_units) - 1)
+        self.n_coefficients = self.p + int(fit_intercept)
+        self.degrees_of_freedom = max(0, min(self.n - self.n_coefficients, self.n_units - 1))
+        if not fit_intercept:
+            self.reasons[0] = "The model has no intercept."
         self._rule_out_by_design()
 
     @cached_property
@@ -195,9 +201,9 @@ class Sample:
 
     def _rule_out_by_design(self) -> None:
         self.rule_out(
-            self.n < max(2 * self.span.rank, self.p + 2),
-            f"There are too few cases: {self.n:,} for {self.p + 1:,} coefficients. Standard errors "
-            "need at least twice as many cases as coefficients.",
+            self.n < max(2 * self.span.rank, self.n_coefficients + 1),
+            f"There are too few cases: {self.n:,} for {self.n_coefficients:,} coefficients. "
+            "Standard errors need at least twice as many cases as coefficients.",
         )
         self.rule_out(
             self.span.collinear,

@@ -36,7 +36,7 @@ class Uncertainty:
 
 
 def standard_error(inputs: Inputs, column: int, groups: Ints | None) -> Uncertainty:
-    sample = Sample(inputs.X, inputs.y, inputs.hi[0], inputs.weights, groups)
+    sample = Sample(inputs.X, inputs.y, inputs.hi[0], inputs.weights, groups, inputs.fit_intercept)
     estimator, term = Sandwich(sample), column + 1
     # Only this term's error is computed, as the others could need fits of their own.
     result = estimator.described(estimator.spread(np.eye(sample.p + 1)[[term]]))

@@ -39,6 +39,9 @@ class InfluentialSet(Certified):
         Whether the search found a set of at most ``limit`` cases or groups.
     cases : ndarray of int
         The rows to delete, in the order of their deletion. Empty if none was found.
+        From a `Regression` they are labels of the data's index.
+    positions : ndarray of int
+        The same rows, counted from 0 in the data. None in a pickle from before it was added.
     groups : ndarray, or None
         With ``groups``, the labels of those to delete, in that order.
     size, limit : int
@@ -74,6 +77,7 @@ class InfluentialSet(Certified):
     usual_sizes: Floats
     _name: str
     _n_units: int
+    positions: Ints | None = None
 
     @property
     def found(self) -> bool:
@@ -147,7 +151,7 @@ def influential_set(
         The coefficient's column of X: its position, or its name in a DataFrame.
     target : {"sign", "significance"}
         Reverse the sign, or under an ℓ1 penalty reach 0. Or move the p-value of `sandwich` across
-        ``1 − level``, in either direction, which needs ``lam=0`` and an intercept. A deletion that
+        ``1 − level``, in either direction, which needs ``lam=0``. A deletion that
         leaves the coefficient undetermined, or without that p-value, does not count.
     groups : array-like of shape (n,), optional
         A label for each case. Whole groups are then deleted, and the p-values are clustered.
@@ -170,9 +174,9 @@ def influential_set(
     inputs = Inputs.of(X, y, tau, sample_weight, spec)
     lam, column = checks.penalty(lam), _position(column, inputs)
     is_tested = checks.choice("target", target, ("sign", "significance")) == "significance"
-    has_errors = lam == 0 and inputs.fit_intercept
+    has_errors = lam == 0
     if is_tested and not has_errors:
-        raise ValueError("target='significance' needs lam=0 and an intercept, as sandwich does")
+        raise ValueError("target='significance' needs lam=0, as sandwich does")
     if not 0.0 < checks.number("level", level) < 1.0:
         raise ValueError(f"level must lie strictly between 0 and 1, got {level}")
     if not 0.0 < checks.number("max_share", max_share) < 1.0:
@@ -220,10 +224,12 @@ def influential_set(
     order = np.full(finding.n_units, -1)
     order[deleted] = np.arange(len(deleted))
     cases = np.flatnonzero(order[units] >= 0)
+    cases = cases[np.argsort(order[units[cases]], kind="stable")]
     return InfluentialSet(
         column=column,
         target=target,
-        cases=cases[np.argsort(order[units[cases]], kind="stable")],
+        cases=cases,
+        positions=cases,
         groups=None if labels is None else labels[deleted],
         limit=limit,
         fit=fit,

@@ -20,6 +20,7 @@ from omegapath.storage.pickling import result
 
 ENDS = {"both": [0, 1], "lower": [0], "upper": [1]}  # the columns that each side makes finite
 _BLOCK_CELLS = 2**22  # fitted values held at once
+_MOST_NAMED = 5  # subgroups, in a warning
 
 
 @result()
@@ -68,11 +69,13 @@ class PredictionInterval(Certified):
         within = np.repeat(np.asarray(within), len(X)) if np.ndim(within) == 0 else within
         labels, label_of = checks.labels("within", within, len(X))
         places = {label: place for place, label in enumerate(self.subgroups)}
-        bounds, sizes = np.empty((len(X), 2)), np.empty(len(labels), int)
+        bounds = np.tile([-np.inf, np.inf], (len(X), 1))
+        sizes = np.zeros(len(labels), int)
         for number, label in enumerate(labels):
-            ends = self._ends[:, self._subgroup_of == places.get(label, -1)]
-            bounds[label_of == number] = self._bounds(X[label_of == number], ends)
-            sizes[number] = ends.shape[1]
+            if label in places:
+                ends = self._ends[:, self._subgroup_of == places[label]]
+                bounds[label_of == number] = self._bounds(X[label_of == number], ends)
+                sizes[number] = ends.shape[1]
         warn_of_small_subgroups(self.coverage, labels, sizes)
         return bounds
 
@@ -123,16 +126,23 @@ def fewest_cases(coverage: float) -> int:
 
 
 def warn_of_small_subgroups(coverage: float, labels: np.ndarray, sizes: Ints) -> None:
-    small = np.flatnonzero(sizes < (needed := fewest_cases(coverage)))
-    if len(small):
-        listed = [f"{labels.tolist()[j]!r} has {sizes[j] or 'none'}" for j in small[:5]]
-        more = f", and {len(small) - 5:,} more have too few" * (len(small) > 5)
-        warnings.warn(
-            f"The intervals are infinite in some subgroups: a coverage of {coverage} needs at "
-            f"least {needed:,} fitted cases in each, but {', '.join(listed)}{more}. Merge them "
-            "with others, or ask for less coverage.",
-            stacklevel=3,
-        )
+    is_small = sizes < fewest_cases(coverage)
+    if is_small.any():
+        message = small_subgroups_message(coverage, labels[is_small], sizes[is_small])
+        warnings.warn(message, stacklevel=3)
+
+
+def small_subgroups_message(coverage: float, labels: np.ndarray, sizes: Ints) -> str:
+    """What to say of subgroups that all have too few cases."""
+    named = zip(labels[:_MOST_NAMED].tolist(), sizes[:_MOST_NAMED], strict=True)
+    which = ", ".join(f"{label!r} has {size or 'none'}" for label, size in named)
+    if len(labels) > _MOST_NAMED:
+        which += f", and {len(labels) - _MOST_NAMED:,} more have too few"
+    return (
+        f"The intervals are infinite in some subgroups: a coverage of {coverage} needs at least "
+        f"{fewest_cases(coverage):,} fitted cases in each, but {which}. Merge them with others, or "
+        "ask for less coverage."
+    )
 
 
 def _rank(coverage: float, n: int) -> int:

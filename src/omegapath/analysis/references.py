@@ -1,0 +1,53 @@
+"""`--reference`: the level that a category's others are compared with."""
+
+import pandas as pd
+
+from omegapath.analysis.features import Choice
+from omegapath.analysis.settings import Settings
+from omegapath.display.text import listing
+from omegapath.formula.coding import Coding
+from omegapath.formula.features import first, sorted_levels
+from omegapath.reader.cells.labels import level_finder
+from omegapath.reader.table import Table, TableError, clean
+
+
+def find(table: Table, settings: Settings, choice: Choice) -> dict[str, str]:
+    """Return each level as the user wrote it, by its column's name."""
+    wanted = {}
+    for text in settings.reference:
+        # The name and the level may both hold an equals sign.
+        splits = [(text[:at], text[at + 1 :]) for at, sign in enumerate(text) if sign == "="]
+        if not splits:
+            raise TableError(f"--reference: write COLUMN=LEVEL, not {text!r}.")
+        name, level = next((split for split in splits if table.matches(split[0])), splits[0])
+        column = table.find(name, "--reference")
+        if column.name in wanted:
+            raise TableError(f"--reference: {column.name!r} is given twice.")
+        choice.require(column, "--reference")
+        if choice.types[column] != "category":
+            raise TableError(
+                f"--reference: {column.name!r} is read as a {choice.types[column]}, which has no "
+                "levels. See --categorical."
+            )
+        wanted[column.name] = level
+    return wanted
+
+
+def with_first(labels: pd.Series, wanted: str) -> pd.Series:
+    """Return a Categorical whose first level is that one, if it has it."""
+    levels = sorted_levels(labels.to_numpy())
+    level = level_finder(levels)(clean(wanted))
+    if level is None:
+        return labels
+    return labels.astype(pd.CategoricalDtype(pd.Index(first(level, levels), dtype=object)))
+
+
+def check(wanted: dict[str, str], coding: Coding) -> None:
+    """Raise unless each level is the reference. Only incomplete rows may have had it."""
+    for feature in (feature for feature in coding.features if feature.name in wanted):
+        level = wanted[feature.name]
+        if level_finder(feature.levels)(clean(level)) not in feature.levels[:1]:
+            raise TableError(
+                f"--reference: {feature.name!r} has no level {level!r} in the rows that are used. "
+                f"Its levels are {listing(feature.levels, 12)}."
+            )

@@ -1,0 +1,1 @@
+"""A model as a file or a pickle, in this format and every earlier one."""
