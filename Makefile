@@ -9,7 +9,7 @@ PIP_INSTALL := -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 CHECK_PYTHON = $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
 
-.PHONY: install replicate test test-oldest test-cluster stress benchmark lint lock
+.PHONY: install replicate article test test-oldest test-cluster stress benchmark lint lock
 
 install: $(READY)
 
@@ -25,6 +25,12 @@ $(READY): requirements.lock pyproject.toml
 # second for each job that has ended. Together that takes a twentieth of the run.
 replicate: $(READY)
 	$(BIN)/snakemake --scheduler greedy --max-jobs-per-timespan 300/3s --cores $(CORES) $(ARGS)
+
+# The committed article. It needs the default run, `robustness` and `extensions`.
+article: $(READY)
+	$(MAKE) replicate ARGS="$(ARGS) -- article"
+	rm -rf docs/article && mkdir docs/article
+	cp -R results/article/* docs/article
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)

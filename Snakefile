@@ -20,7 +20,8 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/requests.smk"
-include: "workflow/rules/setup.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/paths.smk"
 include: "workflow/rules/illustrations.smk"
 include: "workflow/rules/theory.smk"
 include: "workflow/rules/gacv.smk"
@@ -38,6 +39,8 @@ include: "workflow/rules/analyze.smk"
 include: "workflow/rules/benchmark.smk"
 include: "workflow/rules/extensions.smk"
 include: "workflow/rules/intervals.smk"
+include: "workflow/rules/robustness.smk"
+include: "workflow/rules/article.smk"
 
 
 # Every figure and table, the verdicts and the report.

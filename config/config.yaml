@@ -7,6 +7,12 @@ seed: 1  # chosen; every simulated replicate and bootstrap derives its own strea
 # Your own copy of Kaggle's kc_house_data.csv. With null, the copy that ships in the package.
 king_county_file: null
 
+simulation:  # the data of every simulated study; these values are the paper's design
+  errors: normal  # or t, or lognormal (centred)
+  df: 3  # the degrees of freedom of t errors
+  correlation: 0  # of neighbouring predictors; it falls geometrically with their distance
+  heteroscedasticity: 0  # the errors' scale is exp(this × the first predictor)
+
 figures:
   width: 7  # inches; 5.4 is the text width of LaTeX's 12 pt article
   dpi: 200  # of a PNG, and of the dense scatter plots inside a PDF or SVG
@@ -67,12 +73,17 @@ influence:  # Figures 8 and 9
 
 king_county:  # Figures 10-15 and Tables 5-8, at τ = 0.1, 0.5 and 0.95
   single_lam: 2
+  faint_lam: 0.01  # chosen; for the same analysis with hardly any penalty, in Figure H and Table J
   multiple_lams: [14.3845, 0.01623777, 0.02636651]  # the authors' choices, one for each τ
   validation_lams: {min: 0.01, max: 100, size: 20}  # where we repeat that choice
   resamples: 2000  # ten times the paper's, so that most of a difference is its noise and not ours
 
 all_sales:  # not in the paper
   lams: {min: 0.0001, max: 100, size: 25}
+
+robustness:  # the optional target `robustness`
+  # A name for each, and what it changes in `simulation`. With none, those of scenarios.yaml.
+  scenarios: {}
 
 causes:  # the optional target `causes`
   row_orders: 10  # the sample's own, then random ones
@@ -82,11 +93,12 @@ extensions:  # the kernel quantile curves of the optional target `extensions`
   gamma: 1  # of the rbf kernel, on standardised log area
   lams: {min: 0.001, max: 100, size: 31}
 
-bilevel:  # that target's map of the solution over λ and ω, on the paper's simulated model
+bilevel:  # that target's map of the solution over λ and ω, on simulated data
   n: 51
   p: 5
   tau: 0.25  # with neither nτ nor (n − 1)τ whole, the intercept is unique at ω = 1 and 0
   lams: {min: 0.1, max: 30}
+  taus: [0.25, 0.45, 0.75]  # where the map is drawn again, to show the path in τ
 
 intervals:  # the optional target `intervals`; each n is a number of known cases
   simulated: {p: 30, n: [100, 500]}

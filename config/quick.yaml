@@ -43,5 +43,12 @@ intervals:
   houses: {n: [200]}
   trials: {replicates: 10}
 
+extensions:
+  n: 300
+
+bilevel:
+  n: 23
+  p: 2
+
 all_sales:
   lams: {min: 0.001, max: 0.1, size: 3}

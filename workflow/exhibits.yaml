@@ -3,7 +3,9 @@
 #   results/...                a result of a rule in workflow/rules/
 #   "{root}/..."               a file that ships beside the Snakefile
 #   {files: ..., designs: ...}  one file for each n and p under these config keys, read as one table
-# `settings` gives the config key for each further argument of a figure.
+# `settings` gives the config key for each further argument. A `caption` is a Jinja template of the
+# config, in which `beside_paper` says whether the design is the paper's. `paper_says` is our summary
+# of what the paper says of its own exhibit.
 
 # The default run makes these studies' exhibits, and its report shows them in this order.
 studies:
@@ -20,10 +22,16 @@ studies:
 
 # These are made only when their target is asked for.
 optional_studies:
+  robustness: Robustness
   causes: Causes
   extensions: Extensions
   intervals: Prediction intervals
   benchmark: Benchmark
+
+# These studies and exhibits follow the config's `simulation`, and say so if it is not the paper's.
+simulated:
+  [theory, gacv, resolution, breakpoints, growth, runtime, influence, intervals, bilevel_path,
+   trilevel_path, trilevel_errors]
 
 exhibits:
   fig01_check_loss:
@@ -36,6 +44,8 @@ exhibits:
     caption: >-
       The loss that quantile regression minimises. Its slope jumps from τ − 1 to τ at zero, and
       the two arms grow more unequal as τ leaves one half.
+    paper_says: >-
+      It draws the check loss at τ = 0.01, 0.25 and 0.5.
   fig02_loo_vs_gacv:
     label: Figure 2
     title: Exact LOO CV against GACV
@@ -45,8 +55,12 @@ exhibits:
       curves: results/gacv/curves.csv
     settings: {replicate: figures/replicate}
     caption: >-
-      Both criteria on one simulated data set. A marker and a dotted line show the penalty
-      that each one picks. GACV is left blank wherever the fit interpolates every case.
+      Both criteria on one simulated data set, with n = {{ gacv.n }} and p = {{ gacv.p }}, at {{
+      gacv.lams | grid }}. A marker and a dotted line show the penalty that each one picks. GACV is
+      left blank wherever the fit interpolates every case.
+    paper_says: >-
+      GACV strays further from the exact score as the quantile grows extreme. At τ = 0.1 and 0.01 it
+      can choose a very different penalty.
   fig03_equal_cooks_distance:
     label: Figure 3
     title: Equal Cook's distances, different graphs
@@ -59,6 +73,9 @@ exhibits:
       A least squares example, built so that deleting A or B (ω = 0) gives the same Cook's
       distance. A has a large residual and B a high leverage; at every partial weight, A has moved
       the fit further.
+    paper_says: >-
+      After an example of Cook's (1986), two cases can have the same Cook's distance while one of
+      them moves the fit more at every weight. Its data are not given, so we build our own.
   fig04_flipped_residuals:
     label: Figure 4
     title: LOO residuals of flipped cases
@@ -68,21 +85,29 @@ exhibits:
       cases: results/gacv/cases.csv
     settings: {replicate: figures/replicate}
     caption: >-
-      LOO residuals of the cases whose residual changes sign (−, 0 or +) when they are left out,
-      on Figure 2's data at the config's flipped_log_lam. The scenarios are those of Table 1.
+      LOO residuals of the cases whose residual changes sign (−, 0 or +) when they are left out, on
+      Figure 2's data at log λ = {{ gacv.flipped_log_lam | numbers }}. The scenarios are those of
+      Table 1.
+    paper_says: >-
+      As τ grows extreme, these residuals become more skewed to the left, and scenario (d) becomes
+      commoner than (b). That is why GACV's error grows.
   fig05_grid_resolution:
     label: Figure 5
     title: The complete CV curve and two grids
     study: resolution
     figure: omegapath.paper.figures.resolution:fig05_grid_resolution
     reads:
-      curve: results/resolution/curve.csv
+      paths: results/paths/lambda_resolution.parquet
       grids: results/resolution/grids.csv
     settings: {replicate: figures/replicate}
     caption: >-
-      The floor of the exact LOO curve on one simulated data set, computed at every penalty from
-      the n λ-paths. Each grid is log-spaced over the whole range of the full data's λ-breakpoints,
-      so some of its points may lie outside this view.
+      The floor of the exact LOO curve on one simulated data set, with n = {{ resolution.n }}, p =
+      {{ resolution.p }} and τ = {{ resolution.tau }}. It is computed at every penalty, from the n
+      λ-paths. Each grid is log-spaced over the whole range of the full data's λ-breakpoints, so
+      some of its points may lie outside this view.
+    paper_says: >-
+      Grids of 20 and of 50 penalties are both fine enough: the best point of each lies close to the
+      minimum of the complete curve.
   fig06_runtime_tall:
     label: Figure 6
     title: Runtime with more cases than predictors
@@ -93,6 +118,8 @@ exhibits:
     caption: >-
       CPU time per case of exact LOO CV by the two paths, over grids of N_λ penalties. Points and
       bars are the means and standard deviations of Table 3.
+    paper_says: >-
+      With 50 predictors, the ω-path scales better than the λ-path as the number of cases grows.
   fig07_runtime_wide:
     label: Figure 7
     title: Runtime with more predictors than cases
@@ -100,7 +127,10 @@ exhibits:
     figure: omegapath.paper.figures.runtime:runtime_figure
     reads:
       table: results/tables/table4_runtime_wide.csv
-    caption: As Figure 6, for the designs of Table 4, which have more predictors than cases.
+    caption: >-
+      As Figure 6, for the sizes of Table 4, which have more predictors than cases.
+    paper_says: >-
+      With 300 predictors too, the ω-path scales better as the number of cases grows.
   fig08_ridge_influence:
     label: Figure 8
     title: Influence graphs of ridge regression
@@ -110,8 +140,12 @@ exhibits:
       cases: results/influence/ridge_cases.csv
       graphs: results/influence/ridge_graphs.csv
     caption: >-
-      The mean squared change in the fitted values as one case's weight falls from 1 to 0. There
-      is a line for each simulated case, and the titles count them.
+      The mean squared change in the fitted values as one case's weight falls from 1 to 0, on one
+      simulated data set with n = {{ influence.n }} and p = {{ influence.p }}. There is a line for
+      each case, and the titles count them.
+    paper_says: >-
+      Ridge regression's graphs are smooth, convex and decreasing, and seldom cross. The two cases
+      with the most extreme residuals, in bold, have the greatest influence.
   fig09_quantile_influence:
     label: Figure 9
     title: Influence graphs of quantile regression
@@ -119,11 +153,16 @@ exhibits:
     figure: omegapath.paper.figures.influence:fig09_quantile_influence
     reads:
       cases: results/influence/quantile_cases.csv
-      graphs: results/influence/quantile_graphs.csv
+      paths: results/paths/omega_influence.parquet
     caption: >-
       Figure 8's data and penalty under the check loss. The columns are the left, elbow and right
-      sets. The paper does not give its λ. Unless the config sets one, ours is the least of 0.1,
-      0.2, 0.5, 1, … that puts two cases or more in every panel in 90% of the replicates.
+      sets. The paper does not give its λ. {% if not influence.lam %}Ours is the least of 0.1, 0.2,
+      0.5, 1, … that puts two cases or more in every panel in 90% of {{ influence.replicates }}
+      replicates, or failing that, in the most.{% endif %}
+    paper_says: >-
+      The graphs are piecewise quadratic, and elbow cases with nearly the same Cook's distance can
+      have quite different ones. Extreme residuals do not lead. Elbow cases matter more at every τ,
+      and left cases at τ = 0.3 and 0.1.
   fig10_single_predictor:
     label: Figure 10
     title: One predictor, fits and Cook's distances
@@ -132,8 +171,11 @@ exhibits:
     reads:
       cases: results/king_county/single_cases.csv
     caption: >-
-      Quantile lines for the 200 houses, against the living area of each one's 15 nearest
-      neighbours. Each panel has its own shading scale.
+      Quantile lines for the 200 houses at λ = {{ king_county.single_lam | numbers }}, against the
+      living area of each one's 15 nearest neighbours. Each panel has its own shading scale.
+    paper_says: >-
+      With a negligible penalty, influential houses tend to lie below the line at τ = 0.1, on either
+      side at 0.5 and above it at 0.95. They tend to have extreme values of the predictor.
   fig11_single_predictor_loo:
     label: Figure 11
     title: One predictor, fits without the top houses
@@ -145,6 +187,9 @@ exhibits:
       Top: Figure 10's lines, and those that result from deleting each of the five most influential
       houses, which are marked. Bottom: the differences, on one scale. Deletions that give the same
       line share a key. Houses are numbered from 0; where distances tie, the earliest are shown.
+    paper_says: >-
+      Deleting any of the five most influential houses moves the median line least, and the extreme
+      quantiles' lines more.
   fig12_residual_leverage:
     label: Figure 12
     title: All predictors, residual against leverage
@@ -153,10 +198,13 @@ exhibits:
     reads:
       cases: results/king_county/multiple_cases.csv
     caption: >-
-      The 14-predictor fits at the config's multiple_lams, which by default are the authors'
-      penalties. Each panel numbers its three top houses, and the house of highest leverage at
-      τ = 0.95, which the paper's text discusses. Houses in the elbow set have no residual and no
+      The 14-predictor fits, at λ = {{ king_county.multiple_lams | rounded }} for the three
+      quantiles. Each panel numbers its three top houses, and the house of highest leverage at τ =
+      0.95, which the paper's text discusses. Houses in the elbow set have no residual and no
       leverage, so all of them sit at the origin.
+    paper_says: >-
+      Influence tends to be higher where the generalised leverage is. Leverage depends on τ: the
+      house with the most at τ = 0.95 has only a moderate amount at 0.1.
   fig13_multiple_predictor_influence:
     label: Figure 13
     title: All predictors, influence graphs
@@ -164,11 +212,14 @@ exhibits:
     figure: omegapath.paper.figures.king_county:fig13_multiple_predictor_influence
     reads:
       cases: results/king_county/multiple_cases.csv
-      graphs: results/king_county/multiple_graphs.csv
+      paths: results/paths/omega_all_predictors.parquet
     caption: >-
       Cook's distance as a function of each house's weight, for the fits of Figure 12. The columns
       are the left, elbow and right sets, and the titles count their houses. The most influential
       houses are drawn bold.
+    paper_says: >-
+      At τ = 0.1 the left set is the most influential, and at 0.5 the three sets are alike. At 0.95
+      the influential houses come from the elbow and right sets.
   fig14_exploration:
     label: Figure 14
     title: The sample's variables
@@ -180,6 +231,9 @@ exhibits:
       The response against each variable of Table 5. Brackets count the houses at each level, and
       a level with fewer than five is drawn as points. Trends are lowess curves, except that the
       one for the view joins the five means.
+    paper_says: >-
+      Only one house is on the waterfront, and the zone hardly varies, so both are dropped. No house
+      is in poor condition, and two have more than 6 bedrooms.
   fig15_single_predictor_influence:
     label: Figure 15
     title: One predictor, influence graphs
@@ -187,11 +241,14 @@ exhibits:
     figure: omegapath.paper.figures.king_county:fig15_single_predictor_influence
     reads:
       cases: results/king_county/single_cases.csv
-      graphs: results/king_county/single_graphs.csv
+      paths: results/paths/omega_one_predictor.parquet
     caption: >-
       As Figure 13, for the lines of Figure 10. Two elbow houses fix a line, so a graph is flat for
       as long as both stay in the elbow set, and many graphs coincide. Where houses tie for the
       largest distance, the bold one is merely the earliest.
+    paper_says: >-
+      At τ = 0.1 a few left houses stand out, at 0.5 the three sets are on one scale, and at 0.95
+      the right set leads. A graph is flat wherever the elbow set is full.
   path_lengths:
     label: Figure A
     title: How the paths lengthen with n and p
@@ -201,10 +258,10 @@ exhibits:
       lengths: results/growth/lengths.csv
       large_lam: results/growth/large_lam.csv
     caption: >-
-      Not in the paper: the two paths' lengths, with one standard deviation over the replicates. N_ω
-      is averaged over the cases and 10 penalties that span the λ-breakpoints. The paper's orders of
-      cost assume that it is flat, and that a λ-path's length grows with n alone. Right: N_ω far
-      above the largest λ-breakpoint, at n = 50 and 53.
+      Not in the paper: the two paths' lengths at τ = {{ growth.tau }}, with one standard deviation
+      over {{ growth.replicates }} replicates. N_ω is averaged over the cases and 10 penalties that
+      span the λ-breakpoints. The paper's orders of cost assume that it is flat, and that a λ-path's
+      length grows with n alone. Right: N_ω far above the largest λ-breakpoint, at n = 50 and 53.
   top_houses_by_penalty:
     label: Figure B
     title: The most influential house changes with the penalty
@@ -214,9 +271,22 @@ exhibits:
       distances: results/king_county/distances_by_penalty.csv
       cases: results/king_county/multiple_cases.csv
     caption: >-
-      Not in the paper: each house's Cook's distance in the 14-predictor fit, at each penalty of the
-      validation grid. The houses that most often rank first are coloured, with a marker wherever
-      they do. The dotted line is the penalty of Figures 12 and 13.
+      Not in the paper: each house's Cook's distance in the 14-predictor fit, at {{
+      king_county.validation_lams | grid }}. The dotted line is the penalty of Figures 12 and 13.
+      The top house there is coloured, and so are the houses that most often rank first, with a
+      marker wherever they do.
+  negligible_penalty:
+    label: Figure H
+    title: One predictor, at two penalties
+    study: king_county
+    figure: omegapath.paper.figures.penalty:negligible_penalty
+    reads:
+      cases: results/king_county/penalty_cases.csv
+      lambda_paths: results/paths/lambda_one_predictor.parquet
+    caption: >-
+      Not in the paper. Top: the slope of Figure 10's line along the whole λ-path. Bottom: the lines
+      at λ = {{ king_county.single_lam | numbers }} and at {{ king_county.faint_lam | numbers }},
+      each with its most influential houses marked in its colour. Several are marked where they tie.
   all_sales_loo:
     label: Figure C
     title: Exact LOO CV and influence on all sales
@@ -238,9 +308,10 @@ exhibits:
     reads:
       table: results/tables/table3_runtime_tall.csv
     caption: >-
-      Not in the paper. Top: Figure 6 on a logarithmic axis, beside the paper's times on its own
-      machine. Below: the ω-path's cost over the λ-path's, in our time, in linear segments walked
-      and in the paper's time. A bar marks each crossover.
+      Not in the paper. Top: Figure 6 on a logarithmic axis{% if beside_paper %}, beside the paper's
+      times on its own machine{% endif %}. Below: the ω-path's cost over the λ-path's, in time and
+      in linear segments walked. As in Table 3, the λ-path has {{ runtime.grid_sizes | max }}
+      penalties throughout. A bar marks each crossover.
   runtime_wide_ratios:
     label: Figure F
     title: Runtime beside the paper's, with more predictors than cases
@@ -248,7 +319,8 @@ exhibits:
     figure: omegapath.paper.figures.runtime:runtime_comparison
     reads:
       table: results/tables/table4_runtime_wide.csv
-    caption: As Figure E, for the designs of Figure 7.
+    caption: >-
+      As Figure E, for the sizes of Figure 7.
   table1_gacv_error:
     label: Table 1
     title: GACV's error by scenario
@@ -258,8 +330,12 @@ exhibits:
       cases: results/gacv/cases.csv
     caption: >-
       How GACV misjudges the change in loss from a case's residual r to its LOO residual r′, in the
-      limit of no smoothing (δ → 0). The last columns give the number of cases seen in all
-      replicates at Figure 4's penalty, with their mean error in brackets.
+      limit of no smoothing (δ → 0). The last columns give the number of cases seen in {{
+      gacv.replicates }} replicates at log λ = {{ gacv.flipped_log_lam | numbers }}, with their mean
+      error in brackets.
+    paper_says: >-
+      GACV errs only on cases whose residual changes sign when they are left out, in one of four
+      ways. In its experiment, all of those were elbow cases.
   table2_breakpoints:
     label: Table 2
     title: Breakpoints of the ω-path
@@ -268,10 +344,17 @@ exhibits:
     reads:
       counts: {files: "results/breakpoints/n{n}_p{p}.csv", designs: [breakpoints/tall, breakpoints/wide]}
       paper: "{root}/config/paper.yaml"
+    settings: {simulation: simulation}
     caption: >-
-      Breakpoints strictly between ω = 0 and 1, averaged over cases, penalties and replicates, with
-      standard errors. The paper's caption gives a fixed range of λ, while its text spans the full
-      data's λ-breakpoints, so both grids are shown.
+      Breakpoints strictly between ω = 0 and 1, averaged over cases, penalties and {{
+      breakpoints.replicates }} replicates, with standard errors. The paper's caption gives a fixed
+      range of λ, for which we take {{ breakpoints.lams | grid }}. Its text spans the full data's
+      λ-breakpoints, so both grids are shown. {% if beside_paper %}The last column is our best
+      reading of the paper's brackets: the standard deviation along the text's grid, divided by
+      √20.{% endif %}
+    paper_says: >-
+      An ω-path has few breakpoints for the size of the problem. The brackets are said to be
+      standard errors.
   table3_runtime_tall:
     label: Table 3
     title: Runtime with more cases than predictors
@@ -280,10 +363,15 @@ exhibits:
     reads:
       timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/tall]}
       paper: "{root}/config/paper.yaml"
+    settings: {simulation: simulation}
     caption: >-
       CPU seconds per case of exact LOO CV over N_λ penalties, with more cases than predictors: the
-      mean over the replicates, and in brackets the standard deviation. Both paths use one pivot
-      routine and certify every fit, and the ω-path pays its share of one full-data λ-path.
+      mean over {{ runtime.replicates }} replicates, and in brackets the standard deviation. Up to
+      {{ runtime.cases }} cases of each are timed. Both paths use one pivot routine and check every
+      fit for optimality, and the ω-path pays its share of one full-data λ-path.
+    paper_says: >-
+      It times both paths in C++, over 20 replicates. At 50 predictors the ω-path is the slower with
+      100 cases, and the faster with 200 and 300.
   table4_runtime_wide:
     label: Table 4
     title: Runtime with more predictors than cases
@@ -292,8 +380,12 @@ exhibits:
     reads:
       timings: {files: "results/runtime/n{n}_p{p}.csv", designs: [runtime/wide]}
       paper: "{root}/config/paper.yaml"
+    settings: {simulation: simulation}
     caption: >-
       CPU seconds per case, as in Table 3, with more predictors than cases.
+    paper_says: >-
+      At 300 predictors and 50 penalties, the ω-path is about twice as slow with 50 cases, and the
+      faster with 150.
   runtime_tall_comparison:
     label: Table G
     title: Runtime beside the paper's, with more cases than predictors
@@ -302,10 +394,10 @@ exhibits:
     reads:
       table: results/tables/table3_runtime_tall.csv
     caption: >-
-      Not in the paper: for the designs of Table 3, the paper's milliseconds per case, and the linear
-      segments that we walk per case, which no machine changes. ω/λ is the ω-path's cost over the
-      λ-path's. Our ratios compare the two paths on the same grid; the paper timed its λ-path on one
-      grid only.
+      Not in the paper: for the sizes of Table 3, {% if beside_paper %}the paper's milliseconds per
+      case, and {% endif %}the linear segments that we walk per case, which no machine changes. ω/λ
+      is the ω-path's cost over the λ-path's. As in the paper, the λ-path has {{ runtime.grid_sizes
+      | max }} penalties in every ratio.
   runtime_wide_comparison:
     label: Table H
     title: Runtime beside the paper's, with more predictors than cases
@@ -313,7 +405,8 @@ exhibits:
     table: omegapath.paper.tables.runtime:runtime_comparison
     reads:
       table: results/tables/table4_runtime_wide.csv
-    caption: As Table G, for the designs of Table 4.
+    caption: >-
+      As Table G, for the sizes of Table 4.
   theory_errors:
     label: Table A
     title: The theory against refits
@@ -338,12 +431,13 @@ exhibits:
       quantile: results/influence/quantile_summaries.csv
       extremes: results/influence/ridge_extremes.csv
     caption: >-
-      Not in the paper: what it says of Figures 8 and 9, over the replicates. Unless the config sets
-      λ, the rows run from the least penalty that fills Figure 9's panels in 10% of them up to the
-      figure's own. Twins are two elbow cases whose Cook's distances are within 5% while their
-      graphs' areas differ by a factor of 1.5. An extreme residual leads if the most positive or
-      most negative one has the largest distance; for ridge, that share is over the config's
-      ridge_replicates. Distances are in the figures' scaling.
+      Not in the paper: what it says of Figures 8 and 9, over {{ influence.replicates }} replicates.
+      {% if not influence.lam %}The rows run from the least penalty that fills Figure 9's panels in
+      10% of them up to the figure's own.{% endif %} Twins are two elbow cases whose Cook's
+      distances are within 5% while their graphs' areas differ by a factor of 1.5. An extreme
+      residual leads if the most positive or most negative one has the largest distance; for ridge,
+      that share is over {{ influence.ridge_replicates | numbers }} replicates. Distances are in the
+      figures' scaling.
   table5_variables:
     label: Table 5
     title: The King County variables
@@ -354,6 +448,18 @@ exhibits:
     caption: >-
       The 12 candidate variables, how each enters the model, and its range or its levels (with
       counts) among the 200 houses.
+    paper_says: >-
+      It lists 12 features, taken from an earlier analysis of the same sales.
+  two_penalties:
+    label: Table J
+    title: One predictor, at two penalties
+    study: king_county
+    table: omegapath.paper.tables.penalty:two_penalties
+    reads:
+      cases: results/king_county/penalty_cases.csv
+    caption: >-
+      Not in the paper: the one-predictor analysis at λ = {{ king_county.single_lam | numbers }} and
+      at {{ king_county.faint_lam | numbers }}. Houses that are listed together tie.
   table6_coefficients_tau10:
     label: Table 6
     title: Coefficients at τ = 0.1
@@ -363,9 +469,13 @@ exhibits:
       coefficients: results/king_county/coefficients.csv
       paper: "{root}/config/paper.yaml"
     caption: >-
-      Unpenalised coefficients at τ = 0.1, with our pairs-bootstrap p-values in brackets and the
-      paper's beside them. † marks a p-value on the other side of 0.05 from the full data's; in the
-      paper's column, it stands for the paper's bold type.
+      Unpenalised coefficients at τ = 0.1. In brackets are our p-values, from {{
+      king_county.resamples | numbers }} bootstrap resamples of the houses, and the paper's stand
+      beside them. † marks a p-value on the other side of 0.05 from the full data's; in the paper's
+      column, it stands for the paper's bold type.
+    paper_says: >-
+      It prints each coefficient and p-value with and without the most influential house. At τ =
+      0.1, one feature changes its significance.
   table7_coefficients_tau50:
     label: Table 7
     title: Coefficients at τ = 0.5
@@ -375,6 +485,8 @@ exhibits:
       coefficients: results/king_county/coefficients.csv
       paper: "{root}/config/paper.yaml"
     caption: Unpenalised coefficients and p-values at τ = 0.5, set out as in Table 6.
+    paper_says: >-
+      At the median, no p-value changes noticeably without the most influential house.
   table8_coefficients_tau95:
     label: Table 8
     title: Coefficients at τ = 0.95
@@ -386,6 +498,8 @@ exhibits:
     caption: >-
       Unpenalised coefficients and p-values at τ = 0.95, set out as in Table 6. If the house that
       the paper deletes is not the most influential, each has a column.
+    paper_says: >-
+      At τ = 0.95, deleting the most influential house changes the significance of several features.
   fewest_houses:
     label: Table I
     title: How few houses change a feature's significance
@@ -409,6 +523,17 @@ exhibits:
     caption: >-
       Not in the paper: each criterion's penalty on all 14,631 sales of 2014, and the five sales of
       largest Cook's distance at LOO's penalty. Residuals are on the scale of √price.
+  claims_by_scenario:
+    label: Figure I
+    title: Which claims survive on other designs
+    study: robustness
+    figure: omegapath.paper.figures.robustness:claims_by_scenario
+    reads:
+      verdicts: results/robustness/verdicts.csv
+    caption: >-
+      Not in the paper: the verdict on each claim about its simulations, in each scenario. Claims
+      about its printed numbers are left out. A verdict is borderline if moving one simulated mean
+      by two standard errors would change it.
   causes_houses:
     label: Table D
     title: The top house from an inexact start
@@ -430,7 +555,7 @@ exhibits:
     figure: omegapath.paper.figures.causes:causes_influence
     reads:
       cases: results/king_county/multiple_cases.csv
-      graphs: results/king_county/multiple_graphs.csv
+      paths: results/paths/omega_all_predictors.parquet
       ecos_cases: results/causes/cases.csv
       ecos_graphs: results/causes/graphs.csv
     caption: >-
@@ -450,7 +575,7 @@ exhibits:
       iterations) and by Clarabel (1e-12). The last two columns count over orders of the rows; the
       others are for the sample's own order.
   kernel_quantiles:
-    label: Extension figure
+    label: Figure J
     title: Kernel quantile curves
     study: extensions
     figure: omegapath.paper.figures.extensions:kernel_quantiles
@@ -458,18 +583,22 @@ exhibits:
       houses: results/extensions/houses.csv
       scores: results/extensions/kernel_scores.csv
       curves: results/extensions/kernel_curves.csv
-    caption: Quantile curves of price against living area, tuned by exact LOO CV and by GACV.
+    caption: >-
+      Quantile curves of price against living area for {{ extensions.n | numbers }} King County
+      sales, with a Gaussian kernel, tuned by exact LOO CV and by GACV.
   svm_influence:
-    label: Extension figure
+    label: Figure K
     title: Influence graphs of a support vector machine
     study: extensions
     figure: omegapath.paper.figures.extensions:svm_influence
     reads:
       cases: results/extensions/svm_cases.csv
       graphs: results/extensions/svm_graphs.csv
-    caption: Influence graphs of a LOO-tuned linear SVM on the breast cancer data.
+    caption: >-
+      Influence graphs of a linear support vector machine, tuned by exact LOO CV, on the Wisconsin
+      breast cancer data (Wolberg, Street and Mangasarian).
   lasso_influence:
-    label: Extension figure
+    label: Figure L
     title: Influence graphs of the lasso
     study: extensions
     figure: omegapath.paper.figures.extensions:lasso_influence
@@ -481,7 +610,7 @@ exhibits:
       Influence graphs of the 200 houses under a LOO-tuned lasso on the standardised predictors, and
       how often each predictor is selected when one house is left out.
   bilevel_path:
-    label: Extension figure
+    label: Figure M
     title: The exact path in λ and ω
     study: extensions
     figure: omegapath.paper.figures.bilevel:bilevel_path
@@ -495,6 +624,28 @@ exhibits:
       Cook's distance from the full-data fit at the same λ. The top edge is the full-data λ-path,
       the bottom edge the LOO λ-path, and each upright slice an ω-path; markers are their
       breakpoints, found without the map. Right: the influence graph along the marked slice.
+  trilevel_path:
+    label: Figure N
+    title: The exact path in τ, λ and ω
+    study: extensions
+    figure: omegapath.paper.figures.bilevel:trilevel_path
+    reads:
+      polygons: results/extensions/trilevel_polygons.csv
+    caption: >-
+      The map of Figure M at τ = {{ bilevel.taus | numbers }}, for the same data and case. Each
+      polygon is a slice of a cell in (τ, λ, ω), and its colour gives the side of the weighted case.
+  trilevel_errors:
+    label: Table K
+    title: The path in τ, λ and ω against refits
+    study: extensions
+    table: omegapath.paper.tables.trilevel:trilevel_errors
+    reads:
+      errors: results/extensions/trilevel_errors.csv
+    caption: >-
+      Each cell of Figure N against refits by Clarabel at random points inside it, off the map's own
+      τ. Errors are the largest in any fitted value, relative to the response's standard deviation.
+      The last two columns use the refits alone: they give the distance to the nearest fit whose
+      multiple by λ is affine in those three variables.
   interval_comparison:
     label: Figure D
     title: Three kinds of prediction interval

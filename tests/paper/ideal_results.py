@@ -31,9 +31,10 @@ def theory():
 
 
 def gacv():
-    curves = crossed(tau=[0.5, 0.1]).assign(loo=1, gacv=lambda t: t["noise"] / t["tau"])
+    curves = crossed(tau=[0.5, 0.1]).assign(lam=9, loo=1, gacv=lambda t: t["noise"] / t["tau"])
     choices = crossed(tau=[0.5, 0.1], criterion=["loo", "gacv"]).assign(risk=1)
-    choices["lam"] = np.where(choices["criterion"] == "loo", 1, 0.01) * choices["noise"]
+    is_far = (choices["criterion"] == "gacv") & (choices["tau"] == 0.1)
+    choices["lam"] = np.where(is_far, 0.01, 1) * choices["noise"]
     cases = crossed(tau=[0.5, 0.1], case=range(4)).assign(residual=0, flipped=True)
     loo = np.tile([-2, -1, 1, 2, -9, -1, -1, 1], 20) * cases["noise"]
     cases["loo_residual"], cases["scenario"] = loo, np.where(loo < 0, "d", "b")
@@ -49,6 +50,7 @@ def cost():
     )
     printed = pd.DataFrame(PAPER["breakpoints"]).assign(sd=0.45, replicates=20)
     printed = printed.assign(paper_mean=printed["mean"], paper_se=printed["se"], se=0.1)
+    printed["spread_bracket"] = printed["paper_se"]
     runtimes = printed_runtimes(PAPER)
     runtimes = pd.concat([runtimes, runtimes.query("method == 'lambda'").assign(grid_size=20)])
     timings = crossed().merge(runtimes, how="cross")
@@ -66,7 +68,11 @@ def graphs():
     ridge = {"crossing_pairs": 0.02, "extreme_residual_leads": True}
     quantile = {"crossing_pairs": 0.2, "extreme_residual_leads": False, "has_elbow_twins": True}
     quantile |= {"left": 2, "elbow": 3, "right": 1, "not_elbow": 1.5}
+    cases = {"tau": 0.5, "lam": 10, "residual": [-2, -1, 0, 1, 2]}
+    cases = pd.DataFrame(cases).assign(side=["left", "left", "elbow", "right", "right"])
     return {
+        "ridge_cases": cases.assign(cooks_distance=[4, 1, 0, 1, 4]),
+        "quantile_cases": cases.assign(cooks_distance=[1, 2, 4, 1, 1]),
         "ridge_summaries": crossed(lam=[1, 10]).assign(**ridge),
         "ridge_extremes": crossed(lam=[1, 10]).assign(**ridge),
         "quantile_summaries": crossed(lam=[1, 10], tau=[0.5, 0.1]).assign(**quantile),
@@ -101,7 +107,10 @@ def houses():
             coefficients.append([tau, feature, *roles, numbers[2 * loo], p_value])
     roles = ["deleted_case", "most_influential", "deleted_in_paper"]
     fits = pd.DataFrame(coefficients, columns=["tau", "feature", *roles, "coefficient", "p_value"])
+    single = pd.concat(cases).assign(slope=10, unpenalised_slope=10)
+    penalties = [single.assign(penalty="paper", lam=2), single.assign(penalty="faint", lam=0.01)]
     return {
+        "penalty_cases": pd.concat(penalties, ignore_index=True),
         "sample": pd.DataFrame({"waterfront": [1, 0], "condition": 3, "bedrooms": 7}),
         "single_cases": pd.concat(cases, ignore_index=True),
         "multiple_cases": pd.concat(cases, ignore_index=True),

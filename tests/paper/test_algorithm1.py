@@ -7,6 +7,7 @@ from reference import refit, refit_predictions, simulate, with_weight
 import omegapath as op
 from omegapath.paper import algorithm1
 from omegapath.paper.algorithm1 import StuckError, omega_path
+from omegapath.paper.simulate import simulate as generate
 from omegapath.paper.studies import theory
 from omegapath.paper.studies.ridge_theory import ridge_errors
 
@@ -61,7 +62,7 @@ def test_a_solvers_duals_replace_line_3_on_the_elbow_set_alone():
 
 
 def checked():
-    return theory.check_theory(1, [{"n": 21, "p": 4}], 1, [0.3], [2.0], cases=4)
+    return theory.check_theory([generate(1, 21, 4, 1)["data"]], [0.3], [2.0], cases=4)
 
 
 def test_the_theory_agrees_with_refits():

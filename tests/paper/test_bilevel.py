@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from reference import refit_predictions, simulate, with_weight
 from scipy.spatial import ConvexHull
@@ -10,7 +11,9 @@ from scipy.spatial import ConvexHull
 from omegapath.paper.bilevel import bilevel_path
 from omegapath.paper.figures.bilevel import bilevel_path as bilevel_figure
 from omegapath.paper.simulate import draw
+from omegapath.paper.simulate import simulate as generate
 from omegapath.paper.studies.bilevel import map_bilevel_path
+from omegapath.paper.studies.trilevel import map_trilevel_path
 
 SETTINGS = {
     "tall": (31, 3, 0.5, (0.1, 30)),
@@ -61,7 +64,7 @@ def test_tied_data_are_refused():
 
 
 def test_the_figure_has_the_influence_of_refits_and_breakpoints_on_the_maps_corners():
-    tables = map_bilevel_path(seed=3, n=22, p=2, tau=0.3, lams={"min": 0.5, "max": 50})
+    tables = map_bilevel_path(generate(3, 22, 2, 1)["data"], tau=0.3, lams={"min": 0.5, "max": 50})
     corners, surface, breakpoints = tables.values()
     (X, y, _), case = draw(3, 22, 2, 0), corners["case"].iloc[0]
     rows = surface[surface["influence"] > 1e-3].sample(5, random_state=0)
@@ -80,3 +83,13 @@ def test_the_figure_has_the_influence_of_refits_and_breakpoints_on_the_maps_corn
     assert (
         f"{corners['polygon'].nunique()} polygons" in bilevel_figure(**tables).axes[0].get_title()
     )
+
+
+def test_refits_are_affine_in_the_dual_and_not_in_the_weight():
+    data, case = generate(3, 17, 2, 1)["data"], pd.DataFrame({"case": [4]})
+    errors = map_trilevel_path(data, case, 1, [0.3, 0.7], {"min": 0.5, "max": 20})["errors"]
+    assert len(errors) > 20
+    exact = errors[["formula_error", "off_affine_in_dual"]]
+    assert exact.median(axis=None) < 1e-10
+    assert exact.max(axis=None) < 1e-5  # near a cell's face, Clarabel keeps only half its digits
+    assert errors["off_affine_in_weight"].max() > 1e-4

@@ -12,6 +12,7 @@ from ideal_results import PAPER, ideal_results
 
 from omegapath.paper.claims import CLAIMS, SECTIONS, judge_claims
 from omegapath.paper.claims.checks import Check, Outcome, always, on_average
+from omegapath.paper.claims.draws import describe_draws
 from omegapath.paper.claims.slips import list_slips
 from omegapath.paper.claims.summary import headlines, tally
 from omegapath.paper.claims.verdicts import Finding, Verdict
@@ -40,6 +41,8 @@ FALSIFIED = [
     ("gacv_worsens", "gacv_curves", "gacv = 1 + tau", FAILS),
     ("gacv_worsens", "gacv_curves", "gacv = 2 + (noise - 1) * tau", UNDECIDED),
     ("gacv_picks_another_penalty", "gacv_choices", "lam = lam ** 0.1", FAILS),
+    # Far apart, but just as far at the median.
+    ("gacv_picks_another_penalty", "gacv_choices", "lam = 0.1 ** (criterion == 'gacv')", FAILS),
     ("flipped_cases_are_the_elbow", "flipped_cases", "residual = 1 * (case == 0)", IN_PART),
     ("flipped_cases_are_the_elbow", "flipped_cases", "flipped = case > 0", IN_PART),
     ("flipped_cases_are_the_elbow", "flipped_cases", "error = 1.01 * error", IN_PART),
@@ -49,6 +52,7 @@ FALSIFIED = [
     ("breakpoints_are_few", "large_lam", "breakpoints = 2", IN_PART),
     ("breakpoints_are_few", "breakpoints", "mean = 30", IN_PART),
     ("orders_of_cost", "lengths", "omega_breakpoints = n", IN_PART),
+    ("orders_of_cost", "lengths", "omega_breakpoints = omega_breakpoints * p ** 2", IN_PART),
     ("orders_of_cost", "lengths", "lambda_segments = n * p", IN_PART),
     ("table_2", "breakpoints", "mean = paper_mean + 0.4", FAILS),
     ("omega_scales_better", "timings", "seconds_per_case = 1 / seconds_per_case", IN_PART),
@@ -70,17 +74,37 @@ FALSIFIED = [
     ("median_is_most_robust", "single_cases", "cooks_distance = tau", FAILS),
     ("selected_penalties", "losses", "authors_loss = 1.011", FAILS),
     ("deleted_houses", "multiple_cases", "cooks_distance = case", FAILS),
+    ("penalty_is_negligible", "penalty_cases", "slope = 9", IN_PART),
+    ("penalty_is_negligible", "penalty_cases", "cooks_distance = case * (lam - 1)", IN_PART),
     ("printed_estimates", "coefficients", "coefficient = coefficient + 0.006", IN_PART),
     ("printed_estimates", "coefficients", "p_value = p_value ** 1.4", IN_PART),
     ("significance_changes", "coefficients", "p_value = 0.5", FAILS),
 ]  # fmt: skip
 
 
+# For each claim that no one change above refutes outright, the changes that do, by table.
+REFUTED = {
+    "theorem_1": {"theory_segments": "path_error = 1e-5", "theory_paths": "completed = False"},
+    "proposition_1": {"theory_segments": "slope_error = 1e-5\ncase_in_elbow = True"},
+    "proposition_2": {"theory_ridge": "formula_error = 1e-5\nconvex = False"},
+    "propositions_3_and_4": {"theory_segments": "distance_error = 1e-5\nmovement = 1e-5"},
+    "flipped_cases_are_the_elbow": {"flipped_cases": "residual = 1 * (case == 0)\nerror = 0"},
+    "flips_lean_left": {"flipped_cases": "loo_residual = -loo_residual\nscenario = 'b'"},
+    "breakpoints_are_few": {"large_lam": "breakpoints = 2", "breakpoints": "mean = 30"},
+    "orders_of_cost": {"lengths": "omega_breakpoints = n * p\nlambda_segments = n * p"},
+    "omega_scales_better": {"timings": "seconds_per_case = 1 / seconds_per_case\nsegments_per_case = seconds_per_case"},
+    "extreme_residuals_lead_in_ridge": {"ridge_extremes": "extreme_residual_leads = False", "quantile_summaries": "extreme_residual_leads = True"},
+    "sample_counts": {"sample": "bedrooms = 5\nwaterfront = 0"},
+    "influential_sides": {"single_cases": "side = 'elbow'", "multiple_cases": "side = side.mask(tau == 0.1, 'right').mask(tau == 0.95, 'left')"},
+    "extremes_are_influential": {"single_cases": "cooks_distance = 100 - abs(predictor ** 0.5 - 100)", "multiple_cases": "leverage = -leverage"},
+    "penalty_is_negligible": {"penalty_cases": "slope = 9\ncooks_distance = case * (lam - 1)"},
+    "printed_estimates": {"coefficients": "coefficient = coefficient + 0.006\np_value = p_value ** 1.4"},
+}  # fmt: skip
+
 # What the paper does not claim, or only assumes, or what would favour it.
 HARMLESS = [
     ("breakpoints_are_few", "large_lam", "breakpoints = 0"),
     ("breakpoints_are_few", "lengths", "omega_breakpoints = p"),
-    ("orders_of_cost", "lengths", "omega_breakpoints = p"),
     ("table_2", "breakpoints", "mean = mean + 5 * (grid == 'caption')"),
     ("table_2", "breakpoints", "mean = mean + 5 * (n == 50) * (tau == 0.3)"),
     ("sample_counts", "sample", "bedrooms = 6"),
@@ -96,8 +120,12 @@ def with_changed(**changes):
     return SimpleNamespace(**vars(IDEAL) | changes)
 
 
+def judged(results, **simulation):
+    return judge_claims(simulation=simulation, plotted=0, **vars(results))
+
+
 def test_every_claim_can_hold():
-    claims = judge_claims(**vars(IDEAL))["claims"]
+    claims = judged(IDEAL)["claims"]
     assert list(claims) == ["claim", "where", "verdict", "evidence", "cause"]
     assert claims["claim"][claims["verdict"] != HOLDS].tolist() == []
     assert set(claims["cause"]) == {""}
@@ -106,6 +134,14 @@ def test_every_claim_can_hold():
 def test_every_claim_is_falsified():
     assert {name for name, *_ in FALSIFIED} == JUDGES.keys()
     assert len(JUDGES) == len({claim.topic for claim in CLAIMS}) == len(CLAIMS)
+
+
+@pytest.mark.parametrize("name", JUDGES)
+def test_every_claim_can_fail(name):
+    outright = {each: {table: change} for each, table, change, v in FALSIFIED if v == FAILS}
+    changes = (outright | REFUTED)[name]
+    tables = {table: vars(falsified(table, change))[table] for table, change in changes.items()}
+    assert JUDGES[name](with_changed(**tables)).verdict == FAILS
 
 
 @pytest.mark.parametrize(("name", "table", "change", "verdict"), FALSIFIED)
@@ -182,7 +218,7 @@ def test_a_verdict_two_standard_errors_from_another_is_borderline(mean, verdict,
 
 def test_a_borderline_verdict_says_so():
     results = falsified("ridge_extremes", "extreme_residual_leads = replicate < 16")
-    evidence = judge_claims(**vars(results))["claims"]["evidence"]
+    evidence = judged(results)["claims"]["evidence"]
     [flagged] = evidence[evidence.str.contains("Borderline")]
     assert "80% of ridge fits" in flagged
 
@@ -202,12 +238,15 @@ def test_the_tally_tells_partly_wrong_from_not_contradicted():
         (
             "multiple_cases",
             "cooks_distance = cooks_distance + 999 * (case == 107) * (tau == 0.95)",
-            ["The method is right.", "Table 8 deletes the wrong house."],
+            ["The method is right.", "Table 8 deletes the wrong house, but its point stands."],
         ),
         (
             "timings",
             "segments_per_case = noise",
-            ["The method is right.", "The 2.6-fold win at n = 300 is a tie in work."],
+            [
+                "The method is right.",
+                "With 50 penalties, the 2.6-fold win at n = 300 is a tie in work.",
+            ],
         ),
     ],
 )
@@ -224,3 +263,52 @@ def test_slips_are_listed_only_where_the_results_show_them():
     assert places(falsified("sample", "bedrooms = 6")) - places(IDEAL) == {"Appendix, on Figure 14"}
     far_off = falsified("breakpoints", "mean = mean + 5 * (grid == 'caption')")
     assert places(far_off) - places(IDEAL) == {"Table 2's caption"}
+
+
+def test_another_design_is_not_scored_against_printed_numbers():
+    results = falsified("timings", "segments_per_case = noise")
+    own, other = judged(results), judged(results, errors="t")
+    left_out = set(own["claims"]["where"]) - set(other["claims"]["where"])
+    assert left_out == {"Table 2", "Section 4.1.2, Tables 3 and 4"}
+    assert not other["scorecard"]["topic"].str.contains("Table 2|runtime ratios").any()
+    assert not other["slips"]["where"].str.contains("Table 2").any()
+    assert len(other["headlines"]) == len(own["headlines"]) - 1
+
+
+def test_a_ratio_of_20_penalties_has_the_papers_denominator():
+    change = "seconds_per_case = seconds_per_case / 9 ** ((method == 'lambda') & (grid_size == 20))"
+    assert JUDGES["runtime_ratios"](falsified("timings", change)).verdict == HOLDS
+
+
+def test_rounding_noise_in_equal_leverages_is_not_ranked():
+    finding = JUDGES["extremes_are_influential"](
+        falsified("multiple_cases", "leverage = 1 + 1e-14 * cooks_distance")
+    )
+    assert finding.evidence.endswith("with leverage of 0.00, 0.00 and 0.00.")
+
+
+def test_a_choice_at_the_grids_edge_is_said_and_its_distance_not_quoted():
+    results = falsified("gacv_choices", "lam = lam.mask((criterion == 'loo') & (replicate < 5), 9)")
+    evidence = JUDGES["gacv_picks_another_penalty"](results).evidence
+    assert "at the edge of our grid in 25% of replicates" in evidence
+    assert "edge" not in JUDGES["gacv_picks_another_penalty"](IDEAL).evidence
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "exhibit", "words"),
+    [
+        ("gacv_choices", "lam = 1", "fig02_loo_vs_gacv", "close at τ = 0.1"),
+        ("flipped_cases", "loo_residual = -loo_residual", "fig04_flipped_residuals", "no more left-skewed"),
+        ("flipped_cases", "scenario = 'b'", "fig04_flipped_residuals", "has 0 and 4"),
+        ("grids", "exact_lam = 2.1", "fig05_grid_resolution", "over a grid step"),
+        ("ridge_cases", "cooks_distance = 9 - abs(residual)", "fig08_ridge_influence", "negative residual's is second"),
+        ("quantile_cases", "cooks_distance = residual", "fig09_quantile_influence", "a bold curve is highest at τ = 0.5"),
+        ("quantile_cases", "cooks_distance = abs(residual)", "fig09_quantile_influence", "less influential at τ = 0.5"),
+    ],
+)  # fmt: skip
+def test_a_caption_says_where_our_draw_differs(table, change, exhibit, words):
+    def remark(results):
+        return describe_draws(results, 0).set_index("exhibit")["remark"][exhibit]
+
+    assert words in remark(falsified(table, change))
+    assert words not in remark(IDEAL)

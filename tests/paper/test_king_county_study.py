@@ -9,6 +9,7 @@ from reference import refit
 from omegapath.display.tidy import most_influential
 from omegapath.paper.config import read_yaml
 from omegapath.paper.houses import design, king_county_data
+from omegapath.paper.paths.solve import house_omega_paths
 from omegapath.paper.sources import packaged_sales
 from omegapath.paper.studies import fragility, king_county
 from omegapath.paper.tables.king_county import fewest_houses
@@ -25,12 +26,14 @@ def houses():
 
 @pytest.fixture(scope="module")
 def single(houses):
-    return king_county.single_predictor(houses["sample"], SETTINGS["single_lam"])["cases"]
+    paths = house_omega_paths(houses["sample"], 3 * [SETTINGS["single_lam"]], is_single=True)
+    return king_county.single_predictor(houses["sample"], **paths)["cases"]
 
 
 @pytest.fixture(scope="module")
 def multiple(houses):
-    return king_county.multiple_predictors(houses["sample"], SETTINGS["multiple_lams"])["cases"]
+    paths = house_omega_paths(houses["sample"], SETTINGS["multiple_lams"], is_single=False)
+    return king_county.multiple_predictors(houses["sample"], **paths)["cases"]
 
 
 @pytest.fixture(scope="module")

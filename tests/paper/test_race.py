@@ -77,12 +77,17 @@ def test_neither_side_has_a_shortcut_or_pays_for_python(monkeypatch, shape):
     assert calls == [4] * (4 + 1 + 4)  # each call certifies as many fits
 
 
-def spoil(monkeypatch, error, cases):
+def spoil(monkeypatch, error, cases, is_certified):
     by_lambda = race.by_lambda
 
     def faulty(X, y, tau, lams, timed):
         run = by_lambda(X, y, tau, lams, timed)
-        return run._replace(predictions=run.predictions + np.where(np.isin(timed, cases), error, 0))
+        is_spoilt = np.isin(timed, cases)
+        is_lost = is_spoilt & (not is_certified)
+        return run._replace(
+            predictions=run.predictions + error * is_spoilt,
+            is_certified=run.is_certified & ~is_lost,
+        )
 
     monkeypatch.setattr(race, "by_lambda", faulty)
 
@@ -92,14 +97,14 @@ def timings(cases):
     return runtime.time_paths({"X": X[None], "y": y[None]}, [0.5], [5], cases)["timings"]
 
 
-@pytest.mark.parametrize("error", [1e-5, np.nan])
-def test_timing_fails_if_the_methods_disagree(monkeypatch, error):
-    spoil(monkeypatch, error, CASES)
+@pytest.mark.parametrize(("error", "is_certified"), [(1e-5, True), (0, False)])
+def test_timing_fails_if_the_methods_disagree(monkeypatch, error, is_certified):
+    spoil(monkeypatch, error, CASES, is_certified)
     with pytest.raises(RuntimeError, match="predictions disagree"):
         timings(4)
 
 
 def test_a_broken_walk_leaves_both_sides(monkeypatch):
     expected = timings(3)["segments_per_case"]
-    spoil(monkeypatch, np.nan, [3])
+    spoil(monkeypatch, 9, [3], is_certified=False)
     assert timings(4)["segments_per_case"].equals(expected)

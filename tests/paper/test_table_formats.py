@@ -18,7 +18,7 @@ def test_latex_is_escaped_ascii():
     assert text.isascii()
     assert r"\caption{\$5 at $\lambda$}" in text
     assert r"\begin{tabular}{@{}lr@{}}" in text
-    assert r"a\_b \& 5\% $|$r$'$$|$ & $-$1.50 (0.04)$^\dagger$ \\" in text
+    assert r"a\_b \& 5\% \textbar{}r$'$\textbar{} & $-$1.50 (0.04)$^\dagger$ \\" in text
 
 
 def test_a_table_too_wide_for_the_page_is_set_in_parts_that_repeat_its_keys():

@@ -4,13 +4,11 @@ import inspect
 import pkgutil
 import re
 from importlib.util import find_spec
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 from workflow_runs import QUICK, ROOT, snakemake
 
-from omegapath.paper import steps
 from omegapath.paper.config import read_yaml
 
 IMPORTER = f"""
@@ -30,7 +28,7 @@ def test_import_as_a_module(tmp_path):
     assert "does not use the config keys samples" in snakemake(tmp_path, *importer, table)
     assert len(pd.read_csv(tmp_path / table)) == 12
 
-    targets = ["paper_all", "paper_extensions", "paper_benchmark"]
+    targets = ["paper_all", "paper_article", "paper_paths", "paper_benchmark"]
     targets += ["paper/figures/fig01_check_loss.svg"]
     plan = snakemake(tmp_path, *importer, "--dry-run", *targets)
     assert "paper/results/report.html" in plan
@@ -42,6 +40,7 @@ def test_renamed_rules_keep_their_memory_time_and_groups_on_a_cluster(tmp_path):
     (tmp_path / "Snakefile").write_text(IMPORTER)
     options = ["--snakefile", "Snakefile", "--profile", ROOT / "workflow/profiles/slurm"]
     targets = ["paper_all", "paper_extensions", "paper_benchmark", "paper_intervals"]
+    targets += ["paper_robustness"]
     plan = snakemake(tmp_path, *options, "--executor", "local", "--dry-run", *targets)
     jobs = [job for job in re.split(r"^ *rule ", plan, flags=re.M)[1:] if " log: " in job]
     assert len(jobs) > 60
@@ -69,8 +68,3 @@ def test_each_exhibit_reads_its_functions_arguments():
         function = pkgutil.resolve_name(entry.get("figure") or entry["table"])
         arguments = inspect.signature(function).parameters.values()
         assert {a.name for a in arguments if a.default is a.empty} == entry["reads"].keys(), name
-
-
-def test_a_rule_must_list_the_code_that_it_runs():
-    with pytest.raises(ValueError, match=r'lack code\("omegapath.paper.simulate"\)'):
-        steps.call(SimpleNamespace(input=[]), "omegapath.paper.simulate:simulate")

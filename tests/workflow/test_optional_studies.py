@@ -10,7 +10,7 @@ from workflow_runs import snakemake
 import omegapath as op
 from omegapath.paper.figures.extensions import lasso_influence
 from omegapath.paper.houses import design, king_county_data
-from omegapath.paper.simulate import draw
+from omegapath.paper.simulate import draw, simulate
 from omegapath.paper.sources import packaged_sales
 from omegapath.paper.studies.extensions import trace_lasso_influence
 from omegapath.paper.studies.intervals import simulated_intervals
@@ -29,7 +29,9 @@ def test_the_intervals_target(tmp_path):
 
 
 def test_mapie_is_given_what_split_conformal_needs():
-    trials = simulated_intervals(1, 100, 4, 1, 200, coverage=0.9, held_out=0.3)["trials"]
+    trials = simulated_intervals(simulate(1, 300, 4, 1)["data"], 100, coverage=0.9, held_out=0.3)[
+        "trials"
+    ]
     X, y, _ = draw(1, 300, 4, 0)
     fits = (
         op.fit(X[:70], y[:70], tau, op.loo_cv(X[:70], y[:70], tau).best_lam) for tau in (0.05, 0.95)

@@ -65,7 +65,7 @@ def test_the_config_sets_a_figures_size_formats_and_replicate(quick_run, tmp_pat
     assert {file for file in plan if file.startswith("figures/")} == {
         f"figures/{name}.svg" for name in FIGURES
     }
-    assert {"results/resolution/curve.csv", "results/influence/ridge_graphs.csv"} < plan
+    assert {"results/paths/lambda_resolution.parquet", "results/influence/ridge_graphs.csv"} < plan
     assert "results/gacv/curves.csv" not in plan
 
     name = "fig04_flipped_residuals"

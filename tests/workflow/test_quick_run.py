@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
-from reference import refit_predictions, with_weight
+from reference import refit, refit_predictions, with_weight
 from statsmodels.robust import mad
 from workflow_runs import ROOT, snakemake
 
@@ -14,7 +14,7 @@ from omegapath.paper.claims import CLAIMS
 from omegapath.paper.config import read_yaml
 from omegapath.paper.houses import design
 from omegapath.paper.sales import read_sales
-from omegapath.paper.sources import packaged_sales, solver_sources, sources
+from omegapath.paper.sources import packaged_sales, sources
 
 CATALOGUE = read_yaml(ROOT / "workflow/exhibits.yaml")
 EXHIBITS = {
@@ -57,6 +57,23 @@ def test_most_influential_of_all_sales_against_refits(quick_run):
     assert top["id"] == sales["id"][top["case"]]
 
 
+def test_the_slope_at_both_penalties_against_refits(quick_run):
+    X, y = design(pd.read_csv(quick_run / "results/king_county/sample.csv"))
+    table = pd.read_csv(quick_run / "results/tables/two_penalties.csv")
+    for row in table.itertuples():
+        for lam, slope in [(row.lam, row.slope), (0, row.unpenalised_slope)]:
+            [expected] = refit(X[["sqrtSqft_living15"]], y, row.tau, lam)[1]
+            assert slope == pytest.approx(expected, rel=1e-6)
+    assert list(table["top_houses"][[0, 1, 4]]) == ["109", "22", "139"]
+
+
+def test_captions_give_values_and_not_the_configs_names(quick_run):
+    page = (quick_run / "results/report.html").read_text("utf-8")
+    captions = " ".join(re.findall(r"<figcaption>(.*?)</figcaption>", page, re.S))
+    assert "at log λ = −6" in captions and "λ = 14.4, 0.0162 and 0.0264" in captions
+    assert not re.search(r"config|[a-z]_[a-z]|[{}]", captions)
+
+
 def test_claims(quick_run):
     claims = pd.read_csv(quick_run / "results/claims.csv").set_axis([c.topic for c in CLAIMS])
     assert claims.drop(columns="cause").notna().all(axis=None)
@@ -68,6 +85,7 @@ def test_claims(quick_run):
         "Proposition 1": "holds",
         "the choice of the King County penalties": "holds",
         "the choice of the deleted houses": "holds in part",
+        "the negligible penalty": "does not hold",
     }
     assert claims["verdict"][list(expected)].to_dict() == expected
     assert claims["evidence"]["the King County estimates"].startswith("84 of 84 coefficients")
@@ -94,7 +112,7 @@ def test_report_is_whole_and_offline(quick_run):
     page = (quick_run / "results/report.html").read_text("utf-8")
     assert (
         page.index("The method is right.")
-        < page.index("Table 8 deletes the wrong house.")
+        < page.index("Table 8 deletes the wrong house")
         < page.index("Of the paper&#39;s")
         < page.index('id="claims"')
         < page.index("<img")
@@ -120,4 +138,4 @@ def test_snakemakes_own_report_has_categories_and_captions(quick_run, tmp_path):
 def test_no_figure_or_table_can_compute_a_fit():
     functions = [entry.get("figure") or entry["table"] for entry in CATALOGUE["exhibits"].values()]
     used = sources(*(function.partition(":")[0] for function in functions))
-    assert not set(used) & set(solver_sources())
+    assert not [file for file in used if {"method", "solver", "engine"} & set(file.parts[-4:])]

@@ -7,6 +7,7 @@ import pytest
 from workflow_runs import QUICK, planned_outputs, snakemake
 
 import omegapath
+from omegapath.paper.sources import packaged_sales
 
 REPORT = "results/report.html"
 
@@ -19,10 +20,11 @@ def folder(quick_run, tmp_path):
 def after_editing(source, folder):
     """Return the plan after an edit to a copy of the package."""
     package = shutil.copytree(Path(omegapath.__file__).parent, folder / "copy/omegapath")
+    assert (package / source).exists()
     with (package / source).open("a") as file:
         file.write("# edited\n")
-    # The copy keeps its files' times but not their paths, which are a trigger of their own.
-    return planned_outputs(folder, "--rerun-triggers", "mtime", PYTHONPATH=str(package.parent))
+    houses = f"king_county_file={packaged_sales()}"  # or the copy's would be a new input
+    return planned_outputs(folder, "--config", houses, PYTHONPATH=str(package.parent))
 
 
 def figure(name):
@@ -37,7 +39,8 @@ def test_deleted_figure_is_rebuilt_alone(folder):
 def test_changed_parameter_reruns_its_study(folder):
     (folder / "mine.yaml").write_text("resolution: {tau: 0.25}")
     results = {
-        "results/resolution/curve.csv",
+        "results/paths/lambda_resolution.parquet",
+        "results/remarks.csv",
         "results/resolution/grids.csv",
         "results/scorecard.csv",
         "results/claims.csv",
@@ -49,12 +52,12 @@ def test_changed_parameter_reruns_its_study(folder):
 
 
 def test_changed_plot_only_redraws(folder):
-    plan = after_editing("plots/style.py", folder)
+    plan = after_editing("display/plots/style.py", folder)
     assert plan == {REPORT, *(f"figures/{file.name}" for file in (folder / "figures").iterdir())}
 
 
 def test_changed_solver_reruns_the_fits_but_not_the_data(folder):
-    plan = after_editing("engine/basis.py", folder)
+    plan = after_editing("engine/qr/basis.py", folder)
     fitted = {"results/kernels.txt", "results/gacv/curves.csv", "results/runtime/n100_p50.csv"}
     assert plan > fitted | figure("fig13_multiple_predictor_influence")
     assert not plan & {"results/king_county/sample.csv", *figure("fig14_exploration")}

@@ -41,6 +41,10 @@ def test_default_config_is_the_papers_design():
         ({"influence": {"lam": float("nan")}}, "'influence.lam': nan is not a finite number"),
         ({"all_sales": {"lams": {"min": 500}}}, "'all_sales.lams': min must be less than max"),
         ({"bilevel": {"lams": {"min": 500}}}, "'bilevel.lams': min must be less than max"),
+        ({"simulation": {"errors": "cauchy"}}, "'simulation.errors': 'cauchy' is not one of"),
+        ({"simulation": {"df": 1}}, "'simulation.df': 1 is less than or equal to the minimum"),
+        ({"robustness": {"scenarios": {"a": {"dof": 3}}}}, "'robustness.scenarios.a.dof'. Did"),
+        ({"robustness": {"scenarios": {"a/b": {}}}}, "the name 'a/b' must be text of letters"),
         ({"figures": {"formats": ["eps"]}}, "'figures.formats.0': 'eps' is not one of"),
         ({"figures": {"replicate": 20}}, "no replicate 20, as 'resolution.replicates' is 20"),
     ],
@@ -55,7 +59,13 @@ def test_a_config_of_the_first_release_is_filled_up_to_the_defaults():
     full = changed({})
     old = {key: full[key] for key in ["seed", "king_county_file", "datasets", *studies.split()]}
     old["influence"] = {key: full["influence"][key] for key in ("n", "p", "taus", "lam")}
+    old["king_county"] = {k: v for k, v in full["king_county"].items() if k != "faint_lam"}
     assert with_defaults(old, read_yaml(SCHEMA)) == full
+
+
+def test_the_default_scenarios_fit_the_schema():
+    scenarios = read_yaml(ROOT / "config/scenarios.yaml")
+    check_config(changed({"robustness": {"scenarios": scenarios}}), SCHEMA)
 
 
 def test_conda_environment_installs_the_locked_versions():

@@ -7,7 +7,6 @@ rule all_sales:
 rule all_sales_influence:
     """Exact LOO CV, GACV and Cook's distances on every sale."""
     input:
-        code("omegapath.paper.studies.all_sales"),
         KERNELS,
         sales=rules.king_county_data.output.sales,
     output:
@@ -20,7 +19,7 @@ rule all_sales_influence:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.all_sales:all_sales_influence",
+        **runs("omegapath.paper.studies.all_sales:all_sales_influence"),
         lams=config["all_sales"]["lams"],
     script:
         "../scripts/compute.py"

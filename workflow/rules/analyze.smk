@@ -1,5 +1,3 @@
-from importlib.resources import files as package_files
-
 from omegapath.analysis.settings import MODEL_FILE
 
 try:
@@ -28,9 +26,6 @@ rule analyze:
 rule analyze_dataset:
     """Tune, fit and assess one table, by omegapath.analysis.run:analyze."""
     input:
-        code("omegapath.analysis.run"),
-        TEMPLATES,
-        local(str(package_files("omegapath.analysis.writeup") / "report.html")),
         KERNELS,
         table=lambda wildcards: local(
             os.path.expanduser(DATASETS[wildcards.dataset]["table"])
@@ -50,6 +45,7 @@ rule analyze_dataset:
             2000, 30, lambda wildcards, mb: 100 * mb, lambda wildcards, mb: 2 * mb
         ),
     params:
+        code=code("omegapath.analysis.run"),
         settings=lambda wildcards: DATASETS[wildcards.dataset],
     script:
         "../scripts/analyze.py"

@@ -8,7 +8,6 @@ rule benchmark:
 rule measure:
     """Time the solver against refits. It claims every core, so that nothing runs beside it."""
     input:
-        code("omegapath.benchmark.suite"),
         KERNELS,
     output:
         data="results/tables/benchmark.csv",
@@ -20,7 +19,7 @@ rule measure:
     resources:
         **request(4000, 60),
     params:
-        function="omegapath.benchmark.suite:measure",
+        **runs("omegapath.benchmark.suite:measure"),
     script:
         "../scripts/compute.py"
 
@@ -28,7 +27,6 @@ rule measure:
 rule benchmark_table:
     """Format the measurements."""
     input:
-        code("omegapath.benchmark.exhibits"),
         data=rules.measure.output.data,
     output:
         markdown="results/tables/benchmark.md",
@@ -39,6 +37,6 @@ rule benchmark_table:
     resources:
         **LIGHT_JOB,
     params:
-        function="omegapath.benchmark.exhibits:benchmark_table",
+        **runs("omegapath.benchmark.exhibits:benchmark_table"),
     script:
         "../scripts/compute.py"

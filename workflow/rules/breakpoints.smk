@@ -7,7 +7,6 @@ rule breakpoints:
 rule count_breakpoints:
     """Follow every omega-path of one design, and count its breakpoints."""
     input:
-        code("omegapath.paper.studies.breakpoints"),
         KERNELS,
         data=simulated("{n}", "{p}", config["breakpoints"]["replicates"]),
     output:
@@ -20,7 +19,7 @@ rule count_breakpoints:
     resources:
         **solver_job(lambda wildcards, mb: int(wildcards.n) * mb / 200),
     params:
-        function="omegapath.paper.studies.breakpoints:count_breakpoints",
+        **runs("omegapath.paper.studies.breakpoints:count_breakpoints"),
         taus=config["breakpoints"]["taus"],
         lams=config["breakpoints"]["lams"],
     script:

@@ -7,7 +7,6 @@ rule causes:
 rule trace_causes:
     """Repeat the King County analysis from conic solvers' fits, with the plain Algorithm 1."""
     input:
-        code("omegapath.paper.studies.causes"),
         needs_extra("causes", "cvxpy", "ecos", "scs"),
         sample=rules.king_county_data.output.sample,
         validation=rules.king_county_data.output.validation,
@@ -26,7 +25,7 @@ rule trace_causes:
         **solver_job(),
     params:
         **config["causes"],
-        function="omegapath.paper.studies.causes:trace_causes",
+        **runs("omegapath.paper.studies.causes:trace_causes"),
         seed=config["seed"],
         lams=config["king_county"]["validation_lams"],
     script:

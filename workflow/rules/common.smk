@@ -9,9 +9,11 @@ from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import update_config
 
 from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE, SETS_FILE
+from omegapath.paper.catalogue import described
 from omegapath.paper.conda import CondaError, job_environment
 from omegapath.paper.config import ConfigError, check_config, read_yaml, with_defaults
-from omegapath.paper.sources import packaged_sales, solver_sources, sources, templates
+from omegapath.paper.design import Design
+from omegapath.paper.sources import digest, packaged_sales
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 DEFAULTS = with_defaults(read_yaml(ROOT / "config" / "config.yaml"), read_yaml(SCHEMA))
@@ -47,19 +49,22 @@ def ENVIRONMENT(wildcards):
         sys.exit(str(error))
 
 
-# Files that the workflow does not make are `local`, so that no storage provider is asked for them.
-SOLVER = local(solver_sources())
-TEMPLATES = local(templates())
 KERNELS = "results/kernels.txt"
+# Files that the workflow does not make are `local`, so that no storage provider is asked for them.
 PAPER = local(str(ROOT / "config" / "paper.yaml"))
 SALES_FILE = os.path.abspath(
     os.path.expanduser(config["king_county_file"] or packaged_sales())
 )
 CATALOGUE = read_yaml(ROOT / "workflow" / "exhibits.yaml")
-EXHIBITS, STUDIES = CATALOGUE["exhibits"], CATALOGUE["studies"]
+EXHIBITS = described(CATALOGUE, config)
+STUDIES = CATALOGUE["studies"]
 OPTIONAL_STUDIES = CATALOGUE["optional_studies"]
 ALL_STUDIES = STUDIES | OPTIONAL_STUDIES
 FORMATS = config["figures"]["formats"]
+SCENARIOS = config["robustness"]["scenarios"] or read_yaml(
+    ROOT / "config" / "scenarios.yaml"
+)
+SCENARIO = "results/robustness/{scenario}"
 
 if not os.path.isfile(SALES_FILE):
     raise WorkflowError(
@@ -71,11 +76,17 @@ wildcard_constraints:
     n=r"\d+",
     p=r"\d+",
     replicates=r"\d+",
+    scenario="|".join(map(re.escape, SCENARIOS)),
 
 
-def code(module):
-    """The source files that a module runs on. As inputs, they make an edit rerun the job."""
-    return local(sources(module, "omegapath.paper.steps"))
+def code(*modules):
+    """A param that changes with any code that these modules use, so that an edit reruns the job."""
+    return lambda wildcards: digest(*modules, "omegapath.paper.steps")
+
+
+def runs(function):
+    """The params of a job whose script, compute.py, is to call this "module:name"."""
+    return {"function": function, "code": code(function.partition(":")[0])}
 
 
 def needs_extra(extra, *modules):
@@ -92,13 +103,92 @@ def needs_extra(extra, *modules):
     return no_files
 
 
-def simulated(n, p, replicates):
-    return f"results/simulated/n{n}_p{p}_r{replicates}.npz"
+def simulated(n, p, replicates, folder="results"):
+    return f"{folder}/simulated/n{n}_p{p}_r{replicates}.npz"
+
+
+def data_of(study, folder="results"):
+    """The data of a study whose config has one n, p and number of replicates."""
+    settings = config[study]
+    return simulated(settings["n"], settings["p"], settings["replicates"], folder)
+
+
+def theory_data(folder="results"):
+    replicates = config["theory"]["replicates"]
+    return [
+        simulated(size["n"], size["p"], replicates, folder)
+        for size in config["theory"]["designs"]
+    ]
+
+
+def growth_data(folder="results"):
+    growth = config["growth"]
+    pattern = simulated("{n}", "{p}", growth["replicates"], folder)
+    # With nτ an integer, as in the paper's designs, and with neither nτ nor (n − 1)τ one.
+    at_large_lam = [{"n": [50, 53], "p": 30}, {"n": 50, "p": 300}]
+    return {
+        "by_n": per_design(pattern, growth["by_n"]),
+        "by_p": per_design(pattern, growth["by_p"]),
+        "at_large_lam": per_design(pattern, *at_large_lam),
+    }
+
+
+def ridge_data(folder="results"):
+    settings = config["influence"]
+    more = simulated(settings["n"], settings["p"], settings["ridge_replicates"], folder)
+    return {"data": data_of("influence", folder), "more_data": more}
+
+
+def per_size(study, folder="results"):
+    """The results of `breakpoints` or `runtime`, which have a file for each n and p."""
+    pattern = f"{folder}/{study}/n{{n}}_p{{p}}.csv"
+    return per_design(pattern, config[study]["tall"], config[study]["wide"])
+
+
+def simulated_results(folder="results"):
+    """The results that the claims about simulations are judged on."""
+    files = {
+        "theory_paths": "theory/paths",
+        "theory_segments": "theory/segments",
+        "theory_ridge": "theory/ridge",
+        "gacv_curves": "gacv/curves",
+        "gacv_choices": "gacv/choices",
+        "flipped_cases": "gacv/cases",
+        "grids": "resolution/grids",
+        "lengths": "growth/lengths",
+        "large_lam": "growth/large_lam",
+        "ridge_summaries": "influence/ridge_summaries",
+        "ridge_extremes": "influence/ridge_extremes",
+        "quantile_summaries": "influence/quantile_summaries",
+    }
+    results = {name: f"{folder}/{file}.csv" for name, file in files.items()}
+    return results | {"timings": per_size("runtime", folder)}
+
+
+def scenario_design(wildcards):
+    """The config's `simulation`, as a scenario changes it."""
+    return config["simulation"] | SCENARIOS[wildcards.scenario]
+
+
+def scenario_results(wildcards):
+    """A scenario whose design is the run's own shares the run's results."""
+    is_own = Design(**scenario_design(wildcards)) == Design(**config["simulation"])
+    folder = "results" if is_own else SCENARIO.format(scenario=wildcards.scenario)
+    return simulated_results(folder) | {"counts": per_size("breakpoints", folder)}
+
+
+def path_problem(problems, part):
+    """A function of the wildcards that gives one part of a path rule's problem."""
+    return lambda wildcards: problems[wildcards.problem][part]
 
 
 def per_design(pattern, *designs):
     """The file of each sample size in config entries such as {p: 50, n: [100, 300]}."""
-    files = [file for design in designs for file in expand(pattern, **design)]
+    files = [
+        file
+        for design in designs
+        for file in expand(pattern, allow_missing=True, **design)
+    ]
     return list(dict.fromkeys(files))
 
 
@@ -121,6 +211,15 @@ def exhibit_files(figures=(), tables=()):
     ]
 
 
+def shown_files(studies):
+    """The file that a page shows for each exhibit of these studies."""
+    figures = {name: f"figures/{name}.png" for name in exhibits("figure", studies)}
+    tables = {
+        name: f"results/formatted/{name}.csv" for name in exhibits("table", studies)
+    }
+    return figures | tables
+
+
 def study_files(study):
     return exhibit_files(exhibits("figure", {study}), exhibits("table", {study}))
 
@@ -132,7 +231,12 @@ def exhibit_of(wildcards):
 def exhibit_code(wildcards):
     exhibit = exhibit_of(wildcards)
     function = exhibit.get("figure") or exhibit["table"]
-    return code(function.partition(":")[0])
+    writer = (
+        "omegapath.display.plots"
+        if "figure" in exhibit
+        else "omegapath.paper.tables.latex"
+    )
+    return digest(function.partition(":")[0], writer, "omegapath.paper.steps")
 
 
 def exhibit_reads(wildcards):

@@ -17,7 +17,6 @@ rule tables:
 rule draw_figure:
     """Draw one figure of exhibits.yaml from stored results, in the config's formats."""
     input:
-        exhibit_code,
         unpack(exhibit_reads),
     output:
         **{
@@ -38,6 +37,7 @@ rule draw_figure:
     resources:
         **LIGHT_JOB,
     params:
+        code=exhibit_code,
         exhibit=exhibit_of,
         settings=exhibit_settings,
         width=config["figures"]["width"],
@@ -60,8 +60,6 @@ use rule draw_figure as draw_other_format with:
 rule write_table:
     """Write one table of exhibits.yaml from stored results."""
     input:
-        exhibit_code,
-        code("omegapath.paper.tables.latex"),
         unpack(exhibit_reads),
     output:
         csv=in_report("results/tables/{exhibit}.csv"),
@@ -79,6 +77,8 @@ rule write_table:
     resources:
         **LIGHT_JOB,
     params:
+        code=exhibit_code,
         exhibit=exhibit_of,
+        settings=exhibit_settings,
     script:
         "../scripts/write_table.py"

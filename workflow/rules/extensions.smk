@@ -1,5 +1,5 @@
 rule extensions:
-    """What the paper leaves open: kernels, the SVM, the lasso and the path in (lambda, omega)."""
+    """What the paper leaves open: kernels, the SVM, the lasso and the path in (tau, lambda, omega)."""
     input:
         study_files("extensions"),
 
@@ -7,7 +7,6 @@ rule extensions:
 rule tune_kernel_quantiles:
     """Tune kernel quantile curves of price against living area, by exact LOO CV and by GACV."""
     input:
-        code("omegapath.paper.studies.extensions"),
         KERNELS,
         sales=rules.king_county_data.output.sales,
     output:
@@ -22,7 +21,7 @@ rule tune_kernel_quantiles:
         **solver_job(),
     params:
         **config["extensions"],
-        function="omegapath.paper.studies.extensions:tune_kernel_quantiles",
+        **runs("omegapath.paper.studies.extensions:tune_kernel_quantiles"),
         seed=config["seed"],
     script:
         "../scripts/compute.py"
@@ -31,7 +30,6 @@ rule tune_kernel_quantiles:
 rule trace_svm_influence:
     """Influence graphs of a LOO-tuned linear SVM on the breast cancer data."""
     input:
-        code("omegapath.paper.studies.extensions"),
         KERNELS,
     output:
         cases="results/extensions/svm_cases.csv",
@@ -43,7 +41,7 @@ rule trace_svm_influence:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.extensions:trace_svm_influence",
+        **runs("omegapath.paper.studies.extensions:trace_svm_influence"),
     script:
         "../scripts/compute.py"
 
@@ -51,7 +49,6 @@ rule trace_svm_influence:
 rule trace_lasso_influence:
     """Influence graphs of a LOO-tuned lasso on the 200 houses, and how stable its selection is."""
     input:
-        code("omegapath.paper.studies.extensions"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
     output:
@@ -65,7 +62,7 @@ rule trace_lasso_influence:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.extensions:trace_lasso_influence",
+        **runs("omegapath.paper.studies.extensions:trace_lasso_influence"),
     script:
         "../scripts/compute.py"
 
@@ -73,8 +70,8 @@ rule trace_lasso_influence:
 rule map_bilevel_path:
     """The exact solution over the penalty and one case's weight, as a map of polygons."""
     input:
-        code("omegapath.paper.studies.bilevel"),
         KERNELS,
+        data=simulated(config["bilevel"]["n"], config["bilevel"]["p"], 1),
     output:
         polygons="results/extensions/bilevel_polygons.csv",
         surface="results/extensions/bilevel_surface.csv",
@@ -86,8 +83,32 @@ rule map_bilevel_path:
     resources:
         **solver_job(),
     params:
-        **config["bilevel"],
-        function="omegapath.paper.studies.bilevel:map_bilevel_path",
+        **runs("omegapath.paper.studies.bilevel:map_bilevel_path"),
+        tau=config["bilevel"]["tau"],
+        lams=config["bilevel"]["lams"],
+    script:
+        "../scripts/compute.py"
+
+
+rule map_trilevel_path:
+    """That map at several quantiles, and refits between them."""
+    input:
+        KERNELS,
+        data=simulated(config["bilevel"]["n"], config["bilevel"]["p"], 1),
+        bilevel=rules.map_bilevel_path.output.polygons,
+    output:
+        polygons="results/extensions/trilevel_polygons.csv",
+        errors="results/extensions/trilevel_errors.csv",
+    log:
+        "logs/map_trilevel_path.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **solver_job(),
+    params:
+        **runs("omegapath.paper.studies.trilevel:map_trilevel_path"),
         seed=config["seed"],
+        taus=config["bilevel"]["taus"],
+        lams=config["bilevel"]["lams"],
     script:
         "../scripts/compute.py"

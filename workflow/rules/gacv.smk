@@ -7,11 +7,8 @@ rule gacv:
 rule gacv_scores:
     """Exact LOO CV and GACV over a grid of penalties."""
     input:
-        code("omegapath.paper.studies.gacv"),
         # Not KERNELS: it compiles the tableau's walk itself, while that job does the others.
-        data=simulated(
-            config["gacv"]["n"], config["gacv"]["p"], config["gacv"]["replicates"]
-        ),
+        data=data_of("gacv"),
     output:
         curves="results/gacv/curves.csv",
         choices="results/gacv/choices.csv",
@@ -22,7 +19,7 @@ rule gacv_scores:
     resources:
         **solver_job(lambda wildcards, mb: 2 * mb),
     params:
-        function="omegapath.paper.studies.gacv:gacv_scores",
+        **runs("omegapath.paper.studies.gacv:gacv_scores"),
         taus=config["gacv"]["taus"],
         lams=config["gacv"]["lams"],
     script:
@@ -32,11 +29,8 @@ rule gacv_scores:
 rule flipped_cases:
     """The cases whose residual changes sign when they are left out."""
     input:
-        code("omegapath.paper.studies.gacv"),
         KERNELS,
-        data=simulated(
-            config["gacv"]["n"], config["gacv"]["p"], config["gacv"]["replicates"]
-        ),
+        data=data_of("gacv"),
     output:
         cases="results/gacv/cases.csv",
     log:
@@ -48,7 +42,7 @@ rule flipped_cases:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.gacv:flipped_cases",
+        **runs("omegapath.paper.studies.gacv:flipped_cases"),
         taus=config["gacv"]["taus"],
         log_lam=config["gacv"]["flipped_log_lam"],
     script:

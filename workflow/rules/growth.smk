@@ -7,8 +7,8 @@ rule growth:
 rule measure_growth:
     """Count both paths' segments as n and p vary, and the omega-path's at a large penalty."""
     input:
-        code("omegapath.paper.studies.growth"),
         KERNELS,
+        **growth_data(),
     output:
         lengths="results/growth/lengths.csv",
         large_lam="results/growth/large_lam.csv",
@@ -21,8 +21,8 @@ rule measure_growth:
     resources:
         **solver_job(),
     params:
-        **config["growth"],
-        function="omegapath.paper.studies.growth:measure_growth",
-        seed=config["seed"],
+        **runs("omegapath.paper.studies.growth:measure_growth"),
+        tau=config["growth"]["tau"],
+        taus=config["growth"]["taus"],
     script:
         "../scripts/compute.py"

@@ -6,8 +6,6 @@ rule illustrations:
 
 rule illustration_data:
     """The check loss, and two cases with equal Cook's distances."""
-    input:
-        code("omegapath.paper.studies.illustrations"),
     output:
         losses="results/illustrations/losses.csv",
         points="results/illustrations/points.csv",
@@ -21,7 +19,7 @@ rule illustration_data:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.illustrations:illustration_data",
+        **runs("omegapath.paper.studies.illustrations:illustration_data"),
         seed=config["seed"],
     script:
         "../scripts/compute.py"

@@ -1,10 +1,3 @@
-INFLUENCE_DATA = simulated(
-    config["influence"]["n"],
-    config["influence"]["p"],
-    config["influence"]["replicates"],
-)
-
-
 rule influence:
     """Figures 8 and 9."""
     input:
@@ -14,9 +7,8 @@ rule influence:
 rule ridge_graphs:
     """Influence graphs of ridge regression, in closed form."""
     input:
-        code("omegapath.paper.studies.influence"),
-        data=INFLUENCE_DATA,
-        quantile_summaries="results/influence/quantile_summaries.csv",
+        **ridge_data(),
+        penalties="results/influence/penalties.csv",
     output:
         cases="results/influence/ridge_cases.csv",
         graphs="results/influence/ridge_graphs.csv",
@@ -31,23 +23,19 @@ rule ridge_graphs:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.influence:ridge_graphs",
-        seed=config["seed"],
-        replicates=config["influence"]["ridge_replicates"],
-        plotted=config["figures"]["replicate"],
+        **runs("omegapath.paper.studies.influence:ridge_graphs"),
+        plotted=PLOTTED,
     script:
         "../scripts/compute.py"
 
 
 rule quantile_graphs:
-    """Influence graphs of quantile regression, from the omega-paths."""
+    """What the influence graphs of quantile regression show, in every replicate."""
     input:
-        code("omegapath.paper.studies.influence"),
         KERNELS,
-        data=INFLUENCE_DATA,
+        data=data_of("influence"),
+        penalties="results/influence/penalties.csv",
     output:
-        cases="results/influence/quantile_cases.csv",
-        graphs="results/influence/quantile_graphs.csv",
         summaries="results/influence/quantile_summaries.csv",
     log:
         "logs/quantile_graphs.log",
@@ -58,9 +46,29 @@ rule quantile_graphs:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.influence:quantile_graphs",
+        **runs("omegapath.paper.studies.influence:quantile_graphs"),
         taus=config["influence"]["taus"],
-        lam=config["influence"]["lam"],
-        plotted=config["figures"]["replicate"],
+    script:
+        "../scripts/compute.py"
+
+
+rule plotted_cases:
+    """The influence of each case of Figure 9, from its omega-path."""
+    input:
+        data=data_of("influence"),
+        paths="results/paths/omega_influence.parquet",
+    output:
+        cases="results/influence/quantile_cases.csv",
+    log:
+        "logs/plotted_cases.log",
+    group:
+        stage("studies")
+    conda:
+        ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
+    params:
+        **runs("omegapath.paper.studies.influence:plotted_cases"),
+        plotted=PLOTTED,
     script:
         "../scripts/compute.py"

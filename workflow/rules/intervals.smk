@@ -1,3 +1,4 @@
+TRIALS = config["intervals"]["trials"]
 INTERVALS_JOB = solver_job(lambda wildcards, mb: 5 + int(wildcards.n) // 50)
 
 
@@ -8,11 +9,13 @@ rule intervals:
 
 
 rule simulated_intervals:
-    """Coverage, width and time of each kind of interval, on one design of the paper's model."""
+    """Coverage, width and time of each kind of interval, on simulated data of one size."""
     input:
-        code("omegapath.paper.studies.intervals"),
         needs_extra("intervals", "mapie"),
         KERNELS,
+        data=lambda wildcards: simulated(
+            int(wildcards.n) + TRIALS["new_cases"], wildcards.p, TRIALS["replicates"]
+        ),
     output:
         trials="results/intervals/n{n}_p{p}.csv",
     log:
@@ -22,11 +25,10 @@ rule simulated_intervals:
     resources:
         **INTERVALS_JOB,
     params:
-        **config["intervals"]["trials"],
-        function="omegapath.paper.studies.intervals:simulated_intervals",
-        seed=config["seed"],
+        **runs("omegapath.paper.studies.intervals:simulated_intervals"),
+        coverage=TRIALS["coverage"],
+        held_out=TRIALS["held_out"],
         n=lambda wildcards: int(wildcards.n),
-        p=lambda wildcards: int(wildcards.p),
     script:
         "../scripts/compute.py"
 
@@ -34,7 +36,6 @@ rule simulated_intervals:
 rule house_intervals:
     """The same on King County sales, for one size of the training sample."""
     input:
-        code("omegapath.paper.studies.intervals"),
         needs_extra("intervals", "mapie"),
         KERNELS,
         sales=rules.king_county_data.output.sales,
@@ -47,8 +48,8 @@ rule house_intervals:
     resources:
         **INTERVALS_JOB,
     params:
-        **config["intervals"]["trials"],
-        function="omegapath.paper.studies.intervals:house_intervals",
+        **TRIALS,
+        **runs("omegapath.paper.studies.intervals:house_intervals"),
         seed=config["seed"],
         n=lambda wildcards: int(wildcards.n),
     script:

@@ -1,42 +1,16 @@
 rule king_county:
-    """Figures 10 to 15, and Tables 5 to 8 and I."""
+    """Figures 10 to 15, B and H, and Tables 5 to 8, I and J."""
     input:
         study_files("king_county"),
-
-
-rule king_county_data:
-    """Check the sales, and draw the paper's 400 houses as R does."""
-    input:
-        code("omegapath.paper.houses"),
-        local(SALES_FILE),
-    output:
-        sales="results/king_county/sales.csv",
-        sample="results/king_county/sample.csv",
-        validation="results/king_county/validation.csv",
-    log:
-        "logs/king_county_data.log",
-    group:
-        stage("data")
-    conda:
-        ENVIRONMENT
-    resources:
-        **LIGHT_JOB,
-    params:
-        function="omegapath.paper.houses:king_county_data",
-        file=lambda wildcards, input: SALES_FILE,
-    script:
-        "../scripts/compute.py"
 
 
 rule single_predictor:
     """Influence on the fits to the neighbours' living area."""
     input:
-        code("omegapath.paper.studies.king_county"),
-        KERNELS,
         sample=rules.king_county_data.output.sample,
+        paths="results/paths/omega_one_predictor.parquet",
     output:
         cases="results/king_county/single_cases.csv",
-        graphs="results/king_county/single_graphs.csv",
     log:
         "logs/single_predictor.log",
     group:
@@ -44,10 +18,32 @@ rule single_predictor:
     conda:
         ENVIRONMENT
     resources:
-        **solver_job(),
+        **LIGHT_JOB,
     params:
-        function="omegapath.paper.studies.king_county:single_predictor",
-        lam=config["king_county"]["single_lam"],
+        **runs("omegapath.paper.studies.king_county:single_predictor"),
+    script:
+        "../scripts/compute.py"
+
+
+rule weigh_penalty:
+    """The same at the paper's penalty and at a faint one."""
+    input:
+        sample=rules.king_county_data.output.sample,
+        paths="results/paths/omega_one_predictor.parquet",
+        faint_paths="results/paths/omega_one_predictor_faint.parquet",
+        lambda_paths="results/paths/lambda_one_predictor.parquet",
+    output:
+        cases="results/king_county/penalty_cases.csv",
+    log:
+        "logs/weigh_penalty.log",
+    group:
+        stage("studies")
+    conda:
+        ENVIRONMENT
+    resources:
+        **LIGHT_JOB,
+    params:
+        **runs("omegapath.paper.studies.king_county:weigh_penalty"),
     script:
         "../scripts/compute.py"
 
@@ -55,12 +51,10 @@ rule single_predictor:
 rule multiple_predictors:
     """Influence on the fits to all 14 predictors."""
     input:
-        code("omegapath.paper.studies.king_county"),
-        KERNELS,
         sample=rules.king_county_data.output.sample,
+        paths="results/paths/omega_all_predictors.parquet",
     output:
         cases="results/king_county/multiple_cases.csv",
-        graphs="results/king_county/multiple_graphs.csv",
     log:
         "logs/multiple_predictors.log",
     group:
@@ -68,10 +62,9 @@ rule multiple_predictors:
     conda:
         ENVIRONMENT
     resources:
-        **solver_job(),
+        **LIGHT_JOB,
     params:
-        function="omegapath.paper.studies.king_county:multiple_predictors",
-        lams=config["king_county"]["multiple_lams"],
+        **runs("omegapath.paper.studies.king_county:multiple_predictors"),
     script:
         "../scripts/compute.py"
 
@@ -79,7 +72,6 @@ rule multiple_predictors:
 rule select_penalties:
     """Choose each quantile's penalty on the validation houses, and rank the houses at each."""
     input:
-        code("omegapath.paper.studies.king_county"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
         validation=rules.king_county_data.output.validation,
@@ -96,7 +88,7 @@ rule select_penalties:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.king_county:select_penalties",
+        **runs("omegapath.paper.studies.king_county:select_penalties"),
         lams=config["king_county"]["validation_lams"],
     script:
         "../scripts/compute.py"
@@ -105,7 +97,6 @@ rule select_penalties:
 rule bootstrap_coefficients:
     """Unpenalised fits with and without the most influential house."""
     input:
-        code("omegapath.paper.studies.king_county"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
         cases=rules.multiple_predictors.output.cases,
@@ -121,7 +112,7 @@ rule bootstrap_coefficients:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.king_county:bootstrap_coefficients",
+        **runs("omegapath.paper.studies.king_county:bootstrap_coefficients"),
         seed=config["seed"],
         resamples=config["king_county"]["resamples"],
     script:
@@ -131,7 +122,6 @@ rule bootstrap_coefficients:
 rule fewest_houses:
     """The few houses that change the significance of each feature in bold in Tables 6 to 8."""
     input:
-        code("omegapath.paper.studies.fragility"),
         KERNELS,
         sample=rules.king_county_data.output.sample,
         coefficients=rules.bootstrap_coefficients.output.coefficients,
@@ -147,7 +137,7 @@ rule fewest_houses:
     resources:
         **solver_job(),
     params:
-        function="omegapath.paper.studies.fragility:fewest_houses",
+        **runs("omegapath.paper.studies.fragility:fewest_houses"),
         seed=config["seed"],
     script:
         "../scripts/compute.py"

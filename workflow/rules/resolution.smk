@@ -5,17 +5,11 @@ rule resolution:
 
 
 rule complete_cv_curves:
-    """The complete CV curve from the n lambda-paths, and its values on each grid."""
+    """Each replicate's complete CV curve, from its n lambda-paths, against each grid."""
     input:
-        code("omegapath.paper.studies.resolution"),
         KERNELS,
-        data=simulated(
-            config["resolution"]["n"],
-            config["resolution"]["p"],
-            config["resolution"]["replicates"],
-        ),
+        data=data_of("resolution"),
     output:
-        curve="results/resolution/curve.csv",
         grids="results/resolution/grids.csv",
     log:
         "logs/complete_cv_curves.log",
@@ -24,9 +18,8 @@ rule complete_cv_curves:
     resources:
         **solver_job(lambda wildcards, mb: mb),
     params:
-        function="omegapath.paper.studies.resolution:complete_cv_curves",
+        **runs("omegapath.paper.studies.resolution:complete_cv_curves"),
         tau=config["resolution"]["tau"],
-        plotted=config["figures"]["replicate"],
         grid_sizes=config["resolution"]["grid_sizes"],
     script:
         "../scripts/compute.py"

@@ -7,7 +7,6 @@ rule runtime:
 rule time_paths:
     """Time both paths on one design. These jobs are the longest, so they go first."""
     input:
-        code("omegapath.paper.studies.runtime"),
         KERNELS,
         data=simulated("{n}", "{p}", config["runtime"]["replicates"]),
     output:
@@ -20,16 +19,9 @@ rule time_paths:
     resources:
         **solver_job(lambda wildcards, mb: int(wildcards.n) * mb / 50),
     params:
-        function="omegapath.paper.studies.runtime:time_paths",
+        **runs("omegapath.paper.studies.runtime:time_paths"),
         taus=config["runtime"]["taus"],
         grid_sizes=config["runtime"]["grid_sizes"],
         cases=config["runtime"]["cases"],
     script:
         "../scripts/compute.py"
-
-
-TIMINGS = per_design(
-    "results/runtime/n{n}_p{p}.csv",
-    config["runtime"]["tall"],
-    config["runtime"]["wide"],
-)

@@ -7,8 +7,8 @@ rule theory:
 rule check_theory:
     """Run Algorithm 1 as printed, and refit by Clarabel along each path."""
     input:
-        code("omegapath.paper.studies.theory"),
         KERNELS,
+        data=theory_data(),
     output:
         paths="results/theory/paths.csv",
         segments="results/theory/segments.csv",
@@ -22,8 +22,9 @@ rule check_theory:
     resources:
         **solver_job(),
     params:
-        **config["theory"],
-        function="omegapath.paper.studies.theory:check_theory",
-        seed=config["seed"],
+        **runs("omegapath.paper.studies.theory:check_theory"),
+        taus=config["theory"]["taus"],
+        lams=config["theory"]["lams"],
+        cases=config["theory"]["cases"],
     script:
         "../scripts/compute.py"

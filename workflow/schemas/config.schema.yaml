@@ -9,6 +9,18 @@ required:
 properties:
   seed: {type: integer, minimum: 0}
   king_county_file: {type: [string, "null"]}
+  simulation:
+    default: {errors: normal, df: 3, correlation: 0, heteroscedasticity: 0}
+    $ref: "#/$defs/simulation"
+  robustness:
+    default: {scenarios: {}}
+    type: object
+    additionalProperties: false
+    properties:
+      scenarios:
+        type: object
+        propertyNames: {type: string, pattern: '^\w[\w.-]*$'}  # each names a folder
+        additionalProperties: {$ref: "#/$defs/simulation"}
   figures:
     default: {width: 7, dpi: 200, formats: [pdf, png], replicate: 0}
     type: object
@@ -116,6 +128,7 @@ properties:
     additionalProperties: false
     properties:
       single_lam: {$ref: "#/$defs/lam"}
+      faint_lam: {$ref: "#/$defs/lam", default: 0.01}
       multiple_lams: {type: array, minItems: 3, maxItems: 3, items: {$ref: "#/$defs/lam"}}
       validation_lams: {$ref: "#/$defs/grid"}
       resamples: {type: integer, minimum: 10}
@@ -138,13 +151,14 @@ properties:
       gamma: {type: number, exclusiveMinimum: 0}
       lams: {$ref: "#/$defs/grid"}
   bilevel:
-    default: {n: 51, p: 5, tau: 0.25, lams: {min: 0.1, max: 30}}
+    default: {n: 51, p: 5, tau: 0.25, lams: {min: 0.1, max: 30}, taus: [0.25, 0.45, 0.75]}
     type: object
     additionalProperties: false
     properties:
       n: {$ref: "#/$defs/cases"}
       p: {$ref: "#/$defs/predictors"}
       tau: {$ref: "#/$defs/tau"}
+      taus: {$ref: "#/$defs/taus", default: [0.25, 0.45, 0.75]}
       lams:
         type: object
         additionalProperties: false
@@ -176,6 +190,14 @@ properties:
     type: object
 
 $defs:
+  simulation:
+    type: object
+    additionalProperties: false
+    properties:
+      errors: {enum: [normal, t, lognormal]}
+      df: {type: number, exclusiveMinimum: 1}  # or the errors have no mean, and no fit a finite risk
+      correlation: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+      heteroscedasticity: {type: number, minimum: -3, maximum: 3}
   cases: {type: integer, minimum: 10}
   predictors: {type: integer, minimum: 1}
   replicates: {type: integer, minimum: 2}

@@ -1,5 +1,6 @@
 """Call the rule's `function` on its named inputs and its other params.
 
+The param `settings` may hold more of them, for a rule whose arguments vary with its wildcards.
 The function returns a mapping with an entry for each named output.
 """
 
@@ -8,6 +9,8 @@ The function returns a mapping with an entry for each named output.
 from omegapath.paper import steps
 
 params = dict(snakemake.params.items())
+del params["code"]  # only there to rerun the job after an edit
+params |= params.pop("settings", {})
 with steps.running(snakemake) as drafts:
     results = steps.call(snakemake, params.pop("function"), **params)
     for name, draft in drafts.items():

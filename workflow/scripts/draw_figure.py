@@ -10,4 +10,4 @@ with steps.running(snakemake) as drafts:
     params = snakemake.params
     with plots.style(params.width):
         figure = steps.call(snakemake, params.exhibit["figure"], **params.settings)
-        plots.save(figure, *drafts.values(), dpi=params.dpi)
+        plots.save(figure, *drafts.values(), dpi=params.dpi, footnote=params.exhibit["note"])

@@ -4,12 +4,13 @@
 
 from omegapath.paper import steps
 
-name, exhibit = snakemake.wildcards.exhibit, snakemake.params.exhibit
+name = snakemake.wildcards.exhibit
+exhibit = snakemake.params.exhibit
 with steps.running(snakemake) as drafts:
     from omegapath.paper.tables import formats  # inside, where pandas imports sooner
     from omegapath.paper.tables.latex import latex
 
-    data, display, keys = steps.call(snakemake, exhibit["table"])
+    data, display, keys = steps.call(snakemake, exhibit["table"], **snakemake.params.settings)
     steps.store(data, drafts["csv"])
     steps.store(display, drafts["display"])
     steps.store(formats.markdown(display, exhibit["label"], exhibit["caption"]), drafts["markdown"])

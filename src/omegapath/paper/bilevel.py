@@ -14,13 +14,13 @@ import numpy as np
 
 import omegapath as op
 from omegapath.paper import polygons
+from omegapath.paper.cells import solve_cell
 
 # A piece's area over its largest λ. Below the first it is the rounding of an edge; below the
 # second, a fit inside it may not tell the sets apart.
 _SLIVER, _THIN = 1e-13, 1e-9
 _ROUNDING = 1e-9  # by how much of its own size a condition may fail at a corner
 _TRIES = 20
-_ONE, _LAM, _OMEGA = np.eye(3)
 
 
 class Region(NamedTuple):
@@ -91,28 +91,11 @@ def _size(piece: np.ndarray) -> float:
 def _region(
     X: np.ndarray, y: np.ndarray, tau: float, case: int, sides: np.ndarray, rectangle: np.ndarray
 ) -> Region | None:
-    """Solve the optimality conditions with these sets. Return None if they fix no solution."""
-    elbow = sides == 0
-    X1 = np.column_stack([np.ones(len(y)), X])
-    if not elbow.any() or np.linalg.matrix_rank(X1[elbow]) < elbow.sum():
+    """Return the polygon on which these sets hold, or None if they hold nowhere."""
+    cell = solve_cell(X, y, case, sides)
+    if cell is None:
         return None
-    weights = np.where(np.arange(len(y))[:, np.newaxis] == case, _OMEGA, _ONE)
-    duals = np.where(elbow, 0, tau - (sides < 0))[:, np.newaxis] * weights
-
-    # Σθ = 0, and λy = λβ₀ + x·λβ on the elbow set, where λβ = Xᵀθ.
-    ones, scaled_y = np.ones((elbow.sum(), 1)), np.outer(y, _LAM)
-    system = np.block([[0, ones.T], [ones, X[elbow] @ X[elbow].T]])
-    known = np.vstack([-duals.sum(axis=0), scaled_y[elbow] - X[elbow] @ (X.T @ duals)])
-    scaled_intercept, duals[elbow] = np.split(np.linalg.solve(system, known), [1])
-    scaled_coef = np.vstack([scaled_intercept, X.T @ duals])
-
-    conditions = np.vstack(
-        [
-            (sides[:, np.newaxis] * (scaled_y - X1 @ scaled_coef))[~elbow],
-            (tau * weights - duals)[elbow],
-            (duals - (tau - 1) * weights)[elbow],
-        ]
-    )
+    scaled_coef, conditions = cell.at_tau(tau)
     vertices = polygons.intersect(rectangle, conditions)
     if polygons.area(vertices) <= 0:
         return None

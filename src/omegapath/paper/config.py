@@ -57,6 +57,11 @@ def _explain(error: jsonschema.ValidationError) -> Iterator[str]:
                 close = difflib.get_close_matches(str(key), known, n=1)
                 hint = f"Did you mean '{close[0]}'?" if close else f"Use: {', '.join(known)}."
                 yield f"Unknown config key '{_dotted((*path, key))}'. {hint}"
+    elif "propertyNames" in error.schema_path:
+        yield (
+            f"Config key '{_dotted(path)}': the name {error.instance!r} must be text of letters, "
+            "digits, dots, _ and -, as it names a folder."
+        )
     elif error.validator == "type" and _is_numeral(error.instance):
         yield (
             f"Config key '{_dotted(path)}': {error.instance!r} was read as text. Put it in a "

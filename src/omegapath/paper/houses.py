@@ -8,6 +8,7 @@ from omegapath.paper.sales import read_sales
 
 TAUS = (0.1, 0.5, 0.95)
 SIGNIFICANCE = 0.05
+SINGLE_PREDICTOR = "sqrtSqft_living15"
 _SAMPLE_SIZE = 200
 _ERA_ENDS = (1920, 1940, 1960, 1980, 2000)
 _ZONES = {98039: "1", 98004: "2"}

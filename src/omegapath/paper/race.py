@@ -57,7 +57,6 @@ def by_lambda(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Ru
         predictions = reduction.predict(np.full(len(lams), case), timed.coefs)
         runs.append((timed.seconds, timed.segments, predictions, timed.is_certified))
     times, counts, predictions, is_certified = map(np.array, zip(*runs, strict=True))
-    predictions[~is_certified] = np.nan
     return Run(times.mean(), counts.mean(), predictions.T, is_certified.T)
 
 
@@ -75,7 +74,6 @@ def by_omega(X: Floats, y: Floats, tau: float, lams: Floats, cases: Ints) -> Run
         predictions = reduction.predict(cases, timed.coefs)
         runs.append((timed.seconds, timed.segments, predictions, timed.is_certified))
     times, counts, predictions, is_certified = map(np.array, zip(*runs, strict=True))
-    predictions[~is_certified] = np.nan
     return Run(
         times.sum() / len(cases) + shared.seconds / len(y),
         counts.sum() / len(cases) + shared.segments / len(y),

@@ -41,6 +41,16 @@ def clarabel_slopes(
     return np.array(solver.solve().x[1 : p + 1])
 
 
+def weighted_refit(X: Floats, y: Floats, tau: float, lam: float, case: int, omega: float) -> Floats:
+    """The ridge fit's intercept and slopes, to rounding, when this case has the weight ω."""
+    weights = np.where(np.arange(len(y)) == case, omega, 1.0)
+    lo = (tau - 1) * weights
+    hi = tau * weights
+    used = weights > 0
+    beta = clarabel_slopes(X[used], y[used], lo[used], hi[used], np.full(X.shape[1], lam), 1e-14)
+    return np.append(midpoint_intercept(y - X @ beta, lo, hi), beta)
+
+
 def midpoint_intercept(offsets: Floats, lo: Floats, hi: Floats) -> float:
     """The middle of the values b that minimise the loss of ``offsets - b``."""
     order = np.argsort(offsets[lo < hi])

@@ -1,41 +1,39 @@
 """Find the installed files that a job uses, so that an edit reruns just the jobs it can affect."""
 
 import ast
+import hashlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_METHOD_LAYERS = ("method", "problem", "solver", "engine", "runtime", "storage")
+_TEMPLATES = ("*.html", "templates/*.*")
 
 
-def solver_sources() -> list[str]:
-    """Return the files of the method and its engine."""
-    files = [file for layer in _METHOD_LAYERS for file in _PACKAGE.glob(f"{layer}/**/*.py")]
-    return sorted(map(str, [_PACKAGE / "__init__.py", *files]))
+def digest(*modules: str) -> str:
+    """Return a short checksum of all the code that these modules run on."""
+    contents = b"".join(_checksum(file) for file in sources(*modules))
+    return hashlib.sha256(contents).hexdigest()[:12]
 
 
-def sources(*modules: str) -> list[str]:
-    """Return these modules' files, then those of every omegapath module they import, in turn."""
+def sources(*modules: str) -> list[Path]:
+    """Return these modules' files, those of all that they use in turn, and their templates."""
     seen: set[str] = set()
     pending = set(modules)
     while pending:
         seen |= pending
-        pending = {name for module in pending for name in _imports(module)} - seen
-    solver = solver_sources() if _PACKAGE.name in seen else []
-    files = [str(source_file(module)) for module in [*modules, *sorted(seen)]]
-    return list(dict.fromkeys([*files, *solver]))
+        pending = {used for module in pending for used in _uses(module)} - seen
+    files = {source_file(module) for module in seen}
+    for folder in {file.parent for file in files}:
+        for pattern in _TEMPLATES:
+            files.update(folder.glob(pattern))
+    return sorted(files)
 
 
 def workflow_folder(snakefile_folder: object) -> Path:
     """Return the Snakefile's folder or, if that is a URL, this installation's copy of it."""
     candidates = [Path(str(snakefile_folder)), _PACKAGE / "replication", _PACKAGE.parents[1]]
     return next(folder for folder in candidates if (folder / "Snakefile").is_file())
-
-
-def templates() -> list[str]:
-    """Return the files that the report is rendered from."""
-    files = [*_PACKAGE.glob("paper/*.html"), *_PACKAGE.glob("display/report/templates/*.*")]
-    return sorted(map(str, files))
 
 
 def packaged_sales() -> Path:
@@ -50,17 +48,55 @@ def source_file(module: str) -> Path:
 
 
 @cache
-def _imports(module: str) -> frozenset[str]:
-    names: set[str] = set()
-    for node in ast.walk(ast.parse(source_file(module).read_bytes())):
-        if isinstance(node, ast.Import):
-            names.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            parent = _absolute(node, module)
-            # `from omegapath import svm` uses that module and nothing else of the package.
-            members = (f"{parent}.{alias.name}" for alias in node.names)
-            names.update(name if source_file(name).exists() else parent for name in members)
+def _checksum(file: Path) -> bytes:
+    return hashlib.sha256(file.read_bytes()).digest()
+
+
+@cache
+def _uses(module: str) -> frozenset[str]:
+    """Return the omegapath modules that this one imports, or reaches as `op.name`."""
+    nodes = list(ast.walk(ast.parse(source_file(module).read_bytes())))
+    package = module.rpartition(".")[0]
+    names = {package, *_imported(nodes, module), *_reached_lazily(nodes)}
     return frozenset(name for name in names if name.partition(".")[0] == _PACKAGE.name)
+
+
+def _imported(nodes: list[ast.AST], importer: str) -> Iterator[str]:
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parent = _absolute(node, importer)
+            yield from (_home(parent, alias.name) for alias in node.names)
+
+
+def _reached_lazily(nodes: list[ast.AST]) -> Iterator[str]:
+    """The package loads each public name on first use, so only those that are used count."""
+    imports = [alias for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    aliases = {alias.asname or alias.name for alias in imports if alias.name == _PACKAGE.name}
+    for node in nodes:
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in aliases:
+            yield _home(_PACKAGE.name, node.attr)
+
+
+def _home(parent: str, name: str) -> str:
+    """Return the module that `from parent import name` takes its object from."""
+    member = f"{parent}.{name}"
+    if member in _public_names():
+        return _public_names()[member]
+    return member if source_file(member).exists() else parent
+
+
+@cache
+def _public_names() -> dict[str, str]:
+    """Map each public name, such as "omegapath.fit", to the module that defines it."""
+    stub = ast.parse((_PACKAGE / "__init__.pyi").read_bytes())
+    return {
+        f"{_PACKAGE.name}.{alias.name}": f"{_PACKAGE.name}.{node.module or alias.name}"
+        for node in stub.body
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    }
 
 
 def _absolute(node: ast.ImportFrom, importer: str) -> str:

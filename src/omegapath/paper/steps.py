@@ -3,6 +3,7 @@
 import gc
 import os
 import pkgutil
+import shutil
 import sys
 import time
 import traceback
@@ -15,19 +16,12 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from omegapath.paper.sources import source_file
-
 
 def call(job: Any, function: str, /, **params: Any) -> Any:
     """Call a function, given as "module:name", on the job's named inputs and these params.
 
     Each named input is loaded and passed as the argument of the same name.
     """
-    module = function.partition(":")[0]
-    # Under `--sdm conda`, the job may run another copy of the files that were listed.
-    file = source_file(module).relative_to(source_file("omegapath").parents[1])
-    if not any(Path(path).match(str(file)) for path in job.input):
-        raise ValueError(f'its inputs lack code("{module}"), so an edit there would not rerun it')
     step = pkgutil.resolve_name(function)
     arguments = {key: load(paths) for key, paths in job.input.items()}
     with threadpool_limits(1):  # the last bits of a BLAS sum depend on the thread count
@@ -35,26 +29,39 @@ def call(job: Any, function: str, /, **params: Any) -> Any:
 
 
 def load(paths: str | list[str]) -> Any:
-    """Read a file by its suffix. A list of CSV files becomes one table."""
+    """Read a file by its suffix. A list of tables becomes one table."""
     import pandas as pd  # only now, when `running` has slowed the collector
     import yaml
 
     if isinstance(paths, list):
-        return pd.concat(map(load, paths), ignore_index=True)
+        contents = [load(path) for path in paths]
+        if contents and all(isinstance(content, pd.DataFrame) for content in contents):
+            return pd.concat(contents, ignore_index=True)
+        return contents
     if paths.endswith(".npz"):
         with np.load(paths) as arrays:
             return dict(arrays)
     if paths.endswith(".yaml"):
         return yaml.safe_load(Path(paths).read_bytes())
-    return pd.read_csv(paths)
+    if paths.endswith(".parquet"):
+        return pd.read_parquet(paths)
+    return pd.read_csv(paths, converters={"scenario": str})  # a scenario may be named None or 1
 
 
 def store(value: Any, path: Path) -> None:
-    """Write text, a table or a mapping of arrays."""
+    """Write text, a table, a mapping of arrays, or a folder from a mapping of its files."""
     if isinstance(value, str):
         path.write_text(value, encoding="utf-8")
-    elif isinstance(value, Mapping):
+    elif isinstance(value, Path):
+        shutil.copyfile(value, path)
+    elif path.suffix == ".npz":
         np.savez(path, **value)
+    elif path.suffix == ".parquet":
+        value.to_parquet(path, index=False)
+    elif isinstance(value, Mapping):
+        for name, content in value.items():
+            (path / name).parent.mkdir(parents=True, exist_ok=True)
+            store(content, path / name)
     else:
         value.to_csv(path, index=False, lineterminator="\n")
 
@@ -67,12 +74,9 @@ def running(job: Any, needs_pyarrow: bool = False) -> Iterator[dict[str, Path]]:
     """
     # Most jobs are short, and would spend a fifth of their time collecting garbage in imports.
     gc.set_threshold(200_000)
-    needs_pyarrow |= any(Path(path).suffix == ".parquet" for path in job.input)
-    if not needs_pyarrow and not sys.modules.keys() & {"pandas", "pyarrow"}:
-        # pandas works without it, and then imports a third sooner. Other packages still find it.
-        sys.modules["pyarrow"] = None  # type: ignore[assignment]
-        import_module("pandas")
-        del sys.modules["pyarrow"]
+    suffixes = {Path(path).suffix for path in [*job.input, *job.output]}
+    if ".csv" in suffixes and ".parquet" not in suffixes and not needs_pyarrow:
+        _import_pandas_without_pyarrow()
     outputs = {name: Path(path) for name, path in job.output.items()}
     drafts = {name: path.with_name(f".draft.{path.name}") for name, path in outputs.items()}
     terminal = sys.stderr
@@ -83,6 +87,8 @@ def running(job: Any, needs_pyarrow: bool = False) -> Iterator[dict[str, Path]]:
     ):
         print(f"Started {job.rule} as process {os.getpid()}.")
         try:
+            for draft in drafts.values():
+                _remove(draft)  # a job that was killed may have left one
             yield drafts
             for name, draft in drafts.items():
                 draft.replace(outputs[name])
@@ -92,6 +98,20 @@ def running(job: Any, needs_pyarrow: bool = False) -> Iterator[dict[str, Path]]:
             raise SystemExit(1) from error
         finally:
             for draft in drafts.values():
-                draft.unlink(missing_ok=True)
+                _remove(draft)
         print(f"Finished in {time.process_time():.1f} CPU seconds.")
     gc.freeze()  # spares the collection at exit
+
+
+def _import_pandas_without_pyarrow() -> None:
+    """pandas works without it, and then imports a third sooner. Other packages still find it."""
+    if not sys.modules.keys() & {"pandas", "pyarrow"}:
+        sys.modules["pyarrow"] = None  # type: ignore[assignment]
+        import_module("pandas")
+        del sys.modules["pyarrow"]
+
+
+def _remove(draft: Path) -> None:
+    if draft.is_dir():
+        shutil.rmtree(draft)
+    draft.unlink(missing_ok=True)

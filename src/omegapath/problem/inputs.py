@@ -101,12 +101,6 @@ class Inputs:
         return groups
 
 
-def quantile_inputs(
-    X: ArrayLike, y: ArrayLike, tau: Any, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
-) -> Inputs:
-    return Inputs.of(X, y, tau, sample_weight, Spec(kernel, gamma))
-
-
 def sized_matrix(X: ArrayLike, kernel: Any) -> Floats:
     """Validate X, having checked from its shape alone that the solver's arrays will fit."""
     inputs: Any = X if hasattr(X, "shape") else checks.matrix("X", X)

@@ -1,6 +1,7 @@
 """One colour-blind-safe print style, and saving that gives the same bytes every time."""
 
 import os
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from omegapath.display.plots.fitting import lay_out
 from omegapath.display.tidy.palette import COLORS
@@ -99,13 +101,25 @@ def type_size(points: float) -> float:
     return points * matplotlib.rcParams["font.size"] / _FONT_SIZE
 
 
-def save(figure: Figure, *paths: str | os.PathLike[str], dpi: float = _DPI) -> None:
+def save(
+    figure: Figure, *paths: str | os.PathLike[str], dpi: float = _DPI, footnote: str = ""
+) -> None:
     """Write the figure to each .pdf, .png or .svg path, with no date or version in the file."""
     with style(figure.get_figwidth()):
         lay_out(figure)
+        page = _with_footnote(figure, footnote) if footnote else None
         for path in map(Path, paths):
             path.parent.mkdir(parents=True, exist_ok=True)
-            figure.savefig(path, dpi=dpi, metadata=_NO_STAMPS[path.suffix])
+            figure.savefig(path, dpi=dpi, bbox_inches=page, metadata=_NO_STAMPS[path.suffix])
+
+
+def _with_footnote(figure: Figure, text: str) -> Bbox:
+    """Write the text under the figure, and return the page that holds both, in inches."""
+    width, height = figure.get_size_inches()
+    inches_a_line = 1.3 * type_size(8) / 72
+    lines = textwrap.wrap(text, int(2.3 * width / inches_a_line))
+    figure.text(0.5, 0, "\n".join(lines), ha="center", va="top", fontsize=type_size(8))
+    return Bbox([[0, -(len(lines) + 0.5) * inches_a_line], [width, height]])
 
 
 def literal(text: object, limit: int = 40) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from omegapath.display.text import joined
+
 # One level for every Monte Carlo interval: by chance alone, about 1 row in 100 will differ.
 CONFIDENCE = 0.99
 Z = special.ndtri((1 + CONFIDENCE) / 2)
@@ -103,8 +105,7 @@ def on_average(
 
 def listed(values: Iterable[object], template: str = "{}") -> str:
     """Return text such as "1, 2 and 3"."""
-    *others, last = [template.format(value) for value in values] or ["none"]
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined([template.format(value) for value in values] or ["none"])
 
 
 def span(values: Iterable[float], template: str) -> str:

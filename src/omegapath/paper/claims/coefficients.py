@@ -20,6 +20,7 @@ from omegapath.paper.claims.verdicts import Claim, Finding, Results
 from omegapath.paper.houses import SIGNIFICANCE
 from omegapath.paper.tables.king_county import p_value_text, with_printed_values
 
+SEVERAL = 2  # features, where the paper says that multiple ones change
 _FEWEST_RESAMPLES = 100  # with fewer, our own noise cannot be measured
 _NEAR_THE_LEVEL = "Some p-values are so near 0.05 that the bootstrap's noise decides their side."
 
@@ -49,7 +50,10 @@ def printed_estimates(results: Results) -> Finding:
 
 
 def significance_changes(results: Results) -> Finding:
-    fits, checks, counts, recurring = _fits(results), [], {}, 0
+    fits = _fits(results)
+    counts = changes_without_top_house(results)
+    checks = []
+    recurring = 0
     for printed in results.paper["king_county"]:
         rows = fits[fits["tau"] == printed["tau"]].set_index("feature")
         full = rows[rows["deleted_case"].isna()]
@@ -67,14 +71,13 @@ def significance_changes(results: Results) -> Finding:
             )
         )
         recurring += changes[printed["bold"]].sum()
-        counts[printed["tau"]] = _changes(full, rows[rows["most_influential"]])[0].sum()
     checks.append(
         Check(
             "Without the truly most influential house, several features change at τ = 0.95",
             "Multiple features",
             f"{counts[0.95]} features",
             "Matches if at least two do.",
-            outcome(counts[0.95] >= 2),
+            outcome(counts[0.95] >= SEVERAL),
         )
     )
     bold = sum(len(printed["bold"]) for printed in results.paper["king_county"])
@@ -83,6 +86,15 @@ def significance_changes(results: Results) -> Finding:
         f"{listed(counts)}. Without the paper's house, {recurring} of its {bold} bold features do."
     )
     return Finding(checks, evidence)
+
+
+def changes_without_top_house(results: Results) -> dict[float, int]:
+    """Count at each τ the features whose significance changes without the truly top house."""
+    counts = {}
+    for tau, rows in _fits(results).set_index("feature").groupby("tau"):
+        changes, _ = _changes(rows[rows["deleted_case"].isna()], rows[rows["most_influential"]])
+        counts[tau] = int(changes.sum())
+    return counts
 
 
 def _fits(results: Results) -> pd.DataFrame:

@@ -9,7 +9,9 @@ from omegapath.paper.claims.checks import always, listed, on_average
 from omegapath.paper.claims.verdicts import NOT_RUN, Claim, Finding, Results
 
 _EXTREME_TAU = 0.1 + 1e-9
-_VERY_DIFFERENT = 3  # a factor between two penalties
+VERY_DIFFERENT = 3  # a factor between two penalties
+_MOST_DECADES = 2  # a longer distance mostly measures how far the grid reaches
+_OFTEN = 0.1
 _ALMOST_ALWAYS = 0.9
 
 
@@ -32,28 +34,62 @@ def gacv_worsens(results: Results) -> Finding:
 
 
 def gacv_picks_another_penalty(results: Results) -> Finding:
+    """The two criteria differ at the median too, so an extreme quantile must go well beyond it."""
     choices = results.gacv_choices.pivot(index=["tau", "replicate"], columns="criterion")
-    decades = np.log10(choices["lam", "gacv"] / choices["lam", "loo"]).abs().unstack("tau")
-    risks = (choices["risk", "gacv"] / choices["risk", "loo"]).unstack("tau")
     taus = _towards_the_tails(results.gacv_choices)
-    extreme = [tau for tau in taus if min(tau, 1 - tau) <= _EXTREME_TAU]
-    if not extreme:
+    mildest = taus[0]
+    extreme = [tau for tau in taus if is_extreme(tau)]
+    if not extreme or is_extreme(mildest):
         return NOT_RUN
+    decades = np.log10(choices["lam", "gacv"] / choices["lam", "loo"]).abs().unstack("tau")
+    decades = decades.clip(upper=_MOST_DECADES)
+    bound = round(np.log10(VERY_DIFFERENT), 3)
+    distance = f"The distance between them in powers of ten, up to {_MOST_DECADES}"
     checks = [
         on_average(
-            f"The two penalties differ by more than a factor of {_VERY_DIFFERENT} at τ = {tau:g}",
-            "The distance between them, in powers of ten",
-            decades[tau],
-            above=round(np.log10(_VERY_DIFFERENT), 3),
+            f"The two penalties are {VERY_DIFFERENT} times as far apart at τ = {tau:g} as at "
+            f"{mildest:g}",
+            f"{distance}, less that at τ = {mildest:g}",
+            decades[tau] - decades[mildest],
+            above=bound,
+            cause=f"At τ = {tau:g} the two are not much further apart than at {mildest:g}.",
         )
         for tau in extreme
     ]
+    details = [
+        on_average(
+            f"The two penalties differ by more than a factor of {VERY_DIFFERENT} at τ = {tau:g}",
+            distance,
+            decades[tau],
+            above=bound,
+        )
+        for tau in taus
+    ]
+    tenfold = (decades > 1).mean()
+    risks = (choices["risk", "gacv"] / choices["risk", "loo"]).unstack("tau")
     evidence = (
-        f"The two λ differ by a typical factor of {listed(10 ** decades[taus].mean(), '{:,.0f}')} "
-        f"at τ = {listed(taus)}. The true loss at GACV's λ is "
-        f"{listed(risks[extreme].mean(), '{:.2f}')} times that at LOO's at τ = {listed(extreme)}."
+        f"At τ = {listed(taus)}, the two λ are over 10 times apart in "
+        f"{listed(tenfold[taus], '{:.0%}')} of replicates, and the true loss at GACV's λ is "
+        f"{listed(risks[taus].mean(), '{:.2f}')} times that at LOO's."
     )
-    return Finding(checks, evidence)
+    return Finding(checks, evidence + _of_the_grids_edge(results, taus[-1]), details)
+
+
+def _of_the_grids_edge(results: Results, tau: float) -> str:
+    ends = results.gacv_curves["lam"].agg(["min", "max"]).to_numpy()
+    choices = results.gacv_choices
+    lams = choices["lam"][(choices["tau"] == tau) & (choices["criterion"] == "loo")].to_numpy()
+    share = np.isclose(lams[:, np.newaxis], ends, atol=0).any(axis=1).mean()
+    if share < _OFTEN:
+        return ""
+    return (
+        f" At τ = {tau:g}, LOO's λ is at the edge of our grid in {share:.0%} of replicates, so the "
+        "grid sets how far apart they can be."
+    )
+
+
+def is_extreme(tau: float) -> bool:
+    return min(tau, 1 - tau) <= _EXTREME_TAU
 
 
 def flipped_cases_are_the_elbow(results: Results) -> Finding:
@@ -119,7 +155,7 @@ CLAIMS = [
         gacv_worsens,
     ),
     Claim(
-        "At τ = 0.1 and 0.01, GACV can pick a very different λ from exact LOO CV.",
+        "At the extreme τ = 0.1 and 0.01, GACV can pick a very different λ from exact LOO CV.",
         "Section 1, Figure 2",
         "GACV's different penalty",
         "gacv",

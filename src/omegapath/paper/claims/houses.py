@@ -9,15 +9,17 @@ from scipy import stats
 
 from omegapath.display.tidy import influence_ranks, most_influential
 from omegapath.paper.claims.checks import CONFIDENCE, Check, listed, outcome
+from omegapath.paper.claims.coefficients import SEVERAL
 from omegapath.paper.claims.verdicts import NOT_RUN, Claim, Finding, Results
 
 _TOP = 5  # as many as the paper's Figure 11 deletes
 _MOSTLY = 0.8
+_ROUNDING = 1e-9  # of the largest value
 _SAME_SCALE = 3
 _AS_GOOD = 0.01  # of the least validation loss
 _KNOWN_CAUSES = {
     8: "The authors start their paths from an inexact solver's fit, which misses most of the elbow "
-    "set at τ = 0.95. From that start, the target 'causes' ranks their house first too."
+    "set at τ = 0.95. From that start we get their house too."
 }
 
 
@@ -87,14 +89,16 @@ def _side_check(setting: str, cases: pd.DataFrame, sides: list[str]) -> Check:
 def extremes_are_influential(results: Results) -> Finding:
     checks, percentiles, correlations = [], [], []
     for tau, cases in results.single_cases.groupby("tau"):
-        extremeness = (cases["predictor"] - cases["predictor"].median()).abs().rank(pct=True)
+        distances = (cases["predictor"] - cases["predictor"].median()).abs()
+        extremeness = _levels(distances).rank(pct=True)
         top = influence_ranks(cases) <= _TOP
         percentiles.append(extremeness[top].mean())
         claim = f"The top {_TOP} houses, ties included, have extreme predictors at τ = {tau:g}"
         checks.append(_association(claim, top, extremeness)[0])
     for tau, cases in results.multiple_cases.groupby("tau"):
         claim = f"Cook's distance rises with leverage at τ = {tau:g}"
-        check, correlation = _association(claim, -influence_ranks(cases), cases["leverage"])
+        measures = cases["cooks_distance"], cases["leverage"]
+        check, correlation = _association(claim, *map(_levels, measures))
         checks.append(check)
         correlations.append(correlation)
     evidence = (
@@ -103,6 +107,13 @@ def extremes_are_influential(results: Results) -> Finding:
         f"with leverage of {listed(correlations, '{:z.2f}')}."
     )
     return Finding(checks, evidence)
+
+
+def _levels(values: pd.Series) -> pd.Series:
+    """Number the distinct values from the least. Those that differ only by rounding are one."""
+    ordered = values.sort_values()
+    rises = ordered.diff() > _ROUNDING * ordered.abs().max()
+    return rises.cumsum().reindex(values.index)
 
 
 def _association(claim: str, first: pd.Series, second: pd.Series) -> tuple[Check, float]:
@@ -124,7 +135,7 @@ def leverage_depends_on_tau(results: Results) -> Finding:
     leverage = results.multiple_cases.pivot(index="case", columns="tau", values="leverage")
     house = leverage[0.95].idxmax()
     share = leverage[0.1][house] / (leverage[0.1].max() or 1)
-    rank = leverage[0.1].rank(ascending=False, method="min")[house]
+    rank = _levels(leverage[0.1]).rank(ascending=False, method="min")[house]
     ours = (
         f"House {house}, first in leverage at τ = 0.95, has rank {rank:.0f} at τ = 0.1, with "
         f"{share:.0%} of the largest leverage there."
@@ -191,22 +202,35 @@ def deleted_houses(results: Results) -> Finding:
     return Finding(checks, f"{'; '.join(sentences)}.") if checks else NOT_RUN
 
 
-def wrong_houses(results: Results) -> list[tuple[str, str]]:
-    """Return a heading and a paragraph for each table that does not delete the top house."""
-    return [
-        (
-            f"Table {each.table} deletes the wrong house.",
+def wrong_houses(results: Results, changes: dict[float, int]) -> list[tuple[str, str]]:
+    """Return a heading and a paragraph for each table that does not delete the top house.
+
+    `changes` counts at each τ the features whose significance changes without the top house.
+    """
+    findings = []
+    for each in _deletions(results):
+        if each.rank == 1:
+            continue
+        heading = f"Table {each.table} deletes the wrong house"
+        sentences = [
             f"It leaves out house {each.house}, of rank {each.rank} by Cook's distance, where the "
-            f"most influential is house {each.top}. {_KNOWN_CAUSES.get(each.table, '')}".strip(),
-        )
-        for each in _deletions(results)
-        if each.rank > 1
-    ]
+            f"most influential is house {each.top}."
+        ]
+        if changes[each.tau] >= SEVERAL:
+            heading += ", but its point stands"
+            sentences.append(
+                f"Without house {each.top}, {changes[each.tau]} features still change significance."
+            )
+        if each.table in _KNOWN_CAUSES:
+            sentences.append(_KNOWN_CAUSES[each.table])
+        findings.append((f"{heading}.", " ".join(sentences)))
+    return findings
 
 
 class _Deletion(NamedTuple):
     """The house that a table deletes, beside the most influential one."""
 
+    tau: float
     table: int
     house: int
     rank: int
@@ -223,9 +247,8 @@ def _deletions(results: Results) -> Iterator[_Deletion]:
         if np.isclose(houses["lam"].iloc[0], printed["lam"], rtol=1e-4, atol=0):
             top, by_case = most_influential(houses, 1)["case"].item(), houses.set_index("case")
             rank, distances = influence_ranks(by_case)[deleted], by_case["cooks_distance"]
-            yield _Deletion(
-                printed["table"], deleted, rank, distances[deleted], top, distances[top]
-            )
+            setting = printed["tau"], printed["table"]
+            yield _Deletion(*setting, deleted, rank, distances[deleted], top, distances[top])
 
 
 CLAIMS = [

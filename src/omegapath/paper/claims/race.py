@@ -15,16 +15,15 @@ _SHARED_COST = (
     "pulls the ratios towards 1."
 )
 _SLOW_RIVAL = (
-    "The likely cause of the paper's larger wins at p = 50 was measured outside this workflow: a "
-    "co-author's λ-path regrows its stored history at every breakpoint, and with that allocated "
-    "once, most of the win goes."
+    "The paper's larger wins at p = 50 may come from how its λ-path stores its history. That rests "
+    "on two replicates timed outside this workflow."
 )
 _MEASURES = {"seconds_per_case": "time", "segments_per_case": "segments"}
 
 
 def omega_scales_better(results: Results) -> Finding:
-    ratios = _log_ratios(results.timings)
-    ratios = ratios[ratios["grid_size"] == ratios["grid_size"].max()]
+    finest = results.timings["grid_size"].max()
+    ratios = _log_ratios(results.timings, finest).query(f"grid_size == {finest}")
     checks, trends = [], []
     for p, rows in ratios.groupby("p"):
         smallest, largest = rows["n"].min(), rows["n"].max()
@@ -53,11 +52,17 @@ def omega_scales_better(results: Results) -> Finding:
 
 
 def runtime_ratios(results: Results) -> Finding:
-    """Judge the settings of Tables 3 and 4 that were run. The segments only inform."""
+    """Judge the settings of Tables 3 and 4 that were run. The segments only inform.
+
+    The paper times its λ-path on one grid, so each of our ratios has that denominator too.
+    """
+    if PAPERS_LAMBDA_GRID not in set(results.timings["grid_size"]):
+        return NOT_RUN
+    ratios = _log_ratios(results.timings, PAPERS_LAMBDA_GRID)
     printed = printed_runtimes(results.paper).set_index([*DESIGN, "method", "grid_size"])
     checks: dict[str, list[Check]] = {measure: [] for measure in _MEASURES.values()}
     ours, theirs = [], []
-    for (n, p, tau, size), rows in _log_ratios(results.timings).groupby([*DESIGN, "grid_size"]):
+    for (n, p, tau, size), rows in ratios.groupby([*DESIGN, "grid_size"]):
         entrants = [(n, p, tau, "omega", size), (n, p, tau, "lambda", PAPERS_LAMBDA_GRID)]
         if entrants[0] not in printed.index:
             continue
@@ -101,31 +106,44 @@ def _ratio_check(
 def largest_win(results: Results) -> list[tuple[str, str]]:
     """Return a heading and a paragraph on the paper's best ratio for its finest grid, if run."""
     printed = printed_runtimes(results.paper).query(f"grid_size == {PAPERS_LAMBDA_GRID}")
+    if printed.empty:
+        return []
     times = printed.pivot(index=DESIGN, columns="method", values="paper_seconds_per_case")
     theirs = times["omega"] / times["lambda"]
     n, p, tau = theirs.idxmin()
-    setting = f"n == {n} and p == {p} and tau == {tau} and grid_size == {PAPERS_LAMBDA_GRID}"
-    costs = results.timings.query(setting).groupby("method")[list(_MEASURES)].mean()
-    if costs.empty:
+    timings = results.timings.query(f"n == {n} and p == {p} and tau == {tau}")
+    if PAPERS_LAMBDA_GRID not in set(timings["grid_size"]):
         return []
-    time, segments = costs.loc["omega"] / costs.loc["lambda"]  # of the means, as in Table G
+    costs = timings.groupby(["method", "grid_size"])[list(_MEASURES)].mean()
+    ratios = (costs.loc["omega"] / costs.loc["lambda"]).rename(columns=_MEASURES)
+    time, segments = ratios.loc[PAPERS_LAMBDA_GRID]
     if abs(np.log(segments)) > np.log(_TIE):
         return []
-    text = (
-        f"At p = {p}, τ = {tau:g} and {PAPERS_LAMBDA_GRID} penalties, the paper's ω-path takes "
-        f"{theirs.min():.2f} of the λ-path's time. Ours walks {segments:.2f} times as many linear "
-        f"segments, and takes {time:.1f} of the time. {_SLOW_RIVAL}"
+    heading = (
+        f"With {PAPERS_LAMBDA_GRID} penalties, the {1 / theirs.min():.1f}-fold win at n = {n} is a "
+        "tie in work."
     )
-    return [(f"The {1 / theirs.min():.1f}-fold win at n = {n} is a tie in work.", text)]
+    text = (
+        f"At p = {p} and τ = {tau:g}, the paper's ω-path takes {theirs.min():.2f} of the λ-path's "
+        f"time. Ours walks {segments:.2f} times as many linear segments, and takes {time:.1f} of "
+        "the time."
+    )
+    for size, (time, segments) in ratios[(ratios < 1 / _TIE).all(axis=1)].iterrows():
+        text += (
+            f" With {size} penalties the ω-path does win, with {segments:.2f} of the segments and "
+            f"{time:.1f} of the time."
+        )
+    return [(heading, text)]
 
 
-def _log_ratios(timings: pd.DataFrame) -> pd.DataFrame:
-    """Return log(ω-path / λ-path) in time and in segments, for each replicate and ω-grid."""
+def _log_ratios(timings: pd.DataFrame, lambda_grid: int) -> pd.DataFrame:
+    """Return log(ω-path on each grid / λ-path on this one), in time and segments, by replicate."""
     costs = timings.rename(columns=_MEASURES).set_index(
         ["method", *DESIGN, "replicate", "grid_size"]
     )
     logs = np.log(costs[list(_MEASURES.values())])
-    return (logs.loc["omega"] - logs.loc["lambda"]).reset_index()
+    rivals = logs.loc["lambda"].xs(lambda_grid, level="grid_size")
+    return (logs.loc["omega"] - rivals).reset_index()
 
 
 CLAIMS = [
@@ -144,5 +162,6 @@ CLAIMS = [
         "runtime",
         "runtime_tall_comparison",
         runtime_ratios,
+        is_printed=True,
     ),
 ]

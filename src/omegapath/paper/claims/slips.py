@@ -23,6 +23,8 @@ def list_slips(results: Results) -> pd.DataFrame:
 
 
 def _of_table_2(results: Results) -> Iterator[Slip]:
+    if not results.paper["breakpoints"]:
+        return
     agreeing = agreement_by_grid(results)
     if agreeing and agreeing["text"] > agreeing["caption"]:
         yield (

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from omegapath.paper.claims import houses, race, theory
+from omegapath.paper.claims import coefficients, houses, race, theory
 from omegapath.paper.claims.checks import Outcome, listed
 from omegapath.paper.claims.verdicts import Claim, Finding, Results, Verdict
 
@@ -40,7 +40,7 @@ def headlines(results: Results, findings: Mapping[Claim, Finding]) -> list[tuple
     """Return a heading and a paragraph for each main finding that this run bears out."""
     return [
         _method(results, findings),
-        *houses.wrong_houses(results),
+        *houses.wrong_houses(results, coefficients.changes_without_top_house(results)),
         *race.largest_win(results),
     ]
 

@@ -43,6 +43,13 @@ class Finding(NamedTuple):
         return any(Finding(checks, "").verdict != self.verdict for checks in alternatives)
 
     @property
+    def statement(self) -> str:
+        """The evidence, with a warning if the verdict is borderline."""
+        if self.is_borderline:
+            return f"{self.evidence} Borderline: another seed may change this verdict."
+        return self.evidence
+
+    @property
     def cause(self) -> str:
         """Say why the claim falls short, as far as that is known."""
         if not self.checks:
@@ -69,3 +76,8 @@ class Claim(NamedTuple):
     study: str  # its config key
     exhibit: str  # the figure or table of exhibits.yaml that shows the evidence
     judge: Callable[[Results], Finding]
+    is_printed: bool = False  # it is about numbers that the paper prints for its own simulations
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.study != "king_county"

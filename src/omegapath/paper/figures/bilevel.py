@@ -1,14 +1,21 @@
-"""The map of the solution over λ and ω."""
+"""The map of the solution over λ and ω, and how it changes with τ."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from omegapath.display import plots
-from omegapath.paper.figures.layout import plain_log_axis, shared_legend
+from omegapath.paper.figures.layout import panels_by_tau, plain_log_axis, shared_legend
 
 _POINTS_AN_EDGE = 12  # a logarithmic axis bends it
+_SIDES = {
+    -1: ("The case is below the fit", "#F6D5B8"),
+    0: ("On the fit", "#FFFFFF"),
+    1: ("Above the fit", "#BFE0F3"),
+}
 _PATHS = {
     "full": (r"Full-data $\lambda$-path", plots.COLORS[6], "s"),
     "loo": (r"LOO $\lambda$-path", plots.COLORS[4], "^"),
@@ -47,6 +54,25 @@ def bilevel_path(
     slice_ax.plot(graph, omegas, color=_PATHS["omega"][1])
     slice_ax.set_xlabel(r"$D(\lambda, \omega)$")
     slice_ax.set_title(rf"$\lambda = {lam:.3g}$", pad=8)
+    shared_legend(figure)
+    return figure
+
+
+def trilevel_path(polygons: pd.DataFrame) -> Figure:
+    figure, panels = panels_by_tau(polygons, height=3.2, sharex=True, sharey=True)
+    for ax, rows in panels:
+        for side, (label, color) in _SIDES.items():
+            cells = rows[rows["side"] == side].groupby("polygon")
+            outlines = [_outline(corners) for _, corners in cells]
+            look: dict[str, Any] = {"facecolors": color, "edgecolors": "#333333", "linewidths": 0.3}
+            if outlines:
+                ax.add_collection(PolyCollection(outlines, label=label, **look))
+        ax.set(xscale="log", xlim=(rows["lam"].min(), rows["lam"].max()), ylim=(0, 1))
+        ax.set_xlabel(r"Penalty $\lambda$")
+        ax.set_ylabel(rf"Weight $\omega$ of case {rows['case'].iloc[0]}")
+        ax.set_title(f"{ax.get_title()}: {rows['polygon'].nunique()} polygons")
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.label_outer()
     shared_legend(figure)
     return figure
 

@@ -7,14 +7,15 @@ from omegapath.display import plots
 from omegapath.display.tidy import most_influential
 from omegapath.paper.figures.king_county import name_houses
 from omegapath.paper.figures.layout import graphs_by_side
+from omegapath.paper.paths.stored import graph_table
 
 _TAU = 0.95
 
 
 def causes_influence(
-    cases: pd.DataFrame, graphs: pd.DataFrame, ecos_cases: pd.DataFrame, ecos_graphs: pd.DataFrame
+    cases: pd.DataFrame, paths: pd.DataFrame, ecos_cases: pd.DataFrame, ecos_graphs: pd.DataFrame
 ) -> Figure:
-    starts = {"Exact": (cases, graphs), "From ECOS": (ecos_cases, ecos_graphs)}
+    starts = {"Exact": (cases, graph_table(paths)), "From ECOS": (ecos_cases, ecos_graphs)}
     starts = {
         name: (houses[houses["tau"] == _TAU], curves[curves["tau"] == _TAU].dropna())
         for name, (houses, curves) in starts.items()

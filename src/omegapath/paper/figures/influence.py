@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from omegapath.display import plots
 from omegapath.paper.figures.layout import graphs_by_side, rows_by_tau, shared_legend
+from omegapath.paper.paths.stored import graph_table
 
 _MEAN_SCALED = r"$\tilde{D}_i(\omega)$"
 
@@ -17,8 +18,8 @@ def fig08_ridge_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
     return figure
 
 
-def fig09_quantile_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
-    figure, rows = rows_by_tau(cases, graphs)
+def fig09_quantile_influence(cases: pd.DataFrame, paths: pd.DataFrame) -> Figure:
+    figure, rows = rows_by_tau(cases, graph_table(paths, scaling="mean"))
     for axes, tau_cases, tau_graphs, title in rows:
         bold = _extremes(tau_cases)
         graphs_by_side(axes, tau_cases, tau_graphs, bold, title=title, ylabel=_MEAN_SCALED)

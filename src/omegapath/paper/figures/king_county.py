@@ -16,9 +16,11 @@ from omegapath.paper.figures.layout import (
     plain_log_axis,
     rows_by_tau,
 )
+from omegapath.paper.paths.stored import graph_table
 
 _DELETED = 5
-_PREDICTOR, _RESPONSE = r"$\sqrt{\mathrm{sqft\_living15}}$", r"$\sqrt{\mathrm{price}}$"
+PREDICTOR_LABEL = r"$\sqrt{\mathrm{sqft\_living15}}$"
+RESPONSE_LABEL = r"$\sqrt{\mathrm{price}}$"
 
 
 def fig10_single_predictor(cases: pd.DataFrame) -> Figure:
@@ -38,7 +40,7 @@ def fig11_single_predictor_loo(cases: pd.DataFrame) -> Figure:
         ax.set_title(plots.tau_label(tau))
         ends = _draw_fitted_line(ax, rows)
         change_ax.axhline(0, color="black", linewidth=1.2)
-        change_ax.set_xlabel(_PREDICTOR)
+        change_ax.set_xlabel(PREDICTOR_LABEL)
         top = most_influential(rows, _DELETED)
         keys: dict[str, Any] = {}
         # Houses whose deletions give the same line share one.
@@ -65,7 +67,7 @@ def fig11_single_predictor_loo(cases: pd.DataFrame) -> Figure:
             title=note if shown < tied.sum() else None,
             title_fontsize=plots.type_size(7),
         )
-    axes[1, 0].set_ylabel(rf"Change in fitted {_RESPONSE}")
+    axes[1, 0].set_ylabel(rf"Change in fitted {RESPONSE_LABEL}")
     figure.align_ylabels()
     return figure
 
@@ -81,12 +83,12 @@ def fig12_residual_leverage(cases: pd.DataFrame) -> Figure:
     return figure
 
 
-def fig13_multiple_predictor_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
-    return _influence_graphs(cases, graphs, n_named=3)
+def fig13_multiple_predictor_influence(cases: pd.DataFrame, paths: pd.DataFrame) -> Figure:
+    return _influence_graphs(cases, graph_table(paths), n_named=3)
 
 
-def fig15_single_predictor_influence(cases: pd.DataFrame, graphs: pd.DataFrame) -> Figure:
-    return _influence_graphs(cases, graphs, n_named=1)
+def fig15_single_predictor_influence(cases: pd.DataFrame, paths: pd.DataFrame) -> Figure:
+    return _influence_graphs(cases, graph_table(paths), n_named=1)
 
 
 def top_houses_by_penalty(distances: pd.DataFrame, cases: pd.DataFrame) -> Figure:
@@ -94,7 +96,8 @@ def top_houses_by_penalty(distances: pd.DataFrame, cases: pd.DataFrame) -> Figur
     for ax, rows in panels:
         curves = rows.pivot(index="lam", columns="case", values="cooks_distance")
         leaders = pd.concat(most_influential(each, 1) for _, each in rows.groupby("lam"))
-        named = leaders["case"].value_counts(sort=False).nlargest(len(plots.MARKERS))
+        shown = cases[cases["tau"] == rows["tau"].iloc[0]]
+        named = _named_leaders(leaders["case"], _top_cases(shown, 1)[0])
         ax.plot(curves.drop(columns=named.index), color=plots.GREY, linewidth=0.3, alpha=0.5)
         for (case, wins), color, marker in zip(
             named.items(), plots.COLORS, plots.MARKERS, strict=False
@@ -103,8 +106,7 @@ def top_houses_by_penalty(distances: pd.DataFrame, cases: pd.DataFrame) -> Figur
             ax.plot(curves[case], color=color, linewidth=1)
             label = f"{case} ({wins})"
             ax.plot(first["lam"], first["cooks_distance"], marker, color=color, ms=4, label=label)
-        chosen = cases["lam"][cases["tau"] == rows["tau"].iloc[0]].iloc[0]
-        ax.axvline(chosen, color="black", linestyle=":", linewidth=0.9)
+        ax.axvline(shown["lam"].iloc[0], color="black", linestyle=":", linewidth=0.9)
         ax.set(xscale="log", xlabel=r"Penalty $\lambda$")
         plain_log_axis(ax.xaxis)
         ax.legend(
@@ -117,6 +119,13 @@ def top_houses_by_penalty(distances: pd.DataFrame, cases: pd.DataFrame) -> Figur
         )
     figure.axes[0].set_ylabel("Cook's distance")
     return figure
+
+
+def _named_leaders(leaders: pd.Series, top_house: int) -> pd.Series:
+    """Count how often each house leads: the figures' top house first, then the most frequent."""
+    wins = leaders.value_counts(sort=False)
+    others = wins.drop(top_house, errors="ignore").nlargest(len(plots.MARKERS) - 1)
+    return wins.reindex([top_house, *others.index], fill_value=0)
 
 
 def _influence_graphs(cases: pd.DataFrame, graphs: pd.DataFrame, n_named: int) -> Figure:
@@ -152,6 +161,6 @@ def _draw_fitted_line(ax: Axes, cases: pd.DataFrame) -> np.ndarray:
     ends = np.array([cases["predictor"].min(), cases["predictor"].max()])
     line = cases["intercept"].iloc[0] + cases["slope"].iloc[0] * ends
     ax.plot(ends, line, color="black", linewidth=1.2)
-    ax.set(xlabel=_PREDICTOR, ylabel=_RESPONSE)
+    ax.set(xlabel=PREDICTOR_LABEL, ylabel=RESPONSE_LABEL)
     ax.label_outer()
     return ends

@@ -1,17 +1,24 @@
 """Figure 5."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from omegapath.display import plots
 from omegapath.paper.figures.layout import plain_log_axis, shared_legend
+from omegapath.paper.paths.stored import loo_curve
 
 # The basin is where the curve lies in this lowest share of its range.
 _BASIN = 0.2
+_POINTS = 2000  # between kinks the curve is linear in 1/λ, which a log axis bends
 
 
-def fig05_grid_resolution(curve: pd.DataFrame, grids: pd.DataFrame, replicate: int = 0) -> Figure:
+def fig05_grid_resolution(paths: pd.DataFrame, grids: pd.DataFrame, replicate: int = 0) -> Figure:
     grids = grids[grids["replicate"] == replicate]
+    lams = np.geomspace(grids["lam"].min(), grids["lam"].max(), _POINTS)
+    kinks = paths["lam"][paths["lam"].between(lams[0], lams[-1])]
+    lams = np.unique([*lams, *kinks, grids["exact_lam"].iloc[0]])
+    curve = pd.DataFrame({"lam": lams, "loo": loo_curve(paths, lams)})
     by_size = grids.groupby("grid_size")
     best = grids.loc[by_size["loo"].idxmin()].set_index("grid_size")
     low, high = curve["loo"].min(), curve["loo"].max()

@@ -18,7 +18,7 @@ from omegapath.paper.tables.runtime import PATHS
 
 _PATH_LOOKS = {"omega": (plots.COLORS[0], "o"), "lambda": (plots.COLORS[1], "s")}
 _MEASURES = {
-    "time_ratio": ("Our time", "black", "o-"),
+    "time_ratio_as_printed": ("Our time", "black", "o-"),
     "segments_ratio": ("Our segments", plots.COLORS[2], "^--"),
     "paper_ratio": ("Paper's time", plots.GREY, "D-"),
 }
@@ -40,7 +40,8 @@ def runtime_comparison(table: pd.DataFrame) -> Figure:
         1 + len(sizes), table["tau"].nunique(), height=2.2, sharex=True, sharey="row"
     )
     for (time_ax, *ratio_axes), (tau, rows) in zip(axes.T, table.groupby("tau"), strict=True):
-        _times(time_ax, rows, with_papers=True)
+        _times(time_ax, rows, with_papers=table["paper_ratio"].notna().any())
+        time_ax.set_yscale("log")
         time_ax.set_title(plots.tau_label(tau))
         ratios = rows[rows["method"] == "omega"]
         for ax, size in zip(ratio_axes, sizes, strict=True):
@@ -85,13 +86,14 @@ def _times(ax: Axes, table: pd.DataFrame, *, with_papers: bool) -> None:
     ax.set_ylabel("Time per case (ms)")
     if with_papers:
         ax.plot([], "o-", color="black", alpha=0.35, mfc="white", ms=3.5, label="Pale: the paper's")
-        ax.set_yscale("log")
 
 
 def _ratios(ax: Axes, ratios: pd.DataFrame) -> None:
     ax.axhline(1, color="black", linewidth=0.6)
     for column, (label, color, look) in _MEASURES.items():
         known = ratios.dropna(subset=column)
+        if known.empty:
+            continue
         ax.plot(known["n"], known[column], look, color=color, ms=3.5, label=label)
         n, height = known["n"].to_numpy(), np.log(known[column].to_numpy())
         for left in np.flatnonzero((height[:-1] > 0) & (height[1:] <= 0)):

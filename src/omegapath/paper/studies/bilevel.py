@@ -1,23 +1,24 @@
-"""The paper's last open problem: the exact path in (λ, ω), for an influential case."""
+"""One of the paper's open problems: the exact path in (λ, ω), for an influential case."""
 
 import numpy as np
 import pandas as pd
 
 import omegapath as op
 from omegapath.paper.bilevel import bilevel_path, coefficients_at
-from omegapath.paper.simulate import draw
+from omegapath.paper.simulate import Simulation
 from omegapath.paper.studies.grids import OMEGAS, Grid
 
 _PENALTIES = 301  # odd, so that the middle one is the slice's
 
 
-def map_bilevel_path(seed: int, n: int, p: int, tau: float, lams: Grid) -> dict[str, pd.DataFrame]:
+def map_bilevel_path(data: Simulation, tau: float, lams: Grid) -> dict[str, pd.DataFrame]:
     """Return the map of the case of largest Cook's distance at the range's middle penalty.
 
     `surface` is that case's influence on a grid, read from the map. `breakpoints` are those of the
     three one-dimensional paths, which are found without it.
     """
-    X, y, _ = draw(seed, n, p, 0)
+    X, y = data["X"][0], data["y"][0]
+    n, p = X.shape
     grid = np.geomspace(lams["min"], lams["max"], _PENALTIES)
     middle = grid[_PENALTIES // 2]
     influence = op.influence(X, y, tau, middle)

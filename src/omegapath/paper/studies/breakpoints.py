@@ -12,6 +12,7 @@ def count_breakpoints(data: Simulation, taus: list[float], lams: Grid) -> dict[s
     """Return each replicate's mean count over cases and penalties, on two grids.
 
     Table 2's caption gives a fixed range; the paper's text spans the full data's λ-breakpoints.
+    `sd_over_penalties` is the spread, along the grid, of the mean over the cases.
     """
     rows = []
     for replicate, X, y in each_replicate(data):
@@ -19,6 +20,7 @@ def count_breakpoints(data: Simulation, taus: list[float], lams: Grid) -> dict[s
             spanning = np.geomspace(*breakpoint_range(X, y, tau), lams["size"])
             for name, grid in {"caption": log_grid(lams), "text": spanning}.items():
                 counts = op.loo_cv(X, y, tau=tau, lams=grid).n_breakpoints
-                rows.append((*X.shape, tau, name, replicate, grid[0], grid[-1], counts.mean()))
-    columns = ["n", "p", "tau", "grid", "replicate", "min_lam", "max_lam", "breakpoints"]
-    return {"counts": pd.DataFrame(rows, columns=columns)}
+                setting = *X.shape, tau, name, replicate, grid[0], grid[-1]
+                rows.append((*setting, counts.mean(), counts.mean(axis=1).std(ddof=1)))
+    columns = ["n", "p", "tau", "grid", "replicate", "min_lam", "max_lam"]
+    return {"counts": pd.DataFrame(rows, columns=[*columns, "breakpoints", "sd_over_penalties"])}

@@ -12,7 +12,7 @@ from omegapath.method.influence.set_search import smallest_set
 from omegapath.paper.houses import SIGNIFICANCE, design
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.king_county import bootstrapped
-from omegapath.problem.inputs import quantile_inputs
+from omegapath.problem.inputs import Inputs
 
 _ROUNDS = 6
 
@@ -50,7 +50,7 @@ def _attempts(
     """
     for _, single in singles.iloc[::-1].iterrows():  # the paper's house first
         yield [int(single.deleted_case)], single
-    inputs = quantile_inputs(X, y, full.tau, None, "linear", None)
+    inputs = Inputs.of(X, y, full.tau)
     column, critical = (
         X.columns.get_loc(full.feature),
         stdtrit(full.degrees_of_freedom, 1 - SIGNIFICANCE / 2),

@@ -1,13 +1,12 @@
 """Exact leave-one-out against GACV, and the flipped cases that make them differ."""
 
-from statistics import NormalDist
-
 import numpy as np
 import pandas as pd
 
 import omegapath as op
 from omegapath.display.tidy import cv_table, minimiser
-from omegapath.paper.simulate import Simulation, each_replicate
+from omegapath.paper.risk import true_risk
+from omegapath.paper.simulate import Simulation, design_of, each_replicate
 from omegapath.paper.studies.grids import Grid, log_grid
 
 # A LOO residual this small, relative to the response, is a zero blurred by rounding.
@@ -27,21 +26,12 @@ def gacv_scores(data: Simulation, taus: list[float], lams: Grid) -> dict[str, pd
                 if not np.isnan(lam):
                     fit = op.fit(X, y, tau=tau, lam=lam)
                     error = np.append(fit.intercept, fit.coef) - data["coefficients"][replicate]
-                    risk = true_risk(error, tau)
+                    risk = true_risk(error, tau, design_of(data))
                 choices.append((replicate, tau, criterion, lam, risk))
     return {
         "curves": pd.concat(curves),
         "choices": pd.DataFrame(choices, columns=["replicate", "tau", "criterion", "lam", "risk"]),
     }
-
-
-def true_risk(error: np.ndarray, tau: float) -> float:
-    """Return the expected check loss on a new case, given the coefficients' errors.
-
-    The intercept's error comes first. A new case's residual is normal, so this is exact.
-    """
-    residual = NormalDist(-error[0], np.sqrt(1 + (error[1:] ** 2).sum()))
-    return residual.mean * (tau - residual.cdf(0)) + residual.variance * residual.pdf(0)
 
 
 def flipped_cases(data: Simulation, taus: list[float], log_lam: float) -> dict[str, pd.DataFrame]:

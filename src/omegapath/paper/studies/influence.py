@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 import omegapath as op
-from omegapath.display.tidy import case_table, graph_table
-from omegapath.paper.simulate import Simulation, draw, each_replicate
+from omegapath.display.tidy import graph_table
+from omegapath.paper.paths.stored import case_table
+from omegapath.paper.simulate import Simulation, each_replicate
 from omegapath.paper.studies.grids import OMEGAS
 
 _PENALTIES = np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel()
@@ -18,50 +19,49 @@ _COARSE_OMEGAS = OMEGAS[::5]
 _SAME_DISTANCE, _OTHER_AREA = 1.05, 1.5
 
 
-def quantile_graphs(
-    data: Simulation, taus: list[float], lam: float | None, plotted: int = 0
+def choose_penalties(
+    data: Simulation, taus: list[float], lam: float | None
 ) -> dict[str, pd.DataFrame]:
-    """Return the plotted replicate's cases and graphs, in the paper's 1/n scaling, and summaries.
+    """Return the given penalty, or else each one that the paper may have used, increasing."""
+    return {"penalties": pd.DataFrame({"lam": [lam] if lam else plausible_penalties(data, taus)})}
 
-    The summaries cover every replicate, at every penalty that the paper may have used.
-    """
-    lams = [lam] if lam else plausible_penalties(data, taus)
+
+def quantile_graphs(
+    data: Simulation, penalties: pd.DataFrame, taus: list[float]
+) -> dict[str, pd.DataFrame]:
+    """Return a summary of each replicate's graphs, in the paper's 1/n scaling, at each penalty."""
     summaries = []
-    for lam, tau, (replicate, X, y) in product(lams, taus, each_replicate(data)):
+    for lam, tau, (replicate, X, y) in product(penalties["lam"], taus, each_replicate(data)):
         result = op.influence(X, y, tau=tau, lam=lam, sigma=1.0)
         summary = summarise(result.graph(_COARSE_OMEGAS, scaling="mean"), result.fit.residuals)
         summaries.append({"lam": lam, "tau": tau, "replicate": replicate, **summary})
-    lam = lams[-1]
-    X, y = data["X"][plotted], data["y"][plotted]
-    results = {tau: op.influence(X, y, tau=tau, lam=lam) for tau in taus}
-    cases = pd.concat(case_table(result, y, tau) for tau, result in results.items())
-    return {
-        "cases": cases.assign(lam=lam),
-        "graphs": graphs_by_tau(results, scaling="mean"),
-        "summaries": pd.DataFrame(summaries),
-    }
+    return {"summaries": pd.DataFrame(summaries)}
+
+
+def plotted_cases(data: Simulation, paths: pd.DataFrame, plotted: int) -> dict[str, pd.DataFrame]:
+    """Return the residual and the influence of each case of the plotted replicate."""
+    return {"cases": case_table(paths, data["y"][plotted])}
 
 
 def ridge_graphs(
-    data: Simulation, quantile_summaries: pd.DataFrame, seed: int, replicates: int, plotted: int = 0
+    data: Simulation, more_data: Simulation, penalties: pd.DataFrame, plotted: int = 0
 ) -> dict[str, pd.DataFrame]:
-    """Return the same for ridge regression, at the quantile regressions' penalties.
+    """Return ridge regression's summaries, and the plotted replicate's cases and graphs.
 
-    An extreme residual leads in little over half of its fits, which takes more `replicates` than
-    the data's to show. `extremes` has those.
+    An extreme residual leads in little over half of its fits, which takes the many replicates of
+    `more_data` to show. `extremes` has those.
     """
-    lams, summaries = quantile_summaries["lam"].unique(), []
+    lams = penalties["lam"].to_numpy()
+    summaries = []
     for lam, (replicate, X, y) in product(lams, each_replicate(data)):
         result = op.ridge_influence(X, y, lam=lam)
         summary = summarise(result.graph(_COARSE_OMEGAS, scaling="mean"), result.residuals)
         summaries.append({"lam": lam, "replicate": replicate, **summary})
-    extremes, (_, n, p) = [], data["X"].shape
-    for replicate in range(replicates):
-        X, y, _ = draw(seed, n, p, replicate)
-        for lam in lams:
-            result = op.ridge_influence(X, y, lam=lam)
-            leads = _extreme_residual_leads(result.cooks_distance, result.residuals)
-            extremes.append((lam, replicate, leads))
+    extremes = []
+    for (replicate, X, y), lam in product(each_replicate(more_data), lams):
+        result = op.ridge_influence(X, y, lam=lam)
+        leads = _extreme_residual_leads(result.cooks_distance, result.residuals)
+        extremes.append((lam, replicate, leads))
     lam = lams[-1]
     shown = op.ridge_influence(data["X"][plotted], data["y"][plotted], lam=lam)
     cases = {
@@ -123,11 +123,3 @@ def summarise(graphs: np.ndarray, residuals: np.ndarray) -> dict[str, Any]:
 
 def _extreme_residual_leads(distances: np.ndarray, residuals: np.ndarray) -> bool:
     return distances.argmax() in (residuals.argmin(), residuals.argmax())
-
-
-def graphs_by_tau(results: dict[float, Any], scaling: str = "cook") -> pd.DataFrame:
-    """Return the graphs of each quantile's influence result as one table."""
-    return pd.concat(
-        graph_table(result, OMEGAS, scaling=scaling).assign(tau=tau)
-        for tau, result in results.items()
-    )

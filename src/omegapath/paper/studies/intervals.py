@@ -16,16 +16,16 @@ from sklearn.preprocessing import StandardScaler
 import omegapath as op
 from omegapath.estimators import RidgeQuantileRegressorCV
 from omegapath.paper.houses import design
-from omegapath.paper.simulate import derived_seed, draw
+from omegapath.paper.simulate import Simulation, derived_seed
 
 Sample = tuple[np.ndarray, np.ndarray]
 
 
 def simulated_intervals(
-    seed: int, n: int, p: int, replicates: int, new_cases: int, coverage: float, held_out: float
+    data: Simulation, n: int, coverage: float, held_out: float
 ) -> dict[str, pd.DataFrame]:
-    """Fit on n cases of the paper's model, and test on new ones from the same model."""
-    samples = (draw(seed, n + new_cases, p, replicate)[:2] for replicate in range(replicates))
+    """Fit on the first n cases of each replicate, and test on the others."""
+    samples = zip(data["X"], data["y"], strict=True)
     trials = pd.DataFrame(_trials(samples, n, coverage, held_out))
     return {"trials": trials.assign(data="simulated")}
 

@@ -10,42 +10,45 @@ import omegapath as op
 from omegapath.display.tidy import case_table, minimiser, most_influential
 from omegapath.method.inference.bootstrap import resampled_errors
 from omegapath.method.inference.sample import Sample
-from omegapath.paper.houses import TAUS, design
+from omegapath.paper.houses import SINGLE_PREDICTOR, design, response
+from omegapath.paper.paths import stored
 from omegapath.paper.simulate import derived_seed
 from omegapath.paper.studies.grids import Grid, log_grid
-from omegapath.paper.studies.influence import graphs_by_tau
 
 _BATCHES = 10
 
 
-def single_predictor(sample: pd.DataFrame, lam: float) -> dict[str, pd.DataFrame]:
-    """Return each house's influence and LOO line."""
-    predictors, y = design(sample)
-    X = predictors[["sqrtSqft_living15"]].to_numpy()
-    results = {tau: op.influence(X, y, tau=tau, lam=lam) for tau in TAUS}
-    cases = [
-        case_table(result, y, tau).assign(
-            predictor=X[:, 0],
-            intercept=result.fit.intercept,
-            slope=result.fit.coef[0],
-            loo_intercept=result.loo_intercept,
-            loo_slope=result.loo_coef[:, 0],
-        )
-        for tau, result in results.items()
-    ]
-    return {"cases": pd.concat(cases), "graphs": graphs_by_tau(results)}
-
-
-def multiple_predictors(sample: pd.DataFrame, lams: list[float]) -> dict[str, pd.DataFrame]:
-    """Return each house's influence on the 14-predictor fits, with one penalty a quantile."""
+def single_predictor(sample: pd.DataFrame, paths: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return each house's influence and LOO line, from its ω-paths."""
     X, y = design(sample)
-    penalties = dict(zip(TAUS, lams, strict=True))
-    results = {tau: op.influence(X, y, tau=tau, lam=lam) for tau, lam in penalties.items()}
-    cases = [
-        case_table(result, y, tau).assign(lam=penalties[tau], sigma=result.sigma)
-        for tau, result in results.items()
-    ]
-    return {"cases": pd.concat(cases), "graphs": graphs_by_tau(results)}
+    cases = stored.case_table(paths, y)
+    cases["predictor"] = X[SINGLE_PREDICTOR].to_numpy()[cases["case"]]
+    for prefix, event in [("", "start"), ("loo_", "end")]:
+        fits = paths[paths["event"] == event]
+        cases[f"{prefix}intercept"] = fits["intercept"].to_numpy()
+        cases[f"{prefix}slope"] = fits[stored.COEFFICIENT + SINGLE_PREDICTOR].to_numpy()
+    return {"cases": cases}
+
+
+def weigh_penalty(
+    sample: pd.DataFrame, paths: pd.DataFrame, faint_paths: pd.DataFrame, lambda_paths: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """Return the one-predictor analysis at two penalties, beside the slope with no penalty."""
+    analyses = {"paper": paths, "faint": faint_paths}
+    cases = pd.concat(
+        single_predictor(sample, each)["cases"].assign(penalty=name)
+        for name, each in analyses.items()
+    )
+    unpenalised = lambda_paths[lambda_paths["lam"] == 0].set_index("tau")
+    cases["unpenalised_slope"] = cases["tau"].map(
+        unpenalised[stored.COEFFICIENT + SINGLE_PREDICTOR]
+    )
+    return {"cases": cases}
+
+
+def multiple_predictors(sample: pd.DataFrame, paths: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return each house's influence on the 14-predictor fits, from its ω-paths."""
+    return {"cases": stored.case_table(paths, response(sample))}
 
 
 def select_penalties(

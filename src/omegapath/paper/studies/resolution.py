@@ -7,24 +7,18 @@ import omegapath as op
 from omegapath.paper.simulate import Simulation, each_replicate
 from omegapath.paper.studies.grids import breakpoint_range
 
-_POINTS_TO_DRAW = 2000
-
 
 def complete_cv_curves(
-    data: Simulation, tau: float, grid_sizes: list[int], plotted: int = 0
+    data: Simulation, tau: float, grid_sizes: list[int]
 ) -> dict[str, pd.DataFrame]:
-    """Return the plotted replicate's complete curve, and each replicate's scores on the grids."""
+    """Return each replicate's scores on the grids, beside the minimum of its complete curve."""
     grids = []
     for replicate, X, y in each_replicate(data):
         lam_range = breakpoint_range(X, y, tau)
         curve = op.cv_curve(X, y, tau=tau, lam_range=lam_range)
-        if replicate == plotted:
-            # Between kinks the curve is linear in 1/λ, which a log axis bends.
-            lams = np.union1d(curve.lams, np.geomspace(*lam_range, _POINTS_TO_DRAW))
-            plotted_curve = pd.DataFrame({"lam": lams, "loo": curve.at(lams)})
         for size in grid_sizes:
             lams = np.geomspace(*lam_range, size)
             scores = {"replicate": replicate, "grid_size": size, "lam": lams, "loo": curve.at(lams)}
             exact = {"exact_lam": curve.best_lam, "exact_loo": curve.scores.min()}
             grids.append(pd.DataFrame(scores | exact))
-    return {"curve": plotted_curve, "grids": pd.concat(grids)}
+    return {"grids": pd.concat(grids)}

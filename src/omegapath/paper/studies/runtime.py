@@ -47,7 +47,7 @@ def _heat(
     }
 
     # A walk that broke off did less than its share, so both sides run again without that case.
-    whole = ~np.isnan(np.vstack([run.predictions for run in runs.values()])).any(axis=0)
+    whole = np.vstack([run.is_certified for run in runs.values()]).all(axis=0)
     if 0.5 <= whole.mean() < 1:
         return _heat(X, y, tau, grid_sizes, cases[whole])
     gaps = np.vstack(

@@ -6,7 +6,7 @@ Every error is relative to the response's standard deviation, but for the duals'
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,8 @@ import pandas as pd
 
 import omegapath as op
 from omegapath.paper.algorithm1 import Segment, StuckError, omega_path
-from omegapath.paper.refit import clarabel_slopes, midpoint_intercept
-from omegapath.paper.simulate import draw
+from omegapath.paper.refit import weighted_refit
+from omegapath.paper.simulate import Simulation, each_replicate
 from omegapath.paper.studies.ridge_theory import ridge_errors
 
 _SHORTEST = 1e-4  # on a shorter segment, a refit cannot tell which cases are in the elbow set
@@ -23,19 +23,14 @@ _ZERO = 1e-8  # a refit's residual this small, relatively, is in the elbow set
 
 
 def check_theory(
-    seed: int,
-    designs: list[dict[str, int]],
-    replicates: int,
-    taus: list[float],
-    lams: list[float],
-    cases: int,
+    data: list[Simulation], taus: list[float], lams: list[float], cases: int
 ) -> dict[str, pd.DataFrame]:
     """Return the errors on each ω-path, on each of its segments, and on each ridge graph."""
     paths, segments, ridge = [], [], []
-    for design, replicate, lam in product(designs, range(replicates), lams):
-        X, y, _ = draw(seed, design["n"], design["p"], replicate)
+    replicates = chain.from_iterable(map(each_replicate, data))
+    for (replicate, X, y), lam in product(replicates, lams):
         chosen = range(min(cases, len(y)))
-        setting = {**design, "replicate": replicate, "lam": lam}
+        setting = {"n": X.shape[0], "p": X.shape[1], "replicate": replicate, "lam": lam}
         ridge += [{**setting, "case": case, **ridge_errors(X, y, lam, case)} for case in chosen]
         for tau in taus:
             fit = op.fit(X, y, tau=tau, lam=lam)
@@ -70,11 +65,7 @@ class _Path:
 
     def refit(self, omega: float) -> np.ndarray:
         """Return Clarabel's intercept and slopes."""
-        weights = np.where(np.arange(len(self.y)) == self.case, omega, 1.0)
-        lo, hi, used = (self.tau - 1) * weights, self.tau * weights, weights > 0
-        penalties = np.full(self.X.shape[1], self.lam)
-        beta = clarabel_slopes(self.X[used], self.y[used], lo[used], hi[used], penalties, 1e-14)
-        return np.append(midpoint_intercept(self.y - self.X @ beta, lo, hi), beta)
+        return weighted_refit(*self.arguments, omega)
 
     def error(self, differences: Any) -> float:
         return float(np.abs(differences).max() / self.y.std())

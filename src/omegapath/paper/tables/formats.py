@@ -29,10 +29,13 @@ def bracketed(values: pd.Series, in_brackets: pd.Series, decimals: int) -> pd.Se
 
 def markdown(display: pd.DataFrame, heading: str, caption: str) -> str:
     """Return a pipe table under its caption."""
+    return f"**{heading}.** {caption}\n\n{pipe_table(display)}\n"
+
+
+def pipe_table(display: pd.DataFrame) -> str:
     cells = display.astype(str).map(lambda text: text.replace("|", r"\|"))
     alignment = ["right" if numeric else "left" for numeric in numeric_columns(display)]
-    body = cells.to_markdown(index=False, disable_numparse=True, colalign=alignment)
-    return f"**{heading}.** {caption}\n\n{body}\n"
+    return cells.to_markdown(index=False, disable_numparse=True, colalign=alignment)
 
 
 def numeric_columns(display: pd.DataFrame) -> list[bool]:

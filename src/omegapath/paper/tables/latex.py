@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from omegapath.display.latex import escape
 from omegapath.paper.tables.formats import numeric_columns
 
 TEXT_WIDTH = 390  # points, in a 12 pt article
@@ -18,32 +19,6 @@ _GAPS = (4, 12)  # the least and the most points between two columns
 _PROSE = 20  # a column of text with a cell of more characters may wrap
 _NARROWEST_PROSE = 70  # points
 
-_ESCAPES = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "–": "--",
-        "²": "$^2$",
-        "†": r"$^\dagger$",
-        "′": "$'$",
-        "−": "$-$",
-        "<": "$<$",
-        ">": "$>$",
-        "|": "$|$",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
-        "≈": r"$\approx$",
-        "→": r"$\to$",
-        "√": r"$\surd$",
-        "δ": r"$\delta$",
-        "λ": r"$\lambda$",
-        "ρ": r"$\rho$",
-        "τ": r"$\tau$",
-        "ω": r"$\omega$",
-    }
-)
 # In ems, rounded up. Any other character counts as a capital.
 _WIDTHS = {
     character: width
@@ -188,4 +163,4 @@ def _width(text: str) -> float:
 
 
 def _escape(text: str) -> str:
-    return text.translate(_ESCAPES).replace(r"N\_$\lambda$", r"$N_\lambda$")
+    return escape(text).replace(r"N\_$\lambda$", r"$N_\lambda$")

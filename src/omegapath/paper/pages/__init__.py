@@ -1,0 +1,1 @@
+"""The pages that show the results: the one-file report, and the article."""

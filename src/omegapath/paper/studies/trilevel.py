@@ -1,0 +1,72 @@
+"""One of the paper's open problems: the exact path in (τ, λ, ω), checked against refits."""
+
+import numpy as np
+import pandas as pd
+
+from omegapath.paper.bilevel import Region, bilevel_path
+from omegapath.paper.cells import Cell, solve_cell
+from omegapath.paper.refit import weighted_refit
+from omegapath.paper.simulate import Simulation, derived_seed
+from omegapath.paper.studies.grids import Grid
+
+_POINTS_A_CELL = 8  # twice as many as fix an affine function of three variables
+_FARTHEST_TAU = 0.05  # from the map's
+
+
+def map_trilevel_path(
+    data: Simulation, bilevel: pd.DataFrame, seed: int, taus: list[float], lams: Grid
+) -> dict[str, pd.DataFrame]:
+    """Return the map at each τ of the case that `bilevel` maps, and each of its cells' errors."""
+    X, y = data["X"][0], data["y"][0]
+    case = int(bilevel["case"].iloc[0])
+    generator = np.random.default_rng(derived_seed(seed, "trilevel"))
+    corners, errors = [], []
+    for tau in taus:
+        regions = bilevel_path(X, y, tau, case, (lams["min"], lams["max"]))
+        for number, region in enumerate(regions):
+            keys = {"tau": tau, "polygon": number, "case": case, "side": region.sides[case]}
+            corners.append(pd.DataFrame(region.vertices, columns=["lam", "omega"]).assign(**keys))
+            errors.append(keys | _errors(X, y, case, tau, region, generator))
+    return {"polygons": pd.concat(corners), "errors": pd.DataFrame(errors)}
+
+
+def _errors(
+    X: np.ndarray,
+    y: np.ndarray,
+    case: int,
+    tau: float,
+    region: Region,
+    generator: np.random.Generator,
+) -> dict[str, float]:
+    """Refit inside one cell, off the map's τ. Errors are in fitted values, over y's spread."""
+    cell = solve_cell(X, y, case, region.sides)
+    assert cell is not None  # the region was made from it
+    points = np.array([_point_in(cell, region, tau, generator) for _ in range(_POINTS_A_CELL)])
+    X1 = np.column_stack([np.ones(len(y)), X]) / y.std()
+    refits = np.array([X1 @ weighted_refit(X, y, t, lam, case, w) for t, lam, w in points])
+    by_formula = np.array([X1 @ cell.coef(*point) for point in points])
+    taus, lams, omegas = points.T
+    duals = omegas * (taus - (region.sides[case] < 0))
+    return {
+        "refits": len(points),
+        "formula_error": np.abs(by_formula - refits).max(),
+        "off_affine_in_dual": _off_affine(refits, taus, lams, duals),
+        "off_affine_in_weight": _off_affine(refits, taus, lams, omegas),
+    }
+
+
+def _point_in(
+    cell: Cell, region: Region, tau: float, generator: np.random.Generator
+) -> tuple[float, float, float]:
+    """Draw a point of the polygon, and move it along τ for as far as it stays in the cell."""
+    lam, omega = generator.dirichlet(np.ones(len(region.vertices))) @ region.vertices
+    step = generator.uniform(-1, 1) * min(_FARTHEST_TAU, tau, 1 - tau)
+    while tau + step != tau and not cell.holds_at(tau + step, lam, omega):
+        step /= 2
+    return tau + step, lam, omega
+
+
+def _off_affine(fitted: np.ndarray, taus: np.ndarray, lams: np.ndarray, third: np.ndarray) -> float:
+    """Return how far the fits are from the nearest whose multiple by λ is affine in the three."""
+    basis = np.column_stack([np.ones(len(lams)), taus, lams, third]) / lams[:, np.newaxis]
+    return float(np.abs(fitted - basis @ np.linalg.lstsq(basis, fitted)[0]).max())
