@@ -15,7 +15,8 @@ _TRUE = {"true", "yes", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar
 _TRUE |= {"tosi", "prawda", "pravda", "igaz", "doğru", "истина"}
 _FALSE = {"false", "no", "falsch", "faux", "falso", "onwaar", "falskt", "falsk", "usann", "hamis"}
 _FALSE |= {"epätosi", "fałsz", "nepravda", "yanlış", "ложь"}
-# On their own, these make as good a pair of categories.
+# These count only in a mixture of spellings, or where a number is required. A plain pair of them,
+# such as F and T, may be any two categories.
 _ALSO_TRUE = {"1", "1.0", "y", "t", "ja", "oui", "sí", "si", "sim", "да", ".true."}
 _ALSO_FALSE = {"0", "0.0", "n", "f", "nein", "nee", "non", "não", "нет", ".false."}
 _TRUTH = dict.fromkeys(_TRUE | _ALSO_TRUE, 1.0) | dict.fromkeys(_FALSE | _ALSO_FALSE, 0.0)
@@ -27,7 +28,8 @@ def read_truth(column: Column, *, is_required: bool) -> np.ndarray | None:
     if len(column.shapes) > _MOST_TRUTH_SPELLINGS or Kind.WORD not in column.kinds:
         return None
     words = {cell.casefold() for cell in column.take(column.present).distinct[0]}
-    true, false = words & (_TRUE | _ALSO_TRUE), words & (_FALSE | _ALSO_FALSE)
+    true = words & (_TRUE | _ALSO_TRUE)
+    false = words & (_FALSE | _ALSO_FALSE)
     # Both must occur: beside yes alone, a dash or "none" is the other category.
     if not true or not false or words != true | false:
         return None
@@ -75,8 +77,12 @@ def usual_spellings(counts: Mapping[str, int]) -> dict[str, str]:
 
 def level_finder(levels: Sequence[str]) -> Callable[[str], str | None]:
     """Return a function that gives the one level that a cell can mean, or else None."""
-    forms: list[Callable[[str], object]] = [_label, lambda cell: _bare(_label(cell)).casefold()]
-    forms.append(_as_number)
+    # From the strictest comparison to the loosest. A form gives None where it does not apply.
+    forms: list[Callable[[str], object]] = [
+        _label,
+        lambda cell: _bare(_label(cell)).casefold(),
+        _as_number,
+    ]
     if all(level.casefold() in _TRUTH or _as_missing(level) for level in levels):
         forms.append(lambda cell: _TRUTH.get(cell.casefold()))
     forms.append(_as_missing)
@@ -86,7 +92,9 @@ def level_finder(levels: Sequence[str]) -> Callable[[str], str | None]:
 
     def find(cell: str) -> str | None:
         for form in forms:
-            if (spelling := form(cell)) is not None and (alike := index.get((form, spelling))):
+            spelling = form(cell)
+            alike = None if spelling is None else index.get((form, spelling))
+            if alike:
                 return alike[0] if len(alike) == 1 else None
         return None
 
@@ -102,7 +110,7 @@ def _as_number(cell: str) -> tuple[float | None, str] | None:
 
 
 def _as_missing(cell: str) -> bool | None:
-    return cell in MISSING_TEXT or cell == MISSING_LEVEL or None
+    return True if cell in MISSING_TEXT or cell == MISSING_LEVEL else None
 
 
 def _bare(level: str) -> str:

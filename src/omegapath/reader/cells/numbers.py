@@ -92,7 +92,8 @@ def read_number(cell: str) -> Number | None:
         or (is_lettered and (parts["digits"].endswith(".") or any(signs[2:])))
     ):
         return None
-    point, comma = (_value(parts, mark, sign) for mark in ".,")
+    point = _value(parts, ".", sign)
+    comma = _value(parts, ",", sign)
     return None if point is None and comma is None else Number(point, comma, unit)
 
 

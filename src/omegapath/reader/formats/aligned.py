@@ -38,13 +38,15 @@ def split(
     rows = (row[:-1] if row[-1:] == [""] else row for row in fields)
     if not dialect.header or at is None or at >= len(sample):
         return map(_rejoin_times, rows)
-    header, body = sample[at], _table_lines(sample[at + 1 :])
+    header = sample[at]
+    body = _table_lines(sample[at + 1 :])
     most = max((len(line.split()) for line in body), default=0)
     if len(header.split()) > most or not re.match(r" *[#%] ", header):
         header = _COMMENT_SIGN.sub(lambda sign: " " * len(sign[0]), header)
 
     if not any('"' in line for line in (header, *body[:1])):
-        if spans := _aligned_spans(header, body):
+        spans = _aligned_spans(header, body)
+        if spans:
             return _cut(lines(), at, header, spans)
         widths = {len(_between_gaps(line)) for line in (header, *body)}
         has_spaced_cells = any(len(line.split()) != len(header.split()) for line in body)
@@ -57,7 +59,8 @@ def split(
     names, *cases = head[at:]
     usual = np.median([len(row) for row in cases if row] or [0])
     if usual > len(names):
-        cases, rows = [*map(_rejoin_times, cases)], (_rejoin_times(row) for row in rows)
+        cases = [_rejoin_times(row) for row in cases]
+        rows = (_rejoin_times(row) for row in rows)
         if _has_row_names(names, cases, is_quoted=bool(body) and '"' in body[0]):
             names = ["", *names]
     return chain(head[:at], [names], cases, rows)
@@ -82,7 +85,10 @@ def _between_gaps(line: str) -> list[str]:
 
 
 def _aligned_spans(header: str, body: list[str]) -> list[_Span]:
-    """Return the columns that blank gutters part, if they say more than the spaces alone do."""
+    """Return the columns between gutters, which are positions that are blank in every line.
+
+    Return none if splitting at spaces would give the same cells, or if the gutters look false.
+    """
     lines = [header, *body]
     width = max(map(len, lines))
     inked = np.array(lines, dtype=f"U{width}").view(np.uint32).reshape(len(lines), -1) > ord(" ")
@@ -127,7 +133,7 @@ def _join_strays(spans: list[_Span], header: str, body: list[str]) -> list[_Span
         sides = [j for j in sides if spans[max(j, k)][0] - spans[min(j, k)][1] == 1]
         if is_named(span) and is_filled:
             sides = []
-        elif k == 0 and is_filled:  # row names, unless they are the date of a time
+        elif k == 0 and is_filled:  # row names, unless they are dates with their times beside them
             cells = _cells((span[0], spans[min(1, len(spans) - 1)][1]), body)
             is_time = all(map(_DATE_AND_TIME.match, filter(None, cells)))
             sides = [j for j in sides if is_time or not is_named(spans[j])]
@@ -148,7 +154,8 @@ def _cut(lines: Iterator[str], at: int, header: str, spans: list[_Span]) -> Iter
         line = header if number == at else line.rstrip()
         cuts = [line.ljust(stop).find(" ", start, stop) for start, stop in gutters]
         if number < at or -1 in cuts:
-            cells, words = _between_gaps(line), _rejoin_times(line.split())
+            cells = _between_gaps(line)
+            words = _rejoin_times(line.split())
             yield words if len(cells) < len(words) == len(spans) and number > at else cells
         else:
             yield [line[start:stop] for start, stop in pairwise([0, *cuts, len(line)])]

@@ -54,7 +54,8 @@ def members(content: bytes) -> dict[str, bytes] | None:
         with tarfile.open(fileobj=io.BytesIO(content)) as tar:
             entries = [entry for entry in tar if entry.isfile()]
             check_size(sum(entry.size for entry in entries), "bytes unpacked")
-            files = {e.name: file.read() for e in entries if (file := tar.extractfile(e))}
+            streams = {entry.name: tar.extractfile(entry) for entry in entries}
+            files = {name: stream.read() for name, stream in streams.items() if stream}
     elif content.startswith(b"HEADER RECORD*******LIB") and len(_SAS_MEMBER.findall(content)) > 1:
         library, *sets = _SAS_MEMBER.split(content)
         files = {re.split(b"SASDATA| ", each[168:200])[0].decode(): library + each for each in sets}

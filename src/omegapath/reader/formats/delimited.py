@@ -29,7 +29,8 @@ def read_delimited(content: bytes, dialect: Dialect, known_name: str) -> Sheet:
     """Return the cells of a text file. Rows are counted as a spreadsheet would show them."""
     content, notices = as_utf8(content, dialect.encoding, known_name)
     content = content.rstrip(b"\x1a").replace(b"\r\r\n", b"\n")
-    if hint := _EXCEL_HINT.match(content):
+    hint = _EXCEL_HINT.match(content)
+    if hint:
         content = content[hint.end() :]
     delimiter = dialect.delimiter or (hint[1].decode() if hint else "")
     delimiter = _DELIMITER_NAMES.get(delimiter, delimiter)
@@ -54,13 +55,14 @@ def read_delimited(content: bytes, dialect: Dialect, known_name: str) -> Sheet:
     columns: list[Column] = []
     while raw:  # each is freed as it is cleaned
         cells = raw.pop(0)
-        if "-" not in dialect.missing and (zeros := _accounting_zeros(cells, is_padded)):
+        zeros = None if "-" in dialect.missing else _accounting_zeros(cells, is_padded)
+        if zeros is not None:
             cells = pc.if_else(zeros, "0", cells)
             notices.append(
                 f"Read the dashes of column {len(columns) + 1} as 0, as accounts write it. "
                 "If they are missing values, give --missing -."
             )
-        if pc.any(pc.starts_with(cells, '="')).as_py():  # how exports keep Excel off a zip code
+        if pc.any(pc.starts_with(cells, '="')).as_py():  # ="02134" keeps its 0 in Excel
             cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
         columns.append(Column("", cleaned(cells)))
     pa.default_memory_pool().release_unused()
@@ -74,15 +76,18 @@ def _lines(content: bytes) -> Iterator[str]:
 def _transpose(rows: Iterator[list[str]]) -> tuple[list[pa.Array], np.ndarray]:
     """Return the columns of rows of any lengths, and those lengths."""
     lengths: list[int] = []
-    batches, width = [], 0
-    while batch := list(islice(rows, _BATCH_ROWS)):
+    batches = []
+    width = 0
+    for batch in iter(lambda: list(islice(rows, _BATCH_ROWS)), []):
         lengths += map(len, batch)
         width = max(width, *map(len, batch))
         check_size(len(lengths) * width, "cells")
         batches.append(pa.array(chain.from_iterable(batch), pa.string()))
-    cells, widths = pa.concat_arrays([*batches, pa.array([""])]), np.array(lengths, dtype=int)
+    cells = pa.concat_arrays([*batches, pa.array([""])])
     del batches
-    starts, blank = np.cumsum(widths) - widths, len(cells) - 1
+    blank = len(cells) - 1  # the place of the cell that pads short rows
+    widths = np.array(lengths, dtype=int)
+    starts = np.cumsum(widths) - widths
     return [cells.take(np.where(k < widths, starts + k, blank)) for k in range(width)], widths
 
 
@@ -136,11 +141,14 @@ class _Splitter:
         ]
 
     def records(self, lines: Iterator[str]) -> Iterator[list[str]]:
-        taken: list[str] = []
-        returned: deque[str] = deque()
+        taken: list[str] = []  # the lines of the record that is being read
+        returned: deque[str] = deque()  # lines that a stray quote took, to be read again
 
         def feed() -> Iterator[str]:
-            while line := returned.popleft() if returned else next(lines, ""):
+            while True:
+                line = returned.popleft() if returned else next(lines, "")
+                if not line:
+                    return
                 taken.append(line)
                 yield line
 
@@ -175,7 +183,8 @@ class _Splitter:
         """Return the record, unless two stray quotes in its line have joined its fields."""
         if len(record) >= self._width or len(lines) > 1 or '"' not in lines[0]:
             return record
-        if not self._fits(fields := lines[0].rstrip("\n").split(self._delimiter)):
+        fields = lines[0].rstrip("\n").split(self._delimiter)
+        if not self._fits(fields):
             return record
         self.stray_rows.append(row)
         return fields
@@ -190,7 +199,10 @@ class _Splitter:
         return any(map(read_number, cells)) and 2 * sum(map(is_word, cells)) < len(cells)
 
     def _has_swallowed(self, lines: list[str]) -> bool:
-        """A cell with line breaks lets its first or its last line look like a row, not both."""
+        """Tell whether a record of several lines holds rows of the table.
+
+        If it is one row with line breaks in a cell, at most its first or last line looks like one.
+        """
         first, *inner, last = lines
         return any(map(self._is_row, inner)) or (self._is_row(last) and self._is_row(first))
 

@@ -17,7 +17,8 @@ _ACCENTS = {
     "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
     **dict.fromkeys(["cp850", "mac-roman"], "äöüßé àâçèéêëîïôœ áéíñóúü áâãçéêíóõú äåæöøé"),
 }
-# In other scripts, most bytes are letters of any page. So these are in order, commonest first.
+# In other scripts, most bytes are letters in every page, so only their frequencies tell the pages
+# apart. These alphabets are in order of frequency, the commonest letter first.
 _CYRILLIC = "оаеинрстквлмдпуяыьгзбчйхжшюцщфэъё аоінвирекстлудмпяьзчїгбжхцєйшюјфщљњћђџґў"
 _SCRIPTS = {
     **dict.fromkeys(["cp1251", "koi8-u", "cp866", "iso8859-5", "mac-cyrillic"], _CYRILLIC),
@@ -49,10 +50,12 @@ def as_utf8(content: bytes, encoding: str | None, known_name: str) -> tuple[byte
 
 def decode(content: bytes, encoding: str | None, known_name: str) -> tuple[str, list[str]]:
     """`known_name` is a column name, which the right encoding must be able to spell."""
-    advice, notices = "If its text looks wrong, give --encoding.", []
+    advice = "If its text looks wrong, give --encoding."
+    notices = []
     if not encoding:
         text = content.decode(errors="surrogateescape")
-        if not (strays := len(content) - len(text.encode(errors="ignore"))):
+        strays = len(content) - len(text.encode(errors="ignore"))  # bytes that are not UTF-8
+        if not strays:
             return text, []
         if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays:
             text = text.translate(_AS_WESTERN)
@@ -73,7 +76,8 @@ def _wide_encoding(head: bytes) -> str | None:
     if head.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")):
         return "utf-32" if b"\0\0" in (head[:2], head[2:4]) else "utf-16"
     # Unmarked UTF-16 shows in the zero byte that it pairs with each digit and delimiter.
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -97,7 +101,8 @@ def _guess_code_page(content: bytes, known_name: str) -> str:
     }
     # The pages after the first of their kind are rarer.
     best = min(costs, key=lambda page: costs[page] + [*costs].index(page) / 3, default=pages[0])
-    if costs.get(best, math.inf) <= _WORST_FIT * letters * is_script:
+    allowed = _WORST_FIT * letters if is_script else 0
+    if costs.get(best, math.inf) <= allowed:
         return best
     if not is_script and pages[0] == "cp1252":
         return "cp1252"
@@ -108,9 +113,9 @@ def _guess_code_page(content: bytes, known_name: str) -> str:
 
 def _cost(text: str, alphabet: str, is_ranked: bool) -> float:
     """Return how unlike words in this alphabet the text is."""
-    costs = dict.fromkeys(_SIGNS + ascii_letters, 6.0 * is_ranked) | {" ": 0}
+    costs = dict.fromkeys(_SIGNS + ascii_letters, 6.0 if is_ranked else 0.0) | {" ": 0}
     for rank, letter in enumerate(alphabet):
-        costs[letter] = math.log(8 + 1.5 * rank) * is_ranked
+        costs[letter] = math.log(8 + 1.5 * rank) if is_ranked else 0.0
         costs[letter.upper()] = 1.05 * costs[letter]
     faults = sum(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(text))
     return _FAULT * faults + sum(costs.get(each, _FAULT) for each in text)

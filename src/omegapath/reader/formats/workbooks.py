@@ -47,7 +47,8 @@ def _read_sheet(worksheet: CalamineSheet, uncomputed: list[tuple[int, int]]) -> 
     flags = np.zeros((len(rows), len(rows[0]) if rows else 0), dtype=bool)
     for row, position in uncomputed:
         if row < flags.shape[0] and position < flags.shape[1]:
-            rows[row][position], flags[row, position] = "", True
+            rows[row][position] = ""
+            flags[row, position] = True
 
     # A cell merged downwards belongs to each of its rows. One merged across is a heading.
     merged = 0
@@ -88,9 +89,12 @@ def _check_extent(xml: bytes) -> None:
     corner = _USED_RANGE.search(xml[:4096])
     if corner and _column_number(corner[1]) * int(corner[2]) <= MAX_CELLS:
         return
-    letters, height = b"A", 0  # the declared range counts cells that are only formatted
+    # The declared range also counts cells that are only formatted, so measure the filled ones.
+    letters = b"A"
+    height = 0
     for cell in _FILLED_CELL.finditer(xml):
-        letters, height = max(letters, cell[1], key=_column_number), max(height, int(cell[2]))
+        letters = max(letters, cell[1], key=_column_number)
+        height = max(height, int(cell[2]))
     unit = f"cells in a sheet that reaches {letters.decode()}{height}"
     check_size(_column_number(letters) * height, unit)
 

@@ -33,13 +33,17 @@ class Quantity:
         self._sorted = np.sort(values[~np.isnan(values)])
         self.is_signed = bool(self._sorted[0] < 0)
         self.variety = np.count_nonzero(np.diff(self._sorted)) + 1
-        self._last_place = _last_places(self._sorted[:: len(self._sorted) // 1000 + 1]).min()
+        self._last_place = _last_places(self._sample(1000)).min()
+
+    def _sample(self, most: int) -> np.ndarray:
+        return self._sorted[:: len(self._sorted) // most + 1]
 
     @cached_property
     def resolution(self) -> float:
         """The step between possible values: 50 in a column of doses 50, 100, 250."""
-        values = np.unique(self._sorted[:: len(self._sorted) // 100_000 + 1])
-        gaps, step = np.diff(values), self._last_place
+        values = np.unique(self._sample(100_000))
+        gaps = np.diff(values)
+        step = self._last_place
         if len(gaps) and np.abs(values).max() < 1e15 * step:
             step *= max(1, np.gcd.reduce(np.rint(gaps / step).astype(np.int64)))
         if len(gaps) and np.count_nonzero(gaps < 1.01 * gaps.min()) > max(1, len(gaps) / 5):
@@ -54,7 +58,8 @@ class Quantity:
 
     def bits(self, rows: np.ndarray, target: np.ndarray | float, slack: np.ndarray) -> np.ndarray:
         """Return the surprise that these rows are so near the target; NaN if they are not."""
-        values, ranked = self.values[rows], self._sorted
+        values = self.values[rows]
+        ranked = self._sorted
         error = np.abs(values - target)
         width = np.maximum(error, np.maximum(self.resolution / 2, 1e-12 * np.abs(values)))
         rank = np.searchsorted(ranked, values)
@@ -67,14 +72,18 @@ class Quantity:
         return np.where(error <= slack, -np.log2(chance), np.nan)
 
     def as_sum_and_mean(self, claims: Claims) -> tuple[np.ndarray, np.ndarray]:
-        """Return the bits for each claim, if its row is the sum and if it is the mean."""
+        """Return the bits for each claim, if its row is the sum and if it is the mean.
+
+        They are NaN where the row disagrees, and 0 where it agrees but that proves nothing.
+        """
         parts = self.values[claims.order]
 
         def over_parts(terms: np.ndarray, first: int = 0) -> np.ndarray:
             running = running_sums(terms)
             return running[claims.stop] - running[np.minimum(claims.start + first, claims.stop)]
 
-        total, count = over_parts(parts), np.maximum(over_parts(~np.isnan(parts)), 1)
+        total = over_parts(parts)
+        count = np.maximum(over_parts(~np.isnan(parts)), 1)
         slack = self.slack(claims.rows, count)
         as_sum = self.bits(claims.rows, total, slack)
         # A row that equals its one part that is not 0 may only be a duplicate.
@@ -137,7 +146,8 @@ def weigh_statistics(rows: np.ndarray, body: np.ndarray, quantities: list[Quanti
 
 def _combined(bits: np.ndarray, filled: np.ndarray) -> np.ndarray:
     """Add up the columns that agree, less the cost of picking them from the others."""
-    agreeing, count = (~np.isnan(bits)).sum(axis=0), filled.sum(axis=0)
+    agreeing = (~np.isnan(bits)).sum(axis=0)
+    count = filled.sum(axis=0)
     total = np.nansum(bits, axis=0) - np.log2(comb(count, agreeing)) - 2 * (count - agreeing)
     return np.where((2 * agreeing >= count) & (agreeing > 0), total, -np.inf)
 

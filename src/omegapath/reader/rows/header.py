@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from enum import IntEnum
 
 from omegapath.reader.cells.column import DATE
 from omegapath.reader.cells.numbers import is_word, read_number
@@ -10,22 +11,31 @@ from omegapath.reader.table import HEADER_SEARCH_ROWS, Dialect, Sheet, TableErro
 _Rows = list[list[str]]
 
 
-def claim_to(name: str, sheet: Sheet) -> int:
-    """Rank a sheet as the table that has this column, from 0 if the name is not there.
+class Claim(IntEnum):
+    """How surely a sheet is the table that has some column. A codebook only lists its name."""
 
-    A codebook has the name too, but in a list: below its own header, and above other words.
-    """
+    ABSENT = 0
+    LISTED = 1  # above other words, and below a header
+    HEADS_WORDS = 2
+    ALONE_ABOVE_NUMBERS = 3
+    HEADS_NUMBERS = 4
+
+
+def claim_to(name: str, sheet: Sheet) -> Claim:
     if sheet.is_named:
-        return 4 * any(key(column.name) == key(name) for column in sheet.columns)
+        is_there = any(key(column.name) == key(name) for column in sheet.columns)
+        return Claim.HEADS_NUMBERS if is_there else Claim.ABSENT
     rows = sheet.rows(0, HEADER_SEARCH_ROWS)
-    if not (number := _row_with(rows, name)):
-        return 0
-    at = [*map(key, rows[number - 1])].index(key(name))
-    below = [row[at] for row in rows[number:] if row[at]]
-    is_wide = [len(row) - row.count("") > 1 for row in rows[:number]]
+    number = _row_with(rows, name)
+    if number is None:
+        return Claim.ABSENT
+    place = [key(cell) for cell in rows[number - 1]].index(key(name))
+    below = [row[place] for row in rows[number:] if row[place]]
+    is_wide = [_count_filled(row) > 1 for row in rows[:number]]
     if 2 * _count_words(below) < len(below):
-        return 3 + is_wide[-1]
-    return 1 + (is_wide[-1] and not any(is_wide[:-1]))
+        return Claim.HEADS_NUMBERS if is_wide[-1] else Claim.ALONE_ABOVE_NUMBERS
+    is_first_wide_row = is_wide[-1] and not any(is_wide[:-1])
+    return Claim.HEADS_WORDS if is_first_wide_row else Claim.LISTED
 
 
 def read_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[list[str], int]:
@@ -45,12 +55,17 @@ def read_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[list[s
 
     # A heading over several columns puts the names in two rows.
     if len(below) == 2 and _completes(below[0], names, below[1]):
-        names, number = _joined(names, below[0], known_name), number + 1
+        names = _joined(names, below[0], known_name)
+        number += 1
     elif above and below and not dialect.header_row and _is_headings(above[0], names):
         names = _joined(above[0], names, known_name)
     elif below and re.fullmatch(r"# \w+", names[0]) and all(map(read_number, below[0])):
         names[0] = names[0][2:]  # NumPy's `# area,price`, and not `# of rooms`
     return [" ".join(name.split()) for name in names], number
+
+
+def _count_filled(row: list[str]) -> int:
+    return len(row) - row.count("")
 
 
 def _count_words(row: list[str]) -> int:
@@ -62,11 +77,13 @@ def _row_with(rows: _Rows, known_name: str) -> int | None:
 
     The name alone in its row is a title, unless the table has one column.
     """
-    wanted, filled = key(known_name), [len(row) - row.count("") for row in rows]
+    wanted = key(known_name)
     named = [k for k, row in enumerate(rows) if wanted in map(key, filter(None, row))]
-    if wide := [k for k in named if filled[k] > 1]:
+    wide = [k for k in named if _count_filled(rows[k]) > 1]
+    if wide:
         return max(wide, key=lambda k: _count_words(rows[k])) + 1
-    return named[-1] + 1 if named and 2 * sum(count > 1 for count in filled) < len(rows) else None
+    has_one_column = 2 * sum(_count_filled(row) > 1 for row in rows) < len(rows)
+    return named[-1] + 1 if named and has_one_column else None
 
 
 def _likeliest_row(rows: _Rows) -> int:
@@ -101,7 +118,9 @@ def _is_headings(upper: list[str], names: list[str]) -> bool:
 
 def _joined(upper: list[str], lower: list[str], known_name: str) -> list[str]:
     """Take the lower name where there is one, after its heading if that tells it from another."""
-    counts, names, heading = Counter(lower), [], ""
+    counts = Counter(lower)
+    names = []
+    heading = ""
     for over, under in zip(upper, lower, strict=True):
         heading = over or heading
         is_unit = under.startswith(("(", "[")) or (under and not any(map(str.isalnum, under)))

@@ -28,7 +28,8 @@ def lay_out(sheet: Sheet, known_name: str, dialect: Dialect) -> Table:
     if kept.any() and not sheet.is_named:
         protected = _given(rows, dialect.keep_rows, "--keep-rows")
         for what, found in find_notes(table, dialect, kept).items():
-            if len(found := found[kept[found] & ~protected[found]]):
+            found = found[kept[found] & ~protected[found]]
+            if len(found):
                 table.notices.append(f"Skipped {what}: row {listing(rows[found].tolist())}.")
                 kept[found] = False
     if not kept.any():
@@ -36,13 +37,15 @@ def lay_out(sheet: Sheet, known_name: str, dialect: Dialect) -> Table:
 
     table = table.take(kept)
     table, faults, is_short = _align(table, table, width)
-    for row in np.flatnonzero(faults)[:1]:
+    if any(faults):
+        row = np.flatnonzero(faults)[0]
         raise TableError(
             f"Row {table.rows[row]} {faults[row]}. Put quotes around values that contain "
             f"{table.delimiter!r}, or give --delimiter. "
             "If the row is not a case, list it in --skip-rows."
         )
-    if short := table.rows[is_short].tolist():
+    short = table.rows[is_short].tolist()
+    if short:
         table.notices.append(
             f"Fewer fields than the header, the last taken as missing: row {listing(short)}."
         )
@@ -68,8 +71,11 @@ def lay_out_every_row(
     # A row of empty cells is a case with no values. A blank line is one only in a single column.
     width = width or int(np.bincount(table.widths[filled]).argmax())
     is_inner = np.logical_or.accumulate(filled[::-1])[::-1]
-    kept = filled | sheet.is_named | (is_inner & (not sheet.delimiter or width == 1))
-    kept |= (table.widths == width) & bool(sheet.delimiter)
+    kept = np.ones_like(filled) if sheet.is_named else filled.copy()
+    if not sheet.delimiter or width == 1:
+        kept |= is_inner
+    if sheet.delimiter:
+        kept |= table.widths == width
     table, faults, is_short = _align(table, table.take(is_plain), width)
     faults[faults != ""] = "the row " + faults[faults != ""]
     # Its last cells may be missing, or all its cells may have moved up by one.
@@ -98,10 +104,12 @@ def _below_header(sheet: Sheet, known_name: str, dialect: Dialect) -> tuple[Tabl
         replace(column.take(slice(start, None)), name=name)
         for column, name in zip(sheet.columns, names, strict=True)
     ]
-    rows = np.arange(start, sheet.height) + 1 + sheet.is_named
+    first_number = 2 if sheet.is_named else 1  # as a spreadsheet would show it, below the names
+    rows = np.arange(start, sheet.height) + first_number
     widths = np.full(sheet.height, len(columns)) if sheet.widths is None else sheet.widths
     table = Table(columns, rows, widths[start:], sheet.delimiter, notices)
-    return table, filled[start:], start and widths[start - 1]
+    header_width = widths[start - 1] if start else 0
+    return table, filled[start:], header_width
 
 
 def _given(rows: np.ndarray, numbers: Sequence[int], option: str) -> np.ndarray:
@@ -127,7 +135,7 @@ def _align(table: Table, cases: Table, width: int) -> tuple[Table, np.ndarray, n
 
 
 def _has_row_names(table: Table, width: int) -> bool:
-    """R's write.table gives the row names no header. Bare decimal commas look much the same."""
+    """Tell R's row names, which have no header, from a number split at its decimal comma."""
     first = table.columns[0]
     if not len(table.rows) or (table.widths != width + 1).any():
         return False

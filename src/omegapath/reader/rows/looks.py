@@ -35,23 +35,25 @@ _MOST_FRACTIONS = 10  # that stand out among whole numbers
 
 
 class Looks:
-    """Masks of the rows. One that `is_no_case` has a word in a column of numbers.
-
-    One that `says_other` is named for a statistic other than the sum and the mean.
-    """
+    """Masks of the rows that stand out in each way."""
 
     def __init__(self, table: Table, numeric: list[Column], quantities: list[Quantity]) -> None:
         count = len(table.rows)
-        self.says_sum, self.says_statistic, self.says_other = np.zeros((3, count), bool)
-        self.is_unlike, self.is_no_case = np.zeros((2, count), bool)
-        self.labels: list[np.ndarray] = []  # of the columns with few levels
+        self.says_sum = np.zeros(count, bool)
+        self.says_statistic = np.zeros(count, bool)  # a word such as Total, Mean or Median
+        self.says_other = np.zeros(count, bool)  # a statistic other than the sum and the mean
+        self.is_unlike = np.zeros(count, bool)  # by a blank, a fraction or a label of its own
+        self.is_no_case = np.zeros(count, bool)  # it has a word in a column of numbers
+        self.labels: list[np.ndarray] = []  # each row's level, in each column that has few
         for column in [*table.columns, *([table.index] if table.index else [])]:
-            is_word, is_empty = column.kinds == Kind.WORD, column.kinds == Kind.EMPTY
+            is_word = column.kinds == Kind.WORD
+            is_empty = column.kinds == Kind.EMPTY
             if 2 * is_empty.sum() <= count:
                 self.is_unlike |= is_empty
             if not column.is_mostly(Kind.WORD):
                 self.is_unlike |= is_word
-                self.is_no_case |= is_word & (column in numeric)
+                if column in numeric:
+                    self.is_no_case |= is_word
             if is_word.any():
                 self._read_words(column, is_word)
         self.says_statistic |= self.says_sum

@@ -22,11 +22,17 @@ _MARK = re.compile(r"(?i)[*†‡#!x]+|:|[<>≤≥] ?[\d.,]+|[(\[][cdxz][)\]]|n\
 def find_notes(table: Table, dialect: Dialect, kept: np.ndarray) -> dict[str, np.ndarray]:
     """Return the positions of the `kept` rows that are not cases, by what they are."""
     rows = _Rows(table, Values(table, dialect), kept)
-    found = {"a repeat of the header": rows.repeats(), "ruled lines": rows.rules()}
-    found["comments"] = rows.comments()
-    others = np.setdiff1d(np.flatnonzero(kept), np.concatenate([*found.values()]), True)
-    found["units or descriptions below the header"] = top = rows.descriptions(others)
-    found["notes below the table"] = bottom = rows.footer(others[len(top) :])
+    found = {
+        "a repeat of the header": rows.repeats(),
+        "ruled lines": rows.rules(),
+        "comments": rows.comments(),
+    }
+    taken = np.concatenate(list(found.values()))
+    others = np.setdiff1d(np.flatnonzero(kept), taken, assume_unique=True)
+    top = rows.descriptions(others)
+    bottom = rows.footer(others[len(top) :])
+    found["units or descriptions below the header"] = top
+    found["notes below the table"] = bottom
     found["headings or notes"] = rows.headings(others[len(top) : len(others) - len(bottom)])
     return found
 
@@ -51,6 +57,7 @@ class _Rows:
         self._numbers = (kinds[:, self._numeric] == Kind.NUMBER).sum(axis=1)
         self._words = (kinds[:, self._numeric] > Kind.NUMBER).sum(axis=1)
         self._first = (kinds != Kind.EMPTY).argmax(axis=1)
+        # A row is labelled if its first cell is text, or is anything outside the numeric columns.
         first_kind = kinds[np.arange(len(kept)), self._first]
         least = np.where(self._numeric[self._first], Kind.NUMBER, Kind.MISSING)
         self._is_labelled = kept & (first_kind > least)
@@ -81,12 +88,13 @@ class _Rows:
         is_wordy = (self._numbers[rows] == 0) & (self._words[rows] > 0)
         if self._numeric.sum() < 2:  # one word among numbers is a mistake to report
             is_wordy &= self._filled[rows] < self._usually_filled
-        count = is_wordy.argmin() if len(rows) else 0
+        if not len(rows) or not is_wordy[0] or is_wordy.all():
+            return rows[:0]
         # Units are given once. A word that comes again is a level, or a mark for no value.
-        for column in self._columns if count else ():
+        for column in self._columns:
             places = column.distinct[1][rows]
             is_wordy &= (np.bincount(places)[places] == 1) | (column.kinds[rows] != Kind.WORD)
-        return rows[: count and is_wordy.argmin()]
+        return rows[: is_wordy.argmin()]
 
     def footer(self, rows: np.ndarray) -> np.ndarray:
         """Return the last rows that are a lone text, or differ from a case in two ways."""
@@ -94,16 +102,16 @@ class _Rows:
         # Blank lines set rows apart only if they are not the habit of the file.
         apart = blank_before.argmax() + 1 if blank_before.any() else 0
         end = len(rows)
-        while end > 1 and self._is_labelled[row := rows[end - 1]]:
+        while end > 1 and self._is_labelled[rows[end - 1]]:
+            row = rows[end - 1]
             usual = map(self._columns[self._first[row]].cell, rows[: min(50, len(rows) // 2)])
-            signs = [
-                len(rows) / 2 <= apart < end,
-                self._is_odd[row],
+            is_set_apart = len(rows) / 2 <= apart < end
+            is_sparse = (
                 2 * self._numbers[row] < self._numeric.sum()
-                and 2 * self._filled[row] <= self._usually_filled,
-                bool(_REMARK.match(self._label(row))) and not any(map(_REMARK.match, usual)),
-                self._is_citation(row),
-            ]
+                and 2 * self._filled[row] <= self._usually_filled
+            )
+            is_remark = bool(_REMARK.match(self._label(row))) and not any(map(_REMARK.match, usual))
+            signs = [is_set_apart, self._is_odd[row], is_sparse, is_remark, self._is_citation(row)]
             if not self._is_lone[row] and np.count_nonzero(signs) < 2:
                 break
             end -= 1

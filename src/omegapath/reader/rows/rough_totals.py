@@ -25,6 +25,9 @@ class _Totals(NamedTuple):
     parts: np.ndarray  # how many each has
 
 
+_NO_TOTALS = _Totals(np.empty(0, int), np.empty(0), np.empty(0, int))
+
+
 def find_rough_totals(
     quantities: list[Quantity], labels: list[np.ndarray], cases: np.ndarray
 ) -> np.ndarray:
@@ -68,7 +71,9 @@ def _candidates(values: np.ndarray, groupings: list[np.ndarray]) -> Iterator[_To
     opening = _closing_runs(values[::-1])
     yield opening._replace(rows=len(values) - 1 - opening.rows)
     for places in groupings:
-        yield _of_levels(values, places)
+        # In most long tables no row is large enough, which is much quicker to see.
+        may_hold_totals = values.max() * (places.max() + 1) > values.sum() / 10
+        yield _of_levels(values, places) if may_hold_totals else _NO_TOTALS
 
 
 def _is_near(values: np.ndarray, sums: np.ndarray) -> np.ndarray:

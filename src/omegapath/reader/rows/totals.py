@@ -48,14 +48,16 @@ def find_totals(table: Table, known_name: str, dialect: Dialect) -> np.ndarray:
         search.run()
         rough = find_rough_totals(quantities, looks.labels, np.flatnonzero(~search.found))
     search.doubtful[rough] = True
-    if len(rows := table.rows[search.found]):
+    skipped = table.rows[search.found].tolist()
+    if skipped:
         table.notices.append(
-            f"Skipped totals or averages of other rows: row {listing(rows.tolist())}. "
+            f"Skipped totals or averages of other rows: row {listing(skipped)}. "
             "If one is a case, list it in --keep-rows."
         )
-    if len(rows := table.rows[search.doubtful & ~search.found & ~search.protected]):
+    doubted = table.rows[search.doubtful & ~search.found & ~search.protected].tolist()
+    if doubted:
         table.warnings.append(
-            f"Row {listing(rows.tolist())} may be a total or average of other rows, "
+            f"Row {listing(doubted)} may be a total or average of other rows, "
             "but was kept as a case. List it in --skip-rows or --keep-rows."
         )
     return search.found
@@ -65,12 +67,16 @@ class _Search:
     def __init__(
         self, quantities: list[Quantity], has_response: bool, looks: Looks, protected: np.ndarray
     ) -> None:
-        self._quantities, self._has_response, self._looks = quantities, has_response, looks
+        self._quantities = quantities
+        self._has_response = has_response
+        self._looks = looks
+        # In how many ways each row stands out: 0, 1 or 2.
         self._signs = looks.says_statistic.astype(int) + looks.is_unlike
         self._has_subtotals = False
         self._is_counted = np.zeros_like(protected)  # in a total, and so a case
         self.protected = protected
-        self.found, self.doubtful = np.zeros((2, len(protected)), dtype=bool)
+        self.found = np.zeros_like(protected)
+        self.doubtful = np.zeros_like(protected)
 
     def run(self) -> None:
         for _ in range(_ROUNDS):
@@ -115,11 +121,12 @@ class _Search:
         if not len(claims.rows):
             return claims.rows
         bits, is_complete, is_sum = weigh(claims, self._quantities, self._has_response)
-        signs, parts = self._signs[claims.rows], claims.stop - claims.start
+        signs = self._signs[claims.rows]
+        parts = claims.stop - claims.start
         bits[((parts < 3) & ~is_complete) | (sums_only & ~is_sum)] = -np.inf
         marked = min(tried, 2 * int(np.count_nonzero(self._signs)))
         cost = np.log2(np.where(signs > 0, marked, tried))
-        # Amid the table, a case graded Average is likely to be near the mean.
+        # A mean needs more proof: a case labelled Average, as a grade, is likely to be near it.
         needed = _BITS_NEEDED[np.where(is_sum, signs, np.minimum(signs, 1))]
         margin = bits - cost - needed
         is_worded = self._looks.says_statistic[claims.rows]
@@ -158,8 +165,9 @@ class _Search:
 
     def _of_levels(self, rows: np.ndarray, order: np.ndarray) -> Iterator[Claims]:
         """Claim that each row sums up the cases of one level, wherever they are."""
-        is_few = 0 < len(rows) <= _MOST_LEVEL_TOTALS
-        for places in self._looks.labels[:_MOST_QUANTITIES] if is_few else []:
+        if not 0 < len(rows) <= _MOST_LEVEL_TOTALS:
+            return
+        for places in self._looks.labels[:_MOST_QUANTITIES]:
             sizes = np.bincount(places[order])
             stop = np.cumsum(sizes)[sizes > 1]
             start = stop - sizes[sizes > 1]
@@ -203,10 +211,12 @@ class _Search:
         self._doubt(rows[is_last], margin[is_last])
         for size in sizes[::-1]:
             block = stop == len(order) - size
-            holds, is_worded = margin[block] >= 0, self._looks.says_statistic[rows[block]]
+            holds = margin[block] >= 0
+            is_worded = self._looks.says_statistic[rows[block]]
             if not holds.any() and not is_worded.all():
                 continue
-            # A case may well tie with an extreme or a median, so those need a label or company.
+            # A case may well tie with an extreme or a median, so such a row counts only if it is
+            # labelled, or if its block also has a sum or a mean.
             other = weigh_statistics(rows[block], order[:-size], self._quantities)
             other = np.where(is_complete[block], np.maximum(other, bits[block]), other)
             needed = np.where(is_worded, 0, _BITS_NEEDED[np.minimum(signs[block] + 1, 2)])
@@ -230,7 +240,8 @@ class _Search:
         is_inner = (cases[0] < rows) & (rows < cases[-1])
         bits = weigh_statistics(rows, cases, self._quantities)
         for k, at in enumerate(np.searchsorted([run[0] for run in runs], rows)):
-            for run in runs[max(at - 1, 0) : at + 1] if is_inner.any() else ():
+            beside = runs[max(at - 1, 0) : at + 1] if is_inner.any() else []
+            for run in beside:
                 bits[k] = max(bits[k], *weigh_statistics(rows[[k]], run, self._quantities))
             if is_inner[k] and bits[k] < 0:  # the name is a level, or a case's own
                 return rows[:0]
@@ -240,18 +251,19 @@ class _Search:
         return rows[holds]
 
     def _judge_by_words(self) -> None:
-        """Judge the labelled rows whose arithmetic fails, as the total of an extract does."""
-        looks, rest = self._looks, np.flatnonzero(~self.found)
+        """Judge the labelled rows whose arithmetic fails, as when only some cases are listed."""
+        looks = self._looks
+        rest = np.flatnonzero(~self.found)
         labelled = looks.says_statistic & (looks.is_unlike | (looks.says_statistic[rest].sum() < 3))
         for order in (rest, rest[::-1]):
             for row in order[: len(order) // 3]:
                 if not labelled[row] or self.protected[row]:
                     break
-                towers = looks.says_sum[row] and self._towers(row, rest[~labelled[rest]])
-                self.found[row] = looks.is_no_case[row] or towers
+                is_large = looks.says_sum[row] and self._is_sum_sized(row, rest[~labelled[rest]])
+                self.found[row] = looks.is_no_case[row] or is_large
                 self.doubtful[row] = True
 
-    def _towers(self, row: int, cases: np.ndarray) -> bool:
+    def _is_sum_sized(self, row: int, cases: np.ndarray) -> bool:
         """Tell a row that is on the scale of a sum, in most of its columns."""
         ratios = [
             each.values[row] / np.nansum(each.values[cases])
