@@ -9,10 +9,8 @@ from typing import NamedTuple
 
 from omegapath.formula.calls import named_call
 from omegapath.formula.expression import Expression, FormulaError, call, column, constant
-from omegapath.formula.tokens import Token, tokens_of, written
+from omegapath.formula.tokens import Token, written
 from omegapath.reader.table import quote
-
-__all__ = ["Token", "expression_of", "tokens_of"]
 
 
 class _Operator(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 from omegapath.display.text import listing, quote
 from omegapath.formula.coding import INTERCEPT, Coding
 from omegapath.formula.expression import Expression, FormulaError
-from omegapath.formula.syntax import Token, expression_of, tokens_of
+from omegapath.formula.syntax import expression_of
+from omegapath.formula.tokens import Token, tokens_of
 
 
 def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarray]:
