@@ -61,3 +61,10 @@ def test_other_blocks_of_facts(rows_read, top):
 )
 def test_a_first_case_with_an_unusual_label_is_kept(rows_read, top, stub, first):
     assert rows_read(top, stub)[0] == first
+
+
+def test_facts_of_a_table_that_starts_in_a_later_column(save, shops):
+    body = shops.set_axis(STUBS["dates"])[["area", "price"]].to_csv(header=False).splitlines()
+    lines = [",area,price", "Count,30,30", "Code,R100X,W200Y", *body]
+    content = "\n".join(f",,{line}" for line in lines)
+    assert read_table(save(content), "price", Dialect()).rows[0] == 4

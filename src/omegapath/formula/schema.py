@@ -55,16 +55,16 @@ def coding_to_json(coding: Coding) -> Json:
 
 def coding_from_json(value: Any) -> Coding:
     _check_keys(value, "features", "blocks", "center", "scale", "intercept")
-    features = [feature_from_json(each) for each in _typed(value["features"], list)]
+    features = [feature_from_json(each) for each in typed(value["features"], list)]
     by_name = {feature.name: feature for feature in features}
-    _require(len(by_name) == len(features), "two columns have the same name")
-    blocks = [_block_from_json(each, by_name) for each in _typed(value["blocks"], list)]
+    require(len(by_name) == len(features), "two columns have the same name")
+    blocks = [_block_from_json(each, by_name) for each in typed(value["blocks"], list)]
     center = np.array(_numbers(value["center"]))
     scale = np.array(_numbers(value["scale"]))
     width = sum(block.width for block in blocks)
-    _require(len(center) == len(scale) == width, "the terms and their scales differ in number")
-    _require((scale > 0).all(), "a scale is not positive")
-    return Coding(features, blocks, center, scale, _typed(value["intercept"], bool))
+    require(len(center) == len(scale) == width, "the terms and their scales differ in number")
+    require((scale > 0).all(), "a scale is not positive")
+    return Coding(features, blocks, center, scale, typed(value["intercept"], bool))
 
 
 def feature_to_json(feature: Feature) -> Json:
@@ -80,15 +80,15 @@ def feature_to_json(feature: Feature) -> Json:
 def feature_from_json(value: Any) -> Feature:
     _check_keys(value, "name", "type", "levels", "unit", "extremes")
     kind = value["type"]
-    _require(kind in get_args(Type), "a column has an unknown type")
+    require(kind in get_args(Type), "a column has an unknown type")
     levels = _distinct_texts(value["levels"])
-    extremes = tuple(_number_or_infinity(each) for each in _typed(value["extremes"], list))
+    extremes = tuple(_number_or_infinity(each) for each in typed(value["extremes"], list))
     if kind == "category":
-        _require(levels and not extremes, "a category has no levels, or has a range")
+        require(levels and not extremes, "a category has no levels, or has a range")
     else:
         is_range = len(extremes) == 3 and extremes[0] <= extremes[1] <= extremes[2]
-        _require(is_range and not levels, "a column of numbers has no range, or has levels")
-    return Feature(_typed(value["name"], str), kind, levels, _typed(value["unit"], str), extremes)
+        require(is_range and not levels, "a column of numbers has no range, or has levels")
+    return Feature(typed(value["name"], str), kind, levels, typed(value["unit"], str), extremes)
 
 
 def response_to_json(response: Response) -> Json:
@@ -102,13 +102,13 @@ def response_to_json(response: Response) -> Json:
 def response_from_json(value: Any) -> Response:
     _check_keys(value, "label", "expression", "undone")
     fitted = _expression_from_json(value["expression"])
-    _require(fitted.columns, "the response uses no column")
-    response = Response(_typed(value["label"], str), fitted, _typed(value["undone"], int))
+    require(fitted.columns, "the response uses no column")
+    response = Response(typed(value["label"], str), fitted, typed(value["undone"], int))
     try:
         is_consistent = response.is_consistent
     except TypeError:  # arithmetic on text
         is_consistent = False
-    _require(is_consistent, "the response cannot be undone as stated")
+    require(is_consistent, "the response cannot be undone as stated")
     return response
 
 
@@ -116,9 +116,9 @@ def coding_from_version_1(value: Any, read_array: ArrayReader) -> Coding:
     """Read the coding in a file of format 1, whose arrays are stored apart from its JSON."""
     _check_keys(value, "features", "blocks", "center", "scale")
     blocks = []
-    for block in _typed(value["blocks"], list):
+    for block in typed(value["blocks"], list):
         _check_keys(block, "factors")
-        factors = _typed(block["factors"], list)
+        factors = typed(block["factors"], list)
         blocks.append([_upgraded_factor(factor, read_array) for factor in factors])
     upgraded = {
         "features": value["features"],
@@ -145,8 +145,8 @@ def response_from_version_1(value: Any) -> Response:
 
 
 def _block_from_json(value: Any, features: Mapping[str, Feature]) -> Block:
-    block = Block(tuple(_factor_from_json(each, features) for each in _typed(value, list)))
-    _require(block.factors and block.width > 0, "a part of the formula has no terms")
+    block = Block(tuple(_factor_from_json(each, features) for each in typed(value, list)))
+    require(block.factors and block.width > 0, "a part of the formula has no terms")
     return block
 
 
@@ -165,20 +165,20 @@ def _factor_to_json(factor: Factor) -> Json:
 def _factor_from_json(value: Any, features: Mapping[str, Feature]) -> Factor:
     _check_keys(value, "label", "written", "expression", "levels", "values", "all_levels", "basis")
     factor = Factor(
-        label=_typed(value["label"], str),
-        written=_typed(value["written"], str),
+        label=typed(value["label"], str),
+        written=typed(value["written"], str),
         expression=_expression_from_json(value["expression"]),
         levels=_distinct_texts(value["levels"]),
         values=_distinct_texts(value["values"]),
-        keeps_first_level=_typed(value["all_levels"], bool),
+        keeps_first_level=typed(value["all_levels"], bool),
         basis=None if value["basis"] is None else _basis_from_json(value["basis"]),
     )
     used = factor.expression.columns
-    _require(used and all(name in features for name in used), "a term has no known column")
-    _require(len(factor.values) in (0, len(factor.levels)), "levels and values differ in number")
-    _require(not (factor.levels and factor.basis), "a category has a basis")
+    require(used and all(name in features for name in used), "a term has no known column")
+    require(len(factor.values) in (0, len(factor.levels)), "levels and values differ in number")
+    require(not (factor.levels and factor.basis), "a category has a basis")
     gives_text = _gives_text(factor.expression, features)
-    _require(factor.levels or not gives_text, "a term is text")
+    require(factor.levels or not gives_text, "a term is text")
     return factor
 
 
@@ -190,10 +190,10 @@ def _gives_text(node: Expression, features: Mapping[str, Feature]) -> bool:
         return isinstance(node.value, str)
     are_text = [_gives_text(each, features) for each in node.arguments]
     if node.operation == "ifelse":
-        _require(not are_text[0] and are_text[1] == are_text[2], "text is mixed with numbers")
+        require(not are_text[0] and are_text[1] == are_text[2], "text is mixed with numbers")
         return are_text[1]
     is_comparison = node.operation in ("==", "!=", "in") and all(are_text)
-    _require(is_comparison or not any(are_text), "text is mixed with numbers")
+    require(is_comparison or not any(are_text), "text is mixed with numbers")
     return False
 
 
@@ -210,20 +210,20 @@ def _basis_to_json(basis: Basis) -> Json:
 def _basis_from_json(value: Any) -> Basis:
     _check_keys(value, "kind", "degree", "knots", "mixing", "clip")
     kind = value["kind"]
-    _require(kind in KINDS, "a basis is of an unknown kind")
-    degree = _typed(value["degree"], int)
+    require(kind in KINDS, "a basis is of an unknown kind")
+    degree = typed(value["degree"], int)
     knots = _numbers(value["knots"])
-    _require(_are_knots_of(kind, knots), "a basis has the wrong knots")
+    require(_are_knots_of(kind, knots), "a basis has the wrong knots")
     mixing = None
     if kind == "poly":
-        rows = [_numbers(row) for row in _typed(value["mixing"], list)]
+        rows = [_numbers(row) for row in typed(value["mixing"], list)]
         is_whole = len(rows) == degree + 1 and all(len(row) == degree for row in rows)
-        _require(is_whole, "a polynomial has the wrong number of coefficients")
+        require(is_whole, "a polynomial has the wrong number of coefficients")
         mixing = np.array(rows)
     else:
-        _require(value["mixing"] is None, "a spline has a polynomial's coefficients")
+        require(value["mixing"] is None, "a spline has a polynomial's coefficients")
     try:
-        return Basis(kind, degree, knots, mixing, _typed(value["clip"], bool))
+        return Basis(kind, degree, knots, mixing, typed(value["clip"], bool))
     except FormulaError as error:
         raise DamagedError(str(error)) from None
 
@@ -250,28 +250,28 @@ def _expression_to_json(node: Expression) -> Json:
 
 
 def _expression_from_json(value: Any, depth: int = 1) -> Expression:
-    _require(depth <= MAX_DEPTH, "an expression is nested too deeply")
-    keys = set(_typed(value, dict))
+    require(depth <= MAX_DEPTH, "an expression is nested too deeply")
+    keys = set(typed(value, dict))
     if keys == {"column"}:
-        return column(_typed(value["column"], str))
+        return column(typed(value["column"], str))
     if keys == {"text"}:
-        return constant(_typed(value["text"], str))
+        return constant(typed(value["text"], str))
     if keys == {"number"}:
         return constant(_number_or_infinity(value["number"]))
     _check_keys(value, "operation", "arguments")
-    name = _typed(value["operation"], str)
-    arguments = _typed(value["arguments"], list)
-    _require(name in OPERATIONS, "an expression has an unknown operation")
-    _require(OPERATIONS[name].takes(len(arguments)), "an operation has the wrong arguments")
+    name = typed(value["operation"], str)
+    arguments = typed(value["arguments"], list)
+    require(name in OPERATIONS, "an expression has an unknown operation")
+    require(OPERATIONS[name].takes(len(arguments)), "an operation has the wrong arguments")
     node = Expression(name, tuple([_expression_from_json(each, depth + 1) for each in arguments]))
     if name in ("in", "interval"):
         are_fixed = all(each.operation == "constant" for each in node.arguments[1:])
-        _require(are_fixed, "a list is not of constants")
+        require(are_fixed, "a list is not of constants")
     return node
 
 
 def _upgraded_factor(value: Any, read_array: ArrayReader) -> Json:
-    value = {"written": ""} | _typed(value, dict)  # the earliest files lack it
+    value = {"written": ""} | typed(value, dict)  # the earliest files lack it
     _check_keys(value, "label", "written", "expression", "levels", "keeps_first_level", "basis")
     return {
         "label": value["label"],
@@ -297,14 +297,14 @@ def _upgraded_basis(value: Any, read_array: ArrayReader) -> Json:
 
 
 def _upgraded_expression(value: Any, depth: int = 1) -> Json:
-    _require(depth <= MAX_DEPTH, "an expression is nested too deeply")
+    require(depth <= MAX_DEPTH, "an expression is nested too deeply")
     _check_keys(value, "operation", "arguments", "value")
     leaf = value["value"]
     if value["operation"] == "column":
         return {"column": leaf}
     if value["operation"] == "constant":
         return {"text": leaf} if isinstance(leaf, str) else {"number": leaf}
-    arguments = [_upgraded_expression(each, depth + 1) for each in _typed(value["arguments"], list)]
+    arguments = [_upgraded_expression(each, depth + 1) for each in typed(value["arguments"], list)]
     return {"operation": value["operation"], "arguments": arguments}
 
 
@@ -314,37 +314,37 @@ def _upgraded_array(value: Any, read_array: ArrayReader) -> Any:
         array = read_array(value)
     except (KeyError, TypeError, ValueError) as error:
         raise DamagedError("an array is missing, or has the wrong size") from error
-    _require(array.size or array.ndim == 1, "an array has the wrong shape")
+    require(array.size or array.ndim == 1, "an array has the wrong shape")
     return array.tolist()
 
 
-def _require(condition: object, fault: str) -> None:
+def require(condition: object, fault: str) -> None:
     if not condition:
         raise DamagedError(fault)
 
 
-def _typed(value: Any, kind: type) -> Any:
-    _require(type(value) is kind, f"a {type(value).__name__} stands for a {kind.__name__}")
+def typed(value: Any, kind: type) -> Any:
+    require(type(value) is kind, f"a {type(value).__name__} stands for a {kind.__name__}")
     return value
 
 
 def _check_keys(value: Any, *keys: str) -> None:
-    _require(set(_typed(value, dict)) == set(keys), f"the keys are not {', '.join(keys)}")
+    require(set(typed(value, dict)) == set(keys), f"the keys are not {', '.join(keys)}")
 
 
 def _distinct_texts(value: Any) -> tuple[str, ...]:
-    texts = tuple(_typed(each, str) for each in _typed(value, list))
-    _require(len(set(texts)) == len(texts), "a level is repeated")
+    texts = tuple(typed(each, str) for each in typed(value, list))
+    require(len(set(texts)) == len(texts), "a level is repeated")
     return texts
 
 
 def _numbers(value: Any) -> tuple[float, ...]:
-    return tuple(_finite_number(each) for each in _typed(value, list))
+    return tuple(_finite_number(each) for each in typed(value, list))
 
 
 def _finite_number(value: Any) -> float:
     is_finite = type(value) in (int, float) and abs(value) <= sys.float_info.max
-    _require(is_finite, "a value is not a finite number")
+    require(is_finite, "a value is not a finite number")
     return float(value)
 
 

@@ -43,7 +43,7 @@ def iso_of_spelled(cell: str) -> str:
 
 def iso_in_form(form: re.Pattern[str], cell: str) -> str:
     """Return a date that is in this form, or else "". Its day may be one that does not exist."""
-    parts = form.fullmatch(cell)
+    parts = form.fullmatch(" ".join(cell.split()))  # any run of spaces, of any width
     if parts is None:
         return ""
     month = _month_number(parts["month"])

@@ -26,13 +26,14 @@ _FACT = re.compile(
 
 def count_facts(columns: list[Column], kinds: np.ndarray, rows: np.ndarray) -> int:
     """Return how many of the first `rows` are facts. `kinds` has a row for each row of cells."""
-    if len(columns) < 2:
+    filled = np.flatnonzero((kinds != Kind.EMPTY).any(axis=0))
+    if len(filled) < 2:
         return 0
-    stub = columns[0]
+    stub = columns[filled[0]]  # the column of the rows' labels
     top = rows[: min(_MOST_FACTS, len(rows) - 2)]
     body = rows[len(rows) // 2 :]
     is_numeric = _is_mostly(kinds[body] == Kind.NUMBER, kinds[body] > Kind.MISSING)
-    is_numeric[0] = False
+    is_numeric[filled[0]] = False
     if not is_numeric.any():
         return 0
     # Where the cases go by dates or numbers, a label with no digit is enough to stand out.
