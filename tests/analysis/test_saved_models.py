@@ -142,7 +142,7 @@ def test_no_file_of_the_users_is_replaced(analyze, predict, homes, save, tmp_pat
     assert "has no column 'rooms'" in predict(model, save(homes[["city"]]))[2]
 
 
-@pytest.mark.filterwarnings("ignore:The intervals are infinite")
+@pytest.mark.filterwarnings("ignore:The intervals are infinite", "ignore:In .zone., read")
 def test_intervals_within_subgroups_and_on_one_side(analyze, predict, save, tmp_path):
     random = np.random.default_rng(0)
     table = pd.DataFrame(

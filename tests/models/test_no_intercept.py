@@ -58,3 +58,9 @@ def test_the_report_compares_no_level_with_a_reference(workers, analyze):
     assert "(intercept)" not in run.report
     assert "against private" not in run.report
     assert "The model has no intercept" in run.report
+
+
+def test_a_term_that_is_always_zero_has_a_note_in_place_of_an_error(workers):
+    (line,) = op.regression("wage ~ 0 + z", workers.assign(z=0.0)).table().itertuples()
+    assert np.isnan(line.standard_error)
+    assert "do not determine" in line.note

@@ -18,6 +18,7 @@ from omegapath.models.fitted import Fitted
 _DEPENDENT = 1e-12
 _CLEARLY_INDEPENDENT = 1e-5  # large enough for the cross products, which square it, to show
 _OUTSIDE = 1e-7  # the share of a row's length that may lie outside the span, for rounding
+_MOST_PENALISED_TERMS = 2000  # beyond which finding their span can take longer than the fit
 _BLOCK_CELLS = 2**22
 
 
@@ -57,7 +58,7 @@ class Support:
         if any(each.lam == 0 for each in fitted.fits):
             return cls(levels, _span(cases, every_term), None)
         # With more terms than cases every row leans on the penalty, which is why there is one.
-        is_wide = len(every_term) >= cases.is_counted.sum()
+        is_wide = len(every_term) >= min(cases.is_counted.sum(), _MOST_PENALISED_TERMS)
         penalised = None if is_wide else _span(cases, every_term)
         return cls(levels, _span(cases, every_term[~cases.is_penalized]), penalised)
 

@@ -43,13 +43,15 @@ def read_sheet(content: bytes, source: str | Path, known_name: str, dialect: Dia
     label = "Standard input" if source == STANDARD_INPUT else str(source)
     try:
         content = archives.decompress(content)
-        if (files := archives.members(content)) is not None:
+        files = archives.members(content)
+        if files is not None:
             return _choose(_read_files(files, known_name, dialect), "file", known_name)
         if content.startswith(workbooks.SIGNATURES):
             return _choose(workbooks.read_workbook(content, dialect.sheet), "sheet", known_name)
         if dialect.sheet:
             raise TableError(f"--sheet: {label} is not a workbook.")
-        if sheet := read_arrow(content) or read_package(content, dialect.encoding, known_name):
+        sheet = read_arrow(content) or read_package(content, dialect.encoding, known_name)
+        if sheet:
             return sheet
     except (TableError, MemoryError):
         raise
@@ -65,7 +67,8 @@ def _read_files(files: dict[str, bytes], known_name: str, dialect: Dialect) -> d
     wanted = key(dialect.sheet or "")
     named = [name for name in files if wanted in (key(name), key(PurePosixPath(name).name))]
     inner = replace(dialect, sheet=None) if named else dialect
-    sheets, errors = {}, []
+    sheets = {}
+    errors = []
     for name in named or files:
         try:
             sheets[name] = read_sheet(files[name], name, known_name, inner)

@@ -28,7 +28,8 @@ def result(module: str = "omegapath") -> Callable[[Class], Class]:
     def decorate(cls: Any) -> Any:
         cls = dataclass(cls, frozen=True, kw_only=True, eq=False, repr=False)
         cls.__module__ = module
-        cls.__getstate__, cls.__setstate__ = _get_state, _set_state
+        cls.__getstate__ = _get_state
+        cls.__setstate__ = _set_state
         return cls
 
     return decorate

@@ -61,7 +61,8 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
         state["_points"] = {"part": "path", "inputs": inputs}
         del state["_knots"], state["_coefs"]
     if "p_values" in state:
-        n, terms = len(state["fit"].residuals), len(state["p_values"])
+        n = len(state["fit"].residuals)
+        terms = len(state["p_values"])
         state |= {"reasons": ("",) * terms, "degrees_of_freedom": n - terms}
     return state
 

@@ -120,8 +120,7 @@ def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = F
     name = response.name if response.is_logged else response.label
     said = [f"{step} goes with a change in {name} of {changes}."]
     if is_baseline:
-        own = f"With no intercept, {dataset.terms[term]} has its own"
-        said = [f"{own}, on the scale of {response.label}: {changes}."]
+        said = [f"The intercept of {response.label} for {dataset.terms[term]} is {changes}."]
     verdicts = {
         "excludes 0": clear & (is_whole or is_cut),
         "includes 0": has_interval & ~clear,

@@ -55,7 +55,8 @@ def sections(dataset: Dataset, study: Study) -> list[Section]:
         }
         panels = [panel for some in captioned.values() for panel in some]
         caption = " ".join(text for text, some in captioned.items() if some)
-        told, sets = sentences(dataset, study, each), _sets_table(dataset, each)
+        told = sentences(dataset, study, each)
+        sets = _sets_table(dataset, each)
         found.append(Section(each.name, told, estimates, sets, panels, caption))
     return found
 

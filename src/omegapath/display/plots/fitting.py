@@ -44,7 +44,8 @@ def lay_out(figure: Figure) -> None:
 def _typeset_powers(figure: Figure) -> None:
     """Write a common factor as ×10⁶ and not 1e6. Other axes are spared the slow typesetting."""
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
-        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, ScalarFormatter):
             formatter.set_locs(axis.get_majorticklocs().tolist())
             formatter.set_useMathText(bool(formatter.get_offset()))
 

@@ -14,7 +14,8 @@ from omegapath.display.tidy.palette import COLORS, GREY
 
 # Past this many points a vector PDF is slow to open.
 _MAX_VECTOR_POINTS = 2000
-_LABEL_SIZE, _LABEL_MARGIN = 7, 5  # points
+_LABEL_SIZE = 7  # points
+_LABEL_MARGIN = 5  # points
 _ROOM = 0.15  # around labelled points, as a share of their range
 
 
@@ -84,7 +85,8 @@ def _label_points(
     positions = ((points - span.min()) / (span.max() - span.min())).fillna(0.5) * size
     obstacles = np.unique(positions.round(), axis=0)
     for case in filter(points.index.__contains__, labels):
-        text, point = literal(labels[case], limit=18), positions.loc[case].to_numpy()
+        text = literal(labels[case], limit=18)
+        point = positions.loc[case].to_numpy()
         half = np.array([0.33 * len(text), 0.5]) * type_size(_LABEL_SIZE)
         offset = _clear_offset(point, half, obstacles, size)
         corners = np.linspace(-half, half * [1, -1], 2 * len(text))

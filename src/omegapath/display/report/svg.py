@@ -15,7 +15,9 @@ from omegapath.display.tidy.charts import Axis, Chart, Series, shortened
 from omegapath.display.tidy.palette import GREY
 from omegapath.display.tidy.ticks import ticks
 
-_FONT, _SMALL, _LINE = 12, 11, 15  # pixels
+_FONT = 12  # pixels
+_SMALL = 11  # pixels
+_LINE = 15  # pixels
 _PIXELS = 4 / 3  # in a point
 _MARGIN = 0.05  # around the data, as a share of their range
 _FAR = 1e5  # pixels, beyond which a browser loses a line
@@ -45,11 +47,14 @@ class _Scale:
             return cls(axis, *scale._straight(axis.limits))
         rule = [] if axis.rule is None else [axis.rule]
         known = scale._straight(np.concatenate([rule, *map(np.ravel, values)]))
-        if len(known := known[np.isfinite(known)]):
-            low, high = known.min(), known.max()
+        known = known[np.isfinite(known)]
+        if len(known):
+            low = known.min()
+            high = known.max()
             is_flat = high - low <= 1e-12 * abs(high)
             room = (0.1 * abs(high) or 1.0) if is_flat else _MARGIN * (high - low)
-            scale.low, scale.high = low - room, high + room
+            scale.low = low - room
+            scale.high = high + room
         return scale
 
     def __call__(self, values: ArrayLike) -> np.ndarray:
@@ -73,7 +78,9 @@ def draw(chart: Chart, width: int, height: int) -> bytes:
     y = _Scale.of(chart.y, [v for s in chart.series for v in (s.y, s.top) if v is not None])
     y_ticks = y.ticks(6 if height > 160 else 5)
     left = max(22, *map(_width, ["", *y_ticks.values()])) + 9 + (_LINE + 3) * bool(chart.y.label)
-    x.start, x.end, y.end = left, width - 14, 22 if chart.title else 8
+    x.start = left
+    x.end = width - 14
+    y.end = 22 if chart.title else 8
     y.start = y.end + height
     x_labels, below = _x_labels(x, y.start, width)
 
@@ -114,7 +121,8 @@ def _x_labels(x: _Scale, baseline: float, width: int) -> tuple[list[str], float]
     for most in range(7, 1, -1):
         labels = x.ticks(most)
         widest = max(map(_width, ["", *labels.values()]))
-        if is_clear := (np.diff(x(list(labels))) > widest + 8).all():
+        is_clear = (np.diff(x(list(labels))) > widest + 8).all()
+        if is_clear:
             break
     parts = []
     for value, label in labels.items():
@@ -132,7 +140,8 @@ def _series(
     series: Series, number: int, x: np.ndarray, y: np.ndarray, top: np.ndarray | None
 ) -> str:
     known = np.isfinite(x + y + (0 if top is None else top))
-    size, opacity = series.size * _PIXELS, f' opacity="{series.opacity:g}"'
+    size = series.size * _PIXELS
+    opacity = f' opacity="{series.opacity:g}"'
     if series.kind in _SHAPES:
         if not known.any():
             return ""
@@ -161,9 +170,11 @@ def _callouts(chart: Chart, x: _Scale, y: _Scale) -> list[str]:
     if not chart.callouts:
         return []
     points = np.vstack([np.c_[x(each.x), y(each.y)] for each in chart.series])
-    parts, taken = [], np.empty((0, 4))
+    parts = []
+    taken = np.empty((0, 4))
     for across, up, text in chart.callouts:
-        at, half = np.array([x(across), y(up)]), np.array([_width(text) / 2 + 2, 7])
+        at = np.array([x(across), y(up)])
+        half = np.array([_width(text) / 2 + 2, 7])
         if not np.isfinite(at).all():
             continue
         sides = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1)])
@@ -192,12 +203,15 @@ def _legend(chart: Chart, width: int, top: float) -> tuple[list[str], float]:
         if not lines or room + sum(key[2] for key in lines[-1]) > width:
             lines.append([])
         lines[-1].append((series, label, room))
-    parts, number = [], len(chart.series)
+    parts = []
+    number = len(chart.series)
     for line in lines:
-        left, top = (width + 10 - sum(key[2] for key in line)) / 2, top + _LINE
+        left = (width + 10 - sum(key[2] for key in line)) / 2
+        top = top + _LINE
         for series, label, room in line:
             at = left + np.array([9.0] if series.kind in _SHAPES else [0.0, 18.0])
-            level, number = np.full(len(at), top - 4), number + 1
+            level = np.full(len(at), top - 4)
+            number = number + 1
             edges = (level + 4, level - 4) if series.kind == "band" else (level, None)
             parts.append(_series(replace(series, size=min(series.size, 13)), number, at, *edges))
             parts.append(_text(left + 23, top, label, width, "start", _SMALL))
@@ -228,7 +242,8 @@ def _text(
 def _width(text: str, size: int = _SMALL) -> float:
     """A little more than the text takes in any usual font."""
     wide = sum(unicodedata.east_asian_width(c) in "WF" or c in "MW@%m" for c in text)
-    capitals, narrow = sum(map(str.isupper, text)), sum(c in " .,:;il()[]" for c in text)
+    capitals = sum(map(str.isupper, text))
+    narrow = sum(c in " .,:;il()[]" for c in text)
     return size * (0.57 * len(text) + 0.4 * wide + 0.12 * capitals - 0.25 * narrow)
 
 

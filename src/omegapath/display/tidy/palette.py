@@ -14,6 +14,7 @@ def ordered_colors(count: int) -> list[str]:
     """Return the palette's, or if it has too few, a ramp from dark to light."""
     if count <= len(COLORS):
         return list(COLORS[:count])
-    places, stops = np.linspace(0, 1, count), np.linspace(0, 1, len(_DARK_TO_LIGHT))
+    places = np.linspace(0, 1, count)
+    stops = np.linspace(0, 1, len(_DARK_TO_LIGHT))
     mixed = np.transpose([np.interp(places, stops, channel) for channel in _DARK_TO_LIGHT.T])
     return ["#{:02x}{:02x}{:02x}".format(*color) for color in mixed.round().astype(int)]

@@ -15,7 +15,8 @@ def ticks(scale: str, low: float, high: float, most: int) -> dict[float, str]:
     power = math.floor(math.log10((high - low) / most))
     step = next(s for s in np.array([1, 2, 5, 10]) * 10.0**power if (high - low) / s <= most)
     values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1) + 0.0
-    size, decimals = max(abs(low), abs(high)), max(0, -math.floor(math.log10(step) + 1e-9))
+    size = max(abs(low), abs(high))
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     if 1e-3 <= size < 1e8:
         return {
             v: _signed(f"{v:,.{decimals}f}" if size >= 1e4 else f"{v:.{decimals}f}") for v in values
@@ -25,11 +26,13 @@ def ticks(scale: str, low: float, high: float, most: int) -> dict[float, str]:
 
 
 def _logarithmic(low: float, high: float, most: int) -> dict[float, str]:
-    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    first = math.floor(math.log10(low))
+    last = math.ceil(math.log10(high))
     values: list[float] = []
     for steps in ((1, 2, 5), (1, 3), (1,)):
         values = [s * 10.0**k for k in range(first, last + 1) for s in steps]
-        if len(values := [value for value in values if low <= value <= high]) <= most + 1:
+        values = [value for value in values if low <= value <= high]
+        if len(values) <= most + 1:
             break
     values = values[:: math.ceil(len(values) / (most + 1))]
     is_plain = values[0] >= 1e-3 and values[-1] < 1e7
@@ -46,11 +49,13 @@ def _dates(low: float, high: float, most: int) -> dict[float, str]:
         ("M", (1, 3, 6)),
     ):
         first, last = ends.astype("datetime64[s]").astype(f"datetime64[{unit}]").astype(int)
-        if fitting := [step for step in steps if (last - first) / step <= most - 1]:
+        fitting = [step for step in steps if (last - first) / step <= most - 1]
+        if fitting:
             counts = np.arange(first - first % fitting[0], last + 1, fitting[0])
             break
     else:
-        unit, years = "Y", 1970 + np.array([low, high]) / 365.2425
+        unit = "Y"
+        years = 1970 + np.array([low, high]) / 365.2425
         counts = np.array(
             [year - 1970 for year in ticks("linear", years[0], years[1], most) if not year % 1]
         )

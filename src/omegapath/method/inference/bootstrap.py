@@ -54,7 +54,8 @@ def bootstrap(
     """
     if checks.integer("n_resamples", n_resamples) < 2:
         raise ValueError(f"n_resamples must be at least 2, got {n_resamples}")
-    threads, generator = checks.threads(n_jobs), np.random.default_rng(seed)
+    threads = checks.threads(n_jobs)
+    generator = np.random.default_rng(seed)
     with one_blas_thread():
         sample = Sample(X, y, tau, sample_weight, groups)
         if sample.n <= sample.p + 1:
@@ -62,13 +63,15 @@ def bootstrap(
                 f"X must have more than p + 1 = {sample.p + 1} rows for p-values, got {sample.n}"
             )
         sample.rule_out_ties(_MOST_TIES)
-        estimator, each = Sandwich(sample), np.eye(sample.p + 1)
+        estimator = Sandwich(sample)
+        each = np.eye(sample.p + 1)
         method = f"Bootstrap standard errors from {n_resamples:,} resamples"
         if sample.is_hopeless:
             return warned(estimator.described(estimator.spread(), method))
         errors = resampled_errors(sample, n_resamples, generator, threads)
         # Resamples of a few cases never leave their range, so those need the cautious sandwich too.
-        known, effects = information(sample, each), np.zeros((sample.n_units, sample.p + 1))
+        known = information(sample, each)
+        effects = np.zeros((sample.n_units, sample.p + 1))
         effects[0] = errors  # only the columns' lengths are used
         usual = Spread(effects, known.reasons(sample), np.full(sample.p + 1, "", object))
         return warned(estimator.described(estimator.widened(usual, each, known), method))

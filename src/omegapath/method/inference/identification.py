@@ -34,7 +34,9 @@ class Span:
         sizes[sizes == 0] = 1.0
         left, values, right = np.linalg.svd(centred / sizes, full_matrices=False)
         self.rank = rank = int(np.count_nonzero(values > _DEPENDENT))
-        self.basis, values, right = left[:, :rank], values[:rank], right[:rank]
+        self.basis = left[:, :rank]
+        values = values[:rank]
+        right = right[:rank]
 
         def in_callers_terms(directions: Floats) -> Floats:
             coefs = directions.T / sizes[:, None]
@@ -43,7 +45,7 @@ class Span:
 
         self.to_coef = in_callers_terms(right) / values
         self.collinear = np.full(p + 1, rank <= p)
-        if rank <= p < n:
+        if 0 < rank <= p < n:
             unseen = in_callers_terms(np.eye(p + 1) - right.T @ right) * sizes[:, None]
             self.collinear = np.linalg.norm(unseen, axis=1) > min(_DEPENDENT / values[-1], 0.01)
 

@@ -38,7 +38,8 @@ class Information:
 
     def reasons(self, sample: Sample) -> np.ndarray:
         """Why each can have no standard error, as a sentence; "" if it can."""
-        reasons, tau = np.full(len(self.units), "", object), sample.tau
+        reasons = np.full(len(self.units), "", object)
+        tau = sample.tau
         is_one_sided = tau**self.cases + (1.0 - tau) ** self.cases > _MOST_ONE_SIDED
         is_crowded = sample.tail * self.cases < _LEAST_BEYOND * self.fitted
         for j in np.flatnonzero(is_one_sided | is_crowded):
@@ -70,7 +71,7 @@ def information(sample: Sample, contrasts: Floats) -> Information:
 
 def counted(number: float, noun: str) -> str:
     whole = max(1, round(number))
-    return f"{whole:,} {noun}{'s' * (whole > 1)}"
+    return f"1 {noun}" if whole == 1 else f"{whole:,} {noun}s"
 
 
 def _shares(sizes: Floats) -> tuple[Floats, Floats]:

@@ -74,14 +74,18 @@ class JointEstimates:
         from scipy.special import fdtrc  # slow to import
 
         rows, values = _independent(restrictions, values, self.estimates.size)
-        count, parts = len(rows), np.split(rows, len(self.taus), axis=1)
+        count = len(rows)
+        parts = np.split(rows, len(self.taus), axis=1)
         used = [number for number, part in enumerate(parts) if part.any()]
-        freedom, effects = (count, self._freedom(count, len(used))), []
+        freedom = (count, self._freedom(count, len(used)))
+        effects = []
         for number in used:
-            estimator, part = self._estimators[number], parts[number]
+            estimator = self._estimators[number]
+            part = parts[number]
             own = estimator.spread(part)
             reasons = *estimator.sample.reasons[part.any(axis=0)], *own.reasons[part.any(axis=1)]
-            if reason := next(filter(None, reasons), ""):
+            reason = next(filter(None, reasons), "")
+            if reason:
                 return WaldTest(np.nan, freedom, np.nan, reason)
             effects.append(own.effects)
         blocks = _covariance(self.taus[used], effects, estimator.sample.grouped)
@@ -144,7 +148,8 @@ def joint_estimates(
 
 def _covariance(taus: Floats, effects: list[Floats], grouped: bool) -> Floats:
     """That of the same number of estimates at each quantile, from their effects."""
-    covariance = (stacked := np.hstack(effects)).T @ stacked
+    stacked = np.hstack(effects)
+    covariance = stacked.T @ stacked
     if grouped:  # the effects hold the scores themselves
         return covariance
     shared = np.minimum.outer(taus, taus) - np.outer(taus, taus)
@@ -165,7 +170,8 @@ def _independent(restrictions: ArrayLike, values: ArrayLike, width: int) -> tupl
     whole = np.column_stack([rows, np.broadcast_to(values, len(rows))])
     scaled = whole / np.where(whole.any(axis=0), np.abs(whole).max(axis=0), 1.0)
     kept = list(range(len(rows)))
-    if (rank := np.linalg.matrix_rank(scaled[:, :-1])) < len(rows):
+    rank = np.linalg.matrix_rank(scaled[:, :-1])
+    if rank < len(rows):
         if np.linalg.matrix_rank(scaled) > rank:
             raise ValueError("the restrictions contradict each other")
         kept = sorted(qr(scaled[:, :-1].T, mode="r", pivoting=True)[1][:rank])

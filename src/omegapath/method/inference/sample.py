@@ -63,7 +63,8 @@ class Bootstrap(Certified):
         return coefficients(self.fit)[:, None] + np.column_stack([-reach, reach])
 
     def __repr__(self) -> str:
-        fit, (marks, notes) = self.fit, printing.footnotes(self.notes)
+        fit = self.fit
+        marks, notes = printing.footnotes(self.notes)
         lower, upper = self.conf_int().T
         heading = printing.heading(
             f"{self._method}, with 95% intervals",
@@ -88,7 +89,8 @@ def coefficients(fit: Fit) -> Floats:
 
 def warned(result: Bootstrap) -> Bootstrap:
     """The result, having warned the caller's caller of any missing standard errors."""
-    sentences, reasons = [], np.array(result.reasons)
+    sentences = []
+    reasons = np.array(result.reasons)
     labels = printing.term_names(result.fit.feature_names, len(reasons) - 1)
     for reason in filter(None, dict.fromkeys(result.reasons)):
         terms = np.flatnonzero(reasons == reason)
@@ -117,15 +119,19 @@ class Sample:
     ) -> None:
         given = Inputs.of(X, y, tau, sample_weight, Spec(fit_intercept=fit_intercept))
         kept = given.weights > 0
-        (self.n, self.p), self.tau = (int(kept.sum()), given.X.shape[1]), float(tau)
-        self.units, self.grouped = np.arange(self.n), groups is not None
+        self.n = int(kept.sum())
+        self.p = given.X.shape[1]
+        self.tau = float(tau)
+        self.units = np.arange(self.n)
+        self.grouped = groups is not None
         if groups is not None:
             numbers = checks.labels("groups", groups, len(kept))[1]
             self.units = np.unique(given.deletable_groups(numbers)[kept], return_inverse=True)[1]
         self.n_units = int(self.units.max()) + 1
         arrays = ("X", "y", "weights", "lo", "hi")
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
-        self.fit, self.audit = fit_inputs(given, 0.0), Audit()
+        self.fit = fit_inputs(given, 0.0)
+        self.audit = Audit()
         self.audit.include(self.fit)
         self.residuals = self.fit.residuals[kept]
         self.span = Span(self.inputs.X, fit_intercept)
@@ -144,7 +150,8 @@ class Sample:
 
         Those are their duals, except that tied cases share evenly, whatever their order.
         """
-        scores, on_fit = self.tau - 0.5 + 0.5 * np.sign(self.residuals), self.residuals == 0
+        scores = self.tau - 0.5 + 0.5 * np.sign(self.residuals)
+        on_fit = self.residuals == 0
         pulls = self.inputs.weights * self.span.basis.T
         scores[on_fit] -= np.linalg.lstsq(pulls[:, on_fit], pulls @ scores, rcond=1e-9)[0]
         return scores
@@ -154,7 +161,8 @@ class Sample:
         """How many cases are worth one independent one, as a group tends to fall on one side."""
         if not self.grouped:
             return 1.0
-        by_case, by_group = np.sum(self.scores**2), np.sum(self.totals(self.scores) ** 2)
+        by_case = np.sum(self.scores**2)
+        by_group = np.sum(self.totals(self.scores) ** 2)
         return float(by_group / by_case) if by_group > by_case else 1.0
 
     def totals(self, values: Floats) -> Floats:
@@ -173,7 +181,8 @@ class Sample:
 
     def rule_out_ties(self, share: float) -> None:
         """Rule out everything if the fit meets more than a share of the cases that it need not."""
-        on_fit, rank = np.count_nonzero(self.residuals == 0), self.span.rank
+        on_fit = np.count_nonzero(self.residuals == 0)
+        rank = self.span.rank
         self.rule_out(
             bool(on_fit - rank > share * (self.n - rank)),
             f"The fit passes exactly through {on_fit:,} of the {self.n:,} cases, so the response "
@@ -195,7 +204,7 @@ class Sample:
             reasons=tuple(reasons),
             degrees_of_freedom=self.degrees_of_freedom,
             _cautions=tuple(cautions),
-            _method=method + f" over {self.n_units:,} groups" * self.grouped,
+            _method=f"{method} over {self.n_units:,} groups" if self.grouped else method,
             **self.audit.fields(),
         )
 

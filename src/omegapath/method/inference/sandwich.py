@@ -78,7 +78,8 @@ class Sandwich:
     """
 
     def __init__(self, sample: Sample) -> None:
-        self.sample, self._known_gaps = sample, dict[float, Floats]()
+        self.sample = sample
+        self._known_gaps = dict[float, Floats]()
         self.bandwidth = _hall_sheather(sample.tau, sample.n / sample.design_effect)
 
     def spread(self, contrasts: Floats | None = None) -> Spread:
@@ -90,7 +91,8 @@ class Sandwich:
         sample.rule_out_ties(min(2.0 * self.bandwidth, _MOST_TIES))
         if sample.is_hopeless:
             return Spread(np.zeros((sample.n_units, len(contrasts))), blank, blank)
-        known, densities = information(sample, contrasts), self._densities(self.bandwidth)
+        known = information(sample, contrasts)
+        densities = self._densities(self.bandwidth)
         sample.rule_out(
             sample.span.moved_by(sample.span.split(densities > 0)[1]),
             "The fits just above and below this quantile do not differ for the cases that "
@@ -105,7 +107,8 @@ class Sandwich:
         self, usual: Spread, contrasts: Floats, known: Information, crowding: Floats | float = 0.0
     ) -> Spread:
         """A spread with the cautious effects where they are needed, and are larger."""
-        sample, h = self.sample, self.bandwidth
+        sample = self.sample
+        h = self.bandwidth
         # A window that takes in most of the tail overstates the gaps, and so needs fewer cases.
         shortfall = _WINDOW_CASES * (1.0 - h / sample.tail) / (2.0 * h * known.units)
         is_thin = (np.maximum(shortfall, crowding) > 1.0) | (sample.tail * known.units < 2.0)
@@ -124,7 +127,8 @@ class Sandwich:
             cautious *= _few_groups_factor(known.units, sample.degrees_of_freedom)
         # On the borderline, the usual standard error stands unless it is far below the cautious.
         least = np.linalg.norm(cautious, axis=0) * np.where(is_thin, 1.0, crowding)
-        is_wider, cautions = usual.errors < least, usual.cautions.copy()
+        is_wider = usual.errors < least
+        cautions = usual.cautions.copy()
         for j in np.flatnonzero(is_wider):
             units = counted(known.units[j], "group" if sample.grouped else "case")
             cautions[j] = (
@@ -163,7 +167,8 @@ class Sandwich:
         return self._known_gaps[bandwidth]
 
     def _effects(self, densities: Floats, contrasts: Floats) -> Floats:
-        sample, span = self.sample, self.sample.span
+        sample = self.sample
+        span = self.sample.span
         weights = sample.inputs.weights / sample.inputs.weights.max()
         seen, unseen = span.split(densities > 0)
         rows = span.basis @ seen
@@ -183,7 +188,8 @@ class Sandwich:
 def _hall_sheather(tau: float, n: float) -> float:
     """The bandwidth, halved until τ ± h are quantiles."""
     normal = NormalDist()
-    z, critical = normal.inv_cdf(tau), normal.inv_cdf(0.5 + 0.5 * _BANDWIDTH_LEVEL)
+    z = normal.inv_cdf(tau)
+    critical = normal.inv_cdf(0.5 + 0.5 * _BANDWIDTH_LEVEL)
     bandwidth = (1.5 * (critical * normal.pdf(z)) ** 2 / (2.0 * z**2 + 1.0) / n) ** (1 / 3)
     while bandwidth >= min(tau, 1.0 - tau):
         bandwidth /= 2.0

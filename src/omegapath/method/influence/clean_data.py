@@ -37,7 +37,8 @@ class Uncertainty:
 
 def standard_error(inputs: Inputs, column: int, groups: Ints | None) -> Uncertainty:
     sample = Sample(inputs.X, inputs.y, inputs.hi[0], inputs.weights, groups, inputs.fit_intercept)
-    estimator, term = Sandwich(sample), column + 1
+    estimator = Sandwich(sample)
+    term = column + 1
     # Only this term's error is computed, as the others could need fits of their own.
     result = estimator.described(estimator.spread(np.eye(sample.p + 1)[[term]]))
     return Uncertainty(
@@ -62,11 +63,15 @@ def clean_samples(
 
     A continuous column is drawn afresh too, as its outliers would otherwise pass for usual.
     """
-    x, n = inputs.X[:, column], len(inputs.y)
+    x = inputs.X[:, column]
+    n = len(inputs.y)
     is_continuous = len(np.unique(x)) > _MOST_LEVELS
-    units, shared_x, shared_error = np.arange(n), 0.0, 0.0
+    units = np.arange(n)
+    shared_x = 0.0
+    shared_error = 0.0
     if groups is not None:
-        units, sizes = groups, np.bincount(groups)
+        units = groups
+        sizes = np.bincount(groups)
         shared_x = float(np.var((np.bincount(groups, x) / sizes)[groups]) / np.var(x))
         excess = standard_error(inputs, column, groups).design_effect - 1.0
         # The signs of normal errors with a correlation ρ have one of (2/π)·arcsin ρ.
@@ -82,6 +87,7 @@ def clean_samples(
         X = inputs.X.copy()
         X[:, column] = normal(shared_x) if is_continuous else x
         noise = replace(inputs, X=X, y=normal(shared_error))
-        if not (own := standard_error(noise, column, groups)).reason:
+        own = standard_error(noise, column, groups)
+        if not own.reason:
             # Adding a multiple of the column moves its estimate alone, and not its standard error.
             yield replace(noise, y=noise.y + (t_value * own.error - own.estimate) * X[:, column])

@@ -41,10 +41,15 @@ class Finding:
     def __init__(
         self, inputs: Inputs, lam: float, column: int, units: Ints, threshold: Threshold | None
     ) -> None:
-        self.inputs, self.lam, self.column, self.units = inputs.at_penalty(lam), lam, column, units
-        self.n_units, self.threshold = int(units.max()) + 1, threshold
+        self.inputs = inputs.at_penalty(lam)
+        self.lam = lam
+        self.column = column
+        self.units = units
+        self.n_units = int(units.max()) + 1
+        self.threshold = threshold
         # Work is counted in refits of a small table, and not timed, so that results repeat.
-        self.work, self._refit_work = 0.0, max(1.0, inputs.X.size / _SMALL_CELLS)
+        self.work = 0.0
+        self._refit_work = max(1.0, inputs.X.size / _SMALL_CELLS)
         self.verdict_work = self._refit_work * (_THRESHOLD_WORK if threshold else 1)
         self._verdicts: dict[bytes, tuple[bool, float]] = {}
         self._reduction = Reduction(self.inputs)
@@ -64,7 +69,8 @@ class Finding:
         )
         self._lams = lam * np.append(0.0, penalised)
 
-        self.work, estimate = 0.0, self.estimate(self.full)
+        self.work = 0.0
+        estimate = self.estimate(self.full)
         self.sign = -1.0 if estimate < 0 else 1.0
         self.boundary = threshold(inputs.weights) if threshold else 0.0
         self.must_shrink = abs(estimate) > self.boundary
@@ -78,7 +84,8 @@ class Finding:
         self._state = self._state.fork(reduction.program)
         self._state.core.is_near = True
         optimum = solve(self._state, self.lam)
-        slopes, dual = reduction.coordinates.slopes(optimum.coef), reduction.row_duals(optimum.dual)
+        slopes = reduction.coordinates.slopes(optimum.coef)
+        dual = reduction.row_duals(optimum.dual)
         return Refit(deleted, weights, slopes, reduction.residuals(optimum.coef), dual)
 
     def estimate(self, refit: Refit) -> float:
@@ -90,7 +97,8 @@ class Finding:
 
     def judge(self, refit: Refit) -> tuple[bool, float]:
         """Whether the finding is overturned, and the boundary: NaN if the estimate has none."""
-        if (key := np.sort(refit.deleted).tobytes()) not in self._verdicts:
+        key = np.sort(refit.deleted).tobytes()
+        if key not in self._verdicts:
             self._verdicts[key] = self._verdict(refit)
         return self._verdicts[key]
 

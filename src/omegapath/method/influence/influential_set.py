@@ -23,7 +23,8 @@ from omegapath.solver.certified import Audit, Certified
 from omegapath.storage.pickling import result
 
 _MOST_STEPS = 1000  # estimates along the way
-_FEWEST_SIMULATIONS, _MOST_SIMULATIONS = 3, 15
+_FEWEST_SIMULATIONS = 3
+_MOST_SIMULATIONS = 15
 _SIMULATED_WORK = 1200  # refits of a small table, or about a second
 
 
@@ -104,7 +105,8 @@ class InfluentialSet(Certified):
         if self.target == "significance":
             change += ", and its p-value from {:.4g} to {:.4g}".format(*self.p_values)
         lines = [f"Deleting {self.size:,} of the {units} takes {change}."]
-        lines += ["So many suffice. The search does not prove that fewer cannot."] * (self.size > 1)
+        if self.size > 1:
+            lines.append("So many suffice. The search does not prove that fewer cannot.")
         if len(self.usual_sizes):
             usual, least, most = (
                 f"{size:,g}" if size <= self.limit else f"over {self.limit:,}"
@@ -115,7 +117,9 @@ class InfluentialSet(Certified):
                 f"{usual} ({least} to {most} in {counted(len(self.usual_sizes), 'simulation')})."
             )
         name, members = ("cases", self.cases) if self.groups is None else ("groups", self.groups)
-        listed = ", ".join(map(str, members[:20])) + ", ..." * (len(members) > 20)
+        listed = ", ".join(map(str, members[:20]))
+        if len(members) > 20:
+            listed += ", ..."
         return "\n".join([*lines, f"{name}: {listed}"])
 
 
@@ -172,7 +176,8 @@ def influential_set(
     """
     spec = Spec(l1_ratio=l1_ratio, penalty_weights=penalty_weights, fit_intercept=fit_intercept)
     inputs = Inputs.of(X, y, tau, sample_weight, spec)
-    lam, column = checks.penalty(lam), _position(column, inputs)
+    lam = checks.penalty(lam)
+    column = _position(column, inputs)
     is_tested = checks.choice("target", target, ("sign", "significance")) == "significance"
     has_errors = lam == 0
     if is_tested and not has_errors:
@@ -197,21 +202,24 @@ def influential_set(
 
         return Finding(data, lam, column, units, threshold if is_tested else None)
 
-    name, finding = (
-        printing.term_names(inputs.names, inputs.X.shape[1])[column + 1],
-        finding_in(inputs),
-    )
+    name = printing.term_names(inputs.names, inputs.X.shape[1])[column + 1]
+    finding = finding_in(inputs)
     error_of = partial(standard_error, column=column, groups=numbers)
     full = error_of(inputs) if has_errors else None
     _require_finding(finding, name, full.reason if full and is_tested else "")
     deleted = smallest_set(finding, limit)
-    (audit := Audit()).include(full_fit := fit_inputs(inputs, lam))
-    fit, p_value, sizes = None, math.nan, []
+    full_fit = fit_inputs(inputs, lam)
+    audit = Audit()
+    audit.include(full_fit)
+    fit = None
+    p_value = math.nan
+    sizes = []
     if deleted is None:
         deleted = finding.full.deleted
     else:
         rest = replace(inputs, weights=inputs.weights * ~np.isin(units, deleted))
-        audit.include(fit := fit_inputs(rest, lam))
+        fit = fit_inputs(rest, lam)
+        audit.include(fit)
         p_value = error_of(rest).p_value if full else math.nan
         if full and not full.reason:
             count = _MOST_SIMULATIONS if n_simulations is None else n_simulations
@@ -220,7 +228,8 @@ def influential_set(
 
     steps = np.unique(np.linspace(0, len(deleted), _MOST_STEPS + 1).round().astype(int))
     estimates = np.array([finding.estimate(finding.refit(deleted[:step])) for step in steps])
-    estimates[0], estimates[-1] = full_fit.coef[column], (fit or full_fit).coef[column]
+    estimates[0] = full_fit.coef[column]
+    estimates[-1] = (fit or full_fit).coef[column]
     order = np.full(finding.n_units, -1)
     order[deleted] = np.arange(len(deleted))
     cases = np.flatnonzero(order[units] >= 0)
@@ -245,7 +254,8 @@ def influential_set(
 
 
 def _sizes(findings: Iterable[Finding], limit: int, is_budgeted: bool) -> list[float]:
-    sizes, work = list[float](), 0.0
+    sizes = list[float]()
+    work = 0.0
     for finding in findings:
         found = smallest_set(finding, limit)
         sizes.append(math.inf if found is None else len(found))

@@ -57,9 +57,11 @@ def _enumerated(finding: Finding, most: int, best: Ints | None) -> Ints | None:
 
 
 def _grown(finding: Finding, start: Ints, width: float, limit: int) -> Ints | None:
-    refit, boundary = finding.refit(start) if len(start) else finding.full, finding.boundary
+    refit = finding.refit(start) if len(start) else finding.full
+    boundary = finding.boundary
     steps_taken = 0
-    while (room := limit - len(refit.deleted)) > 0:
+    while len(refit.deleted) < limit:
+        room = limit - len(refit.deleted)
         gains = finding.gains(refit, width)
         ranked = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > -np.inf) - 1]
         reached = np.cumsum(gains[ranked].clip(min=0))
@@ -67,7 +69,8 @@ def _grown(finding: Finding, start: Ints, width: float, limit: int) -> Ints | No
         steps = [ranked[: max(1, min(room, min(needed, limit) // _STRIDE))]]
         if needed <= _NEAR:
             steps += list(ranked[1 : _patience(finding) // 5, None])
-        following, steps_taken = [], steps_taken + 1
+        following = []
+        steps_taken = steps_taken + 1
         for step in steps:
             trial = finding.refit(np.append(refit.deleted, step))
             is_far = _is_far(finding, trial, boundary) and steps_taken % 5  # the boundary drifts
@@ -84,12 +87,14 @@ def _grown(finding: Finding, start: Ints, width: float, limit: int) -> Ints | No
 
 def _pruned(finding: Finding, deleted: Ints, boundary: float) -> Ints:
     """Put back units, the last first, going round until too many in a row are needed."""
-    place, refusals = len(deleted), 0
+    place = len(deleted)
+    refusals = 0
     while refusals < min(len(deleted), _patience(finding)) and len(deleted) > 1:
         place = (place - 1) % len(deleted)
         trial = finding.refit(np.delete(deleted, place))
         if not _is_far(finding, trial, boundary) and finding.judge(trial)[0]:
-            deleted, refusals = trial.deleted, 0
+            deleted = trial.deleted
+            refusals = 0
         else:
             refusals += 1
     return deleted

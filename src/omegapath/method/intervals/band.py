@@ -82,7 +82,8 @@ class PredictionInterval(Certified):
     @one_blas_thread()
     def _bounds(self, X: Floats, ends: Floats) -> Floats:
         _, n, width = ends.shape
-        bounds, k = np.tile([-np.inf, np.inf], (len(X), 1)), _rank(self.coverage, n)
+        bounds = np.tile([-np.inf, np.inf], (len(X), 1))
+        k = _rank(self.coverage, n)
         if k > n:
             return bounds
         columns = ENDS[self.side]
@@ -92,7 +93,8 @@ class PredictionInterval(Certified):
         sizes = np.max([np.abs(side.typical) for side in sides], axis=0)
         step = max(1, _BLOCK_CELLS // max(n, width))
         for first in range(0, len(X), step):
-            rows, block = terms(self._kernel, X[first : first + step]), bounds[first : first + step]
+            rows = terms(self._kernel, X[first : first + step])
+            block = bounds[first : first + step]
             block[:, columns] = np.sort(np.column_stack([side.at(rows) for side in sides]), axis=1)
             # A tied response, such as 0, can lie exactly at an end. Rounding must not exclude it.
             block += np.outer(self._noise + 32 * EPS * (np.abs(rows) @ sizes), [-1.0, 1.0])

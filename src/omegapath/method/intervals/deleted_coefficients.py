@@ -46,7 +46,8 @@ def deleted_coefficients(
         return len(chosen)
 
     def tasks() -> Iterator[Task]:
-        state, size = reduction.new_state(), plan.current.batch_size(reduction.program, deletions)
+        state = reduction.new_state()
+        size = plan.current.batch_size(reduction.program, deletions)
         for lam in np.unique(lams)[::-1]:
             optimum = solve(state, lam)
             full_fits[lam] = describe(reduction, optimum, lam)

@@ -15,17 +15,23 @@ class OrderStatistic:
     """
 
     def __init__(self, coefs: Floats, k: int) -> None:
-        self._coefs, self._k = coefs, k
+        self._coefs = coefs
+        self._k = k
         self.typical = np.median(coefs, axis=0)
         self._deviations = coefs - self.typical
         self._sizes = np.abs(self._deviations)
 
     def at(self, rows: Floats) -> Floats:
-        low, high, k = rows.min(axis=0), rows.max(axis=0), self._k
+        low = rows.min(axis=0)
+        high = rows.max(axis=0)
+        k = self._k
         middle = self._deviations @ (0.5 * (low + high))
         reach = self._sizes @ (0.5 * (high - low) + _SLACK * np.maximum(high, -low))
-        least, most = middle - reach, middle + reach
-        below, above = most < np.partition(least, k)[k], least > np.partition(most, k)[k]
-        values, k = rows @ self._coefs[~below & ~above].T, k - int(below.sum())
+        least = middle - reach
+        most = middle + reach
+        below = most < np.partition(least, k)[k]
+        above = least > np.partition(most, k)[k]
+        values = rows @ self._coefs[~below & ~above].T
+        k = k - int(below.sum())
         values.partition(k, axis=1)
         return values[:, k]

@@ -82,13 +82,15 @@ def prediction_interval(
     """
     if not 0.0 < checks.number("coverage", coverage) < 1.0:
         raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
-    coverage, threads = float(coverage), checks.threads(n_jobs)
+    coverage = float(coverage)
+    threads = checks.threads(n_jobs)
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     highest = 0.5 * (1.0 + coverage)  # with 1 − highest, the default penalties agree to the bit
     columns = ENDS[checks.choice("side", side, ENDS)]
     highest = highest if side == "both" else coverage
     sides = [Inputs.of(X, y, (1.0 - highest, highest)[j], sample_weight, spec) for j in columns]
-    inputs, n = sides[0], len(sides[0].y)
+    inputs = sides[0]
+    n = len(sides[0].y)
     units = inputs.deletable_groups(
         None if groups is None else checks.labels("groups", groups, n)[1]
     )
@@ -99,7 +101,8 @@ def prediction_interval(
         _warn_if_unbounded(coverage, int(counted.sum()))
     else:
         subgroups, subgroup_of = checks.labels("within", within, n)
-        sizes = np.bincount(subgroup_of := subgroup_of[counted], minlength=len(subgroups))
+        subgroup_of = subgroup_of[counted]
+        sizes = np.bincount(subgroup_of, minlength=len(subgroups))
         warn_of_small_subgroups(coverage, subgroups, sizes)
 
     def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
@@ -141,7 +144,8 @@ def _candidates(lam: ArrayLike, inputs: Inputs) -> Floats:
 
 
 def _warn_if_unbounded(coverage: float, n: int) -> None:
-    if n < (needed := fewest_cases(coverage)):
+    needed = fewest_cases(coverage)
+    if n < needed:
         warnings.warn(
             f"The intervals are infinite: a coverage of {coverage} needs at least {needed:,} "
             f"cases, and there are {n:,}. The most that they allow is {n}/{n + 1}.",

@@ -32,7 +32,8 @@ def tuned_penalties(
 
     found = [unit_losses(side, candidates) for side in sides]
     for side, own, other in zip(sides, found, found[::-1], strict=True):
-        if further := other.keys() - own.keys():  # the search went further for the other quantile
+        further = other.keys() - own.keys()
+        if further:  # the search went further for the other quantile
             with suppress(CertificationError):
                 own |= unit_losses(side, np.array(sorted(further)))
     lams = np.array(sorted(found[0].keys() & found[-1].keys(), reverse=True))

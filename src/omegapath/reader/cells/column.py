@@ -104,7 +104,8 @@ class Column:
     @cached_property
     def readings(self) -> dict[str, Number]:
         """The shapes that are numbers, in any unit."""
-        readings = {shape: number for shape in self.shapes if (number := read_number(shape))}
+        tried = {shape: read_number(shape) for shape in self.shapes}
+        readings = {shape: number for shape, number in tried.items() if number}
         # A few values such as 24- and 50-, with no plain number among them, are classes of age.
         is_open_ended = readings and all(re.fullmatch(r"\d+-", shape) for shape in readings)
         return {} if is_open_ended and len(self.distinct[0]) <= _MOST_CLASSES else readings
@@ -149,10 +150,9 @@ class Column:
         """Return the numbers under this decimal mark, with NaN for every other cell."""
         if mark in self._amounts:
             return self._amounts[mark]
+        values = {shape: number.value(mark) for shape, number in self.numbers.items()}
         signs = {
-            shape: math.copysign(1, value)
-            for shape, number in self.numbers.items()
-            if (value := number.value(mark)) is not None
+            shape: math.copysign(1, each) for shape, each in values.items() if each is not None
         }
         amounts = np.array([signs.get(shape, np.nan) for shape in self.shapes])[self._shapes[1]]
         valid = ~np.isnan(amounts)

@@ -54,7 +54,7 @@ class MatchedValues(Values):
         """1:30 is 1:30:00 or 0:01:30, so a clock of another length is read by its size."""
         column = self.known(column)
         read = column.each(times.seconds_of)
-        is_long = column.where(lambda shape: (parts := DURATION.fullmatch(shape)) and parts[5])
+        is_long = column.where(_has_seconds)
         was_long = unit != SHORT_CLOCK  # a DataFrame's durations have no unit, and are in seconds
         differs = (is_long != was_long) & ~np.isnan(read)
         if differs.any():
@@ -77,7 +77,8 @@ class MatchedValues(Values):
         is_binary = np.isin(earlier, (0, 1)).all()
         for row in np.flatnonzero(column.present & np.isnan(amounts)):
             number = read_number(column.cell(row))
-            if number and number.unit in ("", unit) and (value := number.value(mark)) is not None:
+            value = number.value(mark) if number and number.unit in ("", unit) else None
+            if value is not None:
                 amounts[row] = value
             elif is_binary:
                 amounts[row] = truth_of(column.cell(row))
@@ -95,6 +96,11 @@ class MatchedValues(Values):
             f"Took {mark!r} for the decimal mark of {column.name!r}, to suit the fitted table."
         )
         return mark
+
+
+def _has_seconds(shape: str) -> bool:
+    parts = DURATION.fullmatch(shape)
+    return parts is not None and parts[5] is not None
 
 
 def likeliest(options: list[np.ndarray], earlier: np.ndarray) -> int | None:

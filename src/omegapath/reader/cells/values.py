@@ -57,7 +57,8 @@ class Values:
     def is_text(self, column: Column) -> bool:
         """Tell words, a few of which look like numbers, from numbers with stray words."""
         column = self.known(column)
-        is_number, is_other = column.kinds == Kind.NUMBER, column.kinds > Kind.NUMBER
+        is_number = column.kinds == Kind.NUMBER
+        is_other = column.kinds > Kind.NUMBER
         if not (is_number.any() and is_other.any()):
             return bool(is_other.any())
         numbers, others = (len(column.take(mask).distinct[0]) for mask in (is_number, is_other))
@@ -95,11 +96,13 @@ class Values:
         if times.is_durations(self.known(column)):
             return self.seconds(column)
         column = self.known(column)
-        if (truth := read_truth(column.labelled, is_required=True)) is not None:
+        truth = read_truth(column.labelled, is_required=True)
+        if truth is not None:
             return truth
         mark = self._decimal_mark(column)
         amounts = column.amounts(mark)
-        if (unread := column.present & ~np.isfinite(amounts)).any():
+        unread = column.present & ~np.isfinite(amounts)
+        if unread.any():
             raise self._stray(column, int(unread.argmax()), mark, advice)
 
         notices = self._table.notices
@@ -111,7 +114,8 @@ class Values:
             notices.append(
                 f"Read the dashes in {column.name!r} as missing. If they mean 0, write 0 there."
             )
-        if (is_code := _missing_codes(amounts)).any():
+        is_code = _missing_codes(amounts)
+        if is_code.any():
             self._warn_of_code(column, is_code)
         return amounts
 
@@ -125,11 +129,13 @@ class Values:
 
     def _note_spellings(self, column: Column, spellings: dict[str, str], why: str = "") -> None:
         if spellings:
-            old, new = listing(spellings, 5), listing(spellings.values(), 5)
+            old = listing(spellings, 5)
+            new = listing(spellings.values(), 5)
             self._table.notices.append(f"In {column.name!r}, read {old} as {new}{why}.")
 
     def _checked(self, column: Column, read: np.ndarray, fault: str) -> np.ndarray:
-        if (unread := column.present & np.isnan(read)).any():
+        unread = column.present & np.isnan(read)
+        if unread.any():
             raise self._table.error(column, int(unread.argmax()), fault)
         return read
 
@@ -157,8 +163,11 @@ class Values:
             # The option is for doubtful columns: it does not make 0.25 unreadable in another.
             is_plain = proven and all(n.value(proven) is not None for n in column.numbers.values())
             return proven if proven and is_plain else self._decimal
-        if proven or not (doubtful := _doubtful(column)):
-            return proven or "."
+        if proven:
+            return proven
+        doubtful = _doubtful(column)
+        if not doubtful:
+            return "."
         position = int(column.where(doubtful.__contains__).argmax())
         cell = column.cell(position)
         point, comma = (column.amounts(mark)[position] for mark in ".,")
