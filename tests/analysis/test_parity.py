@@ -102,6 +102,18 @@ def test_the_command_and_the_function(name, tables, analyze, save, tmp_path, cap
 
 
 @pytest.mark.parametrize(
+    ("terms", "options"), [("C(dose)", []), ("C(dose, ref=0.5)", ["--reference", "dose=0.5"])]
+)
+def test_numbers_as_levels_come_in_the_same_order(workers, analyze, terms, options):
+    table = workers[:FITTED_ROWS].assign(dose=np.resize([0.5, -1, 0.25, 10], FITTED_ROWS))
+    expected = op.regression(f"wage ~ {terms}", table, lam=1).table()
+    options = ["--formula", "wage ~ C(dose)", "--tau", 0.5, "--lam", 1, *options]
+    found = analyze(table, *options, response=None).table("coefficients")
+    assert found["term"].tolist() == expected["term"].tolist()
+    assert_allclose(found["coefficient"], expected["estimate"], 1e-10, 1e-12)
+
+
+@pytest.mark.parametrize(
     ("arguments", "estimator"),
     [
         ({"lam": 0}, estimators.RidgeQuantileRegressor(quantile=0.7, alpha=0)),

@@ -83,7 +83,8 @@ def _load(settings: Settings, formula: Formula | None, jobs: int) -> Dataset:
 
     request = _request(terms, settings, jobs)
     wanted = references.find(table, settings, choice)
-    data = _data(table, settings, given, role_readings, feature_readings, wanted)
+    data = _data(table, settings, given, role_readings, feature_readings)
+    _order_levels(data.frame, terms, wanted)
     cases = _code(request, data, table, given, readings)
     references.check(wanted, cases.coding)
     cases = cases.unpenalizing(_unpenalized(cases.coding, choice, table, settings))
@@ -145,23 +146,28 @@ def _data(
     given: Roles,
     role_readings: roles.RoleReadings,
     features: dict[Column, Reading],
-    wanted: dict[str, str],
 ) -> Data:
-    rows = pd.Index(table.rows)
     named = {column.name: reading for column, reading in features.items()}
     for column in given.responses:  # it is fitted as plain numbers, whatever they measure
         if column not in features or features[column].type == "category":
             named[column.name] = Reading("number", role_readings.by_column[column].cells)
-    frame = typed_frame(named, rows)
-    for name, level in wanted.items():
-        frame[name] = references.with_first(frame[name], level)
     return Data(
-        frame=frame,
+        frame=typed_frame(named, pd.Index(table.rows)),
         layout=given.layout(table, settings),
         weights=role_readings.weights,
         groups=role_readings.groups,
         units={name: reading.unit for name, reading in named.items()},
     )
+
+
+def _order_levels(
+    frame: pd.DataFrame, terms: FormulaTerms | MainEffects, wanted: dict[str, str]
+) -> None:
+    if isinstance(terms, FormulaTerms):
+        for name in set(terms.products.label_columns) - set(terms.responses):
+            frame[name] = references.by_value(frame[name])
+    for name, level in wanted.items():
+        frame[name] = references.with_first(frame[name], level)
 
 
 def _code(

@@ -1,4 +1,7 @@
-"""`--reference`: the level that a category's others are compared with."""
+"""The order of a category's levels. The others are compared with the first, its reference."""
+
+import re
+from decimal import Decimal
 
 import pandas as pd
 
@@ -10,9 +13,11 @@ from omegapath.formula.features import first, sorted_levels
 from omegapath.reader.cells.labels import level_finder
 from omegapath.reader.table import Table, TableError, clean
 
+_PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?")
+
 
 def find(table: Table, settings: Settings, choice: Choice) -> dict[str, str]:
-    """Return each level as the user wrote it, by its column's name."""
+    """Return each level of --reference as the user wrote it, by its column's name."""
     wanted = {}
     for text in settings.reference:
         # The name and the level may both hold an equals sign.
@@ -33,13 +38,26 @@ def find(table: Table, settings: Settings, choice: Choice) -> dict[str, str]:
     return wanted
 
 
+def by_value(labels: pd.Series) -> pd.Series:
+    """Return labels that are all numbers in increasing order, as C() puts a DataFrame's."""
+    levels = sorted_levels(labels.to_numpy())
+    if not all(map(_PLAIN_NUMBER.fullmatch, levels)):
+        return labels
+    return _in_order(labels, tuple(sorted(levels, key=Decimal)))
+
+
 def with_first(labels: pd.Series, wanted: str) -> pd.Series:
     """Return a Categorical whose first level is that one, if it has it."""
-    levels = sorted_levels(labels.to_numpy())
+    if isinstance(labels.dtype, pd.CategoricalDtype):
+        levels = tuple(labels.dtype.categories)
+    else:
+        levels = sorted_levels(labels.to_numpy())
     level = level_finder(levels)(clean(wanted))
-    if level is None:
-        return labels
-    return labels.astype(pd.CategoricalDtype(pd.Index(first(level, levels), dtype=object)))
+    return labels if level is None else _in_order(labels, first(level, levels))
+
+
+def _in_order(labels: pd.Series, levels: tuple[str, ...]) -> pd.Series:
+    return labels.astype(object).astype(pd.CategoricalDtype(pd.Index(levels, dtype=object)))
 
 
 def check(wanted: dict[str, str], coding: Coding) -> None:
