@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from omegapath.formula.schema import require
 from omegapath.models.fitted import Fitted
 from omegapath.models.inference import Estimates
 from omegapath.models.intervals import Interval
 from omegapath.models.saved.schema import Saved
-from omegapath.models.saved.values import require
 from omegapath.models.support import Support
 from omegapath.problem.kernels import Kernel
 

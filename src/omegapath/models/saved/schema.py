@@ -11,6 +11,7 @@ import numpy as np
 
 import omegapath as op
 from omegapath.formula import schema as formula_schema
+from omegapath.formula.schema import require, typed
 from omegapath.method.intervals.band import ENDS
 from omegapath.models.cases import Source
 from omegapath.models.fitted import Fitted, QuantileFit
@@ -23,10 +24,8 @@ from omegapath.models.saved.values import (
     number,
     optional,
     optional_number,
-    require,
     share,
     texts,
-    typed,
 )
 from omegapath.models.support import RowSpan, Support
 from omegapath.problem.kernels import KERNELS, Kernel

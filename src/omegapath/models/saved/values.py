@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from omegapath.formula.schema import require, typed
+
 Json = dict[str, Any]
 
 FLOATS = "<f8"
@@ -34,16 +36,6 @@ class Arrays:
         require(array.ndim == dimensions, "an array has the wrong shape")
         require(np.isfinite(array).all(), "an array holds a value that is not finite")
         return array
-
-
-def require(condition: object, fault: str) -> None:
-    if not condition:
-        raise ValueError(fault)
-
-
-def typed(value: Any, kind: type) -> Any:
-    require(type(value) is kind, f"a {type(value).__name__} stands for a {kind.__name__}")
-    return value
 
 
 def optional(value: Any, kind: type) -> Any:
