@@ -1,8 +1,8 @@
 """Random degenerate problems against Clarabel: ``python tests/stress.py [COUNT] [FIRST_SEED]``.
 
 Each seed gives a ridge problem. Some also give one under another penalty, one with tiny working
-sets, a path in τ, folds, deletions that go far, a kernel, or a table with missing-value codes,
-which is judged in exact arithmetic.
+sets, a path in τ, folds, deletions that go far, a kernel, many dummies, or a table with
+missing-value codes, which is judged in exact arithmetic.
 
 Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
 """
@@ -12,6 +12,7 @@ import sys
 import warnings
 from collections import Counter
 from contextlib import nullcontext
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +25,11 @@ from sklearn.metrics.pairwise import pairwise_kernels
 
 import omegapath as op
 from omegapath.paper.refit import midpoint_intercept
+from omegapath.problem.inputs import Inputs
+from omegapath.problem.reduction import Reduction
 from omegapath.solver import plan
+from omegapath.solver.fit.reweighted import Reweighter
+from omegapath.solver.fit.solve import solve
 
 SECONDS_ALLOWED = 120  # for one problem, compilation included
 
@@ -249,6 +254,8 @@ def early_shortcuts(most_walked_pull=0.3):
         first_scouts=4,
         boxed_from=0,
         long_path=3,
+        sparse_from=4,
+        most_entries=0.9,
     )
 
 
@@ -257,8 +264,7 @@ def working_set_faults(seed):
         return faults(seed, any_penalty=seed % 2)
 
 
-def far_faults(seed):
-    """Deletions that go far: those of heavy rows, or all of them if the fit is near no case."""
+def far_problem(seed):
     rng = np.random.default_rng([seed, 5])
     n, p = rng.integers(60, 300), rng.integers(1, 6)
     X, y = reference.simulate(n, p, seed)
@@ -267,7 +273,14 @@ def far_faults(seed):
     weights = np.where(rng.random(n) < rng.choice([0, 0.1]), 40.0, 1.0)
     options = random_penalty(seed, p) | {"fit_intercept": rng.random() < 0.3}
     tau, lams = rng.choice([0.1, 0.5, 0.75]), [1, 0.03, 1e-3]
-    with early_shortcuts(most_walked_pull=rng.choice([0.3, 30])):
+    return X, y, weights, tau, lams, options, rng.choice([0.3, 30])
+
+
+def far_faults(seed):
+    """Deletions that go far: those of heavy rows, or all of them if the fit is near no case."""
+    X, y, weights, tau, lams, options, most_walked_pull = far_problem(seed)
+    n = len(y)
+    with early_shortcuts(most_walked_pull):
         cv = op.loo_cv(X, y, tau, lams, sample_weight=weights, **options)
         found = op.influence(X, y, tau, lams[-1], sample_weight=weights, **options)
     whole = op.influence(X, y, tau, lams[-1], sample_weight=weights, **options)
@@ -304,6 +317,36 @@ def kernel_faults(seed):
     return judge.problems, cv.n_repaired + found.n_repaired
 
 
+def level_faults(seed):
+    """Tables of dummies by the sparse start, and their resamples on a shared band."""
+    rng = np.random.default_rng([seed, 6])
+    n, n_levels = rng.integers(60, 400), rng.integers(3, 25)
+    level = np.minimum(rng.geometric(rng.choice([0.1, 0.3]), n) - 1, n_levels - 1)
+    X = np.c_[np.eye(n_levels)[level][:, rng.integers(2) :], rng.standard_normal(n).round(1)]
+    if rng.random() < 0.3:  # a copy, a complement and a coarser factor
+        X = np.c_[X, X[:, 0], 1 - X[:, 1], level % 2]
+    y = (rng.standard_normal(n_levels)[level] + rng.standard_normal(n)).round(rng.choice([0, 6]))
+    tau, lam = rng.choice([0.1, 0.5, 0.5]), rng.choice([0, 0, 0.1, 3])
+    options = random_penalty(seed, X.shape[1]) if rng.random() < 0.4 else {}
+    counts = np.bincount(rng.integers(n, size=n), minlength=n).astype(float)
+    with plan.following(sparse_from=2, most_entries=1):
+        fit = op.fit(X, y, tau, lam, **options)
+    judge = Judge(X, y, lam, False, options)
+    judge.check("sparse start", fit.intercept, fit.coef, tau, np.ones(n))
+
+    X = X[:, -2:]
+    inputs = Inputs.of(X, y, tau)
+    reduction = Reduction(inputs)
+    state = reduction.new_state()
+    with plan.following(least_band=-10, band_growth=0):
+        reweighter = Reweighter(state, solve(state, 0.0), 0.0)
+        coef = reweighter.refit(reduction.with_inputs(replace(inputs, weights=counts)).program).coef
+    other = Judge(X, y, 0.0, False, {})
+    slopes = reduction.coordinates.slopes(coef)
+    other.check("resample", reduction.intercept(coef), slopes, tau, counts)
+    return judge.problems + other.problems, fit.n_repaired
+
+
 # Each kind of problem, and how many seeds apart it is drawn.
 KINDS = {
     "ridge": (faults, 1),
@@ -315,6 +358,7 @@ KINDS = {
     "far deletions": (far_faults, 20),
     "kernel": (kernel_faults, 10),
     "codes": (coded_faults, 10),
+    "levels": (level_faults, 10),
 }
 
 

@@ -20,6 +20,7 @@ _ABOVE_ROUNDING = 1e-9
 _OUTLYING = 100.0
 _FADING = 1e-6
 _BLOCK_CELLS = 2**14
+_SLOW_TO_PIVOT = 2**20  # cells
 _MOST_WILD_CELLS, _MOST_WILD_COLUMNS = 5000, 100  # what extended precision can rescue quickly
 
 
@@ -35,7 +36,7 @@ class Coordinates:
     """The map ``x → (1, (x − centre) @ rotation)``."""
 
     centre: Floats
-    rotation: Floats | None = None
+    rotation: Floats | None = None  # with orthonormal columns; it may be a sparse array
     sizes: Floats | None = None  # of the columns of `rows`, if they are already known
     doubt: Doubt | None = None
 
@@ -76,7 +77,7 @@ def _centred_in_blocks(X: Floats, centre: Floats) -> Floats:
 
 
 def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
-    """``origin`` is a row that must be the centre."""
+    """``origin`` is the last row of X, if that must be the centre."""
     (n, p), centre = X.shape, central_row(X) if origin is None else origin
     if 1 < n <= p and (axes := _cholesky_axes(X - centre, centre)) is not None:
         return Coordinates(centre, axes)
@@ -84,7 +85,9 @@ def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
         return Coordinates(centre)
     scaled, rounding, sizes, outlying = _scaled(X, centre)
     is_small = X.size <= _MOST_WILD_CELLS and p <= _MOST_WILD_COLUMNS
-    if is_small and (outlying > WILD or _has_codes(X)):
+    # Beside the origin, any column that is far from zero would look like one of codes.
+    observed = X if origin is None else X[:-1]
+    if is_small and (outlying > WILD or _has_codes(observed)):
         # A rotation would spread the rounding of the huge values over the small ones.
         centre, sizes = bulk(X)
         return Coordinates(centre if origin is None else origin, sizes=np.append(1.0, sizes))
@@ -157,8 +160,10 @@ def _well_conditioned_factor(gram: Floats) -> Floats | None:
 
 def _row_space(scaled: Floats) -> tuple[Floats, Ints]:
     """A triangle whose rows span those of a matrix with unit rounding, and its columns' order."""
-    triangle, order = qr(scaled, mode="raw", pivoting=True, check_finite=False)[1:]
     noise = _RANK_NOISE * np.sqrt(min(scaled.shape))
+    if scaled.size > _SLOW_TO_PIVOT and len(scaled) > 2 * scaled.shape[1]:
+        scaled = qr(scaled, mode="raw", check_finite=False)[1]  # a square with the same row space
+    triangle, order = qr(scaled, mode="raw", pivoting=True, check_finite=False)[1:]
     triangle = triangle[np.abs(np.diag(triangle)) > noise]
     triangle[np.abs(triangle) <= _RANK_NOISE / 4] = 0.0
     return triangle, order

@@ -6,7 +6,9 @@ import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.problem.coordinates import Coordinates, linear_coordinates
+from omegapath.problem.repeated_columns import merging_matrix
 from omegapath.problem.scales import central_row
+from omegapath.solver import plan
 from omegapath.solver.penalty import Penalty
 
 
@@ -38,37 +40,50 @@ class BlockCoordinates(Coordinates):
 
 
 def penalised_coordinates(
-    X: Floats, l1_ratio: float, weights: Floats | None, centre: Floats | None
+    X: Floats, l1_ratio: float, weights: Floats | None, has_origin: bool
 ) -> tuple[Coordinates, Penalty]:
-    """An ℓ1 penalty ties columns to their axes, so only the others are rotated."""
-
-    def coordinates(columns: Floats, is_rotated: bool) -> Coordinates:
-        origin = None if centre is None else np.zeros(columns.shape[1])
-        if is_rotated:
-            return linear_coordinates(columns, origin)
-        return Coordinates(central_row(columns) if origin is None else origin)
-
-    ridge, p = 1.0 - l1_ratio, X.shape[1]
+    """With ``has_origin``, the last row of X is zero, and must be the centre."""
+    ridge = 1.0 - l1_ratio
+    p = X.shape[1]
     if weights is None:
-        l1 = np.append(0.0, np.full(p, l1_ratio)) if l1_ratio and p else None
-        return coordinates(X, l1 is None), Penalty(ridge, l1)
+        coordinates, l1 = _block_coordinates(X, np.full(p, l1_ratio), has_origin)
+        return coordinates, Penalty(ridge, np.append(0.0, l1) if l1.any() else None)
 
-    penalised, unpenalised = np.flatnonzero(weights), np.flatnonzero(weights == 0)
+    penalised = np.flatnonzero(weights)
+    unpenalised = np.flatnonzero(weights == 0)
     if not len(penalised):
-        return coordinates(X, True), Penalty(0.0)
+        return _block_coordinates(X, np.zeros(p), has_origin)[0], Penalty(0.0)
     scale = weights[penalised] ** -0.5 if ridge else np.ones(len(penalised))
-    scaled = X[:, penalised] * scale
-    blocks = [_Block(penalised, coordinates(scaled, not l1_ratio), scale)]
+    coordinates, l1 = _block_coordinates(
+        X[:, penalised] * scale, l1_ratio * weights[penalised] * scale, has_origin
+    )
+    blocks = [_Block(penalised, coordinates, scale)]
+    n_free = 0
     if len(unpenalised):
-        free = coordinates(X[:, unpenalised], True)
+        free = _block_coordinates(X[:, unpenalised], np.zeros(len(unpenalised)), has_origin)[0]
         blocks.append(_Block(unpenalised, free, np.ones(len(unpenalised))))
+        n_free = free.width
 
-    whole_centre = np.empty(p)
-    for each in blocks:
-        whole_centre[each.columns] = each.coordinates.centre / each.scale
-    first_unpenalised = 1 + blocks[0].coordinates.width
-    width = 1 + sum(block.coordinates.width for block in blocks)
-    l1 = np.zeros(width)
-    l1[1:first_unpenalised] = l1_ratio * weights[penalised] * scale if l1_ratio else 0.0
-    penalty = Penalty(ridge, l1 if l1_ratio else None, width - first_unpenalised if ridge else 0)
-    return BlockCoordinates(whole_centre, blocks=tuple(blocks)), penalty
+    centre = np.empty(p)
+    for block in blocks:
+        centre[block.columns] = block.coordinates.centre / block.scale
+    l1 = np.concatenate([[0.0], l1, np.zeros(n_free)])
+    penalty = Penalty(ridge, l1 if l1_ratio else None, n_free if ridge else 0)
+    return BlockCoordinates(centre, blocks=tuple(blocks)), penalty
+
+
+def _block_coordinates(X: Floats, l1: Floats, has_origin: bool) -> tuple[Coordinates, Floats]:
+    """Coordinates for some columns, and the ℓ1 penalty on each new column.
+
+    An ℓ1 penalty ties columns to their axes, so they are not rotated. Only copies are merged.
+    """
+    origin = np.zeros(X.shape[1]) if has_origin else None
+    if not l1.any():
+        coordinates = linear_coordinates(X, origin)
+        return coordinates, np.zeros(coordinates.width)
+    centre = central_row(X) if origin is None else origin
+    merging = merging_matrix(X, centre, l1)
+    if merging is None:
+        return Coordinates(centre), l1
+    plan.took("merged columns", X.shape[1] - merging.shape[1])
+    return Coordinates(centre, merging), l1 @ abs(merging)

@@ -22,6 +22,7 @@ from omegapath.solver.fit.solve import State, new_state
 from omegapath.solver.fit.state import loss_scale, transposed
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import RIDGE
+from omegapath.solver.sparse_rows import Unrotated
 
 _SAMPLED_ROWS = 2**13
 NOISY_KERNEL_ACCURACY = 0.1  # the worst case; errors of random sign move the fit far less
@@ -48,8 +49,9 @@ class Reduction:
             origin, self.y_centre, y_size = np.zeros(distinct.shape[1]), 0.0, size_of(y)
             distinct, y = np.vstack([distinct, origin]), np.append(y, 0.0)
         if self.factor is None:
-            penalty = inputs.l1_ratio, inputs.penalty_weights
-            self.coordinates, self.penalty = penalised_coordinates(distinct, *penalty, origin)
+            self.coordinates, self.penalty = penalised_coordinates(
+                distinct, inputs.l1_ratio, inputs.penalty_weights, has_origin=origin is not None
+            )
         else:
             centre = central_row(distinct) if origin is None else origin
             self.coordinates, self.penalty = Coordinates(centre), RIDGE
@@ -62,7 +64,11 @@ class Reduction:
         self._n_cases = len(y)
         self.case_weights = self.total_by_case(inputs.weights)
         self.program = Program(X, transposed(X), y - self.y_centre, *self._bounds(), sizes, y_size)
-        self.geometry, self.loss_scale = Geometry(self.program), loss_scale(self.program)
+        unrotated = None
+        if isinstance(self.coordinates.rotation, np.ndarray):
+            unrotated = Unrotated(distinct, self.coordinates.centre, self.coordinates.rotation)
+        self.geometry = Geometry(self.program, unrotated)
+        self.loss_scale = loss_scale(self.program)
 
     def with_inputs(self, inputs: Inputs) -> Self:
         """The same cases under other weights or another loss."""

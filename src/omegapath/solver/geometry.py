@@ -7,12 +7,15 @@ from scipy.linalg import solve_triangular
 
 from omegapath.engine.core.arrays import Floats, Program
 from omegapath.engine.tolerances import ROUNDING_VIOLATION, TOLERANCE
+from omegapath.solver import plan
+from omegapath.solver.sparse_rows import SparseRows, Unrotated
 
 _BLOCK_CELLS = 2**14
 
 
 class Geometry:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, unrotated: Unrotated | None = None) -> None:
+        self.unrotated = unrotated
         self._X, self._XT, self._column_size = program.X, program.XT, program.column_size
 
     @cached_property
@@ -24,6 +27,23 @@ class Geometry:
         """
         wildness = (self.largest_entries / self._column_size).max()
         return float(min(max(1e-3 / wildness, ROUNDING_VIOLATION), TOLERANCE))
+
+    @property
+    def is_wild(self) -> bool:
+        """Whether a column has values a million times its typical ones."""
+        return self.tolerance < TOLERANCE
+
+    @cached_property
+    def sparse_rows(self) -> SparseRows | None:
+        """The rows before any rotation, if they are many, wide and mostly zeros."""
+        n, width = self._X.shape
+        unrotated_width = 1 + len(self.unrotated.centre) if self.unrotated else width
+        if width < plan.current.sparse_from or unrotated_width >= n:
+            return None
+        X = self._X
+        if self.unrotated:
+            X = np.column_stack([np.ones(n), self.unrotated.features - self.unrotated.centre])
+        return SparseRows.of(X, plan.current.most_entries)
 
     @cached_property
     def largest_entries(self) -> Floats:

@@ -1,6 +1,6 @@
 """Which start a fit takes and which routes a deletion takes, and a record of those that ran.
 
-Nothing here can change a result, only the wait for it: every route ends in a certificate.
+Every route ends in a certificate, so the plan decides the wait for a result and not its value.
 """
 
 from collections import Counter
@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from threading import Lock
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints, Program
 from omegapath.engine.core.deletions import Deletions
 
-_Start = Literal["band", "smoothed", "interior"]
+_Start = Literal["band", "smoothed", "interior", "sparse"]
 Route = Literal["tableau", "stage", "qr", "band refit", "refit", "retrace", "double", "decimals"]
-_Aid = Literal["obstacles", "box"]
+_Aid = Literal["obstacles", "box", "merged columns", "fainter stand-in", "sample"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Plan:
     least_band: float = 200  # cases; fewer are too often on the wrong side of the next fit
     band_growth: float = 0.5  # per root of the cells, which is how a guess's error grows
     smoothed_from: int = 900  # dimensions; below, pivots are as quick
+    sparse_from: int = 150  # columns; below, pivots are as quick
+    most_entries: float = 0.3  # the share of a table that may be non-zero, for it to be sparse
     worth_factorising: int = 16  # changes of side that a smoothed guess must spare
     all_columns_to: int = 65  # up to this width, choosing ℓ1 columns costs more than it saves
     fewest_columns_added: int = 24  # in a round; with more past their bounds, the fit is far off
@@ -49,9 +51,13 @@ class Plan:
     largest_walked_group: int = 24  # cases; a walk pays for each, and a refit does not
     most_walked_pull: float = 30  # a refit on a band costs about this many ordinary deletions
     long_path: int = 60  # breakpoints; a walk that gets this far has failed only by its length
+    most_repair_work: float = 6e6  # decimal multiplications in one call, or about five seconds
 
     # The search for a penalty
     thrifty_from: float = 100_000  # cells; below, scoring every penalty is no wait
+    sampled_from: float = (
+        8  # breakpoints a deletion; with fewer, a tableau costs more than its walks
+    )
 
     def band_size(self, program: Program) -> int:
         n, width = program.X.shape
@@ -61,16 +67,25 @@ class Plan:
         """Whether the cases near the fit are a small part of all."""
         return len(program.y) > 4 * self.band_size(program)
 
-    def start(self, program: Program, is_limit: bool = False, is_l1: bool = False) -> _Start | None:
+    def start(
+        self, program: Program, is_limit: bool = False, is_l1: bool = False, is_sparse: bool = False
+    ) -> _Start | None:
         """The guess for a fit that is far from the last one. None leaves it to the descent."""
-        (n, width), start = program.X.shape, None
-        if self.is_long(program):
+        n, width = program.X.shape
+        start: _Start | None = None
+        if is_sparse and "sparse" not in self.without:
+            start = "sparse"
+        elif self.is_long(program):
             start = "band"
         elif is_l1:
             start = "interior"
         elif width >= self.smoothed_from and program.n_real == n <= 3 * width and not is_limit:
             start = "smoothed"
-        return None if start in self.without else cast(_Start, start)
+        return None if start in self.without else start
+
+    def warm_steps(self, program: Program) -> int:
+        """How many pivots to try from the last fit. A sparse start costs about twice as many."""
+        return 50 + program.X.shape[1] // 8
 
     def spare_cases(self, n_members: int) -> float:
         return self.least_spare + int(self.spare_per_member * n_members)
@@ -113,6 +128,10 @@ class Plan:
         """How many of the nearest cases a refit is likely to need."""
         return n_members + self.spare_cases(n_members) * np.maximum(0.6 * pulls, 2.0)
 
+    def resample_band(self, program: Program) -> int:
+        """A resample moves the fit by about a standard error, and so past this many cases."""
+        return 3 * self.band_size(program)
+
     def fits_in_band(self, program: Program, count: int) -> bool:
         """With a larger band, it is quicker to guess the new fit and take the band around that."""
         return 5 * count < len(program.y)
@@ -120,6 +139,15 @@ class Plan:
     def screens(self, program: Program) -> bool:
         """Whether walks by QR updates gain from sorting the cases by their distance."""
         return len(program.y) > 8 * program.X.shape[1] + 64
+
+    def is_thrifty(self, program: Program, is_wild: bool) -> bool:
+        """Whether the search skips penalties. A wild table has more of them, and each is slower."""
+        n, width = program.X.shape
+        cost = n * width * (20 if is_wild else 1)
+        return cost >= self.thrifty_from and n >= 4 * width
+
+    def pays_to_sample(self, n_deletions: int, mean_breakpoints: float) -> bool:
+        return n_deletions >= 500 and mean_breakpoints >= self.sampled_from
 
     def batch_size(self, program: Program, deletions: Deletions) -> int:
         """Enough deletions to hide Python's share of the time, and few enough to share out."""

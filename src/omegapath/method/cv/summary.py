@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints
-from omegapath.method.cv.scorer import PenaltyScorer
+from omegapath.method.cv.scorer import HeldOut, PenaltyScorer, Training
 from omegapath.method.cv.search import search_penalties
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs
@@ -45,17 +45,21 @@ def cross_validate(
             reduction = Reduction(inputs.at_penalty(lam))
             return PenaltyScorer(reduction, groups, method, threads, bar, audit)
 
-        scorer = at_zero = new_scorer(1.0 if lams is None else lams.max())
+        scorer = new_scorer(1.0 if lams is None else lams.max())
+        scorers = [scorer]
         if lams is None:
             lams = search_penalties(scorer)
         elif inputs.is_ridge or lams.all() or not lams.any():
             scorer.score(lams.tolist())
-        else:
+        else:  # λ = 0 is solved as a ridge, in other coordinates
             scorer.score(lams[lams > 0].tolist())
-            (at_zero := new_scorer(0.0)).score([0.0])
-    held_out, full = scorer.held_out | at_zero.held_out, scorer.full | at_zero.full
-    for each in (scorer, at_zero):
-        each.measured(list(each.held_out))
+            scorers.append(new_scorer(0.0))
+            scorers[-1].score([0.0])
+    held_out: dict[float, HeldOut] = {}
+    training: dict[float, Training] = {}
+    for each in scorers:
+        held_out |= each.held_out
+        training.update(zip(each.held_out, each.training(list(each.held_out)), strict=True))
     results = [held_out[lam] for lam in lams.tolist()]
     scores = np.array([fits.score for fits in results])
     predictions = np.array([fits.predictions for fits in results])
@@ -73,4 +77,4 @@ def cross_validate(
         "n_breakpoints": np.array([fits.breakpoints for fits in results]),
         **audit.fields(),
     }
-    return fields, np.array([full[lam].gacv for lam in lams.tolist()])
+    return fields, np.array([training[lam].gacv for lam in lams.tolist()])

@@ -7,13 +7,20 @@ again is refitted. A deletion that moves the fit far is refitted at once.
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from omegapath.engine.core.arrays import Flags, Floats, Ints
 from omegapath.engine.core.deletions import FAILED, Deletions
-from omegapath.engine.tolerances import ON_PATH, RAMP_RESOLUTION, RESOLUTION, TABLEAU_TOLERANCE
+from omegapath.engine.tolerances import (
+    ON_PATH,
+    RAMP_RESOLUTION,
+    RESOLUTION,
+    TABLEAU_TOLERANCE,
+)
 from omegapath.solver import plan
+from omegapath.solver.allowance import Allowance
 from omegapath.solver.certified import CertificationError
 from omegapath.solver.delete.batch import Batch
 from omegapath.solver.delete.refit import Refitter
@@ -28,16 +35,37 @@ _FAINTEST = 1e40
 _NONE = np.empty(0, np.int64)
 
 
+class Fading(NamedTuple):
+    """How much fainter than usual the stand-in ridges are made."""
+
+    factor: float
+    usual_ridge: float
+
+
 class Deleter:
-    """It keeps a copy of the state's solution, which threads can share."""
+    """It keeps a copy of the state's solution, which threads can share.
+
+    ``n_walks`` is how many deletions it will be given; None for one that is known to be long.
+    Deleters that serve one call share an allowance for their repairs.
+    """
 
     def __init__(
-        self, state: State, optimum: Optimum, lam: float, n_walks: int | None, fainter: float = 1.0
+        self,
+        state: State,
+        optimum: Optimum,
+        lam: float,
+        n_walks: int | None,
+        allowance: Allowance | None = None,
+        fading: Fading | None = None,
     ) -> None:
-        self._state, self._optimum, self._lam = state.snapshot(), optimum, lam
-        self._fainter, self._tolerance = fainter, state.geometry.tolerance
-        if fainter > 1.0:
-            self._state, optimum = _with_fainter_stand_ins(state, optimum, lam, fainter)
+        self._state = state.snapshot()
+        self._optimum = optimum
+        self._lam = lam
+        self._allowance = allowance or Allowance()
+        self._fading = fading
+        self._tolerance = state.geometry.tolerance
+        if fading:
+            self._state, optimum = _with_fainter_stand_ins(state, optimum, lam, fading)
         self._walkers = Walkers(self._state, optimum, lam, n_walks)
         self._refitter = Refitter(self._state, optimum, lam)
         self._tableau_tolerance = min(self._tolerance, TABLEAU_TOLERANCE)
@@ -45,9 +73,24 @@ class Deleter:
 
     def scout(self, deletions: Deletions, obstacles: Ints = _NONE) -> Ints:
         """Get ready for many deletions, before any thread begins. See `Tableaus.scout`."""
+        if self._are_tableaus_futile(deletions):
+            self._walkers.tableaus = None
         if self._walkers.tableaus and len(deletions.cases) == deletions.size:
             return self._walkers.tableaus.scout(deletions, obstacles)
         return obstacles
+
+    def _are_tableaus_futile(self, deletions: Deletions) -> bool:
+        """A tableau loses too many digits if the rows differ vastly in size. A sample tells."""
+        walkers = self._walkers
+        count = plan.current.first_scouts
+        if not self._state.geometry.is_wild or deletions.size < 4 * count:
+            return False
+        if not walkers.tableaus or not walkers.has_qr_updates:
+            return False
+        scouts = deletions.only(np.arange(0, deletions.size, deletions.size // count))
+        pulls = self._refitter.pulls(scouts)[1]
+        batch = walkers.by_tableaus(scouts, False, pulls, np.ones(scouts.size, bool))
+        return 2 * len(batch.failed(self._tableau_tolerance)) > scouts.size
 
     def ends(self, deletions: Deletions) -> Batch:
         """One point for each deletion."""
@@ -65,7 +108,8 @@ class Deleter:
                 batch.replace(walked, walks)
         failed = batch.failed(self._tolerance)
         if len(failed):
-            refits = self._refitter.run(deletions.only(failed))
+            with self._allowance.charged():
+                refits = self._refitter.run(deletions.only(failed))
             refits.breakpoints = batch.breakpoints[failed]
             batch.n_repaired = is_cheap[failed].sum()
             batch.replace(failed, refits)
@@ -74,14 +118,15 @@ class Deleter:
     def paths(self, deletions: Deletions) -> Batch:
         """Every breakpoint of each deletion, and its end."""
         pulls = self._refitter.pulls(deletions)[1]
-        batch = self._walk(deletions, True, pulls, np.ones(deletions.size, bool))
-        self._sharpen(deletions, batch)
-        failed = batch.failed(self._tolerance)
-        if len(failed):
-            plan.took("retrace", len(failed))
-            by_refits = partial(retrace, self._state, self._optimum, self._lam)
-            _one_by_one(by_refits, deletions, batch, failed)
-            batch.n_repaired += len(failed)
+        with self._allowance.charged():
+            batch = self._walk(deletions, True, pulls, np.ones(deletions.size, bool))
+            self._sharpen(deletions, batch)
+            failed = batch.failed(self._tolerance)
+            if len(failed):
+                plan.took("retrace", len(failed))
+                by_refits = partial(retrace, self._state, self._optimum, self._lam)
+                _one_by_one(by_refits, deletions, batch, failed)
+                batch.n_repaired += len(failed)
         return batch
 
     def _sharpen(self, deletions: Deletions, batch: Batch) -> None:
@@ -91,11 +136,15 @@ class Deleter:
         if not len(blurred):
             return
         batch.status[np.isin(batch.deletion, blurred)] = FAILED
-        fainter = 100.0 * blur.max() * self._fainter
-        if fainter >= _FAINTEST:
+        fading = self._fading or Fading(1.0, self._state.core.lam)
+        fading = fading._replace(factor=100.0 * blur.max() * fading.factor)
+        if fading.factor >= _FAINTEST:
             return
+        plan.took("fainter stand-in")
         with suppress(CertificationError):
-            sharper = Deleter(self._state, self._optimum, self._lam, len(blurred), fainter)
+            sharper = Deleter(
+                self._state, self._optimum, self._lam, len(blurred), self._allowance, fading
+            )
             again = sharper.paths(deletions.only(blurred))
             batch.replace(blurred, again)
             batch.n_repaired = again.n_repaired
@@ -126,12 +175,13 @@ class Deleter:
         """Take up a path that outgrew the tableaus, from a fresh solution where they left it."""
         good, before = path.certified_start(self._tableau_tolerance), 0
         while before + plan.current.long_path <= good < len(path.omega):
-            if not (omega := path.omega[good - 1]):
+            omega = path.omega[good - 1]
+            if omega == 0.0:
                 break
             state = self._state.fork(deletion.applied(self._state.program, 0, omega))
             state.start_at(path.coef[good - 1], is_optimal=True)
             optimum = solve(state, self._lam, self._walkers.rules.allowed_gap)
-            rest = Deleter(state, optimum, self._lam, None, self._fainter)._walkers
+            rest = Deleter(state, optimum, self._lam, None, self._allowance, self._fading)._walkers
             if not rest.tableaus:
                 break
             keep = deletion.keep / (omega + (1.0 - omega) * deletion.keep)
@@ -161,10 +211,13 @@ class Deleter:
             is_stretch = (np.diff(batch.deletion) == 0) & is_sound[1:] & is_sound[:-1]
             falls = np.where(is_stretch, -np.diff(batch.omega), 0.0)
             blur[1:] = (moves > ON_PATH * program.y_size) * falls * np.maximum(weights / unit, 1.0)
+        # The stand-in's force on a coefficient, in cases. It can hold back a small column that
+        # has hardly moved, and so hide a jump.
+        forces = state.core.lam * np.abs(coefs) / program.column_size / unit
+        first = 1 if state.core.is_limit else -state.penalty.n_unpenalised
         if isinstance(state, UnpenalisedState):
-            forces = state.core.lam * np.abs(coefs) / state.scale**2 / program.column_size / unit
-            blur = np.maximum(blur, forces[:, -state.penalty.n_unpenalised :].max(axis=1))
-        return blur / RAMP_RESOLUTION
+            forces /= state.scale**2
+        return np.maximum(blur, forces[:, first:].max(axis=1, initial=0.0)) / RAMP_RESOLUTION
 
 
 def _one_by_one(
@@ -176,15 +229,19 @@ def _one_by_one(
 
 
 def _with_fainter_stand_ins(
-    state: State, optimum: Optimum, lam: float, fainter: float
+    state: State, optimum: Optimum, lam: float, fading: Fading
 ) -> tuple[State, Optimum]:
     state = state.fork(state.program)
     if isinstance(state, UnpenalisedState):
-        state.fainter = fainter
+        state.fainter = fading.factor
     optimum = solve(state, lam, optimum.gap)
     if isinstance(state, UnpenalisedState):
         state.for_walks(lam, optimum.gap)  # now, as it may solve again with the usual stand-in
-    if (core := state.core).is_limit:
-        descend_to_optimum(core, core.lam / fainter)
-        core.is_limit = True
+    core = state.core
+    if core.is_limit:
+        # Magnifying a column raises the stand-in that a solve chooses, so the first one is used.
+        stand_in = min(core.lam, fading.usual_ridge) / fading.factor
+        true_ridge = lam * state.penalty.ridge
+        descend_to_optimum(core, max(stand_in, true_ridge))
+        core.is_limit = stand_in > true_ridge
     return state, optimum

@@ -5,7 +5,8 @@ and a tiny offset of each response removes every tie. Both vanish on rounding to
 """
 
 from collections.abc import Callable
-from decimal import Decimal, localcontext
+from contextlib import suppress
+from decimal import Decimal, DecimalException, localcontext
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from omegapath.engine.core.arrays import Floats, Ints, Program
 from omegapath.engine.tolerances import EPS
 from omegapath.runtime.threads import check_cancelled
 from omegapath.solver import plan
+from omegapath.solver.allowance import charge, require_allowance
 
 Decimals = np.ndarray  # of dtype object
 
@@ -41,26 +43,45 @@ class _Data(NamedTuple):
     tiny: Decimal
 
 
-def solve_extended(program: Program, lam: float, start: Floats) -> ExactSolution | None:
-    """The optimum at a penalty, from any start, or None if it would take too long."""
+def solve_extended(
+    program: Program, lam: float, start: Floats, members: Ints
+) -> ExactSolution | None:
+    """The optimum at a penalty, or None if it would take too long.
+
+    It starts from any coefficients, and from independent cases that are likely to be on the fit.
+    """
     n, width = program.X.shape
-    steps = int(_MOST_WORK / (3 * n * width + min(n, width) ** 2 * width))
+    steps = int(_MOST_WORK / _step_work(n, width, min(n, width)))
     if steps < _FEWEST_STEPS or "decimals" in plan.current.without:
         return None
+    require_allowance()
     digits = 40 + 2 * _orders_of_magnitude(program)
+    members = members[program.lo[members] < program.hi[members]]
     with localcontext(prec=5 * digits):
         data = _exact_data(program, lam, Decimal(10) ** -digits)
-        return _descend(data, _to_decimals(np.nan_to_num(start, posinf=0, neginf=0)), steps)
+        coef = _to_decimals(np.nan_to_num(start, posinf=0, neginf=0))
+        with suppress(DecimalException):  # the members may be dependent in exact arithmetic
+            return _descend(data, coef, members.tolist(), steps)
+        return _descend(data, coef, [], steps)
 
 
-def _descend(data: _Data, coef: Decimals, steps: int) -> ExactSolution | None:
+def _step_work(n: int, width: int, n_members: int) -> int:
+    return 3 * n * width + n_members**2 * width
+
+
+def _descend(data: _Data, coef: Decimals, members: list[int], steps: int) -> ExactSolution | None:
     """As ``engine.qr.descent``, but each step solves afresh for the members' optimum."""
     X, y, lo, hi = data[:4]
+    charge(_step_work(len(y), len(coef), len(members)))
+    if members:  # move the fit onto them
+        rows = X[members]
+        coef = coef + _solve_definite(rows @ rows.T, y[members] - rows @ coef) @ rows
     residual = y - X @ coef
     side = np.where(lo == hi, 0, np.where(residual > 0, 1, -1))
-    members: list[int] = []
+    side[members] = 0
     for _ in range(steps):
         check_cancelled()
+        charge(_step_work(len(y), len(coef), len(members)))
         dual = np.where(side > 0, hi, np.where(side < 0, lo, 0 * lo))
         target, dual[members] = _members_optimum(data, members, dual @ X)
         direction = target - coef

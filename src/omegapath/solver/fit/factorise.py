@@ -2,13 +2,14 @@
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.linalg.lapack import dgeqp3, dorgqr
+from scipy.linalg.lapack import dgeqp3, dgeqrf, dorgqr, dpocon, dpotrf
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Program
 from omegapath.engine.tolerances import SPAN_NOISE
 from omegapath.solver import plan
 
 _BLOCK = 64  # columns that LAPACK is given room to work on at once
+_WELL_CONDITIONED = 1e-11  # reciprocal condition number of a Gram matrix
 
 
 def basis_from(program: Program, candidates: Ints) -> Basis:
@@ -46,8 +47,14 @@ def basis_from(program: Program, candidates: Ints) -> Basis:
 
 def _complete_qr(edges: Floats, Q: Floats, columns: Ints) -> tuple[Floats, Ints]:
     """R and the pivots. The axes are written as the rows of ``Q``, in some of its columns."""
-    packed, pivots, scales = dgeqp3(edges, lwork=_BLOCK * (edges.shape[1] + 2))[:3]
-    triangle, order = np.triu(packed[: len(scales)]), pivots - 1
+    room = _BLOCK * (edges.shape[1] + 2)
+    if _are_plainly_independent(edges.T):
+        packed, scales = dgeqrf(edges, lwork=room)[:2]
+        order = np.arange(len(scales))
+    else:
+        packed, pivots, scales = dgeqp3(edges, lwork=room)[:3]
+        order = pivots - 1
+    triangle = np.triu(packed[: len(scales)])
     if len(edges) < plan.current.one_product_from:
         square = np.zeros((len(edges), len(edges)), order="F")
         square[:, : len(scales)] = packed
@@ -68,5 +75,19 @@ def _independent(scaled: Floats) -> Ints:
     if not scaled.size:
         return np.empty(0, np.int64)
     scaled /= np.maximum(np.abs(scaled).max(axis=1, keepdims=True), 1.0)
-    triangle, ranking = dgeqp3(scaled.T, overwrite_a=True)[:2]
+    if _are_plainly_independent(scaled):
+        return np.arange(len(scaled))
+    triangle, ranking = dgeqp3(scaled.T, lwork=_BLOCK * (len(scaled) + 2), overwrite_a=True)[:2]
     return ranking[: np.count_nonzero(np.abs(triangle.diagonal()) > 100 * SPAN_NOISE)] - 1
+
+
+def _are_plainly_independent(rows: Floats) -> bool:
+    """Whether many rows need no pivoting, which takes several times as long as this test."""
+    if not plan.current.one_product_from <= len(rows) <= rows.shape[1]:
+        return False
+    gram = rows @ rows.T
+    norm = np.abs(gram).sum(axis=0).max()
+    factor, failed = dpotrf(gram.T, overwrite_a=True, clean=False)
+    if failed or factor.diagonal().min() < 1e6 * SPAN_NOISE:
+        return False
+    return bool(dpocon(factor, norm)[0] > _WELL_CONDITIONED)

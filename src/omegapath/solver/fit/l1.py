@@ -17,10 +17,12 @@ from omegapath.solver.fit.ridge import solve_ridge
 from omegapath.solver.fit.state import Optimum, RidgeState
 from omegapath.solver.geometry import Geometry
 from omegapath.solver.penalty import Penalty
-from omegapath.solver.starts.interior import interior_guess
+from omegapath.solver.starts.interior import DenseRows, Effort, interior_guess
 
 _ROUNDS_THAT_DROP = 30  # after these the working set only grows, so the loop ends
-_KEPT, _NEARLY = 0.9, 0.98
+_KEPT = 0.9  # a column at zero stays in the working set while its pull is this share of its bound
+_NEARLY = 0.98  # the same share, for the columns of a guess
+_EFFORT = Effort(most_steps=25, close_enough=3e-5)  # enough to tell which columns matter
 
 
 class L1State:
@@ -129,7 +131,7 @@ def _guess(state: L1State, lam: float) -> bool:
     if plan.current.start(program, is_l1=True) != "interior" or not (kept.lo * kept.hi).all():
         return False
     with np.errstate(all="ignore"):
-        guess = interior_guess(kept, bounds, lam * state.penalty.ridge)
+        guess = interior_guess(DenseRows(kept.X), kept, bounds, lam * state.penalty.ridge, _EFFORT)
     if guess is None:
         return False
     is_near = (guess.coef != 0) | (np.abs(kept.XT @ guess.dual) >= _NEARLY * bounds)

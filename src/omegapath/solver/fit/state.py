@@ -84,6 +84,14 @@ class RidgeState:
         other.kinks = Kinks.with_depths(self.kinks.first_depth)
         return other
 
+    def take_over(self, fork: Self) -> None:
+        """Take the solution of a fork with the same bounds."""
+        self.lam = fork.lam
+        self.is_limit = fork.is_limit
+        self.now = fork.now
+        self.basis = fork.basis
+        self.work = fork.work
+
     def moved_to(self, program: Program, coef: Floats) -> Self:
         """This solution in other coordinates."""
         other = type(self)(program, self.penalty)

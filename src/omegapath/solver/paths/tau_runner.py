@@ -14,6 +14,7 @@ import numpy as np
 from omegapath.engine.core.arrays import Floats, Program
 from omegapath.engine.core.deletions import Deletions
 from omegapath.engine.tolerances import RAMP_RESOLUTION, RESOLUTION, STRAIGHT_BY_REFITS
+from omegapath.solver.allowance import Allowance
 from omegapath.solver.certified import Audit
 from omegapath.solver.delete.batch import Batch
 from omegapath.solver.delete.deleter import Deleter
@@ -40,20 +41,27 @@ def follow_tau(
     """
     cuts = _cuts(len(weights), penalty)
     middle = len(cuts) // 2
-    lower = list(_walk(median, weights, penalty, lam, cuts[: middle + 1]))
-    upper = list(_walk(median, weights, penalty, lam, cuts[middle:][::-1]))
+    allowance = Allowance()
+    lower = list(_walk(median, weights, penalty, lam, cuts[: middle + 1], allowance))
+    upper = list(_walk(median, weights, penalty, lam, cuts[middle:][::-1], allowance))
     taus = [batch.omega for batch, _ in lower] + [batch.omega[::-1] for batch, _ in upper[::-1]]
     coefs = [batch.coef for batch, _ in lower] + [batch.coef[::-1] for batch, _ in upper[::-1]]
     resolution, share = 1e-13, np.median(weights[weights > 0]) / weights.sum()
     for batch, has_ramps in lower + upper:
         audit.add(batch.violation.max(), batch.n_repaired)
         bisected = 4 * STRAIGHT_BY_REFITS if batch.n_repaired else 0.0
-        resolution = max(resolution, has_ramps * RAMP_RESOLUTION * share, bisected)
+        ramp = RAMP_RESOLUTION * share if has_ramps else 0.0
+        resolution = max(resolution, ramp, bisected)
     return TauPoints(np.maximum.accumulate(np.concatenate(taus)), np.concatenate(coefs), resolution)
 
 
 def _walk(
-    median: Program, weights: Floats, penalty: Penalty, lam: float, cuts: Floats
+    median: Program,
+    weights: Floats,
+    penalty: Penalty,
+    lam: float,
+    cuts: Floats,
+    allowance: Allowance,
 ) -> Iterator[tuple[Batch, bool]]:
     """The points from each cut to the next, with their τ for ω, and whether jumps are ramps."""
     total, side = weights.sum(), np.sign(cuts[0] - cuts[1])
@@ -74,7 +82,8 @@ def _walk(
     for start, end in pairwise(cuts):
         state = state.fork(at(end, (start - end) * total))
         optimum = solve(state, lam)
-        batch = (deleter := Deleter(state, optimum, lam, 1)).paths(deletion)
+        deleter = Deleter(state, optimum, lam, 1, allowance)
+        batch = deleter.paths(deletion)
         if batch.omega[-2] == batch.omega[-1]:  # the next walk goes on from under its stand-in
             batch.coef[-1] = batch.coef[-2]
         batch.omega = end + batch.omega * (start - end)
