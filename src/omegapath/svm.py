@@ -107,7 +107,8 @@ def influence(
 def _hinge_inputs(
     X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None, kernel: Any, gamma: Any
 ) -> Inputs:
-    names, X = column_names(X), sized_matrix(X, kernel)
+    names = column_names(X)
+    X = sized_matrix(X, kernel)
     classes, larger = checks.labels("y", y, len(X))
     weights = checks.weights(sample_weight, len(X))
     if len(classes) != 2:

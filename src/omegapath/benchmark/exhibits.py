@@ -30,7 +30,8 @@ def benchmark(data: pd.DataFrame) -> Figure:
     """Each ratio against another solver."""
     rows = data[data["yardstick"].str.contains("refits|HiGHS|scikit|^pfn", na=False)].iloc[::-1]
     figure, axes = plots.subplots(height=0.8 + 0.22 * len(rows))
-    ax, positions = axes[0, 0], np.arange(len(rows))
+    ax = axes[0, 0]
+    positions = np.arange(len(rows))
     ax.barh(positions, rows["ratio"] - 1, left=1, color=plots.COLORS[5])
     for position, ratio in zip(positions, rows["ratio"], strict=True):
         label = f"{float(f'{ratio:.2g}'):,g}×"

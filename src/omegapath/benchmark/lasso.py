@@ -20,7 +20,8 @@ _RESTARTED_CASES = 12
 
 def lasso_rows() -> Iterator[Row]:
     for n, p in SIZES:
-        work, (X, y, lams) = f"lasso, n = {n:,}, p = {p:,}", sparse_problem(n, p)
+        work = f"lasso, n = {n:,}, p = {p:,}"
+        X, y, lams = sparse_problem(n, p)
         seconds, rival = timed(partial(WarmRestarts, X, y, lams), budget=1e-9)
         cases = np.arange(_RESTARTED_CASES)
         (ours, cv), (theirs, predictions) = in_turns(
@@ -52,7 +53,9 @@ class WarmRestarts:
     """The dual program, in which deleting a case changes one pair of bounds."""
 
     def __init__(self, X: Floats, y: Floats, lams: Floats) -> None:
-        self._rows, self._lams, n = np.column_stack([np.ones(len(y)), X]), lams, len(y)
+        self._rows = np.column_stack([np.ones(len(y)), X])
+        self._lams = lams
+        n = len(y)
         self._highs = highs = highspy.Highs()
         options: dict[str, Any] = {
             "output_flag": False,
@@ -64,7 +67,8 @@ class WarmRestarts:
             highs.setOptionValue(name, value)
         highs.addVars(n, np.full(n, TAU - 1), np.full(n, TAU))
         highs.changeColsCost(n, np.arange(n), -y)
-        matrix, zeros = sparse.csr_array(self._rows.T), np.zeros(X.shape[1] + 1)
+        matrix = sparse.csr_array(self._rows.T)
+        zeros = np.zeros(X.shape[1] + 1)
         highs.addRows(
             len(zeros), zeros, zeros, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         )
@@ -75,7 +79,8 @@ class WarmRestarts:
             self._bases.append(highs.getBasis())
 
     def predictions(self, cases: np.ndarray) -> Floats:
-        highs, found = self._highs, np.empty((len(self._lams), len(cases)))
+        highs = self._highs
+        found = np.empty((len(self._lams), len(cases)))
         for row, lam, basis in zip(found, self._lams, self._bases, strict=True):
             self._penalise(lam)
             for index, case in enumerate(cases.tolist()):

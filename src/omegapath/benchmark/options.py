@@ -54,7 +54,8 @@ def _sweep(package: str, name: str, response: str) -> Iterator[Row]:
 
 def _pairs(X: Floats, y: Floats) -> Iterator[tuple[str, Call, Call]]:
     """A name, a call, and that call with one more option."""
-    rows, columns = np.arange(len(y)), np.arange(X.shape[1])
+    rows = np.arange(len(y))
+    columns = np.arange(X.shape[1])
     coarsest = np.argmin([len(np.unique(column)) for column in X.T])
     options: dict[str, dict[str, Any]] = {
         "a dummy unpenalised": {"penalty_weights": 1.0 * (columns != coarsest)},

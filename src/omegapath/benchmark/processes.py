@@ -42,9 +42,11 @@ def analysis_rows() -> Iterator[Row]:
     """The whole command, on every core that it is allowed."""
     if sys.platform != "linux":
         return
-    work, (X, y) = "analyze, a CSV of 500,000 × 7, one τ", simulated(500_000, 7)
+    work = "analyze, a CSV of 500,000 × 7, one τ"
+    X, y = simulated(500_000, 7)
     with tempfile.TemporaryDirectory() as folder:
-        table, out = str(Path(folder, "table.csv")), str(Path(folder, "out"))
+        table = str(Path(folder, "table.csv"))
+        out = str(Path(folder, "out"))
         np.savetxt(table, np.c_[X, y], "%.5f", ",", header="a,b,c,d,e,f,g,y", comments="")
         command = ["analyze", table, "--response", "y", "--tau", "0.5", "--out", out]
         run = f"import time, omegapath.cli; assert omegapath.cli.main({command}) == 0"

@@ -15,7 +15,8 @@ LAMS = np.geomspace(0.01, 100, 20)
 def by_piqp(X: Floats, y: Floats, case: int, kernel: str = "linear") -> Floats:
     kept = np.arange(len(y)) != case
     gram = X @ X[kept].T if kernel == "linear" else pairwise_kernels(X, X[kept], metric=kernel)
-    square, (lo, hi) = gram[kept], _bounds(len(y) - 1)
+    square = gram[kept]
+    lo, hi = _bounds(len(y) - 1)
     functions = [gram @ piqp_duals(square, y[kept], lo, hi, lam) / lam for lam in LAMS]
     return np.array([f[case] + midpoint_intercept((y - f)[kept], lo, hi) for f in functions])
 

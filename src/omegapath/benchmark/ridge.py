@@ -22,7 +22,8 @@ def ridge_rows() -> Iterator[Row]:
 
 def _paper_sizes() -> Iterator[Row]:
     for n, p in [(100, 50), (300, 50), (50, 300), (150, 300)]:
-        work, (X, y) = f"n = {n}, p = {p}", simulated(n, p)
+        work = f"n = {n}, p = {p}"
+        X, y = simulated(n, p)
         ours = partial(op.loo_cv, X, y, TAU, LAMS)
         yield _against_refits(work, ours, "PIQP", partial(by_piqp, X, y))
         yield _against_refits(work, ours, "Clarabel", partial(by_clarabel, X, y))
@@ -32,7 +33,8 @@ def _paper_sizes() -> Iterator[Row]:
 
 
 def _many_cases() -> Iterator[Row]:
-    work, (X, y) = "n = 20,000, p = 15", simulated(20_000, 15)
+    work = "n = 20,000, p = 15"
+    X, y = simulated(20_000, 15)
     ours = partial(op.loo_cv, X, y, TAU, LAMS)
     smaller = partial(op.loo_cv, X[:2000], y[:2000], TAU, LAMS)
     (seconds, cv), (small, _), (two, threaded) = in_turns(

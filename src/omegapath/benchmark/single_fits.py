@@ -17,7 +17,9 @@ def single_fit_rows() -> Iterator[Row]:
         print("pinball-qr is not installed, so the rows against pfn are left out")
         return
     X, y = simulated(200_000, 15)
-    work, by_y, random = "one fit, n = 200,000, p = 15", np.argsort(y), np.random.default_rng(SEED)
+    work = "one fit, n = 200,000, p = 15"
+    by_y = np.argsort(y)
+    random = np.random.default_rng(SEED)
     heavy = random.standard_t(2, X.shape)
     yield _against_pfn(work, X, y)
     yield _against_pfn(f"{work}, λ = 100", X, y, lam=100.0)
@@ -29,7 +31,8 @@ def single_fit_rows() -> Iterator[Row]:
     yield _against_pfn(f"{work}, whole numbers", X.round(), y.round())
     yield _against_pfn("one fit, n = 50,000, p = 100", *simulated(50_000, 100))
     X, y = simulated(1_000_000, 15)
-    yield (row := _against_pfn("one fit, n = 1,000,000, p = 15", X, y))
+    row = _against_pfn("one fit, n = 1,000,000, p = 15", X, y)
+    yield row
     [(seconds, _)] = in_turns(partial(op.loo_cv, X, y, lams=[1.0]))
     yield Row("n = 1,000,000, p = 15, one λ", "one pfn fit", seconds, row.theirs)
 

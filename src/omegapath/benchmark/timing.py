@@ -39,7 +39,8 @@ def in_turns(
     seconds: float = 3.0,
 ) -> list[tuple[float, Any]]:
     """Each function's best time and its result. They take turns, as a machine's speed drifts."""
-    rounds, deadline = [], time.perf_counter() + seconds
+    rounds = []
+    deadline = time.perf_counter() + seconds
     while time.perf_counter() < deadline:
         rounds.append([timed(function, clock, budget=0.05) for function in functions])
     return [min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True)]
@@ -53,7 +54,8 @@ def timed(
     """The best time of as many runs as start within the budget, and the result."""
     times: list[float] = []
     while sum(times) < budget:
-        start, result = clock(), function()
+        start = clock()
+        result = function()
         times.append(clock() - start)
     return min(times), result
 

@@ -24,7 +24,8 @@ def usable_kernel(matrix: np.ndarray) -> tuple[np.ndarray, tuple[np.ndarray, np.
         means = matrix.mean(axis=0)
         centred = matrix - means - means[:, None] + means.mean()
         values, vectors = np.linalg.eigh(centred)
-        change, size = -values[0] / (2.0 * np.sqrt(len(matrix))), np.diag(centred).max()
+        change = -values[0] / (2.0 * np.sqrt(len(matrix)))
+        size = np.diag(centred).max()
         if change > _LARGEST_REPAIR * size or np.abs(matrix - matrix.T).max() > _ROUNDING * size:
             raise
     else:

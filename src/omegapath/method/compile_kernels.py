@@ -15,7 +15,8 @@ def compile_kernels() -> None:
     set and writable.
     """
     values = np.random.default_rng(0).standard_normal((8, 3))
-    X, y = values[:, 1:], values[:, 0]
+    X = values[:, 1:]
+    y = values[:, 0]
     loo_cv(X, y, lams=[1.0], method="lambda")
     # The walk by QR updates is otherwise compiled only when a tableau first fails.
     with plan.following(without=("tableau",)):

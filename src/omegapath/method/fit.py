@@ -81,7 +81,8 @@ class Fit(Certified):
 
     def _printed(self, title: str, **settings: Any) -> str:
         settings |= {"lam": self.lam, "cases": len(self.residuals), "objective": self.objective}
-        if kernel := self._kernel:
+        kernel = self._kernel
+        if kernel:
             gamma = None if kernel.name == "precomputed" else kernel.gamma
             settings |= {"kernel": kernel.name, "gamma": gamma, "intercept": self.intercept}
             return printing.heading(title, **settings)
@@ -93,7 +94,9 @@ class Fit(Certified):
             printing.heading(title, **settings),
             printing.table(term=terms[shown], coef=values[shown]),
         ]
-        return "\n".join(lines + [f"and {zeros:,} that are 0"] * bool(zeros > _MOST_ZEROS_SHOWN))
+        if zeros > _MOST_ZEROS_SHOWN:
+            lines.append(f"and {zeros:,} that are 0")
+        return "\n".join(lines)
 
 
 @result("omegapath.svm")
@@ -175,10 +178,13 @@ def fit_inputs(inputs: Inputs, lam: float) -> Fit:
 
 def describe(reduction: Reduction, optimum: Optimum, lam: float) -> Fit:
     """An optimum in the caller's terms."""
-    inputs, coef = reduction.inputs, optimum.coef
-    dual, residuals = reduction.row_duals(optimum.dual), reduction.residuals(coef)
+    inputs = reduction.inputs
+    coef = optimum.coef
+    dual = reduction.row_duals(optimum.dual)
+    residuals = reduction.residuals(coef)
     check_accuracy(reduction, optimum, lam)
-    slopes, factor = reduction.coordinates.slopes(coef), reduction.factor
+    slopes = reduction.coordinates.slopes(coef)
+    factor = reduction.factor
     fields: dict[str, Any] = {
         "lam": lam,
         "intercept": float(reduction.intercept(coef)),

@@ -32,12 +32,15 @@ def check_accuracy(reduction: Reduction, optimum: Optimum, lam: float, margin: f
 
 def returned_objective(reduction: Reduction, coef: Floats, residuals: Floats, lam: float) -> float:
     """The objective of the coefficients as the caller gets them, with their rounding."""
-    inputs, scale = reduction.inputs, reduction.loss_scale
+    inputs = reduction.inputs
+    scale = reduction.loss_scale
     weights = inputs.weights
-    loss, penalty = inputs.loss(residuals) @ weights, reduction.penalty.value(coef, lam)
+    loss = inputs.loss(residuals) @ weights
+    penalty = reduction.penalty.value(coef, lam)
     negligible = _NEGLIGIBLE * min(scale, float(loss + penalty))
     if reduction.factor is None and reduction.objective_rounding(coef) > negligible:
-        intercept, slopes = float(reduction.intercept(coef)), reduction.coordinates.slopes(coef)
+        intercept = float(reduction.intercept(coef))
+        slopes = reduction.coordinates.slopes(coef)
         returned = precise_residuals(reduction.features, inputs.y, intercept, slopes)
         moved = np.abs(returned - residuals) - _NEGLIGIBLE * np.abs(residuals)
         warn_of_lost_digits(lam, float(moved @ weights) / scale)
@@ -48,7 +51,8 @@ def returned_objective(reduction: Reduction, coef: Floats, residuals: Floats, la
 def _check_kernel(reduction: Reduction, optimum: Optimum, lam: float, margin: float) -> None:
     """Confirm a fit against the kernel matrix itself, and not only against its factor."""
     assert reduction.factor is not None
-    coef, fitted = optimum.coef, reduction.rows @ optimum.coef
+    coef = optimum.coef
+    fitted = reduction.rows @ optimum.coef
     expansion = reduction.factor.matrix @ reduction.row_duals(optimum.dual)
     error = np.abs(expansion / lam + reduction.coordinates.intercept(coef) - fitted).max()
     relative = error / (reduction.program.y_size + np.abs(fitted).max())

@@ -30,7 +30,8 @@ def new_rows(X_new: Any, n_columns: int, names: Names, stacklevel: int = 3) -> F
             f"{_differences(names, given)}"
         )
     X = checks.matrix("X_new", X_new)
-    X = X.T if n_columns != 1 and X.shape[1] == 1 and np.ndim(X_new) == 1 else X  # a single row
+    if n_columns != 1 and X.shape[1] == 1 and np.ndim(X_new) == 1:
+        X = X.T  # a single row
     if X.shape[1] != n_columns:
         raise ValueError(f"X_new has {X.shape[1]} columns, but the fit needs {n_columns}")
     if not names or not given or given == names:
@@ -54,7 +55,8 @@ def _row_labels(row: Any) -> Names:
 def _differences(names: tuple[str, ...], given: tuple[str, ...]) -> str:
     parts = []
     for verb, ours, theirs in (("lacks", names, set(given)), ("has the new", given, set(names))):
-        if odd := [repr(name) for name in ours if name not in theirs]:
-            more = f" and {len(odd) - 5:,} more" * (len(odd) > 5)
+        odd = [repr(name) for name in ours if name not in theirs]
+        if odd:
+            more = f" and {len(odd) - 5:,} more" if len(odd) > 5 else ""
             parts.append(f"it {verb} {', '.join(odd[:5])}{more}")
     return "; ".join(parts) or "a name is repeated"

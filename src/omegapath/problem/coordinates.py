@@ -21,7 +21,9 @@ _OUTLYING = 100.0
 _FADING = 1e-6
 _BLOCK_CELLS = 2**14
 _SLOW_TO_PIVOT = 2**20  # cells
-_MOST_WILD_CELLS, _MOST_WILD_COLUMNS = 5000, 100  # what extended precision can rescue quickly
+# The largest table that decimal arithmetic can repair quickly.
+_MOST_WILD_CELLS = 5000
+_MOST_WILD_COLUMNS = 100
 
 
 class Doubt(NamedTuple):
@@ -67,21 +69,27 @@ class Coordinates:
 
 def _centred_in_blocks(X: Floats, centre: Floats) -> Floats:
     """Twice as quick on short rows, which NumPy would subtract from one at a time."""
-    rows, step = np.empty((len(X), 1 + len(centre))), 1 + _BLOCK_CELLS // len(centre)
+    rows = np.empty((len(X), 1 + len(centre)))
+    step = 1 + _BLOCK_CELLS // len(centre)
     centres = np.tile(np.append(0.0, centre), (step, 1))
     for first in range(0, len(X), step):
         block = rows[first : first + step]
-        block[:, 1:], block[:, 0] = X[first : first + step], 1.0
+        block[:, 1:] = X[first : first + step]
+        block[:, 0] = 1.0
         block -= centres[: len(block)]
     return rows
 
 
 def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
     """``origin`` is the last row of X, if that must be the centre."""
-    (n, p), centre = X.shape, central_row(X) if origin is None else origin
-    if 1 < n <= p and (axes := _cholesky_axes(X - centre, centre)) is not None:
-        return Coordinates(centre, axes)
-    if len(sample := sampled_rows(X)) < n and _has_full_rank(_scaled(sample, centre)[0].T):
+    n, p = X.shape
+    centre = central_row(X) if origin is None else origin
+    if 1 < n <= p:
+        axes = _cholesky_axes(X - centre, centre)
+        if axes is not None:
+            return Coordinates(centre, axes)
+    sample = sampled_rows(X)
+    if len(sample) < n and _has_full_rank(_scaled(sample, centre)[0].T):
         return Coordinates(centre)
     scaled, rounding, sizes, outlying = _scaled(X, centre)
     is_small = X.size <= _MOST_WILD_CELLS and p <= _MOST_WILD_COLUMNS
@@ -95,8 +103,10 @@ def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
     if n > p:
         if _has_full_rank(scaled.T):
             return Coordinates(centre, sizes=np.concatenate([[1.0], sizes]))
-    elif (moved := scaled.any(axis=1)).sum() == n - 1 and _has_full_rank(scaled[moved]):
-        return Coordinates(centre, _graded_axes(scaled[moved] * rounding))
+    else:
+        edges = scaled[scaled.any(axis=1)]  # every row but the centre
+        if len(edges) == n - 1 and _has_full_rank(edges):
+            return Coordinates(centre, _graded_axes(edges * rounding))
     triangle, order = _row_space(scaled)
     axes = _graded_axes(triangle[:, np.argsort(order)] * rounding)
     doubt = _doubtful_dependence(triangle, order, rounding) if len(triangle) < n - 1 else None
@@ -111,7 +121,8 @@ def _scaled(X: Floats, centre: Floats) -> tuple[Floats, Floats, Floats, float]:
     centred = X - centre
     sizes = typical_size(centred)
     farthest = np.abs(centred) / sizes
-    if (outlying := farthest.max(initial=0.0)) > _OUTLYING:
+    outlying = farthest.max(initial=0.0)
+    if outlying > _OUTLYING:
         # Shrinking outlying rows leaves the row space alone, and stops them hiding the others.
         centred /= np.maximum(farthest.max(axis=1, keepdims=True) / _OUTLYING, 1.0)
     rounding = np.sqrt(np.einsum("ij,ij->j", centred, centred)) + np.abs(centre) * len(X) ** 0.5

@@ -34,7 +34,8 @@ class KernelFactor:
 
 def factor_kernel(matrix: Floats, is_precomputed: bool) -> KernelFactor:
     """By pivoted Cholesky, which stops at the rank; by eigenvectors if the matrix is noisy."""
-    n, scale = len(matrix), np.abs(np.diag(matrix)).max()
+    n = len(matrix)
+    scale = np.abs(np.diag(matrix)).max()
     factor, pivots, rank, _ = dpstrf(matrix, tol=8 * EPS * np.sqrt(n) * scale, lower=True)
     features = np.tril(factor[:, :rank])[np.argsort(pivots)]
     # Random probes find any part of the matrix that the factor misses, without an n³ product.

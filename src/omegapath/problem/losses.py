@@ -12,14 +12,16 @@ _MAD_TO_SD = 1.4826
 
 def check_loss(residuals: ArrayLike, tau: float) -> Floats:
     """The check loss ``ρ_τ(r) = max(τ·r, (τ − 1)·r)`` of each residual."""
-    tau, values = checks.quantile(tau), checks.real_array("residuals", residuals)
+    tau = checks.quantile(tau)
+    values = checks.real_array("residuals", residuals)
     return np.maximum(tau * values, (tau - 1.0) * values)
 
 
 def robust_scale(residuals: Floats, y: Floats, weights: Floats) -> float:
     """1.4826 × the residuals' MAD; where that is 0, the SD of y; where that is 0 too, 1."""
     deviations = np.abs(residuals - weighted_quantile(residuals, weights, 0.5))
-    if mad := weighted_quantile(deviations, weights, 0.5):
+    mad = weighted_quantile(deviations, weights, 0.5)
+    if mad:
         return _MAD_TO_SD * mad
     y = y - y[weights.argmax()]  # so that a constant gives exactly zero
     variance = np.average((y - np.average(y, weights=weights)) ** 2, weights=weights)

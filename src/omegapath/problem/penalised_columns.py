@@ -30,7 +30,8 @@ class BlockCoordinates(Coordinates):
         return np.hstack([np.ones((len(X), 1)), *parts])
 
     def slopes(self, coef: Floats) -> Floats:
-        slopes, first = np.empty((*coef.shape[:-1], len(self.centre))), 0
+        slopes = np.empty((*coef.shape[:-1], len(self.centre)))
+        first = 0
         for block in self.blocks:
             last = first + block.coordinates.width
             scaled = block.coordinates.slopes(coef[..., first : last + 1])

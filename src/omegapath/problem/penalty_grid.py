@@ -27,8 +27,11 @@ class Lattice:
 
 def default_lattice(reduction: Reduction) -> Lattice:
     """From where all the cases together barely move the fit, to where one case's pull decides."""
-    program, weights, inputs = reduction.program, reduction.case_weights, reduction.inputs
-    shares, penalty = weights / weights.sum(), reduction.penalty
+    program = reduction.program
+    weights = reduction.case_weights
+    inputs = reduction.inputs
+    shares = weights / weights.sum()
+    penalty = reduction.penalty
     variances = _variances(program.XT, shares, inputs.fit_intercept)
     variances[0] = variances[len(variances) - penalty.n_unpenalised :] = 0.0
     if penalty.l1 is not None:
@@ -36,12 +39,15 @@ def default_lattice(reduction: Reduction) -> Lattice:
     if not variances.any() or penalty.is_none:
         return Lattice(1.0, 2.0, 1, is_whole=True)
     pull = 0.25 if inputs.classes is not None else float(-inputs.lo[0] * inputs.hi[0])
-    one_case, varies = 0.1 * pull * np.median(inputs.weights[inputs.weights > 0]), variances > 0
-    lowest, per_decade = one_case * variances[varies].min() / program.y_size, 4
+    one_case = 0.1 * pull * np.median(inputs.weights[inputs.weights > 0])
+    varies = variances > 0
+    lowest = one_case * variances[varies].min() / program.y_size
+    per_decade = 4
     if penalty.l1 is None:
         highest = 10.0 * pull * weights.sum() * variances.sum() / program.y_size
     else:
-        highest, per_decade = first_entry(program, penalty.l1), 6
+        highest = first_entry(program, penalty.l1)
+        per_decade = 6
         weakest = (np.sqrt(variances[varies]) / penalty.l1[varies]).min()
         lowest = min(one_case * weakest, highest / 100)
     lowest = max(lowest, highest * (1e-24 if reduction.factor is None else 1e-7))

@@ -20,7 +20,8 @@ _COARSE_KERNEL = "the kernel matrix is too coarsely rounded for it."
 
 def precise_residuals(X: Floats, y: Floats, intercept: float, slopes: Floats) -> Floats:
     """``y − intercept − X @ slopes``, as if computed with twice the digits."""
-    residuals, step = np.empty(len(y)), 1 + _CELLS_PER_BLOCK // (len(slopes) + 2)
+    residuals = np.empty(len(y))
+    step = 1 + _CELLS_PER_BLOCK // (len(slopes) + 2)
     for first in range(0, len(y), step):
         rows = slice(first, first + step)
         products, errors = _exact_products(X[rows], -slopes)
@@ -86,7 +87,9 @@ def warn_of_missing_breakpoints(widest_skip: float) -> None:
 
 def _exact_products(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """The rounded products and their errors, by Dekker's method."""
-    (a_high, a_low), (b_high, b_low), products = _halves(a), _halves(b), a * b
+    a_high, a_low = _halves(a)
+    b_high, b_low = _halves(b)
+    products = a * b
     return products, (a_high * b_high - products) + a_high * b_low + a_low * b_high + a_low * b_low
 
 

@@ -34,7 +34,8 @@ class Reduction:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.case_of, first_rows = _merge_rows(inputs.X, inputs.y, inputs.weights)
-        kernel, self.factor = inputs.kernel, None
+        kernel = inputs.kernel
+        self.factor = None
         if kernel is None or kernel.is_written_out:
             self.features = inputs.X if kernel is None else _finite(kernel.features(inputs.X))
         else:
@@ -42,19 +43,25 @@ class Reduction:
             self.features = self.factor.features
         is_whole = len(first_rows) == len(inputs.y)
         self._cases = cases = slice(None) if is_whole else first_rows
-        distinct, y, origin = self.features[cases], inputs.y[cases], None
+        distinct = self.features[cases]
+        y = inputs.y[cases]
+        origin = None
         if inputs.fit_intercept:
             self.y_centre, y_size = _centre_and_size(y)
         else:
-            origin, self.y_centre, y_size = np.zeros(distinct.shape[1]), 0.0, size_of(y)
-            distinct, y = np.vstack([distinct, origin]), np.append(y, 0.0)
+            origin = np.zeros(distinct.shape[1])
+            self.y_centre = 0.0
+            y_size = size_of(y)
+            distinct = np.vstack([distinct, origin])
+            y = np.append(y, 0.0)
         if self.factor is None:
             self.coordinates, self.penalty = penalised_coordinates(
                 distinct, inputs.l1_ratio, inputs.penalty_weights, has_origin=origin is not None
             )
         else:
             centre = central_row(distinct) if origin is None else origin
-            self.coordinates, self.penalty = Coordinates(centre), RIDGE
+            self.coordinates = Coordinates(centre)
+            self.penalty = RIDGE
         X = self.coordinates.rows(distinct)
         self.rows = X[: len(inputs.y)] if is_whole else self.coordinates.rows(self.features)
         sizes = self.coordinates.sizes
@@ -73,7 +80,8 @@ class Reduction:
     def with_inputs(self, inputs: Inputs) -> Self:
         """The same cases under other weights or another loss."""
         other = copy(self)
-        other.inputs, other.case_weights = inputs, self.total_by_case(inputs.weights)
+        other.inputs = inputs
+        other.case_weights = self.total_by_case(inputs.weights)
         lo, hi = other._bounds()
         other.program = self.program._replace(lo=lo, hi=hi)
         return other
@@ -82,7 +90,8 @@ class Reduction:
         return new_state(self.program, self.penalty, self.geometry)
 
     def _bounds(self) -> tuple[Floats, Floats]:
-        lo, hi = self.inputs.lo[self._cases], self.inputs.hi[self._cases]
+        lo = self.inputs.lo[self._cases]
+        hi = self.inputs.hi[self._cases]
         weights = self.case_weights
         if self.inputs.fit_intercept:
             return weights * lo, weights * hi
@@ -97,7 +106,8 @@ class Reduction:
 
     def deletions(self, groups: Ints) -> tuple[Deletions, Ints]:
         """The deletion of each group of rows, and each row's deletion (-1 if nothing changes)."""
-        n_cases, weights = len(self.case_weights), self.inputs.weights
+        n_cases = len(self.case_weights)
+        weights = self.inputs.weights
         if isinstance(self._cases, slice) and (groups[1:] > groups[:-1]).all():
             each = np.arange(len(groups) + 1)  # every row is a case and a group of its own
             return Deletions(each, each[:-1], np.zeros(len(groups))), each[:-1]
@@ -109,7 +119,8 @@ class Reduction:
         if len(deletion_groups) == len(pairs) > np.count_nonzero(self.case_weights):
             # Identical rows need one deletion between them.
             distinct, deletion = np.unique(case + 1j * keep, return_inverse=True)
-            case, keep = distinct.real.astype(np.int64), distinct.imag.copy()
+            case = distinct.real.astype(np.int64)
+            keep = distinct.imag.copy()
             offsets = np.arange(len(case) + 1)
         else:
             offsets = np.searchsorted(deletion, np.arange(len(deletion_groups) + 1))
@@ -129,17 +140,21 @@ class Reduction:
         return np.vecdot(self.rows[rows], coefs) + self.y_centre
 
     def intercept(self, coef: Floats) -> Floats:
-        return (self.coordinates.intercept(coef) + self.y_centre) * self.inputs.fit_intercept + 0.0
+        if not self.inputs.fit_intercept:
+            return np.zeros(coef.shape[:-1])
+        return self.coordinates.intercept(coef) + self.y_centre + 0.0  # -0.0 becomes 0.0
 
     def residuals(self, coef: Floats) -> Floats:
         """Each row's residual, with rounding set to exactly zero, for one fit or for a stack."""
         y, largest_y = self._centred_y
         residuals = y - coef @ self.rows.T
         # A bound on all rows' terms leaves only a few rows that need their own.
-        y_size, sizes = self.program.y_size, np.abs(coef)
+        y_size = self.program.y_size
+        sizes = np.abs(coef)
         largest = y_size + largest_y + sizes @ self._column_norms[:, None]
         *fits, rows = near = (np.abs(residuals) <= ZERO * largest).nonzero()
-        small, noise = residuals[near], ZERO * y_size
+        small = residuals[near]
+        noise = ZERO * y_size
         if np.abs(small).max(initial=0.0) > noise:
             terms = y_size + np.abs(y[rows]) + np.vecdot(np.abs(self.rows[rows]), sizes[*fits])
             noise = np.minimum(ZERO * terms, TIE_NOISE * terms + 1e3 * noise)
@@ -160,12 +175,14 @@ class Reduction:
 
     def objective_rounding(self, coef: Floats) -> float:
         """About how much rounding the caller's coefficients can change the objective."""
-        slopes, centre = np.abs(self.coordinates.slopes(coef)), np.abs(self.coordinates.centre)
+        slopes = np.abs(self.coordinates.slopes(coef))
+        centre = np.abs(self.coordinates.centre)
         if type(self.coordinates) is Coordinates and self.coordinates.rotation is None:
             norms = self._column_norms[1:]
         else:
             norms = np.sqrt(np.einsum("ij,ij->j", self.features, self.features))
-        weights, intercept = self.inputs.weights, abs(coef[0]) + abs(self.y_centre)
+        weights = self.inputs.weights
+        intercept = abs(coef[0]) + abs(self.y_centre)
         common = weights.sum() * (intercept + 2.0 * centre @ slopes)
         return float(EPS * (common + np.sqrt(weights @ weights) * (norms @ slopes)))
 
@@ -224,7 +241,8 @@ def _merge_rows(X: Floats, y: Floats, weights: Floats) -> tuple[Ints, Ints]:
     leader = np.empty(len(rows), np.int64)
     leader[order] = np.minimum.reduceat(order, np.flatnonzero(is_new))[np.cumsum(is_new) - 1]
     later = np.flatnonzero(leader != np.arange(len(rows)))
-    these, those = rows[later], rows[leader[later]]
+    these = rows[later]
+    those = rows[leader[later]]
     different = later[(y[these] != y[those]) | (X[these] != X[those]).any(axis=1)]
     leader[different] = different
     is_first = leader == np.arange(len(rows))

@@ -56,7 +56,8 @@ def _median_magnitude(values: Floats) -> tuple[Floats, np.ndarray]:
     """Each column's size, and how many values it rests on."""
     ordered = np.abs(values)
     ordered.sort(axis=0)
-    n, columns = len(ordered), np.arange(ordered.shape[1])
+    n = len(ordered)
+    columns = np.arange(ordered.shape[1])
     negligible = (ordered <= _ROUNDING * ordered[-1]).sum(axis=0)
     median = ordered[(negligible + n - 1) // 2, columns]
     return np.where(median > 0, median, 1.0), n - negligible

@@ -11,7 +11,8 @@ from threading import Lock
 import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller finds it)
 from threadpoolctl import ThreadpoolController
 
-_libraries, _lock = ThreadpoolController().select(user_api="blas").lib_controllers, Lock()
+_libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+_lock = Lock()
 _users = 0
 _usual_threads: list[int] = []
 

@@ -30,7 +30,8 @@ def cache_folder(sources: Path, compiler: str) -> Path | None:
     chosen = [os.environ.get(name) for name in ("OMEGAPATH_CACHE_DIR", "NUMBA_CACHE_DIR")]
     for root in filter(None, [*chosen, user_cache_path("omegapath")]):
         with suppress(OSError):
-            (folder := Path(root, name)).mkdir(parents=True, exist_ok=True)
+            folder = Path(root, name)
+            folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
             return folder
     return None

@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 _ALWAYS_FITS = 2**27
-_CGROUPS, _MEMBERSHIPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_CGROUPS = Path("/sys/fs/cgroup")
+_MEMBERSHIPS = Path("/proc/self/cgroup")
 
 
 class ProblemTooLargeError(MemoryError, ValueError):
@@ -13,7 +14,10 @@ class ProblemTooLargeError(MemoryError, ValueError):
 
 
 def require_memory(what: str, n_bytes: float) -> None:
-    if n_bytes > _ALWAYS_FITS and n_bytes > (limit := _memory_limit()):
+    if n_bytes <= _ALWAYS_FITS:
+        return
+    limit = _memory_limit()
+    if n_bytes > limit:
         raise ProblemTooLargeError(
             f"{what} needs about {n_bytes / 1e9:,.1f} GB of memory, and the limit here is "
             f"{limit / 1e9:,.1f} GB. Use fewer cases, features or grid points."

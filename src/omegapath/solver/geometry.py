@@ -16,7 +16,9 @@ _BLOCK_CELLS = 2**14
 class Geometry:
     def __init__(self, program: Program, unrotated: Unrotated | None = None) -> None:
         self.unrotated = unrotated
-        self._X, self._XT, self._column_size = program.X, program.XT, program.column_size
+        self._X = program.X
+        self._XT = program.XT
+        self._column_size = program.column_size
 
     @cached_property
     def tolerance(self) -> float:
@@ -51,7 +53,7 @@ class Geometry:
 
     @cached_property
     def column_norms(self) -> Floats:
-        if "whitening" in vars(self):  # which has them already
+        if "whitening" in vars(self):  # if that is cached, they are quicker to get from it
             return np.linalg.norm(self.whitening, axis=0)
         return np.sqrt(np.einsum("ij,ij->i", self._XT, self._XT))
 
@@ -78,9 +80,12 @@ class Geometry:
     @cached_property
     def row_lengths(self) -> Floats:
         """After whitening: how far each residual can move when the whole fit moves by 1."""
-        (n, width), lengths = self._X.shape, np.empty(len(self._X))
-        inverse, ones = solve_triangular(self.whitening, np.eye(width)), np.ones(width)
-        for first in range(0, n, step := 256 + _BLOCK_CELLS // width):
+        n, width = self._X.shape
+        lengths = np.empty(len(self._X))
+        inverse = solve_triangular(self.whitening, np.eye(width))
+        ones = np.ones(width)
+        step = 256 + _BLOCK_CELLS // width
+        for first in range(0, n, step):
             whitened = self._X[first : first + step] @ inverse
             lengths[first : first + step] = np.square(whitened, out=whitened) @ ones
         return np.sqrt(lengths, out=lengths)

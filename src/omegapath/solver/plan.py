@@ -37,12 +37,15 @@ class Plan:
 
     # Deletions
     all_watched_to: int = 512  # cases or columns; this many keep the breakpoint counts exact
-    least_spare: float = 28  # cases in the first tableau beside the members, with
-    spare_per_member: float = 1.5  # these: enough for nearly every ordinary deletion
+    # The first tableau holds the members and these spare cases, which serve nearly every deletion.
+    least_spare: float = 28
+    spare_per_member: float = 1.5
     growths: tuple[int, ...] = (1, 2, 4, 8, 16, 50)  # of the spare cases, in each tableau
     least_growth: float = 0.35  # for each unit of pull; about half of the deletions need more
-    first_scouts: int = 32  # deletions that look for obstacles. Four times as many go next if
-    lost_scouts: tuple[float, ...] = (0.5, 0.2)  # this share is lost, before and after a first find
+    first_scouts: int = 32  # deletions in the first sample that looks for obstacles
+    # The share of a sample that must outgrow the tableau for a larger sample to be taken: before
+    # any obstacle has been found, and after.
+    lost_scouts: tuple[float, ...] = (0.5, 0.2)
     boxed_from: int = 512  # cases within a fit's reach; fewer are quicker to check than to bound
     most_spare: int = 2400  # a larger tableau is no quicker than QR updates
     most_items: int = 12_000  # a tableau of this many takes a gigabyte
@@ -94,7 +97,8 @@ class Plan:
         self, program: Program, n_members: int, n_active: int, is_l1: bool, n_walks: int | None
     ) -> list[tuple[int, int]]:
         """The cases and the columns at zero of each tableau to try. None is for one long walk."""
-        (n, width), sizes = program.X.shape, list[tuple[int, int]]()
+        n, width = program.X.shape
+        sizes = list[tuple[int, int]]()
         # QR updates screen as they go, and so beat a tableau of all the cases of a narrow table.
         is_narrow = n_walks and not is_l1 and 20 * width + 200 < n <= self.all_watched_to
         if is_narrow or "tableau" in self.without:
@@ -172,7 +176,8 @@ def took(route: _Start | Route | _Aid, count: int = 1) -> None:
 def following(**changes: Any) -> Iterator[Counter[str]]:
     """Change the plan for the whole process, and count what runs. For tests and diagnosis."""
     global current
-    usual, current = current, replace(current, **changes)
+    usual = current
+    current = replace(current, **changes)
     _records.append(Counter())
     try:
         yield _records[-1]

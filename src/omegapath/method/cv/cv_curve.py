@@ -40,7 +40,8 @@ class CVCurve(Certified):
     def at(self, lams: ArrayLike) -> Floats:
         """The exact score at any penalties in the range."""
         values = checks.real_array("lams", lams)
-        low, high = self.lams[0], self.lams[-1]
+        low = self.lams[0]
+        high = self.lams[-1]
         if np.any((values < low * (1.0 - 1e-12)) | (values > high * (1.0 + 1e-12))):
             raise ValueError(f"lams must lie in the curve's range, {low:g} to {high:g}")
         return np.interp(-1.0 / values, -1.0 / self.lams, self.scores)
@@ -80,13 +81,16 @@ def cv_curve(
     deletions, deletion_of_row = reduction.deletions(groups)
     start = starting_penalty(reduction.program)
 
-    pieces, audit, widest_skip = [], Audit(), 0.0
+    pieces = []
+    audit = Audit()
+    widest_skip = 0.0
     for deletion in range(deletions.size):
         program = deletions.applied(reduction.program, deletion)
         points = follow_lambda(program, start, ends[::-1].copy(), trace=True)
         audit.add(points.violation.max(), points.n_repaired)
         widest_skip = max(widest_skip, points.widest_skip)
-        rows, inside = np.flatnonzero(deletion_of_row == deletion), points.lam <= ends[1]
+        rows = np.flatnonzero(deletion_of_row == deletion)
+        inside = points.lam <= ends[1]
         fitted = points.coef[inside] @ reduction.rows[rows[0]] + reduction.y_centre
         inverse, residual = _with_crossings(1.0 / points.lam[inside], inputs.y[rows[0]] - fitted)
         loss = np.maximum(tau * residual, (tau - 1.0) * residual)
@@ -97,7 +101,8 @@ def cv_curve(
     scores = np.zeros(len(kinks))
     for inverse, loss in pieces:
         scores += np.interp(kinks, inverse, loss) / inputs.weights.sum()
-    lams, scores = (1.0 / kinks[::-1]).clip(*ends), scores[::-1]
+    lams = (1.0 / kinks[::-1]).clip(*ends)
+    scores = scores[::-1]
     return CVCurve(
         lams=lams,
         scores=scores,

@@ -164,7 +164,9 @@ class PenaltyScorer:
 
     def standard_errors(self, results: list[HeldOut]) -> Floats:
         """Of each weighted mean loss, with the groups as the independent units."""
-        weights, groups, squares = self.reduction.inputs.weights, self._groups, []
+        weights = self.reduction.inputs.weights
+        groups = self._groups
+        squares = []
         units = np.count_nonzero(np.bincount(groups, weights))
         for some in self._in_blocks(results):
             terms = (self._losses(some) - np.array([[fits.score] for fits in some])) * weights
@@ -282,7 +284,8 @@ class PenaltyScorer:
             points = fits_along_lambda(program, self.reduction.penalty, start, lams)
         fitted = points.coef @ self.reduction.rows[rows].T + self.reduction.y_centre
         for fits, values, breakpoints in zip(results, fitted, points.breakpoints, strict=True):
-            fits.predictions[rows], fits.breakpoints[rows] = values, breakpoints
+            fits.predictions[rows] = values
+            fits.breakpoints[rows] = breakpoints
             fits.is_done[deletion] = True
         self._audit.add(points.violation.max(), points.n_repaired)
         return len(lams)

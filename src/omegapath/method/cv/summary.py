@@ -29,7 +29,8 @@ def cross_validate(
     inputs: Inputs, groups: Ints | None, lams: Any, method: Any, n_jobs: Any, progress: bool
 ) -> tuple[dict[str, Any], Floats]:
     """The fields of `HeldOutScores`, and GACV."""
-    n, threads = len(inputs.y), checks.threads(n_jobs)
+    n = len(inputs.y)
+    threads = checks.threads(n_jobs)
     method = checks.choice("method", method, ("omega", "lambda"))
     groups = inputs.deletable_groups(groups)
     if lams is not None:

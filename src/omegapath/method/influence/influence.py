@@ -146,7 +146,8 @@ def influence(
 def influence_of_inputs(
     inputs: Inputs, lam: Any, sigma: Any, n_jobs: Any, progress: bool
 ) -> Influence:
-    lam, threads = inputs.checked_penalty(lam), checks.threads(n_jobs)
+    lam = inputs.checked_penalty(lam)
+    threads = checks.threads(n_jobs)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
     inputs.deletable_groups(None)
     reduction = Reduction(inputs.at_penalty(lam))
@@ -156,10 +157,12 @@ def influence_of_inputs(
     sigma = sigma or _median_regression_scale(reduction, state, lam)
     divisor = max(_degrees_of_freedom(reduction.inputs, fit, state), 1) * sigma**2
 
-    (audit := Audit()).include(fit)
+    audit = Audit()
+    audit.include(fit)
     paths, path_of_row = trace_all(reduction, state, optimum, lam, threads, progress, audit)
     ends = paths.end[path_of_row]
-    leverage, curvature = paths.leverage[path_of_row], paths.curvature[path_of_row] / divisor
+    leverage = paths.leverage[path_of_row]
+    curvature = paths.curvature[path_of_row] / divisor
     # The fit moves at a speed of 1/λ, and the walks may have used a stand-in for a tiny λ.
     ridge = lam * reduction.penalty.ridge
     speed_up = state.core.lam / ridge if ridge else np.inf
@@ -186,7 +189,8 @@ def influence_of_inputs(
 def graph_arguments(
     omegas: ArrayLike, cases: ArrayLike | None, scaling: str, n: int, divisors: dict[str, float]
 ) -> tuple[Floats, Ints, float]:
-    omegas, cases = checks.grid("omegas", omegas, highest=1.0), checks.case_numbers(cases, n)
+    omegas = checks.grid("omegas", omegas, highest=1.0)
+    cases = checks.case_numbers(cases, n)
     size = len(cases) * len(omegas)
     require_memory(f"a graph of {len(cases):,} cases at {len(omegas):,} omegas", 8 * size)
     return omegas, cases, divisors[checks.choice("scaling", scaling, divisors)]

@@ -54,8 +54,10 @@ def ridge_influence(
     The penalty has no factor ½ here, and ``lam=0`` is least squares. By default σ̂² is the residual
     sum of squares over ``n − tr H``, or 1 if the fit is perfect.
     """
-    X, lam = sized_matrix(X, "linear"), checks.penalty(lam)
-    y, n = checks.vector("y", y, len(X)), len(X)
+    X = sized_matrix(X, "linear")
+    lam = checks.penalty(lam)
+    y = checks.vector("y", y, len(X))
+    n = len(X)
     sigma = None if sigma is None else checks.positive("sigma", sigma)
     if n < 2:
         raise ValueError(f"X must have at least 2 rows, got {n}")
@@ -65,7 +67,8 @@ def ridge_influence(
     stacked = np.vstack([features - features.mean(axis=0), np.sqrt(lam) * np.eye(width)])
     U = np.linalg.qr(stacked)[0][:n]
     centred = y - y.mean()
-    residuals, leverage = centred - U @ (U.T @ centred), 1.0 / n + (U**2).sum(axis=1)
+    residuals = centred - U @ (U.T @ centred)
+    leverage = 1.0 / n + (U**2).sum(axis=1)
     if leverage.max() > 1.0 - 1e-12:
         raise ValueError(
             f"case {leverage.argmax()} has leverage 1 at lam={lam:g}, so the fit without it is "

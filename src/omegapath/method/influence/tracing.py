@@ -33,7 +33,8 @@ class Graphs:
 
     def at(self, paths: Ints, omegas: Floats) -> Floats:
         last = np.cumsum(self.n_knots)[paths] - 1
-        first, values = last - self.n_knots[paths] + 1, np.empty((len(paths), len(omegas)))
+        first = last - self.n_knots[paths] + 1
+        values = np.empty((len(paths), len(omegas)))
         # Arrays loaded from a memory map are read-only, which Numba counts as another type.
         knots = self.omega, self.squared, self.cross
         omega, squared, cross = (np.require(array, requirements="W") for array in knots)
@@ -65,7 +66,8 @@ def trace_all(
 ) -> tuple[PathSummaries, Ints]:
     """The paths, and each row's."""
     deletions, path_of_row = reduction.deletions(np.arange(len(reduction.inputs.y)))
-    n_deletions, program = deletions.size, reduction.program
+    n_deletions = deletions.size
+    program = reduction.program
     deleter = Deleter(state, optimum, lam, n_deletions)
     deleter.scout(deletions)
     size = plan.current.batch_size(program, deletions)
@@ -73,8 +75,9 @@ def trace_all(
     # Any root of XᵀWX turns a change in coefficients into a distance, with no pass over the cases.
     root = np.sqrt(reduction.case_weights)[:, None] * program.X
     root = np.asarray(np.linalg.qr(root, mode="r")) if len(root) > 2 * root.shape[1] else root
-    waiting: dict[int, PathSummaries] = {}  # for the batches before them
-    firsts, joined = deque(range(0, n_deletions, size)), _JoinedSummaries()
+    waiting: dict[int, PathSummaries] = {}  # done, but not joined until the earlier ones are
+    firsts = deque(range(0, n_deletions, size))
+    joined = _JoinedSummaries()
 
     def trace(first: int) -> int:
         chosen = np.arange(first, min(first + size, n_deletions))
@@ -116,11 +119,13 @@ class _JoinedSummaries:
 
 def _summarise(batch: Batch, optimum: Optimum, root: Floats) -> PathSummaries:
     shifts = (batch.coef - optimum.coef) @ root.T
-    squared, cross = np.einsum("ij,ij->i", shifts, shifts), np.zeros(len(shifts))
+    squared = np.einsum("ij,ij->i", shifts, shifts)
+    cross = np.zeros(len(shifts))
     cross[:-1] = np.einsum("ij,ij->i", shifts[:-1], shifts[1:])
     lengths = np.where(np.diff(batch.deletion) == 0, -np.diff(batch.omega), 0.0)
     areas = lengths * (squared[:-1] + cross[:-1] + squared[1:]) / 3.0
-    n_deletions, speeds = len(batch.leverage), batch.first_slope @ root.T
+    n_deletions = len(batch.leverage)
+    speeds = batch.first_slope @ root.T
     return PathSummaries(
         omega=batch.omega,
         squared=squared,

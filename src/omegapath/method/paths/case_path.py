@@ -39,13 +39,15 @@ class CasePath(Certified):
 
     def at(self, omega: float) -> Fit:
         """The certified fit, with its duals, at any ω in [0, 1]."""
-        omega, inputs = checks.share("omega", omega), self._points.inputs
+        omega = checks.share("omega", omega)
+        inputs = self._points.inputs
         weights = inputs.weights.copy()
         weights[self._case] *= omega
         return self._points.fit_at(-omega, replace(inputs, weights=weights), self._lam)
 
     def __repr__(self) -> str:
-        title, count = f"Path in the weight of case {self._case}", len(self.omegas) - 2
+        title = f"Path in the weight of case {self._case}"
+        count = len(self.omegas) - 2
         return printing.breakpoints(title, "omegas", self.omegas, lam=self._lam, breakpoints=count)
 
 
@@ -78,7 +80,8 @@ def case_path(
 
 @one_blas_thread()
 def case_path_of_inputs(inputs: Inputs, case: int, lam: float) -> CasePath:
-    case, lam = checks.case_number("case", case, len(inputs.y)), inputs.checked_penalty(lam)
+    case = checks.case_number("case", case, len(inputs.y))
+    lam = inputs.checked_penalty(lam)
     inputs.deletable_groups(None)
     reduction = Reduction(inputs.at_penalty(lam))
     state = reduction.new_state()
@@ -86,7 +89,8 @@ def case_path_of_inputs(inputs: Inputs, case: int, lam: float) -> CasePath:
     merged = reduction.case_of[[case]].clip(min=0)  # a row of weight zero keeps all of any case
     keep = 1.0 - inputs.weights[[case]] / reduction.case_weights[merged]
     deleter = Deleter(state, optimum, lam, 1)
-    batch, resolution = deleter.paths(Deletions(np.arange(2), merged, keep)), deleter.resolution
+    batch = deleter.paths(Deletions(np.arange(2), merged, keep))
+    resolution = deleter.resolution
     distinct = (np.diff(batch.omega, prepend=1.0) < -resolution) & (batch.omega > resolution)
     return CasePath(
         omegas=np.concatenate([[1.0], batch.omega[distinct], [0.0]]),

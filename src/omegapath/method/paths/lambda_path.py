@@ -39,7 +39,8 @@ class LambdaPath(Certified):
     def at(self, lam: float) -> Fit:
         """The certified fit, with its duals, at any λ ≥ 0."""
         inputs = self._points.inputs
-        if (lam := inputs.checked_penalty(lam)) == 0 and not inputs.is_ridge:
+        lam = inputs.checked_penalty(lam)
+        if lam == 0 and not inputs.is_ridge:
             return fit_inputs(inputs, lam)
         return self._points.fit_at(1.0 / lam if lam else np.inf, inputs, lam)
 
@@ -70,7 +71,8 @@ def lambda_path(
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     reduction = Reduction(Inputs.of(X, y, tau, sample_weight, spec))
-    program, penalty = reduction.program, reduction.penalty
+    program = reduction.program
+    penalty = reduction.penalty
     n, width = program.X.shape
     rows = n if penalty.l1 is None else n + width
     require_memory(f"the λ-path of {n:,} cases in {width - 1:,} dimensions", 100 * rows * width)
@@ -82,17 +84,20 @@ def lambda_path(
             n_repaired=fit.n_repaired,
             _points=PathPoints(reduction.inputs),
         )
-    start, end = starting_penalty(program, penalty), reduction.smallest_penalty()
+    start = starting_penalty(program, penalty)
+    end = reduction.smallest_penalty()
     points = follow_lambda(program, start, np.array([max(start, end), end]), True, penalty)
     warn_of_missing_breakpoints(points.widest_skip)
     lams = points.lam[(points.lam < start * (1.0 - 1e-6)) & (points.lam > end)]
     if penalty.l1 is not None:
-        knots, coefs = -np.log(points.lam), points.coef
+        knots = -np.log(points.lam)
+        coefs = points.coef
         if penalty.ridge:  # the duals also change course while every coefficient is still zero
             is_zero = ~coefs[:, penalty.l1 > 0].any(axis=1)
             lams = lams[lams <= points.lam[is_zero].min()]
         else:  # the fit is constant past the last knot
-            knots, coefs = np.append(knots, knots[-1] + 1.0), np.vstack([coefs, coefs[-1]])
+            knots = np.append(knots, knots[-1] + 1.0)
+            coefs = np.vstack([coefs, coefs[-1]])
             lams = np.exp(-kinks(knots, coefs, program, RAMP_RESOLUTION))
     return LambdaPath(
         lams=lams,
@@ -110,7 +115,8 @@ def _limit(reduction: Reduction, first: Floats) -> Floats:
     """The fit at λ = ∞. Under any penalty but the plain ridge, the first point is as good."""
     if not reduction.penalty.is_plain:
         return first
-    limit, inputs = np.zeros(len(first)), reduction.inputs
+    limit = np.zeros(len(first))
+    inputs = reduction.inputs
     if inputs.fit_intercept:
         limit[0] = weighted_quantile(reduction.program.y, reduction.case_weights, inputs.hi[0])
     return limit

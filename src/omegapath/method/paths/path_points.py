@@ -32,7 +32,9 @@ class PathPoints:
     @classmethod
     def traced(cls, reduction: Reduction, knots: Floats, coefs: Floats) -> Self:
         points = cls(replace(reduction.inputs, X=reduction.inputs.X.copy()))  # X is the caller's
-        points.reduction, points.knots, points.coefs = reduction, knots, coefs
+        points.reduction = reduction
+        points.knots = knots
+        points.coefs = coefs
         return points
 
     @cached_property
@@ -44,7 +46,8 @@ class PathPoints:
     def fit_at(self, position: float, inputs: Inputs, lam: float) -> Fit:
         """Find and check the duals of a point on the path. If β has to move, that is a repair."""
         reduction = self.reduction.with_inputs(inputs)
-        program, state = reduction.program, reduction.new_state()
+        program = reduction.program
+        state = reduction.new_state()
         if self.knots is None:
             return describe(reduction, solve(state, lam), lam)
         coef = _interpolate(self.knots, self.coefs, position)
@@ -60,8 +63,10 @@ def kinks(knots: Floats, coefs: Floats, program: Program, resolution: float) -> 
     first = np.flatnonzero(np.diff(knots, prepend=-np.inf) > resolution)
     last = np.append(first[1:], len(knots)) - 1
     effects = coefs * program.column_size
-    before, arriving = effects[last[:-2]], effects[first[1:-1]]
-    leaving, after = effects[last[1:-1]], effects[first[2:]]
+    before = effects[last[:-2]]
+    arriving = effects[first[1:-1]]
+    leaving = effects[last[1:-1]]
+    after = effects[first[2:]]
     share = (knots[first[1:-1]] - knots[last[:-2]]) / (knots[first[2:]] - knots[last[:-2]])
     chord = before + share[:, None] * (after - before)
     bend = np.abs(arriving - chord).sum(axis=1) + np.abs(leaving - arriving).sum(axis=1)

@@ -37,8 +37,10 @@ class TauPath(Certified):
 
     def at(self, tau: float) -> Fit:
         """The certified fit, with its duals, at any τ strictly between 0 and 1."""
-        tau, inputs = checks.quantile(tau), self._points.inputs
-        lo, hi = np.full(len(inputs.y), tau - 1.0), np.full(len(inputs.y), tau)
+        tau = checks.quantile(tau)
+        inputs = self._points.inputs
+        lo = np.full(len(inputs.y), tau - 1.0)
+        hi = np.full(len(inputs.y), tau)
         return self._points.fit_at(tau, replace(inputs, lo=lo, hi=hi), self._lam)
 
     def __repr__(self) -> str:
@@ -70,10 +72,12 @@ def tau_path(
     inputs = Inputs.of(X, y, 0.5, sample_weight, spec)
     lam = inputs.checked_penalty(lam)
     reduction = Reduction(inputs.at_penalty(lam))
-    program, weights = reduction.program, reduction.case_weights
+    program = reduction.program
+    weights = reduction.case_weights
     n, width = program.X.shape
     require_memory(f"the τ-path of {n:,} cases in {width - 1:,} dimensions", 200 * n * width)
-    points = follow_tau(program, weights, reduction.penalty, lam, audit := Audit())
+    audit = Audit()
+    points = follow_tau(program, weights, reduction.penalty, lam, audit)
     breakpoints = kinks(points.tau, points.coef, program, points.resolution)
     return TauPath(
         taus=np.concatenate([[0.0], breakpoints, [1.0]]),

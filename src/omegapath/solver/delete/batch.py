@@ -131,7 +131,9 @@ def run_walks(
 
     ``walk`` takes a log and the first deletion to do. It returns the next, and the coefficients.
     """
-    done, parts, summaries = 0, [], _summaries(deletions.size, width)
+    done = 0
+    parts = []
+    summaries = _summaries(deletions.size, width)
     capacity = capacity if trace else min(capacity, deletions.size)
     while done < deletions.size:
         check_cancelled()

@@ -17,7 +17,9 @@ class Bystanders:
     """The cases after the first ``count`` of a ranking."""
 
     def __init__(self, program: Program, solution: Solution, ranking: Ranking, count: int) -> None:
-        self._program, self._solution, self._ranking = program, solution, ranking
+        self._program = program
+        self._solution = solution
+        self._ranking = ranking
         self._count = count
         self._blocks: dict[int, Floats] = {}
 
@@ -27,19 +29,23 @@ class Bystanders:
         first = len(order) - self._ranking.n_parked if only_parked else self._count
         coefs = coefs[np.abs(coefs).max(axis=1) < 1e100]  # a walk that broke down may log anything
         last = self._within_reach(coefs, np.zeros(len(coefs))).max(initial=first)
-        rows, crossed = self._signed(first, last), [order[:0]]
+        rows = self._signed(first, last)
+        crossed = [order[:0]]
         noise = 10 * CROSSING_NOISE * self._program.y_size
         rows[-1] += noise
         rows /= np.abs(self._solution.residual[order[first:last]]) + noise
         for some in np.array_split(_with_response(coefs), 1 + len(coefs) // 16):
-            if (overshoot := some @ rows).size:
+            overshoot = some @ rows
+            if overshoot.size:
                 worst = overshoot.argmax(axis=1)
                 crossed.append(order[first + worst[overshoot[range(len(some)), worst] > 0.0]])
         return np.unique(np.concatenate(crossed))
 
     def crossings(self, coefs: Floats, margins: Floats, points: Ints) -> Floats:
         """How far, relatively, a case is across the fit of each of some points, with a margin."""
-        n, first, crossed = len(self._ranking.order), self._count, np.zeros(len(coefs))
+        n = len(self._ranking.order)
+        first = self._count
+        crossed = np.zeros(len(coefs))
         needed = self._within_reach(coefs, margins)
         sizes = self._program.y_size + np.abs(coefs[:, 0])
         fits = _with_response(coefs)
@@ -86,14 +92,17 @@ class Bystanders:
     @cached_property
     def _box(self) -> tuple[Floats, Floats, Floats]:
         """Each column's range, and the least residual on each side from each place onwards."""
-        order, XT = self._ranking.order[::-1], self._program.XT
-        side, residual = self._solution.side[order], np.abs(self._solution.residual[order])
+        order = self._ranking.order[::-1]
+        XT = self._program.XT
+        side = self._solution.side[order]
+        residual = np.abs(self._solution.residual[order])
         least = np.minimum.accumulate(np.where(side == [[1], [-1]], residual, np.inf), axis=1)
         return XT.min(axis=1), XT.max(axis=1), least[:, ::-1].copy()
 
     def _signed(self, first: int, last: int) -> Floats:
         """A column for each of some cases: its row and its response, times its side."""
-        cases, program = self._ranking.order[first:last], self._program
+        cases = self._ranking.order[first:last]
+        program = self._program
         return np.vstack([program.XT[:, cases], program.y[cases]]) * self._solution.side[cases]
 
 

@@ -29,8 +29,10 @@ class Ranking(NamedTuple):
         reach = np.where(is_moved, 0.0, self.reach)
         places = np.argsort(reach, kind="stable")
         n_parked = self.n_parked - int(is_moved[len(reach) - self.n_parked :].sum())
-        n_urgent, promoted = self.n_urgent + int(is_moved.sum()), np.append(self.promoted, cases)
-        order, reach = self.order[places], reach[places]
+        n_urgent = self.n_urgent + int(is_moved.sum())
+        promoted = np.append(self.promoted, cases)
+        order = self.order[places]
+        reach = reach[places]
         return self._replace(
             order=order, reach=reach, n_urgent=n_urgent, n_parked=n_parked, promoted=promoted
         )
@@ -71,13 +73,17 @@ def rank_by_reach(
 
 def in_order(program: Program, solution: Solution, basis: Basis, ranking: Ranking) -> CaseOrder:
     """A copy for walks by QR updates, which screen the cases as they go."""
-    order, n = ranking.order, len(ranking.order)
+    order = ranking.order
+    n = len(ranking.order)
     count = int(min(n, 32 * (2 + basis.size[0] // 32))) if len(ranking.whitening) else n
     screen = Screen(*ranking[1:4], solution.coef, count, np.array([count]))
     position = np.empty(n, np.int64)
     position[order] = np.arange(n)
-    X, XT = program.X.take(order, axis=0), program.XT.take(order, axis=1)
-    y, lo, hi = program.y[order], program.lo[order], program.hi[order]
+    X = program.X.take(order, axis=0)
+    XT = program.XT.take(order, axis=1)
+    y = program.y[order]
+    lo = program.lo[order]
+    hi = program.hi[order]
     return CaseOrder(
         Program(X, XT, y, lo, hi, program.column_size, program.y_size),
         Solution(solution.coef, *(array[order] for array in solution[1:])),

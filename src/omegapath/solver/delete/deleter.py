@@ -173,7 +173,8 @@ class Deleter:
 
     def _in_stages(self, deletion: Deletions, path: Batch) -> Batch:
         """Take up a path that outgrew the tableaus, from a fresh solution where they left it."""
-        good, before = path.certified_start(self._tableau_tolerance), 0
+        good = path.certified_start(self._tableau_tolerance)
+        before = 0
         while before + plan.current.long_path <= good < len(path.omega):
             omega = path.omega[good - 1]
             if omega == 0.0:
@@ -190,7 +191,8 @@ class Deleter:
             )
             stage.omega *= omega
             path.continue_with(good, stage)
-            before, good = good, path.certified_start(self._tableau_tolerance)
+            before = good
+            good = path.certified_start(self._tableau_tolerance)
         return path
 
     def _blur(self, deletions: Deletions, batch: Batch) -> Floats:
@@ -198,7 +200,8 @@ class Deleter:
 
         Points are certified with the stand-in, so a stretch is whole only if that is negligible.
         """
-        state, blur = self._state, np.zeros(len(batch.omega))
+        state = self._state
+        blur = np.zeros(len(batch.omega))
         if self.resolution == RESOLUTION:
             return blur
         program = state.program

@@ -19,21 +19,24 @@ class QRRunner:
     """What all the walks from one solution share. See ``engine.qr.omega_state``."""
 
     def __init__(self, state: RidgeState, rules: Rules, screened: bool) -> None:
-        program, (pull, mass) = state.program, state.dual_sums()
+        program = state.program
+        pull, mass = state.dual_sums()
         if screened:
             ranking = rank_by_reach(program, state.geometry, state.now, state.members, parks=True)
         else:
             ranking = unranked(state.now, state.members)
         if rules.is_limit:  # the duals may all be zero, and then only their bounds give a scale
             mass += typical_width(program) * program.column_size
-        self._order, self._rules = in_order(program, state.now, state.basis, ranking), rules
+        self._order = in_order(program, state.now, state.basis, ranking)
+        self._rules = rules
         program, solution, basis = self._order[:3]
         self._start = Start(solution, basis, program.lo, program.hi)
         self._origin = Origin(solution.dual, pull, mass)
 
     def run(self, deletions: Deletions, trace: bool) -> Batch:
         program, solution, basis, screen, position = self._order
-        deletions, width = deletions._replace(cases=position[deletions.cases]), len(solution.coef)
+        deletions = deletions._replace(cases=position[deletions.cases])
+        width = len(solution.coef)
         program = program._replace(lo=program.lo.copy(), hi=program.hi.copy())
         arrays = solution.copy(), basis.copy(), Work.zeros(*program.X.shape), self._origin
         screen = screen._replace(watched=screen.watched.copy())
@@ -56,7 +59,8 @@ def _fill_log(walker: Walker, start: Start, deletions: Deletions, log: Log, done
     stride = 1 + int(WORK_PER_CALL / worst)
     while done < deletions.size:
         check_cancelled()
-        last, began = min(done + stride, deletions.size), time.perf_counter()
+        last = min(done + stride, deletions.size)
+        began = time.perf_counter()
         done = walk_deletions(walker, start, deletions, log, done, last)
         if done < last:
             break

@@ -26,21 +26,27 @@ class Refitter:
     """It only reads the state, so threads can share it."""
 
     def __init__(self, state: State, optimum: Optimum, lam: float) -> None:
-        self._state, self._optimum, self._lam, self._lock = state, optimum, lam, Lock()
+        self._state = state
+        self._optimum = optimum
+        self._lam = lam
+        self._lock = Lock()
 
     def pulls(self, deletions: Deletions) -> tuple[Floats, Floats]:
         """Each deletion's pull, where an ordinary case's is 1: in all, and on balance."""
-        program, cases = self._state.program, deletions.cases
+        program = self._state.program
+        cases = deletions.cases
         if not plan.current.is_long(program):  # no choice rests on them
             return np.ones(deletions.size), np.ones(deletions.size)
-        (n, width), lengths = program.X.shape, self._state.geometry.row_lengths[cases]
+        n, width = program.X.shape
+        lengths = self._state.geometry.row_lengths[cases]
         removed = np.abs(self._optimum.dual[cases]) * (1.0 - deletions.keep)
         each = lengths * (n / width) ** 0.5 * removed / (0.5 * self._total_weight / n)
         total, squares = np.add.reduceat([each, each**2], deletions.offsets[:-1], axis=1)
         return total, np.sqrt(squares)
 
     def run(self, deletions: Deletions) -> Batch:
-        state, tolerance = self._state, self._state.geometry.tolerance
+        state = self._state
+        tolerance = self._state.geometry.tolerance
         batch = Batch.unsolved(deletions.size, len(self._optimum.coef))
         sizes = np.diff(deletions.offsets)
         if plan.current.is_long(state.program) and "band refit" not in plan.current.without:
@@ -65,7 +71,8 @@ class Refitter:
         state = start.fork(deletions.applied(start.program, deletion))
         state.core.is_near = start is not self._state  # a band needs no band of its own
         optimum = solve(state, self._lam, self._gap)
-        batch.coef[deletion], batch.violation[deletion] = optimum.coef, optimum.violation
+        batch.coef[deletion] = optimum.coef
+        batch.violation[deletion] = optimum.violation
         batch.status[deletion] = CHECKED
         batch.n_members[deletion] = len(state.members)
 
@@ -73,7 +80,8 @@ class Refitter:
         """One band serves several deletions, as it holds all of their cases too."""
         with self._lock:
             solution, ranking, pull = self._full_fit
-        program, cases = self._state.program, np.union1d(ranking.order[:count], deletions.cases)
+        program = self._state.program
+        cases = np.union1d(ranking.order[:count], deletions.cases)
         force = pull - solution.dual[cases] @ program.X[cases]
         band = band_program(program, cases, force, solution.coef)
         start = new_state(band, self._state.penalty)
@@ -108,8 +116,10 @@ class Refitter:
     @cached_property
     def _full_fit(self) -> tuple[Solution, Ranking, Floats]:
         """With each case outside the basis exactly on its bound, and their ``Σ θ·x̃``."""
-        state, coef = self._state, self._optimum.coef
-        program, side = state.program, state.core.now.side[: len(state.program.y)]
+        state = self._state
+        coef = self._optimum.coef
+        program = state.program
+        side = state.core.now.side[: len(state.program.y)]
         dual = np.where(side > 0, program.hi, np.where(side < 0, program.lo, 0.0))
         solution = Solution(coef, dual, program.y - program.X @ coef, side)
         ranking = rank_by_reach(program, state.geometry, solution, state.members, parks=False)

@@ -16,7 +16,8 @@ from omegapath.solver.fit.state import Optimum, allowed_gap
 from omegapath.solver.penalty import Penalty
 
 _GOLDEN = 0.381966  # an off-centre probe, which no symmetry can put on the chord
-_MOST_REFITS, _REFITS_PER_CASE = 5000, 200
+_MOST_REFITS = 5000
+_REFITS_PER_CASE = 200
 
 
 class _Point(NamedTuple):
@@ -29,7 +30,8 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
     """The certified points of its walk, with refits in each gap until every stretch is straight."""
     is_good = walked.is_certified(state.geometry.tolerance)
     points = list(map(_Point, walked.omega, walked.coef, walked.violation))
-    program, gap = state.program, allowed_gap(state.program, full)
+    program = state.program
+    gap = allowed_gap(state.program, full)
 
     def refit(omega: float) -> _Point:
         nonlocal state
@@ -49,7 +51,9 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
         return _is_as_good(between, state.penalty, lam, chord, middle.coef)
 
     def bridge(start: _Point, end: _Point) -> list[_Point]:
-        path, ahead, (n, width) = [start], [end], program.X.shape
+        path = [start]
+        ahead = [end]
+        n, width = program.X.shape
         for attempts in count():
             if not ahead:
                 return path[1:]

@@ -28,27 +28,38 @@ _IDLE = np.array(IDLE)[:, None]
 def build_tableau(
     vertex: Vertex, cases: Ints, rows: Floats, columns: Ints, rules: Rules
 ) -> Tableau:
-    """The members end the cases, and the active end the columns. ``rows`` is X on those."""
-    program, solution, size = vertex.program, vertex.solution, len(vertex.members)
-    n_cases, n_active, sizes = len(cases), len(vertex.active), program.column_size
+    """``rows`` is X on the cases and columns. The members and the active columns come last."""
+    program = vertex.program
+    solution = vertex.solution
+    size = len(vertex.members)
+    n_cases = len(cases)
+    n_active = len(vertex.active)
+    sizes = program.column_size
     end = n_cases + len(columns)
-    intercept, n_items = end - n_active, padded(end)
+    intercept = end - n_active
+    n_items = padded(end)
     # Only a force on the coefficients needs their rows: an unseen case's, or a stand-in's.
     has_forces = n_cases < len(program.y) or vertex.has_l1 or rules.is_limit or rules.n_unpenalised
     memory = aligned(N_STATE + (end if has_forces else intercept), n_items)
-    start, responses = memory[:N_STATE], memory[N_STATE:]
+    start = memory[:N_STATE]
+    responses = memory[N_STATE:]
     responses[:, end:] = 0.0
     _fill_responses(responses[:, :end], vertex.basis, rules.lam, rows)
 
     start[:] = _IDLE
-    start[SIDE, :n_cases], start[UNIT, :n_cases] = solution.side[cases], 1.0
-    start[LO, :n_cases], start[HI, :n_cases] = program.lo[cases], program.hi[cases]
+    start[SIDE, :n_cases] = solution.side[cases]
+    start[UNIT, :n_cases] = 1.0
+    start[LO, :n_cases] = program.lo[cases]
+    start[HI, :n_cases] = program.hi[cases]
     start[OUTPUT, : n_cases - size] = -solution.residual[cases[:-size]]
     start[OUTPUT, n_cases - size : n_cases] = -solution.dual[cases[-size:]]
     start[OUTPUT, n_cases:end] = solution.coef[columns]
     if vertex.has_l1:  # the coefficients have kinks too
-        items, l1 = start[:, n_cases:end], vertex.l1[columns]
-        items[SIDE], items[LO], items[HI] = vertex.column_side[columns], -l1, l1
+        items = start[:, n_cases:end]
+        l1 = vertex.l1[columns]
+        items[SIDE] = vertex.column_side[columns]
+        items[LO] = -l1
+        items[HI] = l1
         items[OUTPUT] = np.where(items[SIDE], items[OUTPUT], vertex.pull[columns])
         items[UNIT] = np.where(l1, 1.0 / sizes[columns], NO_KINK)
 
@@ -61,12 +72,17 @@ def build_tableau(
 
 
 def _fill_responses(responses: Floats, basis: Basis, lam: float, rows: Floats) -> None:
-    size, width = int(basis.size[0]), len(basis.members)
-    n_cases, n_held = len(rows), rows.shape[1] - width
+    size = int(basis.size[0])
+    width = len(basis.members)
+    n_cases = len(rows)
+    n_held = rows.shape[1] - width
     # Members and columns at zero are held. Other cases and the active columns answer forces.
-    others, held = slice(n_cases - size), slice(n_cases - size, n_cases + n_held)
-    active, features = slice(n_cases + n_held, None), rows[others, n_held:]
-    anchor, has_forces = rows[held.start, n_held:], len(responses) > active.start
+    others = slice(n_cases - size)
+    held = slice(n_cases - size, n_cases + n_held)
+    active = slice(n_cases + n_held, None)
+    features = rows[others, n_held:]
+    anchor = rows[held.start, n_held:]
+    has_forces = len(responses) > active.start
     is_spanning_only = width > 2 * size + plan.current.free_axes_to and not has_forces
     axes = basis.Q[: size - 1 if is_spanning_only else width].copy()
     axes[:, 0] = -(axes @ anchor)  # the intercept keeps the anchor's fit still
@@ -103,9 +119,14 @@ def _fill_others_from_span(
     responses: Floats, basis: Basis, lam: float, edges: Floats, anchor: Floats
 ) -> None:
     """With few members, the free part of each edge is what the spanning axes leave of it."""
-    n_cases, n_others, rank = len(responses), len(edges), int(basis.size[0]) - 1
-    others, members, spanning = slice(n_others), slice(n_others, n_cases), basis.Q[:rank]
-    across, moves = responses[members, others], responses[others, n_cases:]
+    n_cases = len(responses)
+    n_others = len(edges)
+    rank = int(basis.size[0]) - 1
+    others = slice(n_others)
+    members = slice(n_others, n_cases)
+    spanning = basis.Q[:rank]
+    across = responses[members, others]
+    moves = responses[others, n_cases:]
     coords = edges @ spanning.T
     across[1:] = _solve_upper(basis, coords.T)
     across[0] = 1.0 - np.add.reduce(across[1:])

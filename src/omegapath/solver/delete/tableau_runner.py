@@ -24,8 +24,12 @@ class TableauRunner:
     def __init__(
         self, vertex: Vertex, ranking: Ranking, n_cases: int, held: Ints, rules: Rules
     ) -> None:
-        program, dual, size = vertex.program, vertex.solution.dual, len(vertex.members)
-        (n, width), self._vertex, self.ranking = program.X.shape, vertex, ranking
+        program = vertex.program
+        dual = vertex.solution.dual
+        size = len(vertex.members)
+        n, width = program.X.shape
+        self._vertex = vertex
+        self.ranking = ranking
         cases = np.concatenate([ranking.order[size:n_cases], vertex.members])
         columns = np.concatenate([held, vertex.active])
         self._is_narrow = len(vertex.active) < width
@@ -40,7 +44,9 @@ class TableauRunner:
         item_of[cases] = np.arange(n_cases)
         sums = float(vertex.pull[0]), float(vertex.mass)
         self._start = TableauStart(program, dual, item_of, columns, *sums, rules)
-        other_pull, other_mass, is_item = np.zeros(width), 0.0, np.zeros(width)
+        other_pull = np.zeros(width)
+        other_mass = 0.0
+        is_item = np.zeros(width)
         self.bystanders = None
         if n_cases < n:
             self.bystanders = Bystanders(program, vertex.solution, ranking, n_cases)
@@ -58,9 +64,11 @@ class TableauRunner:
         )
 
     def run(self, deletions: Deletions, trace: bool) -> Batch:
-        tableau, arrays = self._tableau, Walk.allocate(self._tableau, len(self._start.columns))
+        tableau = self._tableau
+        arrays = Walk.allocate(self._tableau, len(self._start.columns))
         watched = self._watched._replace(lo=self._watched.lo.copy(), hi=self._watched.hi.copy())
-        n_items, n_columns = tableau.n_items, len(self._start.columns)
+        n_items = tableau.n_items
+        n_columns = len(self._start.columns)
         margins: list[Floats] = []  # half of each intercept's interval
 
         def walk(log: Log, first: int) -> tuple[int, Floats]:
@@ -93,7 +101,8 @@ class TableauRunner:
         """Check the log's points, and return its coefficients on every column."""
         count = log.points[0]
         coef = log.coef[:count]
-        fitted, pull = coef @ self._item_rows.T, self._pull(log.dual[:count, self._by_row])
+        fitted = coef @ self._item_rows.T
+        pull = self._pull(log.dual[:count, self._by_row])
         if self._is_narrow:
             coef = np.zeros(pull.shape)
             coef[:, self._start.columns] = log.coef[:count]

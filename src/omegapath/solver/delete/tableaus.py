@@ -14,7 +14,8 @@ from omegapath.solver.delete.tableau_runner import TableauRunner
 from omegapath.solver.delete.vertex import Vertex
 from omegapath.solver.geometry import Geometry
 
-_MOST_ROUNDS, _MOST_TRACED = 24, 1024  # of adding obstacles, and of the fits that show them
+_MOST_ROUNDS = 24  # of adding obstacles
+_MOST_TRACED = 1024  # lost fits that are looked at, to find obstacles
 _FEWEST_TO_JUDGE = 16
 
 
@@ -24,9 +25,13 @@ class Tableaus:
     def __init__(
         self, vertex: Vertex, geometry: Geometry, rules: Rules, sizes: list[tuple[int, int]]
     ) -> None:
-        self._vertex, self._geometry, self._rules, self._sizes = vertex, geometry, rules, sizes
+        self._vertex = vertex
+        self._geometry = geometry
+        self._rules = rules
+        self._sizes = sizes
         self._built: dict[int, TableauRunner] = {}
-        self._lock, self._has_obstacles = Lock(), False
+        self._lock = Lock()
+        self._has_obstacles = False
 
     def scout(self, deletions: Deletions, known: Ints) -> Ints:
         """Add the *obstacles* to the first tableau: cases that stop many deletions, however far.
@@ -39,7 +44,8 @@ class Tableaus:
         if len(known):
             self._has_obstacles = True
             self._built[0] = self._build(0, self._ranking.promoting(known))
-        runner, count = self._shared(0), plan.current.first_scouts
+        runner = self._shared(0)
+        count = plan.current.first_scouts
         while 4 * count < deletions.size:
             spacing = (deletions.size // count) | 1  # odd, so as to miss any period in the rows
             scouts = deletions.only(np.arange(0, deletions.size, spacing))
@@ -47,7 +53,8 @@ class Tableaus:
             share = len(batch.outgrown()) / scouts.size
             if share < plan.current.lost_scouts[self._has_obstacles]:
                 break
-            self._has_obstacles, count = True, 4 * count
+            self._has_obstacles = True
+            count = 4 * count
             self._built[0] = runner = self._watch_crossed(runner, scouts, batch, False)
         plan.took("obstacles", len(runner.ranking.promoted))
         return runner.ranking.promoted
@@ -117,7 +124,8 @@ class Tableaus:
         return self._built[level]
 
     def _build(self, level: int, ranking: Ranking | None = None) -> TableauRunner:
-        vertex, (n_cases, n_held) = self._vertex, self._sizes[level]
+        vertex = self._vertex
+        n_cases, n_held = self._sizes[level]
         n = len(vertex.program.y)
         if n_cases == n:
             ranking = unranked(vertex.solution, vertex.members)
@@ -132,5 +140,6 @@ class Tableaus:
 
     @cached_property
     def _ranking(self) -> Ranking:
-        program, solution = self._vertex.program, self._vertex.solution
+        program = self._vertex.program
+        solution = self._vertex.solution
         return rank_by_reach(program, self._geometry, solution, self._vertex.members, parks=True)

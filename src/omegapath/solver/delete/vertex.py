@@ -30,16 +30,21 @@ def vertex_of(state: PenalisedState, lam: float) -> Vertex | None:
     """None if the members, without the zero columns, are dependent to within rounding."""
     if isinstance(state, L1State):
         return _l1_vertex(state, lam)
-    width, pull, mass = len(state.now.coef), state.work.pull, state.work.mass
+    width = len(state.now.coef)
+    pull = state.work.pull
+    mass = state.work.mass
     columns = np.arange(width), np.ones(width), np.zeros(width)
     return Vertex(state.program, state.now, state.basis, *columns, pull, 0.5 * mass[0])
 
 
 def _l1_vertex(state: L1State, lam: float) -> Vertex | None:
-    program, core, n = state.program, state.core, len(state.program.y)
+    program = state.program
+    core = state.core
+    n = len(state.program.y)
     side = np.where(state.l1 > 0, 0.0, 1.0)
     side[state.columns[state.l1[state.columns] > 0]] = core.now.side[n:]
-    active, members = np.flatnonzero(side), state.members
+    active = np.flatnonzero(side)
+    members = state.members
     rows = program.X[np.ix_(members, active)]
     narrow = program._replace(X=rows, column_size=program.column_size[active])
     basis = basis_from(narrow, np.arange(len(members)))
@@ -49,6 +54,7 @@ def _l1_vertex(state: L1State, lam: float) -> Vertex | None:
     coef = np.zeros(len(side))
     coef[state.columns] = core.now.coef
     solution = Solution(coef, *(array[:n] for array in core.now[1:]))
-    pull, mass = program.XT @ solution.dual, float(np.abs(solution.dual).sum())
+    pull = program.XT @ solution.dual
+    mass = float(np.abs(solution.dual).sum())
     pull[0] = core.work.pull[0]  # summed with more care
     return Vertex(program, solution, basis, active, side, lam * state.l1, pull, mass, True)

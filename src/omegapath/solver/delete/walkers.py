@@ -24,15 +24,22 @@ class Walkers:
     """``n_walks`` is how many deletions will share them; None for one that is known to be long."""
 
     def __init__(self, state: State, optimum: Optimum, lam: float, n_walks: int | None) -> None:
-        gap, self._lam, self._n_walks = allowed_gap(state.program, optimum), lam, n_walks
+        gap = allowed_gap(state.program, optimum)
+        self._lam = lam
+        self._n_walks = n_walks
         self._scale = None
         if isinstance(state, UnpenalisedState):
-            optimum, self._scale, state = state.for_walks(lam, gap), state.scale, state.inner
-        self._state, self.rules = state, _rules(state, optimum, gap)
+            optimum = state.for_walks(lam, gap)
+            self._scale = state.scale
+            state = state.inner
+        self._state = state
+        self.rules = _rules(state, optimum, gap)
         self.tableaus = None
-        if vertex := vertex_of(state, lam):
+        vertex = vertex_of(state, lam)
+        if vertex:
             counts = len(vertex.members), len(vertex.active)
-            if sizes := plan.current.tableaus(state.program, *counts, vertex.has_l1, n_walks):
+            sizes = plan.current.tableaus(state.program, *counts, vertex.has_l1, n_walks)
+            if sizes:
                 self.tableaus = Tableaus(vertex, state.geometry, self.rules, sizes)
         is_narrow = state is state.core or len(optimum.coef) <= plan.current.widest_l1_walk
         self.has_qr_updates = is_narrow and "qr" not in plan.current.without
@@ -60,7 +67,8 @@ class Walkers:
 
     @cached_property
     def _qr_runner(self) -> QRRunner:
-        state, rules = self._state, self.rules
+        state = self._state
+        rules = self.rules
         if isinstance(state, L1State) and len(state.columns) < len(state.l1):
             state = state.fork(state.program)
             state.work_on(np.arange(len(state.l1)))
@@ -70,7 +78,8 @@ class Walkers:
 
 
 def _rules(state: PenalisedState, optimum: Optimum, gap: float) -> Rules:
-    core, n_unpenalised = state.core, state.penalty.n_unpenalised
+    core = state.core
+    n_unpenalised = state.penalty.n_unpenalised
     core.remove_rounding()
     shift = float(optimum.coef[0] - core.coef[0])
     resolution = RAMP_RESOLUTION if core.is_limit or n_unpenalised else RESOLUTION

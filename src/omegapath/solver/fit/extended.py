@@ -87,7 +87,8 @@ def _descend(data: _Data, coef: Decimals, members: list[int], steps: int) -> Exa
         direction = target - coef
         slope = -(X @ direction)
         at, passed, entrant = _line_search(data, residual, slope, side, direction, members)
-        coef, residual = coef + at * direction, residual + at * slope
+        coef = coef + at * direction
+        residual = residual + at * slope
         side[passed] *= -1
         if entrant is not None:
             members.append(entrant)
@@ -97,13 +98,15 @@ def _descend(data: _Data, coef: Decimals, members: list[int], steps: int) -> Exa
             if not members or excess.max() <= 0:
                 return _finish(data, coef, dual, side, members)
             leaver = members.pop(int(excess.argmax()))
-            side[leaver], residual[leaver] = 1 if dual[leaver] > hi[leaver] else -1, Decimal(0)
+            side[leaver] = 1 if dual[leaver] > hi[leaver] else -1
+            residual[leaver] = Decimal(0)
     return None
 
 
 def _members_optimum(data: _Data, members: list[int], pull: Decimals) -> tuple[Decimals, Decimals]:
     """The coefficients and the members' duals, if no case changes sides."""
-    rows, free = data.X[members], pull / data.ridge
+    rows = data.X[members]
+    free = pull / data.ridge
     if not members:
         return free, free[:0]
     duals = _solve_definite((rows / data.ridge) @ rows.T, data.y[members] - rows @ free)
@@ -153,7 +156,8 @@ def _exact_data(program: Program, lam: float, tiny: Decimal) -> _Data:
     )
     penalties = np.full(program.X.shape[1], max(Decimal(lam), tiny))
     penalties[0] = tiny * tiny.sqrt()
-    lo, hi = _as_meant(program.lo), _as_meant(program.hi)
+    lo = _as_meant(program.lo)
+    hi = _as_meant(program.hi)
     return _Data(
         _to_decimals(program.X), _to_decimals(program.y) + offsets, lo, hi, penalties, tiny
     )
@@ -167,7 +171,8 @@ def _finish(
         residual = data.y - data.X @ coef
         cases = np.flatnonzero(side * data.X[:, 0]).tolist()
         members = [min(cases, key=lambda case: abs(residual[case])), *members]
-        coef[0], side[members] = coef[0] + residual[members[0]], 0
+        coef[0] = coef[0] + residual[members[0]]
+        side[members] = 0
     residual = data.y - data.X @ coef
     return ExactSolution(
         _rounded(coef, data),

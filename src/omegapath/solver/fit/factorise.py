@@ -17,9 +17,12 @@ def basis_from(program: Program, candidates: Ints) -> Basis:
 
     Pseudo-cases come first and need no work: each only takes its column out of the factorisation.
     """
-    X, basis = program.X, Basis.empty(program.X.shape[1])
-    real, pseudo = candidates[X[candidates, 0] != 0], candidates[X[candidates, 0] == 0]
-    held, first = np.abs(X[pseudo]).argmax(axis=1), len(pseudo)
+    X = program.X
+    basis = Basis.empty(program.X.shape[1])
+    real = candidates[X[candidates, 0] != 0]
+    pseudo = candidates[X[candidates, 0] == 0]
+    held = np.abs(X[pseudo]).argmax(axis=1)
+    first = len(pseudo)
     is_free = np.ones(X.shape[1], bool)
     is_free[0] = is_free[held] = False
     free = np.flatnonzero(is_free)
@@ -27,16 +30,20 @@ def basis_from(program: Program, candidates: Ints) -> Basis:
         basis.Q[:] = 0.0
         basis.Q[np.arange(len(basis.Q)), np.append(held, free)] = 1.0
         basis.R[np.arange(first), np.arange(first)] = X[pseudo, held]
-        basis.members[1 : first + 1], basis.size[1] = pseudo, first
+        basis.members[1 : first + 1] = pseudo
+        basis.size[1] = first
     if not len(real):
         return basis
 
-    rows, sizes = X[real[:, None], free], program.column_size[free]
+    rows = X[real[:, None], free]
+    sizes = program.column_size[free]
     anchor = np.abs(rows / sizes).sum(axis=1).argmin()
     chosen = _independent((rows - rows[anchor]) / sizes)
-    basis.members[0], basis.size[:] = real[anchor], (1 + first + len(chosen), 0)
+    basis.members[0] = real[anchor]
+    basis.size[:] = (1 + first + len(chosen), 0)
     if len(chosen):
-        edges, last = (rows[chosen] - rows[anchor]).T, first + len(chosen)
+        edges = (rows[chosen] - rows[anchor]).T
+        last = first + len(chosen)
         by_size = np.argsort(-np.abs(edges).max(axis=1), kind="stable")
         triangle, order = _complete_qr(edges[by_size], basis.Q[first:], free[by_size])
         members = basis.members[first + 1 : last + 1] = real[chosen[order]]
@@ -62,7 +69,8 @@ def _complete_qr(edges: Floats, Q: Floats, columns: Ints) -> tuple[Floats, Ints]
         return triangle, order
     # LAPACK would build them a reflector at a time, and not by one product.
     mirrors = (np.tril(packed, -1) + np.eye(*packed.shape)) * (scales != 0)
-    coupling, placed = mirrors.T @ mirrors, np.zeros((Q.shape[1], len(scales)))
+    coupling = mirrors.T @ mirrors
+    placed = np.zeros((Q.shape[1], len(scales)))
     np.fill_diagonal(coupling, 1.0 / np.where(scales, scales, 1.0))
     placed[columns] = -mirrors
     np.matmul(solve_triangular(coupling, mirrors.T, check_finite=False).T, placed.T, out=Q)

@@ -30,7 +30,9 @@ class L1State:
 
     def __init__(self, program: Program, penalty: Penalty) -> None:
         assert penalty.l1 is not None
-        self.program, self.penalty, self.l1 = program, penalty, penalty.l1
+        self.program = program
+        self.penalty = penalty
+        self.l1 = penalty.l1
         self.geometry = Geometry(program)
         self.coef, self.pull = np.zeros((2, len(self.l1)))  # pull is Xᵀθ
         is_narrow = len(self.l1) <= plan.current.all_columns_to
@@ -49,32 +51,39 @@ class L1State:
 
     def fork(self, program: Program) -> Self:
         other = copy(self)
-        other.program, other.core = program, self.core.fork(self.core.program)
+        other.program = program
+        other.core = self.core.fork(self.core.program)
         other.coef = self.coef.copy()
         return other
 
     def moved_to(self, program: Program, coef: Floats) -> Self:
         other = copy(self)
-        other.program, other.geometry, other.coef = program, Geometry(program), coef
+        other.program = program
+        other.geometry = Geometry(program)
+        other.coef = coef
         other.work_on(self.columns)
         other.core.is_near = self.core.is_near
         return other
 
     def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         self.coef = coef
-        X, y, size = self.program.X, self.program.y, self.program.y_size
+        X = self.program.X
+        y = self.program.y
+        size = self.program.y_size
         on_fit = np.flatnonzero(np.abs(y - X @ coef) <= ON_FIT * (size + np.abs(y)))
         self.work_on(np.union1d(self.columns, np.flatnonzero(coef)), on_fit)
         self.core.is_near = is_optimal
 
     def work_on(self, columns: Ints, on_fit: Ints | None = None) -> None:
         """Change the working set, which must hold the support, and keep the solution."""
-        before, n = self.core, len(self.program.y)
+        before = self.core
+        n = len(self.program.y)
         on_fit = self.members if on_fit is None else on_fit
         self.columns = columns
         self.core = RidgeState(with_pseudo_cases(self.program, self.l1, columns))
         self.core.is_solved = before.is_solved
-        self.core.lam, self.core.now.side[:n] = before.lam, before.now.side[:n]
+        self.core.lam = before.lam
+        self.core.now.side[:n] = before.now.side[:n]
         self._factorise(on_fit[self.program.lo[on_fit] < self.program.hi[on_fit]])
 
     def _factorise(self, on_fit: Ints) -> None:
@@ -91,30 +100,41 @@ class L1State:
 
 def with_pseudo_cases(program: Program, l1: Floats, columns: Ints) -> Program:
     """The problem on some columns. Each pseudo-case is scaled to have a residual like a case's."""
-    n, sizes = len(program.y), program.column_size[columns]
+    n = len(program.y)
+    sizes = program.column_size[columns]
     penalised = np.flatnonzero(l1[columns])
     XT = np.zeros((len(columns), n + len(penalised)))
     XT[:, :n] = program.XT[columns]
     XT[penalised, n + np.arange(len(penalised))] = sizes[penalised]
-    y, bounds = np.append(program.y, np.zeros(len(penalised))), (l1[columns] / sizes)[penalised]
-    lo, hi = np.append(program.lo, -bounds), np.append(program.hi, bounds)
+    y = np.append(program.y, np.zeros(len(penalised)))
+    bounds = (l1[columns] / sizes)[penalised]
+    lo = np.append(program.lo, -bounds)
+    hi = np.append(program.hi, bounds)
     return Program(np.ascontiguousarray(XT.T), XT, y, lo, hi, sizes, program.y_size)
 
 
 def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
-    program, n, bounds = state.program, len(state.program.y), lam * state.l1
-    rounds, repaired, is_cold = 0, False, not state.core.is_solved and not state.coef.any()
-    _admit(state, bounds, may_drop=True)  # the last duals tell who may come next
+    program = state.program
+    n = len(state.program.y)
+    bounds = lam * state.l1
+    rounds = 0
+    repaired = False
+    is_cold = not state.core.is_solved and not state.coef.any()
+    _admit(state, bounds, may_drop=True)  # the last duals show which columns may enter
     while True:
         pseudo = (bounds / program.column_size)[state.columns][state.l1[state.columns] > 0]
-        lo, hi = np.concatenate([program.lo, -pseudo]), np.concatenate([program.hi, pseudo])
+        lo = np.concatenate([program.lo, -pseudo])
+        hi = np.concatenate([program.hi, pseudo])
         y = np.concatenate([program.y, np.zeros(len(pseudo))])
         state.core.program = state.core.program._replace(y=y, lo=lo, hi=hi)
         optimum = solve_ridge(state.core, lam * state.penalty.ridge, allowed_gap)
-        coef, dual = np.zeros(len(bounds)), optimum.dual[:n]
+        coef = np.zeros(len(bounds))
+        dual = optimum.dual[:n]
         coef[state.columns] = optimum.coef
-        state.coef, state.pull = state.snapped(coef), program.XT @ dual
-        rounds, repaired = rounds + 1, repaired or optimum.repaired
+        state.coef = state.snapped(coef)
+        state.pull = program.XT @ dual
+        rounds = rounds + 1
+        repaired = repaired or optimum.repaired
         n_past = np.count_nonzero(np.abs(state.pull) * (1.0 - TIED_COLUMN) > bounds)
         is_far = n_past > plan.current.fewest_columns_added
         if is_cold and rounds == 1 and is_far and _guess(state, lam):
@@ -125,7 +145,8 @@ def solve_l1(state: L1State, lam: float, allowed_gap: float) -> Optimum:
 
 def _guess(state: L1State, lam: float) -> bool:
     """Move to an interior-point method's guess, if there is one."""
-    program, bounds = state.program, lam * state.l1
+    program = state.program
+    bounds = lam * state.l1
     cases = np.flatnonzero(program.lo < program.hi)
     kept = program.on_cases(cases)
     if plan.current.start(program, is_l1=True) != "interior" or not (kept.lo * kept.hi).all():
@@ -147,7 +168,8 @@ def _admit(state: L1State, bounds: Floats, may_drop: bool) -> bool:
     """Bring in the columns furthest past their bounds. Returns whether there were any."""
     if len(state.columns) == len(bounds):
         return False
-    pull, inside = np.abs(state.pull), state.columns
+    pull = np.abs(state.pull)
+    inside = state.columns
     is_wanted = pull >= (1.0 - TIED_COLUMN) * bounds
     is_wanted[inside] = False
     wanted = np.flatnonzero(is_wanted)

@@ -12,7 +12,8 @@ from omegapath.solver.fit.state import Optimum, RidgeState
 
 def faint_penalty(program: Program) -> float:
     """A penalty so small that rounding would hide it from the descent."""
-    sizes, widths = program.column_size[1:], program.hi - program.lo
+    sizes = program.column_size[1:]
+    widths = program.hi - program.lo
     smallest = sizes[sizes.argmin()] if len(sizes) else 0.0  # quicker than min() on a few values
     return float(INFINITESIMAL * widths[widths.argmax()] * smallest**2 / program.y_size)
 
@@ -22,24 +23,29 @@ def shortest_optimum(state: RidgeState, unpenalised: Optimum, lam: float) -> Opt
 
     It leaves the state at a tiny penalty with the same solution, as ω-walks need a positive one.
     """
-    program, members = state.program, state.members
+    program = state.program
+    members = state.members
     if len(members) == len(state.now.coef) and _is_inside(program, unpenalised.dual, members).all():
         growth = _dual_growth(state)  # the optimum is unique
-        state.lam, state.is_limit = _stand_in(state, growth), True
+        state.lam = _stand_in(state, growth)
+        state.is_limit = True
         state.now.dual[members] += state.lam * growth
         state.work.pull[1:] += state.lam * state.now.coef[1:]
         dual = unpenalised.dual
         dual[members] += lam * growth
         return unpenalised
     shortest, pinned = least_norm(state, unpenalised, lam)
-    state.lam, state.is_limit = _stand_in(state, shortest.dual), True
+    state.lam = _stand_in(state, shortest.dual)
+    state.is_limit = True
     state.set_duals(np.clip(pinned + state.lam * shortest.dual, program.lo, program.hi))
     return shortest._replace(dual=np.clip(pinned + lam * shortest.dual, program.lo, program.hi))
 
 
 def _is_inside(program: Program, dual: Floats, cases: np.ndarray) -> np.ndarray:
     """Whether each of some cases' duals is clear of its bounds, so that its residual must be 0."""
-    lo, hi, dual = program.lo[cases], program.hi[cases], dual[cases]
+    lo = program.lo[cases]
+    hi = program.hi[cases]
+    dual = dual[cases]
     return np.minimum(hi - dual, dual - lo) > 100 * INFINITESIMAL * (hi - lo)
 
 
@@ -56,11 +62,13 @@ def least_norm(state: RidgeState, optimum: Optimum, lam: float) -> tuple[Optimum
     those constraints is the engine's own problem, with bounds of 0 and ±∞. The state's basis must
     span the cases whose duals are inside their bounds.
     """
-    program, dual = state.program, optimum.dual
+    program = state.program
+    dual = optimum.dual
     at_lo, at_hi = on_bounds(program, dual)
     is_implied = ~(at_lo | at_hi)  # by the members' zero residuals
     is_implied[state.members] = False
-    lo, hi = np.where(at_lo | is_implied, 0.0, -np.inf), np.where(at_hi | is_implied, 0.0, np.inf)
+    lo = np.where(at_lo | is_implied, 0.0, -np.inf)
+    hi = np.where(at_hi | is_implied, 0.0, np.inf)
     state.program = program._replace(lo=lo, hi=hi)
     try:
         shortest = descend_to_optimum(state, 1.0)
@@ -70,7 +78,8 @@ def least_norm(state: RidgeState, optimum: Optimum, lam: float) -> tuple[Optimum
         state.program = program
     pinned = np.where(at_hi, program.hi, np.where(at_lo, program.lo, dual))
 
-    coef, residual = state.now.coef.copy(), state.now.residual
+    coef = state.now.coef.copy()
+    residual = state.now.residual
     coef[0] += _midpoint_shift(program, pinned, residual)
     misplaced = np.where(residual > 0, program.hi, program.lo) - pinned
     members = state.members[program.XT[0, state.members] != 0]
@@ -83,7 +92,8 @@ def least_norm(state: RidgeState, optimum: Optimum, lam: float) -> tuple[Optimum
 
 def _dual_growth(state: RidgeState) -> Floats:
     """The slope in λ of the duals of a full basis."""
-    basis, growth = state.basis, np.zeros(len(state.now.coef))
+    basis = state.basis
+    growth = np.zeros(len(state.now.coef))
     if len(basis.Q):
         growth[1:] = dtrsv(basis.R.T, basis.Q @ state.now.coef, lower=1, trans=1)
         growth[0] = -growth @ state.program.X[basis.members, 0]
@@ -99,9 +109,12 @@ def _stand_in(state: RidgeState, growth: Floats) -> float:
 
 def typical_width(program: Program) -> float:
     """The median range of the cases' duals, or of the pseudo-cases' if that is less."""
-    widths, n_real, medians = program.hi - program.lo, program.n_real, []
+    widths = program.hi - program.lo
+    n_real = program.n_real
+    medians = []
     for kind in (widths[:n_real], widths[n_real:]):
-        if len(kind := kind[kind > 0]):
+        kind = kind[kind > 0]
+        if len(kind):
             kind.partition(len(kind) // 2)
             medians.append(kind[len(kind) // 2])
     return min(medians)

@@ -18,8 +18,8 @@ from omegapath.solver.starts.smoothed import approach_by_smoothing
 from omegapath.solver.starts.sparse import approach_by_sparse_interior
 
 _NEGLIGIBLE = 0.01  # a penalty this far below the limit's stand-in has the limit's solution
-_NEAR_ROUNDING = 30.0  # times what rounding the coefficients costs: a gap that is accepted,
-_MOST_ROUNDING_GAP = 1e-7  # up to this share of the loss scale
+_NEAR_ROUNDING = 30.0  # a gap may be this many times the cost of rounding the coefficients
+_MOST_ROUNDING_GAP = 1e-7  # the limit on such a gap, as a share of the loss scale
 
 
 def solve_ridge(state: RidgeState, lam: float, allowed_gap: float) -> Optimum:
@@ -101,8 +101,11 @@ def _solve_in_double(state: RidgeState, lam: float) -> Optimum:
 def _adopt(state: RidgeState, exact: ExactSolution, lam: float) -> Optimum:
     """Round an exact solution into the state, and check it as it then stands."""
     plan.took("decimals")
-    program, now = state.program, state.now
-    now.coef[:], now.residual[:], now.side[:] = exact.coef, exact.residual, exact.side
+    program = state.program
+    now = state.now
+    now.coef[:] = exact.coef
+    now.residual[:] = exact.residual
+    now.side[:] = exact.side
     state.basis = basis_from(program, exact.members)
     now.side[np.setdiff1d(exact.members, state.members)] = 1.0  # dependent to within rounding
     state.lam = max(lam, faint_penalty(program)) or 1.0

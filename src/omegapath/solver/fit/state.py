@@ -27,7 +27,8 @@ class Optimum(NamedTuple):
 
 def transposed(X: Floats) -> Floats:
     """The engine needs a copy, not a view. It is made in blocks that stay cached."""
-    XT, step = np.empty(X.shape[::-1]), 64 + _CACHED_CELLS // X.shape[1]
+    XT = np.empty(X.shape[::-1])
+    step = 64 + _CACHED_CELLS // X.shape[1]
     for first in range(0, len(X), step):
         XT[:, first : first + step] = X[first : first + step].T
     return XT
@@ -35,7 +36,8 @@ def transposed(X: Floats) -> Floats:
 
 def total_weight(program: Program) -> float:
     weights = (program.hi - program.lo)[: program.n_real]
-    total, last = float(np.add.reduce(weights)), float(weights[-1])
+    total = float(np.add.reduce(weights))
+    last = float(weights[-1])
     # A case that outweighs all the others, as the origin does without an intercept, has no loss.
     return total - last if last < total < 2.0 * last else total
 
@@ -60,20 +62,26 @@ class RidgeState:
         n, width = program.X.shape
         if not program.XT.flags.c_contiguous:
             program = program._replace(XT=transposed(program.X))
-        self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
+        self.program = program
+        self.penalty = penalty
+        self.geometry = Geometry(program)
         self.is_solved = False  # whether it has been at any optimum yet
         self.lam = 0.0
         self.is_limit = False
         self.is_near = False  # whether the next optimum is only a few pivots away
-        self.now, self.basis = Solution.zeros(n, width), Basis.empty(width)
-        self.work, self.origin = Work.zeros(n, width), Origin.zeros(n, width)
+        self.now = Solution.zeros(n, width)
+        self.basis = Basis.empty(width)
+        self.work = Work.zeros(n, width)
+        self.origin = Origin.zeros(n, width)
         self.kinks = Kinks.allocate(n)
 
     def snapshot(self) -> Self:
         """The present solution, to keep and to fork from. It shares most of the scratch space."""
-        other, (pull, mass) = copy(self), self.dual_sums()
+        other = copy(self)
+        pull, mass = self.dual_sums()
         other.work = self.work._replace(pull=pull, mass=mass)
-        other.now, other.basis = self.now.copy(), self.basis.copy()
+        other.now = self.now.copy()
+        other.basis = self.basis.copy()
         return other
 
     def fork(self, program: Program) -> Self:
@@ -95,9 +103,12 @@ class RidgeState:
     def moved_to(self, program: Program, coef: Floats) -> Self:
         """This solution in other coordinates."""
         other = type(self)(program, self.penalty)
-        other.lam, other.is_near, other.now = self.lam, self.is_near, self.now.copy()
+        other.lam = self.lam
+        other.is_near = self.is_near
+        other.now = self.now.copy()
         other.is_solved = self.is_solved
-        other.now.coef[:], other.basis = coef, basis_from(program, self.members)
+        other.now.coef[:] = coef
+        other.basis = basis_from(program, self.members)
         return other
 
     @property
@@ -125,9 +136,11 @@ class RidgeState:
 
     def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         """Start from given coefficients, with a basis chosen among their zero residuals."""
-        program, self.is_near = self.program, is_optimal
+        program = self.program
+        self.is_near = is_optimal
         self.now.coef[:] = coef
-        residuals, sizes = np.abs(program.y - coef @ program.XT), np.abs(coef)
+        residuals = np.abs(program.y - coef @ program.XT)
+        sizes = np.abs(coef)
         largest = program.y_size + self.geometry.largest_entries @ sizes
         near = np.flatnonzero((residuals < ON_FIT * largest) & (program.lo < program.hi))
         terms = program.y_size + np.abs(program.X[near]) @ sizes

@@ -36,9 +36,12 @@ class UnpenalisedState:
     missed: Floats | None = None  # the shortest optimum, if ``stand_in`` is near another
 
     def __init__(self, program: Program, penalty: Penalty) -> None:
-        self.program, self.penalty, self.geometry = program, penalty, Geometry(program)
-        self.inner, self.scale = penalised_state(program, penalty), np.ones(program.X.shape[1])
-        self.fainter = 1.0  # than a stand-in usually is
+        self.program = program
+        self.penalty = penalty
+        self.geometry = Geometry(program)
+        self.inner = penalised_state(program, penalty)
+        self.scale = np.ones(program.X.shape[1])
+        self.fainter = 1.0  # how many times fainter than usual the stand-in is
         self.scaled_for: tuple[float, float] | None = None  # the last penalty and faintness
         self.free = np.r_[0, -penalty.n_unpenalised : 0]  # the columns without a penalty
 
@@ -56,18 +59,21 @@ class UnpenalisedState:
         return other
 
     def fork(self, program: Program) -> Self:
-        other, bounded = copy(self), self.inner.program._replace(lo=program.lo, hi=program.hi)
-        other.program, other.inner = program, self.inner.fork(bounded)
+        other = copy(self)
+        bounded = self.inner.program._replace(lo=program.lo, hi=program.hi)
+        other.program = program
+        other.inner = self.inner.fork(bounded)
         return other
 
     def start_at(self, coef: Floats, is_optimal: bool = False) -> None:
         self.inner.start_at(coef / self.scale, is_optimal)
 
     def for_walks(self, lam: float, allowed_gap: float) -> Optimum:
-        """The stand-in's solution, which they need to be near the shortest optimum."""
+        """The stand-in's solution, moved near the shortest optimum, where walks must begin."""
         if self.missed is not None:
             self.start_at(self.missed, is_optimal=True)
-            self.stand_in, self.missed = solve_penalised(self.inner, lam, allowed_gap), None
+            self.stand_in = solve_penalised(self.inner, lam, allowed_gap)
+            self.missed = None
         return self.stand_in
 
 
@@ -75,8 +81,10 @@ def magnification(
     program: Program, penalty: Penalty, ridge: float, coef: Floats, fainter: float = 1.0
 ) -> Floats:
     """The scale of each column, near some coefficients. A power of two adds no rounding."""
-    first, sizes = len(coef) - penalty.n_unpenalised, program.column_size
-    unit, stiffness = typical_width(program), program.y_size / sizes**2
+    first = len(coef) - penalty.n_unpenalised
+    sizes = program.column_size
+    unit = typical_width(program)
+    stiffness = program.y_size / sizes**2
     speed = fainter * np.maximum(stiffness, np.abs(coef) / sizes)[first:].max()
     strongest = stiffness[1:first].max() if first > 1 else speed
     effect = max(ridge * strongest / unit, INFINITESIMAL)  # of the true ridge on the duals
@@ -87,14 +95,17 @@ def magnification(
 
 def magnified(state: PenalisedState, scale: Floats) -> PenalisedState:
     old = state.program
-    X, XT, sizes = old.X * scale, old.XT * scale[:, None], old.column_size * scale
+    X = old.X * scale
+    XT = old.XT * scale[:, None]
+    sizes = old.column_size * scale
     return state.moved_to(old._replace(X=X, XT=XT, column_size=sizes), state.coef / scale)
 
 
 def solve_unpenalised(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:
     _solve_stand_in(state, lam, allowed_gap)
     state.missed = None
-    optimum, program = _without_stand_in(state, lam, allowed_gap), state.program
+    optimum = _without_stand_in(state, lam, allowed_gap)
+    program = state.program
     at_lo, at_hi = on_bounds(program, optimum.dual)
     pinned = np.flatnonzero(~(at_lo | at_hi))  # their residuals are zero at every optimum
     if len(pinned) >= len(state.free):
@@ -111,28 +122,37 @@ def _solve_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -> 
     """Large coefficients feel a ridge more, so they may call for another magnification."""
 
     def wanted() -> Floats:
-        coef, ridge = state.inner.coef * state.scale, lam * state.penalty.ridge
+        coef = state.inner.coef * state.scale
+        ridge = lam * state.penalty.ridge
         return magnification(state.program, state.penalty, ridge, coef, state.fainter)
 
     scale = state.scale if state.scaled_for == (lam, state.fainter) else wanted()
     state.scaled_for = lam, state.fainter
     for _ in range(_MOST_ROUNDS):
         if not 0.5 <= scale[-1] / state.scale[-1] <= 2.0:
-            state.inner, state.scale = magnified(state.inner, scale / state.scale), scale
+            state.inner = magnified(state.inner, scale / state.scale)
+            state.scale = scale
         state.stand_in = solve_penalised(state.inner, lam, allowed_gap)
-        if (scale := wanted())[-1] <= 4.0 * state.scale[-1]:
+        scale = wanted()
+        if scale[-1] <= 4.0 * state.scale[-1]:
             return
 
 
 def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -> Optimum:
     """The proximal point method: each round measures these coefficients from their last values."""
-    inner, optimum, scale, program = state.inner, state.stand_in, state.scale, state.program
-    last, centre = slice(-state.penalty.n_unpenalised, None), np.zeros(len(scale))
+    inner = state.inner
+    optimum = state.stand_in
+    scale = state.scale
+    program = state.program
+    last = slice(-state.penalty.n_unpenalised, None)
+    centre = np.zeros(len(scale))
     for _ in range(_MOST_ROUNDS):
         before = np.abs(optimum.coef[last]) @ inner.program.column_size[last]
         centre[last] += (optimum.coef * scale)[last]
         inner = inner.fork(inner.program._replace(y=program.y - program.X @ centre))
-        inner.coef[last], inner.core.now.coef[last], inner.core.is_near = 0.0, 0.0, True
+        inner.coef[last] = 0.0
+        inner.core.now.coef[last] = 0.0
+        inner.core.is_near = True
         optimum = solve_penalised(inner, lam, allowed_gap)
         moved = np.abs(optimum.coef[last]) @ inner.program.column_size[last]
         # Moves shrink geometrically, so the next would be about moved² / before.
@@ -140,20 +160,24 @@ def _without_stand_in(state: UnpenalisedState, lam: float, allowed_gap: float) -
         if is_rounding or moved**2 / (before + moved) <= ROUNDING_VIOLATION * program.y_size:
             break
         more = np.where(np.arange(len(scale)) < len(scale) + last.start, 1.0, 2.0**10)
-        inner, scale = magnified(inner, more), scale * more
+        inner = magnified(inner, more)
+        scale = scale * more
         optimum = optimum._replace(coef=optimum.coef / more)
     return optimum._replace(coef=centre + optimum.coef * scale)
 
 
 def _shortest(program: Program, optimum: Optimum, free: Ints, pinned: Ints, lam: float) -> Optimum:
     """Hold the other coefficients, which are unique, and minimise the norm of the free ones."""
-    coef, others = optimum.coef, optimum.coef.copy()
+    coef = optimum.coef
+    others = optimum.coef.copy()
     others[free] = 0.0
-    residual, size = program.y - program.X @ coef, program.y_size + np.abs(program.X) @ np.abs(coef)
+    residual = program.y - program.X @ coef
+    size = program.y_size + np.abs(program.X) @ np.abs(coef)
     rounding = np.where(np.abs(residual) <= CROSSING_NOISE * size, residual, 0.0)
     narrow = program.on_columns(free)._replace(y=program.y - program.X @ others - rounding)
     state = RidgeState(narrow)
-    state.now.coef[:], state.basis = coef[free], basis_from(narrow, pinned)
+    state.now.coef[:] = coef[free]
+    state.basis = basis_from(narrow, pinned)
     shortest = least_norm(state, optimum, lam)[0]
     others[free] = shortest.coef
     return shortest._replace(coef=others, dual=optimum.dual)

@@ -43,7 +43,8 @@ def fits_along_lambda(
 ) -> LambdaPoints:
     """The optimum at each of some decreasing penalties."""
     if penalty.is_none:  # every fit is the one at λ = 0
-        points, same = follow_lambda(program, start, np.zeros(1), False), np.zeros(len(lams), int)
+        points = follow_lambda(program, start, np.zeros(1), False)
+        same = np.zeros(len(lams), int)
         return points._replace(coef=points.coef[same], breakpoints=0 * same)
     points = follow_lambda(program, start, lams, False, penalty)
     if not penalty.is_plain:  # the walk broke ties by a stand-in, or not at all
@@ -51,7 +52,8 @@ def fits_along_lambda(
         for index, lam in enumerate(lams):
             state.start_at(points.coef[index], is_optimal=True)
             optimum = solve(state, lam)
-            points.coef[index], points.violation[index] = optimum.coef, optimum.violation
+            points.coef[index] = optimum.coef
+            points.violation[index] = optimum.violation
     return points
 
 
@@ -64,10 +66,13 @@ def follow_lambda(
     lasso is given a faint one, which turns each of its jumps into a steep ramp.
     """
     walk = _Walk(program, penalty)
-    stops, lam = stops * walk.ridge, np.array([max(start, stops[0]) * walk.ridge])
+    lam = np.array([max(start, stops[0]) * walk.ridge])
+    stops = stops * walk.ridge
     optimum = walk.solve_at(lam[0])
     state = walk.state
-    repairs, skip, widest_skip = int(optimum.repaired), _SHORTEST_SKIP, 0.0
+    repairs = int(optimum.repaired)
+    skip = _SHORTEST_SKIP
+    widest_skip = 0.0
     course = Course(
         stops=stops,
         force_size=state.work.mass.copy(),
@@ -79,11 +84,13 @@ def follow_lambda(
         lam=lam,
         counts=np.zeros(3, np.int64),
     )
-    capacity, parts = len(stops) + 1024 * trace, []
+    capacity = len(stops) + (1024 if trace else 0)
+    parts = []
     n, width = state.program.X.shape
     for _ in range(_MOST_REPAIRS + 1000 * (n + width) // min(state.steps_per_call, capacity)):
         check_cancelled()
-        values, counts = np.empty((2, capacity)), np.empty(capacity, np.int64)
+        values = np.empty((2, capacity))
+        counts = np.empty(capacity, np.int64)
         log = LambdaLog(values[0], np.empty((capacity, width)), values[1], counts)
         status, points = walk_lambda(*walk.state.arrays, course, log, state.steps_per_call)
         log.coef[:points] *= walk.scale
@@ -94,13 +101,15 @@ def follow_lambda(
             lams, coef, violation, passed = map(np.concatenate, zip(*parts, strict=True))
             return LambdaPoints(lams / walk.ridge, coef, violation, passed, repairs, widest_skip)
         if status == BROKEN:
-            if (repairs := repairs + 1) > _MOST_REPAIRS:
+            repairs += 1
+            if repairs > _MOST_REPAIRS:
                 break
             # A walk that keeps breaking is moved on further each time.
             skip = _SHORTEST_SKIP if points > 2 else 4.0 * skip
             widest_skip = max(widest_skip, skip)
             lam[0] = max(lam[0] / (1.0 + skip), stops[course.counts[STOPS_PASSED]])
-            size, optimum = course.force_size / walk.scale, walk.solve_at(lam[0])
+            size = course.force_size / walk.scale
+            optimum = walk.solve_at(lam[0])
             gap = allowed_gap(program, optimum)
             course = course._replace(allowed_gap=gap, force_size=size * walk.scale)
             course.counts[STALLED_STEPS] = 0
@@ -115,26 +124,33 @@ class _Walk:
     """The problem that is walked. Its pseudo-cases' bounds keep in proportion to its ridge."""
 
     def __init__(self, program: Program, penalty: Penalty) -> None:
-        self._n, self.ridge, self._is_lasso = len(program.y), penalty.ridge, False
+        self._n = len(program.y)
+        self.ridge = penalty.ridge
+        self._is_lasso = False
         if penalty.l1 is not None:
-            self._is_lasso, held = not penalty.ridge, penalty.l1 > 0
+            self._is_lasso = not penalty.ridge
+            held = penalty.l1 > 0
             faint = INFINITESIMAL * (penalty.l1 * program.column_size)[held].min() / program.y_size
             self.ridge = penalty.ridge or faint
             program = with_pseudo_cases(program, penalty.l1, np.arange(len(held)))
         self._bounds = program.hi[self._n :] / self.ridge
-        self.state, self.scale = RidgeState(program), np.ones(program.X.shape[1])
-        self._program, self._penalty = program, penalty
+        self.state = RidgeState(program)
+        self.scale = np.ones(program.X.shape[1])
+        self._program = program
+        self._penalty = penalty
         if penalty.l1 is not None:
             self.state.start_at(self.state.now.coef)
 
     def solve_at(self, ridge: float) -> Optimum:
         """Unpenalised columns are magnified for this ridge, which is enough for smaller ones."""
         program = self.state.program
-        program.lo[self._n :], program.hi[self._n :] = -ridge * self._bounds, ridge * self._bounds
+        program.lo[self._n :] = -ridge * self._bounds
+        program.hi[self._n :] = ridge * self._bounds
         if self._penalty.n_unpenalised:
             coef = self.state.coef * self.scale
             scale = magnification(self._program, self._penalty, ridge, coef)
-            self.state, self.scale = magnified(self.state, scale / self.scale).core, scale
+            self.state = magnified(self.state, scale / self.scale).core
+            self.scale = scale
         optimum = solve(self.state, ridge)
         if self._is_lasso and self.state.is_limit:
             optimum = descend_to_optimum(self.state, ridge)

@@ -15,7 +15,8 @@ _MOST_STEPS = 60
 
 def starting_penalty(program: Program, penalty: Penalty = RIDGE) -> float:
     """A penalty above which no residual changes sign, even with any one case deleted."""
-    widths, sizes = program.hi - program.lo, np.abs(program.X[:, 1:])
+    widths = program.hi - program.lo
+    sizes = np.abs(program.X[:, 1:])
     sizes[:, sizes.shape[1] - penalty.n_unpenalised :] = 0.0
     if penalty.l1 is not None:
         held = penalty.l1[1:] > 0
@@ -26,11 +27,13 @@ def starting_penalty(program: Program, penalty: Penalty = RIDGE) -> float:
 
 def _gap_at_the_quantile(program: Program) -> float:
     order = np.argsort(program.y)
-    y, widths = program.y[order], (program.hi - program.lo)[order]
+    y = program.y[order]
+    widths = (program.hi - program.lo)[order]
     reach = program.hi.sum() + np.array([-2.0, 2.0]) * widths.max()
     low, high = np.searchsorted(np.cumsum(widths), reach).clip(max=len(y) - 1)
     # The distinct responses that could be the quantile, and their neighbours.
-    first, last = np.searchsorted(y, y[low]) - 1, np.searchsorted(y, y[high], side="right")
+    first = np.searchsorted(y, y[low]) - 1
+    last = np.searchsorted(y, y[high], side="right")
     gaps = np.diff(y[max(first, 0) : last + 1])
     return gaps[gaps > 1e-12 * program.y_size].min(initial=program.y_size)
 
@@ -40,7 +43,8 @@ def first_entry(program: Program, l1: Floats) -> float:
 
     If none ever does, it is a penalty that could matter to a deletion.
     """
-    free, held = np.flatnonzero(l1 == 0), l1 > 0
+    free = np.flatnonzero(l1 == 0)
+    held = l1 > 0
     state = RidgeState(program.on_columns(free))
     null = solve(state, 0.0)
     highest = float((np.abs(program.XT @ null.dual)[held] / l1[held]).max()) * _MARGIN
@@ -55,14 +59,19 @@ def first_entry(program: Program, l1: Floats) -> float:
     # rises to the penalty at which some fit's gain in loss just pays for it.
     lasso = L1State(program, Penalty(0.0, l1))
     null_loss = state.program.losses(null.coef).sum()
-    lam, is_below = 0.5 * highest, False
+    lam = 0.5 * highest
+    is_below = False
     for _ in range(_MOST_STEPS):
         coef = solve(lasso, lam).coef
-        if size := l1 @ np.abs(coef):
+        size = l1 @ np.abs(coef)
+        if size:
             gain = null_loss - program.losses(coef).sum()
-            lam, is_below = max(float(gain / size), lam) * _MARGIN, True
+            lam = max(float(gain / size), lam) * _MARGIN
+            is_below = True
         elif is_below:
             return lam
-        elif (lam := 0.2 * lam) < 1e-6 * highest:
-            break
+        else:
+            lam *= 0.2
+            if lam < 1e-6 * highest:
+                break
     return highest

@@ -46,7 +46,8 @@ def follow_tau(
     upper = list(_walk(median, weights, penalty, lam, cuts[middle:][::-1], allowance))
     taus = [batch.omega for batch, _ in lower] + [batch.omega[::-1] for batch, _ in upper[::-1]]
     coefs = [batch.coef for batch, _ in lower] + [batch.coef[::-1] for batch, _ in upper[::-1]]
-    resolution, share = 1e-13, np.median(weights[weights > 0]) / weights.sum()
+    resolution = 1e-13
+    share = np.median(weights[weights > 0]) / weights.sum()
     for batch, has_ramps in lower + upper:
         audit.add(batch.violation.max(), batch.n_repaired)
         bisected = 4 * STRAIGHT_BY_REFITS if batch.n_repaired else 0.0
@@ -64,13 +65,15 @@ def _walk(
     allowance: Allowance,
 ) -> Iterator[tuple[Batch, bool]]:
     """The points from each cut to the next, with their τ for ω, and whether jumps are ramps."""
-    total, side = weights.sum(), np.sign(cuts[0] - cuts[1])
+    total = weights.sum()
+    side = np.sign(cuts[0] - cuts[1])
     X = np.vstack([median.X, np.append(1.0, weights @ median.X[:, 1:] / total)])
     program = median._replace(X=X, XT=np.ascontiguousarray(X.T), y=np.append(median.y, 0.0))
 
     def at(tau: float, phantom: float) -> Program:
         lo, hi = (bound + (tau - 0.5) * weights for bound in (median.lo, median.hi))
-        lo, hi = np.append(lo, min(phantom, 0.0)), np.append(hi, max(phantom, 0.0))
+        lo = np.append(lo, min(phantom, 0.0))
+        hi = np.append(hi, max(phantom, 0.0))
         return program._replace(lo=lo, hi=hi)
 
     state = new_state(at(cuts[0], 0.0), penalty)
@@ -84,7 +87,7 @@ def _walk(
         optimum = solve(state, lam)
         deleter = Deleter(state, optimum, lam, 1, allowance)
         batch = deleter.paths(deletion)
-        if batch.omega[-2] == batch.omega[-1]:  # the next walk goes on from under its stand-in
+        if batch.omega[-2] == batch.omega[-1]:  # the next walk starts with the stand-in still on
             batch.coef[-1] = batch.coef[-2]
         batch.omega = end + batch.omega * (start - end)
         batch.n_repaired += optimum.repaired

@@ -18,7 +18,8 @@ from omegapath.solver.fit.state import RidgeState
 from omegapath.solver.geometry import Geometry
 
 _SAMPLED_EVERY = 12
-_MOST_NEWTON_STEPS, _MOST_ROUNDS = 5, 12
+_MOST_NEWTON_STEPS = 5
+_MOST_ROUNDS = 12
 _OFFSET = 1e-7  # spreads tied responses, so that a band can tell them apart
 _HEAVY = 20.0  # a case with this many times the mean weight is always sampled
 
@@ -36,9 +37,11 @@ def approach_by_band(state: RidgeState, lam: float) -> None:
     start = state.now.coef if state.is_solved else None
     guess, band = _find_band(state.program, state.geometry, lam, start)
     if band is None:
-        return state.start_at(guess)
+        state.start_at(guess)
+        return
     plan.took("band")
-    state.now.coef[:], state.now.side[:] = band.state.now.coef, np.where(band.is_above, 1.0, -1.0)
+    state.now.coef[:] = band.state.now.coef
+    state.now.side[:] = np.where(band.is_above, 1.0, -1.0)
     state.now.side[band.cases] = band.state.now.side[: len(band.cases)]
     state.basis = band.state.basis.copy()
     state.members[:] = band.cases[band.state.members]
@@ -53,10 +56,13 @@ def band_program(program: Program, cases: Ints, force: Floats, coef: Floats) -> 
     band = program.on_cases(cases)
     up = abs(force[0]) + (band.hi - band.lo).sum()
     rows = np.zeros((2, len(force)))
-    rows[0], rows[:, 0] = force / up, 1.0
-    X, far = np.vstack([band.X, rows]), 10.0 * program.y_size
+    rows[0] = force / up
+    rows[:, 0] = 1.0
+    X = np.vstack([band.X, rows])
+    far = 10.0 * program.y_size
     y = np.append(band.y, rows @ coef + [far, -far])
-    lo, hi = np.append(band.lo, [-up, force[0] - up]), np.append(band.hi, [up, up])
+    lo = np.append(band.lo, [-up, force[0] - up])
+    hi = np.append(band.hi, [up, up])
     return program._replace(X=X, XT=X.T, y=y, lo=lo, hi=hi)
 
 
@@ -83,7 +89,8 @@ def _sample_fit(program: Program, lam: float) -> Floats:
     is_certain[program.n_real :] = True
     draws = np.random.default_rng(0).integers(_SAMPLED_EVERY, size=len(widths), dtype=np.int8)
     cases = np.flatnonzero(is_certain | (draws == 0))
-    sample, scale = program.on_cases(cases), np.where(is_certain[cases], 1.0, _SAMPLED_EVERY)
+    sample = program.on_cases(cases)
+    scale = np.where(is_certain[cases], 1.0, _SAMPLED_EVERY)
     sample = sample._replace(lo=scale * sample.lo, hi=scale * sample.hi)
     if plan.current.is_long(sample):
         guess, band = _find_band(sample, Geometry(sample), lam, None)
@@ -104,7 +111,9 @@ def _nearest(program: Program, reach: Floats, count: int) -> Ints:
 
 def _newton(program: Program, lengths: Floats, coef: Floats, lam: float) -> tuple[Floats, Floats]:
     """Improve a fit until few cases change sides. The curvature is the near cases' density."""
-    X, lo, widths = program.X, program.lo, program.hi - program.lo
+    X = program.X
+    lo = program.lo
+    widths = program.hi - program.lo
     count = 2 * plan.current.band_size(program)
     ridge = np.append(0.0, np.full(len(coef) - 1, lam))
 
@@ -118,7 +127,8 @@ def _newton(program: Program, lengths: Floats, coef: Floats, lam: float) -> tupl
         check_cancelled()
         reach = np.abs(residual) / lengths
         near = _nearest(program, reach, count)
-        rows, windows = X[near], 2.0 * (reach[near].max() + 1e-290) * lengths[near]
+        rows = X[near]
+        windows = 2.0 * (reach[near].max() + 1e-290) * lengths[near]
         curvature = (rows.T * (widths[near] / windows)) @ rows + np.diag(ridge)
         curvature += np.diag(1e-3 * np.diag(curvature) + 1e-290)
         step = np.linalg.solve(curvature, program.XT @ dual - ridge * coef)
@@ -131,7 +141,9 @@ def _newton(program: Program, lengths: Floats, coef: Floats, lam: float) -> tupl
         else:
             break
         crossings = np.count_nonzero(new_dual != dual)
-        (coef, residual), value, dual = trial, new_value, new_dual
+        coef, residual = trial
+        value = new_value
+        dual = new_dual
         if 12 * crossings < count:
             break
     return coef, residual
@@ -141,7 +153,8 @@ def _solve_band(
     program: Program, reach: Floats, is_above: np.ndarray, guess: Floats, lam: float
 ) -> _Band | None:
     """Solve on a band, and widen it until no case outside is on the wrong side."""
-    count, coef = plan.current.band_size(program), guess
+    count = plan.current.band_size(program)
+    coef = guess
     cases = _nearest(program, reach, count)
     duals = np.where(is_above, program.hi, program.lo)
     pull = duals @ program.X
@@ -158,7 +171,9 @@ def _solve_band(
         if not len(wrong) and state.now.side[-2:].tolist() == [1, -1]:
             return _Band(state, cases, is_above)
         if not 0 < len(wrong) <= len(cases):  # the fit has run off, so begin again
-            count, coef, wrong = 3 * count, guess, wrong[np.argsort(reach[wrong])[:count]]
+            wrong = wrong[np.argsort(reach[wrong])[:count]]
+            count *= 3
+            coef = guess
             if 2 * count > len(reach):
                 break
             wrong = np.append(wrong, _nearest(program, reach, count))

@@ -24,7 +24,8 @@ _ON_FIT = 1e-5
 
 def approach_by_smoothing(state: RidgeState, lam: float) -> None:
     """Move the state to the optimum or near it, unless it is near already."""
-    program, now = state.program, state.now
+    program = state.program
+    now = state.now
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         fit = _SmoothFit(program, state.geometry.case_gram, lam, now.dual, now.coef[0])
         unit = (program.hi - program.lo).mean() / program.y_size
@@ -36,7 +37,8 @@ def approach_by_smoothing(state: RidgeState, lam: float) -> None:
         coef[0] = fit.intercept
         is_better = _objective(program, coef, lam) < _objective(program, now.coef, lam)
         if is_better and np.count_nonzero(side != now.side) > plan.current.worth_factorising:
-            now.coef[:], now.side[:] = coef, side
+            now.coef[:] = coef
+            now.side[:] = side
             state.basis = basis_from(program, fit.on_fit(side))
             plan.took("smoothed")
 
@@ -51,13 +53,18 @@ class _SmoothFit:
     def __init__(
         self, program: Program, gram: Floats, lam: float, dual: Floats, intercept: float
     ) -> None:
-        self._program, self._gram, self._lam = program, gram, lam
+        self._program = program
+        self._gram = gram
+        self._lam = lam
         self.dual = self.weights = dual.clip(program.lo, program.hi)
-        self.intercept, self._curve = intercept, gram @ self.weights / lam
-        self._outer, self._outer_curve = self.weights, self._curve  # of the cases off the fit
+        self.intercept = intercept
+        self._curve = gram @ self.weights / lam
+        self._outer = self.weights  # of the cases off the fit
+        self._outer_curve = self._curve
 
     def sides(self, dual: Floats) -> Floats:
-        lo, hi = self._program.lo, self._program.hi
+        lo = self._program.lo
+        hi = self._program.hi
         return (dual >= hi).astype(float) - (dual <= lo)
 
     def on_fit(self, side: Floats) -> Ints:
@@ -65,38 +72,48 @@ class _SmoothFit:
 
     def minimise(self, stiffness: float) -> float:
         """Update the duals. Returns the largest residual that moved one."""
-        program, side = self._program, np.empty(0)
+        program = self._program
+        side = np.empty(0)
         for _ in range(_MOST_NEWTON_STEPS):
             check_cancelled()
             aim = self.dual + stiffness * (program.y - self.intercept - self._curve)
-            if np.array_equal(side, side := self.sides(aim)) and not side.all():
+            last_side = side
+            side = self.sides(aim)
+            if np.array_equal(last_side, side) and not side.all():
                 break
             self._step(aim, side, stiffness)
-        before, self.dual = self.dual, aim.clip(program.lo, program.hi)
+        before = self.dual
+        self.dual = aim.clip(program.lo, program.hi)
         return float(np.abs(self.dual - before).max() / stiffness)
 
     def _step(self, aim: Floats, side: Floats, stiffness: float) -> None:
-        lo, hi, near = self._program.lo, self._program.hi, self.on_fit(side)
+        lo = self._program.lo
+        hi = self._program.hi
+        near = self.on_fit(side)
         weights = np.where(side > 0, hi, np.where(side < 0, lo, 0.0))
         changed = np.flatnonzero(weights != self._outer)
         change = (weights - self._outer)[changed] @ self._gram[changed] / self._lam
-        self._outer, self._outer_curve = weights.copy(), self._outer_curve + change
+        self._outer = weights.copy()
+        self._outer_curve = self._outer_curve + change
 
         rows = self._gram[near]
         system = rows.take(near, axis=1) / self._lam
         system.flat[:: len(near) + 1] += 1.0 / stiffness
         gaps = (aim / stiffness + self._curve - self._outer_curve)[near]
-        own, lift = right = np.array([gaps, np.ones(len(near))])
+        right = np.array([gaps, np.ones(len(near))])
+        own, lift = right
         if len(near):
             factor = cho_factor(system.T, overwrite_a=True, check_finite=False)
             own, lift = cho_solve(factor, right.T, check_finite=False).T
         rise = (weights.sum() + own.sum()) / (lift.sum() or stiffness)
         weights[near] = own - rise * lift
         bend = self._outer_curve + weights[near] @ rows / self._lam - self._curve
-        move, shift = bend + rise, weights - self.weights
+        move = bend + rise
+        shift = weights - self.weights
         share = self._line_search(aim, stiffness, move, self.weights @ bend, shift @ bend)
         self.weights = self.weights + share * shift
-        self.intercept, self._curve = self.intercept + share * rise, self._curve + share * bend
+        self.intercept = self.intercept + share * rise
+        self._curve = self._curve + share * bend
 
     def _line_search(
         self, aim: Floats, stiffness: float, move: Floats, slope: float, curvature: float
@@ -105,7 +122,9 @@ class _SmoothFit:
 
         ``slope`` and ``curvature`` are the penalty's.
         """
-        share, low, high = 1.0, 0.0, np.inf
+        share = 1.0
+        low = 0.0
+        high = np.inf
         for _ in range(_MOST_NEWTON_STEPS):
             unclipped = aim - share * stiffness * move
             dual = unclipped.clip(self._program.lo, self._program.hi)
