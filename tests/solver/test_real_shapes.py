@@ -7,6 +7,7 @@ import pytest
 import sparse_reference
 from numpy.testing import assert_allclose
 from reference import refit, simulate, with_weight
+from scipy.linalg import LinAlgWarning
 
 import omegapath as op
 from omegapath.problem.inputs import Inputs
@@ -126,3 +127,15 @@ def test_resamples_of_a_long_table_share_a_band(decimals):
         intercept, coef = refit(X, y, 0.3, 0.0, counts)
         assert reduction.intercept(found.coef) == pytest.approx(intercept, abs=1e-6)
         assert_allclose(reduction.coordinates.slopes(found.coef), coef, atol=1e-6)
+
+
+@pytest.mark.parametrize("offset", [2000, 200_000])
+def test_a_total_is_collinear_with_its_parts_even_after_centring(offset):
+    X, y = simulate(201, 2)
+    parts = (X + np.array([offset, 0])).round(2)
+    X = standardised(np.c_[parts, parts.sum(axis=1).round(2)])
+    with pytest.warns(LinAlgWarning, match="treated as collinear"):
+        fit = op.fit(X, y, lam=0)
+    intercept, coef = refit(X[:, :2], y, 0.5, 0.0)
+    assert_allclose(fit.predict(X), intercept + X[:, :2] @ coef, atol=1e-6)
+    assert np.abs(fit.coef).max() < 10

@@ -19,6 +19,9 @@ _RANK_NOISE = 16 * EPS  # relative to a column before centring, since that sets 
 _ABOVE_ROUNDING = 1e-9
 _OUTLYING = 100.0
 _FADING = 1e-6
+# Of a centred column's length: the part that the columns before it do not explain.
+_HIDDEN_ROUNDING = 1e-10
+_CLEARLY_INDEPENDENT = 1e-5
 _BLOCK_CELLS = 2**14
 _SLOW_TO_PIVOT = 2**20  # cells
 # The largest table that decimal arithmetic can repair quickly.
@@ -108,8 +111,15 @@ def linear_coordinates(X: Floats, origin: Floats | None = None) -> Coordinates:
         if len(edges) == n - 1 and _has_full_rank(edges):
             return Coordinates(centre, _graded_axes(edges * rounding))
     triangle, order = _row_space(scaled)
+    doubt = None
+    rank = _rank_before_centring(triangle)
+    if rank < len(triangle):
+        column = int(order[rank])
+        doubt = Doubt(column, float(abs(triangle[rank, rank]) * rounding[column]))
+        triangle = triangle[:rank]
+    elif rank < n - 1:
+        doubt = _doubtful_dependence(triangle, order, rounding)
     axes = _graded_axes(triangle[:, np.argsort(order)] * rounding)
-    doubt = _doubtful_dependence(triangle, order, rounding) if len(triangle) < n - 1 else None
     return Coordinates(centre, axes, doubt=doubt)
 
 
@@ -178,6 +188,20 @@ def _row_space(scaled: Floats) -> tuple[Floats, Ints]:
     triangle = triangle[np.abs(np.diag(triangle)) > noise]
     triangle[np.abs(triangle) <= _RANK_NOISE / 4] = 0.0
     return triangle, order
+
+
+def _rank_before_centring(triangle: Floats) -> int:
+    """The rank, without any last columns that are independent only by hidden rounding.
+
+    Columns that the caller has centred keep the rounding of their raw size, which cannot be seen
+    here. It shows as a dependence that is nearly exact, among columns that are otherwise far from
+    dependent. A fit along it would have coefficients of 1e10 and more.
+    """
+    rank = len(triangle)
+    own_shares = np.abs(np.diag(triangle)) / np.linalg.norm(triangle[:, :rank], axis=0)
+    n_clear = np.count_nonzero(own_shares > _HIDDEN_ROUNDING)
+    is_abrupt = (own_shares[:n_clear] > _CLEARLY_INDEPENDENT).all()
+    return int(n_clear) if is_abrupt else rank
 
 
 def _doubtful_dependence(triangle: Floats, order: Ints, rounding: Floats) -> Doubt | None:
