@@ -21,11 +21,11 @@ def by_piqp(X: Floats, y: Floats, case: int, kernel: str = "linear") -> Floats:
     return np.array([f[case] + midpoint_intercept((y - f)[kept], lo, hi) for f in functions])
 
 
-def by_clarabel(X: Floats, y: Floats, case: int) -> Floats:
+def by_clarabel(X: Floats, y: Floats, case: int, lams: Floats = LAMS) -> Floats:
     kept = np.arange(len(y)) != case
     lo, hi = _bounds(len(y) - 1)
     functions = [
-        X @ clarabel_slopes(X[kept], y[kept], lo, hi, np.full(X.shape[1], lam)) for lam in LAMS
+        X @ clarabel_slopes(X[kept], y[kept], lo, hi, np.full(X.shape[1], lam)) for lam in lams
     ]
     return np.array([f[case] + midpoint_intercept((y - f)[kept], lo, hi) for f in functions])
 

@@ -7,6 +7,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import omegapath as op
+from omegapath.benchmark.awkward_tables import awkward_rows
 from omegapath.benchmark.lasso import lasso_rows
 from omegapath.benchmark.options import option_rows
 from omegapath.benchmark.processes import analysis_rows, memory_and_start_up_rows, workload_rows
@@ -20,7 +21,7 @@ def measure(baseline: Path | None = None) -> dict[str, pd.DataFrame]:
     parts = ridge_rows, lasso_rows, single_fit_rows, option_rows, partial(workload_rows, baseline)
     rows = []
     with threadpool_limits(1):
-        for part in (*parts, analysis_rows, memory_and_start_up_rows):
+        for part in (*parts, awkward_rows, analysis_rows, memory_and_start_up_rows):
             for row in part():
                 print(f"{row.work}: {row.ours:.3g} against {row.theirs:.3g} {row.unit}", flush=True)
                 rows.append(row)
