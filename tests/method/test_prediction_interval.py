@@ -2,7 +2,6 @@
 
 import tracemalloc
 from fractions import Fraction
-from math import ceil
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.stats import norm
 from sklearn.metrics.pairwise import rbf_kernel
 
 import omegapath as op
+from omegapath.method.intervals.calibration import ranks
 from omegapath.method.intervals.order_statistic import OrderStatistic
 from omegapath.method.intervals.tuning import tuned_penalties
 from omegapath.problem.inputs import Inputs
@@ -30,8 +30,14 @@ def jackknife_plus(X, y, new, coverage, predictor, weights=None, groups=None):
         score = max(lo(X[[case]])[0] - y[case], y[case] - hi(X[[case]])[0])
         lowers.append(lo(new) - score)
         uppers.append(hi(new) + score)
-    k = ceil(Fraction(str(coverage)) * (len(lowers) + 1))
-    return np.sort(np.column_stack([np.sort(lowers, 0)[-k], np.sort(uppers, 0)[k - 1]]))
+    masses = np.array([Fraction(weight) for weight in weights[weights > 0]])
+    needed = Fraction(str(coverage)) * (masses.sum() + masses @ masses / masses.sum())
+
+    def end(values):
+        return min(value for value in values if masses[values <= value].sum() >= needed)
+
+    pairs = zip(np.transpose(lowers), np.transpose(uppers), strict=True)
+    return np.sort([(-end(-lower), end(upper)) for lower, upper in pairs])
 
 
 def by_clarabel(X, y, lams):
@@ -131,8 +137,13 @@ def test_screening_changes_no_order_statistic(spread):
     coefs = np.column_stack([rng.integers(20, size=200), 1 + spread * rng.normal(size=(200, 3))])
     rows = np.column_stack([np.ones(30), rng.normal(size=(30, 3))])
     for block in (rows, rows[:1], np.vstack([rows, [1, 1e18, 0, 0]])):
-        for k in (0, 17, 199):
-            assert_allclose(OrderStatistic(coefs, k).at(block), np.sort(block @ coefs.T)[:, k])
+        values = block @ coefs.T
+        for weights in (np.ones(200), rng.random(200)):
+            share = 0.9 * (1 + weights @ weights / weights.sum() ** 2)
+            options = {"axis": 1, "weights": weights, "method": "inverted_cdf"}
+            lower, upper = (OrderStatistic(coefs, rank).at(block) for rank in ranks(0.9, weights))
+            assert_allclose(lower, -np.quantile(-values, share, **options))
+            assert_allclose(upper, np.quantile(values, share, **options))
 
 
 def tuned_quantiles(X, y, new):

@@ -65,30 +65,38 @@ class QuantileIntervalRegressor(Regressor):
         y: ArrayLike,
         groups: ArrayLike | None = None,
         within: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
     ) -> Self:
-        """Fit the median and the intervals, and return the estimator.
+        """Fit the median and the intervals.
 
         With `groups`, whole groups are left out, and the intervals are for a case of a new group.
         With `within`, a subgroup's label for each sample, the coverage holds in each subgroup.
+        With `sample_weight`, it holds in the population that the weights describe.
+
+        Returns
+        -------
+        self
         """
         lams = parameters.candidate_penalties(self.alphas)
         threads = parameters.threads(self.n_jobs)
         X, y = self._training_data(X, y, fewest=2)
+        weights = parameters.weights(sample_weight, len(y))
         spec = self._spec()
         self.interval_ = op.prediction_interval(
             X,
             y,
             self.coverage,
             lams,
+            sample_weight=weights,
             groups=groups,
             within=within,
             side=self.side,
             n_jobs=threads,
             **spec.keywords,
         )
-        validation = Validation(X, y, spec=spec, groups=groups, n_jobs=threads)
+        validation = Validation(X, y, weights, spec=spec, groups=groups, n_jobs=threads)
         self.alpha_ = select(validation, 0.5, Tuning(lams, parameters.gammas(self.gamma))).lam
-        self.median_ = op.fit(X, y, 0.5, self.alpha_, **spec.keywords)
+        self.median_ = op.fit(X, y, 0.5, self.alpha_, weights, **spec.keywords)
         return self
 
     def predict(self, X: ArrayLike) -> np.ndarray:

@@ -95,7 +95,7 @@ def of_prediction(
         assert interval is not None
         assert rows.subgroups is not None
         small = np.array(sorted(set(rows.subgroups[prediction.is_in_small_subgroup])), object)
-        yield small_subgroups_message(interval.coverage, small, interval.subgroup_sizes(small))
+        yield small_subgroups_message(interval.band, small, interval.subgroup_sizes(small))
     if prediction.has_negative_bound.any():
         name = fitted.response.name
         yield (

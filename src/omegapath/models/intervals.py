@@ -9,7 +9,8 @@ import pandas as pd
 
 import omegapath as op
 from omegapath.formula.features import Feature
-from omegapath.method.intervals.band import fewest_cases, holding_median
+from omegapath.method.intervals.band import holding_median, subgroup_sizes
+from omegapath.method.intervals.calibration import fewest_cases
 from omegapath.method.selection.selector import Tuning, choose_gamma
 from omegapath.models import frames
 from omegapath.models.design import Design
@@ -48,7 +49,7 @@ class Interval:
         return IntervalRequest(self.coverage, self.side, within)
 
     def subgroup_sizes(self, subgroups: np.ndarray) -> np.ndarray:
-        """Return how many fitted cases have each of these labels."""
+        """Return how many fitted cases have each label. Those of unequal weight count as fewer."""
         places = self._sizes.index.get_indexer(pd.Index(subgroups, dtype=object))
         return np.where(places < 0, 0, self._sizes.to_numpy()[places])
 
@@ -71,11 +72,7 @@ class Interval:
 
     @cached_property
     def _sizes(self) -> pd.Series:
-        labels = self.band.subgroups
-        assert labels is not None
-        assert self.band._subgroup_of is not None
-        sizes = np.bincount(self.band._subgroup_of, minlength=len(labels))
-        return pd.Series(sizes, pd.Index(labels, dtype=object))
+        return pd.Series(subgroup_sizes(self.band), pd.Index(self.band.subgroups, dtype=object))
 
 
 def subgroups_of(column: pd.Series) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, dataclass_transform
 
 from omegapath.storage import version_1
 
-FORMAT_VERSION = 3  # it adds only fields with defaults, so format 2 needs no upgrade
+FORMAT_VERSION = 4  # 3 and 4 add only fields with defaults, so formats 2 and 3 need no upgrade
 
 Class = TypeVar("Class", bound=type)
 

@@ -1,18 +1,11 @@
 """Jackknife+ prediction intervals from the exact leave-one-out quantile fits."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.method.cv.cross_validation import CrossValidation, cross_validation_of
-from omegapath.method.intervals.band import (
-    ENDS,
-    PredictionInterval,
-    fewest_cases,
-    warn_of_small_subgroups,
-)
+from omegapath.method.intervals.band import ENDS, PredictionInterval, warn_if_unbounded
 from omegapath.method.intervals.deleted_coefficients import deleted_coefficients, terms
 from omegapath.method.intervals.tuning import tuned_penalties
 from omegapath.problem import checks
@@ -53,7 +46,7 @@ def prediction_interval(
     If the n cases and the new one are exchangeable, and ``lam`` is one number chosen without
     seeing them, the interval holds the new response with probability at least 2c − 1. That is on
     average over the n cases and the new one, and not at each x. In practice the coverage is near c.
-    With a tuned penalty or with ``groups`` it is near c too, but that is measured and not proved.
+    With a tuned penalty, weights or ``groups`` it is near c too, which is measured and not proved.
 
     Parameters
     ----------
@@ -66,8 +59,9 @@ def prediction_interval(
         fits take the penalty at which their leave-one-out loss on the other cases is least, after
         smoothing over neighbouring penalties.
     sample_weight : array-like of shape (n,), optional
-        Weights for the fits and the choice of penalty. Each case of positive weight then counts
-        once among the n.
+        How much of the population each case stands for. They weight the fits, the choice of
+        penalty and the order statistics, so the coverage holds in that population. n is then
+        ``(Σw)² / Σw²``.
     groups : array-like of shape (n,), optional
         A label for each case. Its whole group is then left out, which gives intervals for a case
         of a new group.
@@ -79,6 +73,11 @@ def prediction_interval(
         ``Eᵢ = yᵢ − hiᵢ(xᵢ)``, and the lower end is −∞. "lower" is its mirror image.
     n_jobs, progress
         As in `loo_cv`.
+
+    Returns
+    -------
+    PredictionInterval
+        Its ``predict`` gives the intervals of new rows.
     """
     if not 0.0 < checks.number("coverage", coverage) < 1.0:
         raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
@@ -96,14 +95,12 @@ def prediction_interval(
     )
     candidates = None if lam is None else _candidates(lam, inputs)
     counted = inputs.weights > 0
-    subgroups = subgroup_of = None
-    if within is None:
-        _warn_if_unbounded(coverage, int(counted.sum()))
-    else:
+    weights = inputs.weights[counted]
+    subgroups = None
+    subgroup_of = None
+    if within is not None:
         subgroups, subgroup_of = checks.labels("within", within, n)
         subgroup_of = subgroup_of[counted]
-        sizes = np.bincount(subgroup_of, minlength=len(subgroups))
-        warn_of_small_subgroups(coverage, subgroups, sizes)
 
     def cross_validation(side: Inputs, lams: Floats | None) -> CrossValidation:
         cv = cross_validation_of(side, None if groups is None else units, lams, threads, progress)
@@ -123,7 +120,7 @@ def prediction_interval(
     beyond = outwards * (inputs.y[counted] - np.einsum("sij,ij->si", ends, rows))
     ends[:, :, 0] += outwards * beyond.max(axis=0)
     deviations = inputs.y[counted] - np.median(inputs.y[counted])
-    return PredictionInterval(
+    band = PredictionInterval(
         coverage=coverage,
         lams=lams,
         _ends=ends,
@@ -133,21 +130,14 @@ def prediction_interval(
         subgroups=subgroups,
         _subgroup_of=subgroup_of,
         feature_names=inputs.names,
+        _weights=weights / weights.max() if np.ptp(weights) else None,
         **audit.fields(),
     )
+    warn_if_unbounded(band)
+    return band
 
 
 def _candidates(lam: ArrayLike, inputs: Inputs) -> Floats:
     lams = checks.grid("lam", lam) if np.ndim(lam) else np.array([checks.penalty(lam)])
     inputs.checked_penalty(lams.min())
     return lams
-
-
-def _warn_if_unbounded(coverage: float, n: int) -> None:
-    needed = fewest_cases(coverage)
-    if n < needed:
-        warnings.warn(
-            f"The intervals are infinite: a coverage of {coverage} needs at least {needed:,} "
-            f"cases, and there are {n:,}. The most that they allow is {n}/{n + 1}.",
-            stacklevel=3,
-        )

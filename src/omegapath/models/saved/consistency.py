@@ -64,6 +64,10 @@ def _check_interval(interval: Interval, row: np.ndarray, fitted: Fitted) -> None
     _check_kernel(band._kernel, coefficients, fitted)
     width = band._kernel.n_columns if band._kernel else coefficients - 1
     require(width == row.shape[1], "an interval has the wrong number of terms")
+    if band._weights is not None:
+        is_weight = (band._weights >= 0) & (band._weights <= 1)
+        require(band._weights.shape == (cases,) and is_weight.all(), "a case has no weight")
+        require(band._weights.max() == 1, "the weights are not scaled")
     largest = None
     if band.subgroups is not None and band._subgroup_of is not None:
         places = band._subgroup_of

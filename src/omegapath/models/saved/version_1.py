@@ -72,6 +72,7 @@ def _interval(interval: Json) -> Json:
         "within": within,
         "lams": band["lams"],
         "ends": band["_ends"],
+        "weights": None,  # format 1 counted each case once
         "kernel": _kernel(band["_kernel"]),
         "rounding": band["_noise"],
         "kkt_violation": band["kkt_violation"],
