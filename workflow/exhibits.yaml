@@ -587,7 +587,7 @@ exhibits:
       Quantile curves of price against living area for {{ extensions.n | numbers }} King County
       sales, with a Gaussian kernel, tuned by exact LOO CV and by GACV.
   svm_influence:
-    label: Figure K
+    label: Figure N
     title: Influence graphs of a support vector machine
     study: extensions
     figure: omegapath.paper.figures.extensions:svm_influence
@@ -598,7 +598,7 @@ exhibits:
       Influence graphs of a linear support vector machine, tuned by exact LOO CV, on the Wisconsin
       breast cancer data (Wolberg, Street and Mangasarian).
   lasso_influence:
-    label: Figure L
+    label: Figure K
     title: Influence graphs of the lasso
     study: extensions
     figure: omegapath.paper.figures.extensions:lasso_influence
@@ -610,7 +610,7 @@ exhibits:
       Influence graphs of the 200 houses under a LOO-tuned lasso on the standardised predictors, and
       how often each predictor is selected when one house is left out.
   bilevel_path:
-    label: Figure M
+    label: Figure L
     title: The exact path in λ and ω
     study: extensions
     figure: omegapath.paper.figures.bilevel:bilevel_path
@@ -625,14 +625,14 @@ exhibits:
       the bottom edge the LOO λ-path, and each upright slice an ω-path; markers are their
       breakpoints, found without the map. Right: the influence graph along the marked slice.
   trilevel_path:
-    label: Figure N
+    label: Figure M
     title: The exact path in τ, λ and ω
     study: extensions
     figure: omegapath.paper.figures.bilevel:trilevel_path
     reads:
       polygons: results/extensions/trilevel_polygons.csv
     caption: >-
-      The map of Figure M at τ = {{ bilevel.taus | numbers }}, for the same data and case. Each
+      The map of Figure L at τ = {{ bilevel.taus | numbers }}, for the same data and case. Each
       polygon is a slice of a cell in (τ, λ, ω), and its colour gives the side of the weighted case.
   trilevel_errors:
     label: Table K
@@ -642,7 +642,7 @@ exhibits:
     reads:
       errors: results/extensions/trilevel_errors.csv
     caption: >-
-      Each cell of Figure N against refits by Clarabel at random points inside it, off the map's own
+      Each cell of Figure M against refits by Clarabel at random points inside it, off the map's own
       τ. Errors are the largest in any fitted value, relative to the response's standard deviation.
       The last two columns use the refits alone: they give the distance to the nearest fit whose
       multiple by λ is affine in those three variables.

@@ -92,4 +92,5 @@ def test_refits_are_affine_in_the_dual_and_not_in_the_weight():
     exact = errors[["formula_error", "off_affine_in_dual"]]
     assert exact.median(axis=None) < 1e-10
     assert exact.max(axis=None) < 1e-5  # near a cell's face, Clarabel keeps only half its digits
+    assert errors["objective_excess"].max() < 1e-11
     assert errors["off_affine_in_weight"].max() > 1e-4

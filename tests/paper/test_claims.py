@@ -301,7 +301,7 @@ def test_a_choice_at_the_grids_edge_is_said_and_its_distance_not_quoted():
         ("flipped_cases", "loo_residual = -loo_residual", "fig04_flipped_residuals", "no more left-skewed"),
         ("flipped_cases", "scenario = 'b'", "fig04_flipped_residuals", "has 0 and 4"),
         ("grids", "exact_lam = 2.1", "fig05_grid_resolution", "over a grid step"),
-        ("ridge_cases", "cooks_distance = 9 - abs(residual)", "fig08_ridge_influence", "negative residual's is second"),
+        ("ridge_cases", "cooks_distance = 9 - abs(residual)", "fig08_ridge_influence", "second among the negative"),
         ("quantile_cases", "cooks_distance = residual", "fig09_quantile_influence", "a bold curve is highest at τ = 0.5"),
         ("quantile_cases", "cooks_distance = abs(residual)", "fig09_quantile_influence", "less influential at τ = 0.5"),
     ],

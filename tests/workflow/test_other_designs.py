@@ -95,6 +95,14 @@ def test_robustness_and_the_article(quick_run, tmp_path):
     check_pages(article)
 
 
+def test_the_committed_article_is_whole_and_the_readme_repeats_its_count():
+    check_pages(ROOT / "docs/article")
+    front = (ROOT / "docs/article/README.md").read_text("utf-8")
+    assert "This run departs" not in front and "Not the paper's design" not in front
+    [tally] = re.findall(r"Of the paper's \d+ claims.*?\.", front)
+    assert tally in " ".join((ROOT / "README.md").read_text("utf-8").split())
+
+
 def check_pages(folder):
     pages = {page.name: page.read_text("utf-8") for page in folder.glob("*.md")}
     text = "".join(pages.values())

@@ -89,8 +89,8 @@ def _of_ridge_graphs(cases: pd.DataFrame) -> str:
     penalty = f"Here λ = {cases['lam'].iloc[0]:g}."
     if set(places.values()) == {1}:
         return f"{penalty} As in the paper's draw, each bold curve is the highest of its panel."
-    ranks = listed(f"the most {name} residual's is {_place(at)}" for name, at in places.items())
-    return f"{penalty} In the paper's draw the bold curves are the highest. In ours, {ranks}."
+    ranks = listed(f"{_place(at)} among the {name} residuals" for name, at in places.items())
+    return f"{penalty} In the paper's draw the bold curves are the highest. Ours are {ranks}."
 
 
 def _of_quantile_graphs(cases: pd.DataFrame) -> str:
@@ -116,5 +116,4 @@ def _of_quantile_graphs(cases: pd.DataFrame) -> str:
 
 
 def _place(rank: int) -> str:
-    place = _ORDINALS[rank - 1] if rank <= len(_ORDINALS) else f"number {rank}"
-    return f"{place} in its panel"
+    return _ORDINALS[rank - 1] if rank <= len(_ORDINALS) else f"number {rank}"

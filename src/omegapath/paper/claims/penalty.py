@@ -41,7 +41,7 @@ def penalty_is_negligible(results: Results) -> Finding:
     lams = results.penalty_cases.groupby("penalty")["lam"].first()
     evidence = (
         f"At τ = {listed(shrinkages)}, λ = {lams['paper']:g} shrinks the slope by "
-        f"{listed(shrinkages.values(), '{:z.0%}')}. At λ = {lams['faint']:g} the lead in influence "
+        f"{listed(shrinkages.values(), '{:z.1%}')}. At λ = {lams['faint']:g} the lead in influence "
     )
     evidence += f"passes {'; '.join(changes)}." if changes else "stays where it is."
     return Finding(checks, evidence)

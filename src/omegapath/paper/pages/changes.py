@@ -4,37 +4,31 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from omegapath.display.text import count
 from omegapath.paper.claims.checks import listed
 
 
-class Change(NamedTuple):
-    """A claim whose verdict varies, and the checks of it whose outcome does."""
+class Outcomes(NamedTuple):
+    """One claim in all the scenarios."""
 
     claim: str
     topic: str
-    verdicts: pd.DataFrame  # scenario, verdict and is_borderline
-    checks: dict[str, pd.DataFrame]
+    verdicts: pd.DataFrame  # scenario, verdict and evidence
+    varying_checks: dict[str, pd.DataFrame]
 
 
 class Comparison(NamedTuple):
     designs: pd.DataFrame
     summary: str
-    changes: list[Change]
-    steady: dict[str, list[str]]  # the topics that have the same verdict everywhere, by verdict
+    claims: list[Outcomes]
 
 
 def between_scenarios(verdicts: pd.DataFrame, checks: pd.DataFrame) -> Comparison:
-    changes = []
-    steady: dict[str, list[str]] = {}
-    for topic, rows in verdicts.groupby("topic", sort=False):
-        if rows["verdict"].nunique() == 1:
-            steady.setdefault(rows["verdict"].iloc[0], []).append(topic)
-        else:
-            varying = _varying(checks[checks["topic"] == topic])
-            changes.append(Change(rows["claim"].iloc[0], topic, rows, varying))
+    claims = [
+        Outcomes(rows["claim"].iloc[0], topic, rows, _varying(checks[checks["topic"] == topic]))
+        for topic, rows in verdicts.groupby("topic", sort=False)
+    ]
     designs = verdicts[["scenario", "design"]].drop_duplicates().rename(columns=str.capitalize)
-    return Comparison(designs, _summary(steady, changes, len(designs)), changes, steady)
+    return Comparison(designs, _summary(claims), claims)
 
 
 def _varying(checks: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -48,12 +42,12 @@ def _varying(checks: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _summary(steady: dict[str, list[str]], changes: list[Change], n_scenarios: int) -> str:
-    n_steady = sum(map(len, steady.values()))
+def _summary(claims: list[Outcomes]) -> str:
+    changed = [each.topic for each in claims if each.verdicts["verdict"].nunique() > 1]
     summary = (
-        f"Of the {n_steady + len(changes)} claims that rest on simulations and on no printed "
-        f"number, {n_steady} get the same verdict in {count(n_scenarios, 'scenario')}."
+        f"Of the {len(claims)} claims that rest on simulations and on no printed number, "
+        f"{len(claims) - len(changed)} get the same verdict in every scenario."
     )
-    if changes:
-        summary += f" The verdict changes for {listed(change.topic for change in changes)}."
+    if changed:
+        summary += f" The verdict changes for {listed(changed)}."
     return summary

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+import omegapath as op
 from omegapath.paper.bilevel import Region, bilevel_path
 from omegapath.paper.cells import Cell, solve_cell
 from omegapath.paper.refit import weighted_refit
@@ -43,16 +44,31 @@ def _errors(
     assert cell is not None  # the region was made from it
     points = np.array([_point_in(cell, region, tau, generator) for _ in range(_POINTS_A_CELL)])
     X1 = np.column_stack([np.ones(len(y)), X]) / y.std()
-    refits = np.array([X1 @ weighted_refit(X, y, t, lam, case, w) for t, lam, w in points])
-    by_formula = np.array([X1 @ cell.coef(*point) for point in points])
+    refit_coefs = np.array([weighted_refit(X, y, t, lam, case, w) for t, lam, w in points])
+    cell_coefs = np.array([cell.coef(*point) for point in points])
+    refits = refit_coefs @ X1.T
+    objectives = [_objectives(X, y, case, points, coefs) for coefs in (cell_coefs, refit_coefs)]
     taus, lams, omegas = points.T
     duals = omegas * (taus - (region.sides[case] < 0))
     return {
         "refits": len(points),
-        "formula_error": np.abs(by_formula - refits).max(),
+        "formula_error": np.abs(cell_coefs @ X1.T - refits).max(),
+        "objective_excess": (objectives[0] / objectives[1] - 1).max(),
         "off_affine_in_dual": _off_affine(refits, taus, lams, duals),
         "off_affine_in_weight": _off_affine(refits, taus, lams, omegas),
     }
+
+
+def _objectives(
+    X: np.ndarray, y: np.ndarray, case: int, points: np.ndarray, coefs: np.ndarray
+) -> np.ndarray:
+    """Return the penalised loss of each fit at its own (τ, λ, ω). The lower one is the better."""
+    values = []
+    for (tau, lam, omega), coef in zip(points, coefs, strict=True):
+        losses = op.check_loss(y - coef[0] - X @ coef[1:], tau)
+        losses[case] *= omega
+        values.append(losses.sum() + lam / 2 * coef[1:] @ coef[1:])
+    return np.array(values)
 
 
 def _point_in(
