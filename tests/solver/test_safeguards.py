@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from reference import simulate
 
 import omegapath as op
+from omegapath.solver import plan
 from omegapath.solver.fit import attempts, extended
 from omegapath.solver.fit.state import RidgeState
 
@@ -32,7 +33,9 @@ def test_wrong_walks_are_caught_and_repaired(shape, misled_walks):
     X, y = simulate(*shape)
     cv, influence = op.loo_cv(X, y, 0.3, [3.0]), op.influence(X, y, 0.3, 3.0)
     misled_walks()
-    repaired_cv, repaired = op.loo_cv(X, y, 0.3, [3.0]), op.influence(X, y, 0.3, 3.0)
+    with plan.following(most_repair_work=np.inf):  # nearly every path has to be retraced
+        repaired_cv = op.loo_cv(X, y, 0.3, [3.0])
+        repaired = op.influence(X, y, 0.3, 3.0)
     assert repaired_cv.n_repaired > 0 == cv.n_repaired
     assert repaired.n_repaired > 0 == influence.n_repaired
     assert_allclose(repaired_cv.predictions, cv.predictions, atol=1e-9)

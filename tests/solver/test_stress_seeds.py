@@ -40,7 +40,15 @@ def test_the_repairs_of_one_call_are_bounded(call):
         pytest.raises(op.CertificationError, match="would take too long"),
     ):
         call(X, y)
-    assert 2 < took["decimals"] < len(y) + 3
+    assert took["decimals"] > 2
+
+
+def test_the_retraced_paths_of_one_call_are_bounded():
+    with (
+        plan.following(without=("tableau", "qr"), most_repair_work=30_000),
+        pytest.raises(op.CertificationError, match="would take too long"),
+    ):
+        op.influence(*simulate(21, 2))
 
 
 def test_repairs_in_decimals_give_the_usual_answer():

@@ -1,4 +1,4 @@
-"""A bound on the decimal arithmetic that all the repairs of one call may use between them."""
+"""A bound on the slow repairs of one call: decimal arithmetic, and paths retraced by refits."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ class Allowance:
 
     @contextmanager
     def charged(self) -> Iterator[None]:
-        """Charge this thread's decimal arithmetic to the allowance."""
+        """Charge this thread's repairs to the allowance."""
         token = _current.set(self)
         try:
             yield
@@ -45,6 +45,6 @@ def require_allowance() -> None:
     if allowance is not None and allowance.spent > plan.current.most_repair_work:
         raise CertificationError(
             "too many of the fits are too ill-conditioned for double precision, and repairing "
-            "them all with more digits would take too long. Try standardising the columns of "
+            "them all would take too long. Try standardising the columns of "
             "X, keeping the intercept, dropping nearly collinear columns, or a larger lam."
         )

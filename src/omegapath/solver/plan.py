@@ -140,6 +140,13 @@ class Plan:
         """With a larger band, it is quicker to guess the new fit and take the band around that."""
         return 5 * count < len(program.y)
 
+    def retrace_charge(self, program: Program) -> float:
+        """What one refit of a retraced path counts for, in decimal multiplications.
+
+        A call may make 20,000 of them, or on a long table ten for each case.
+        """
+        return 300 * min(1.0, 2000 / len(program.y))
+
     def screens(self, program: Program) -> bool:
         """Whether walks by QR updates gain from sorting the cases by their distance."""
         return len(program.y) > 8 * program.X.shape[1] + 64

@@ -9,6 +9,8 @@ import numpy as np
 from omegapath.engine.core.arrays import Floats, Program
 from omegapath.engine.core.deletions import CHECKED, Deletions
 from omegapath.engine.tolerances import EPS, RAMP_RESOLUTION, STRAIGHT_BY_REFITS
+from omegapath.solver import plan
+from omegapath.solver.allowance import charge, require_allowance
 from omegapath.solver.certified import uncertified
 from omegapath.solver.delete.batch import Batch
 from omegapath.solver.fit.solve import State, solve
@@ -28,6 +30,7 @@ class _Point(NamedTuple):
 
 def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked: Batch) -> Batch:
     """The certified points of its walk, with refits in each gap until every stretch is straight."""
+    require_allowance()
     is_good = walked.is_certified(state.geometry.tolerance)
     points = list(map(_Point, walked.omega, walked.coef, walked.violation))
     program = state.program
@@ -35,6 +38,7 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
 
     def refit(omega: float) -> _Point:
         nonlocal state
+        charge(plan.current.retrace_charge(program))
         state = state.fork(deletion.applied(program, 0, omega))
         state.core.is_near = True
         optimum = solve(state, lam, gap)
