@@ -11,7 +11,7 @@ from reference import refit
 
 import omegapath as op
 from omegapath.method.influence import set_search
-from omegapath.method.influence.clean_data import clean_samples
+from omegapath.method.influence.clean_data import clean_samples, without_detached
 from omegapath.problem.inputs import Inputs
 
 
@@ -107,6 +107,28 @@ def test_planted_cases_are_found_and_are_far_fewer_than_is_usual():
     text = repr(pickle.loads(pickle.dumps(found)))
     assert f"Deleting {found.size} of the 300 cases" in text and "dose" in text
     assert "does not prove that fewer cannot" in text and "usually takes" in text
+
+
+def test_clean_data_with_a_skewed_column_raise_no_alarm():
+    results = []
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        x = rng.exponential(size=400) * (rng.random(400) < 0.12)  # mostly 0, like a habit
+        y = 0.7 * x + rng.standard_normal(400)
+        results.append(op.influential_set(x[:, None], y, 0, n_simulations=3))
+    ratio = sum(each.size for each in results) / sum(each.usual_size for each in results)
+    assert 2 / 3 < ratio < 3 / 2
+
+
+def test_only_detached_values_leave_the_column_of_the_clean_data():
+    rng = np.random.default_rng(0)
+    habit = rng.choice([0, 5, 10, 20, 50], 500, p=[0.85, 0.05, 0.05, 0.04, 0.01])
+    for column in (habit, rng.random(500) < 0.03, *rng.lognormal(0, 2, (20, 500))):
+        assert np.array_equal(without_detached(1.0 * column, rng), column)
+    ages = np.r_[-999, 999, 999, rng.uniform(18, 80, 200)]
+    cleaned = without_detached(ages, rng)
+    assert np.array_equal(cleaned[3:], ages[3:])
+    assert np.isin(cleaned[:3], ages[3:]).all()
 
 
 def test_clean_data_need_about_the_usual_number():

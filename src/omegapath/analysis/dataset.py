@@ -11,6 +11,7 @@ from omegapath.analysis.features import Choice, choose_features, find_all, find_
 from omegapath.analysis.misreadings import warn_of_misreading
 from omegapath.analysis.roles import Roles
 from omegapath.analysis.settings import Settings
+from omegapath.analysis.time_blocks import Span
 from omegapath.display.text import count, listing
 from omegapath.formula.coding import Coding, TooLargeError
 from omegapath.formula.expression import FormulaError
@@ -41,6 +42,8 @@ class Dataset(Cases):
     request: Request
     within: Feature | None  # the column of --within
     subgroups: np.ndarray | None  # each case's label in that column
+    span: Span | None  # if the groups are blocks of time, their length
+    dates: dict[str, np.ndarray]  # each case's day in every column of dates, used or not
     focus: dict[str, list[int]]  # the places of the terms that each name of --focus stands for
     rows: pd.DataFrame  # each case's row and id
     dropped: pd.DataFrame  # row, id and the columns that are missing
@@ -51,6 +54,10 @@ class Dataset(Cases):
     @property
     def size(self) -> str:
         return f"{len(self.y):,} cases and {count(len(self.terms), 'feature')}"
+
+    def is_baseline(self, term: int) -> bool:
+        """Tell a level that is compared with no other, as its category replaces the intercept."""
+        return self.coding.block_of_term[term].factors[0].keeps_first_level
 
 
 def load_dataset(settings: Settings, jobs: int = 1) -> Dataset:
@@ -99,11 +106,14 @@ def _load(settings: Settings, formula: Formula | None, jobs: int) -> Dataset:
     every_row = pd.DataFrame({"row": table.rows, "id": identifiers(table, given.id)})
     is_dropped = np.ones(len(every_row), bool)
     is_dropped[cases.used.positions] = False
+    dates = inventory.dates(table, values)
     return Dataset(
         **{field.name: getattr(cases, field.name) for field in fields(Cases)},
         request=request,
         within=within,
         subgroups=subgroups,
+        span=given.span,
+        dates={name: days[cases.used.positions] for name, days in dates.items()},
         focus=find_terms(cases.coding, settings.focus, "--focus"),
         rows=every_row[~is_dropped].reset_index(drop=True),
         dropped=every_row[is_dropped].assign(missing=inventory.lacking(cases.incomplete)),

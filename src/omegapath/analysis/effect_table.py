@@ -44,9 +44,9 @@ class Effects:
         self.note = np.array([each.note for each in rising], object)
         self.has_interval = np.isfinite(self.lower)
         self.is_clear = (self.lower > 0) | (self.upper < 0)
-        errors = np.array([each.standard_error for each in rising])
+        self.standard_error = np.array([each.standard_error for each in rising])
         with np.errstate(all="ignore"):
-            self.t = np.nan_to_num(np.abs(self.estimate / errors))
+            self.t = np.nan_to_num(np.abs(self.estimate / self.standard_error))
         self.dependence = Dependence(dataset, find_links(dataset))
 
     @property
@@ -89,6 +89,11 @@ class Effects:
         taus = np.array(self.taus)[usable].tolist()
         differences = np.diff(np.eye(len(self.taus))[usable], axis=0)
         return taus, self._test(differences, terms) if len(differences) else None
+
+    def difference(self, term: int, low: int, high: int) -> op.WaldTest:
+        """Test that a term is the same at two places among the quantiles."""
+        picks = np.eye(len(self.taus))
+        return self._test(picks[[high]] - picks[[low]], [term])
 
     def _all_zero(self, terms: list[int]) -> dict[float, float]:
         picks = np.eye(len(self.taus))

@@ -54,6 +54,12 @@ def describe_columns(
     return pd.DataFrame(lines)
 
 
+def dates(table: Table, values: Values) -> dict[str, np.ndarray]:
+    """Return every column of dates, used or not, in days. An unreadable cell is NaN."""
+    dated = (column for column in table.columns if type_of(column, values) == "date")
+    return {column.name: times.days(values.known(column)) for column in dated}
+
+
 def lacking(dropped: Dropped) -> list[str]:
     """Return the names of the columns that each dropped row lacks."""
     names = dropped.is_missing.columns.to_numpy(object)

@@ -7,6 +7,8 @@ import pandas as pd
 
 from omegapath.analysis import formulas
 from omegapath.analysis.settings import Settings
+from omegapath.analysis.time_blocks import UNITS, Span
+from omegapath.display.text import joined
 from omegapath.formula.parsing import Formula
 from omegapath.models.interface import Cases
 from omegapath.reader.cells.column import Column
@@ -20,6 +22,7 @@ class Roles:
     responses: list[Column]  # a formula's response may use several
     weights: Column | None
     groups: Column | None
+    span: Span | None  # the groups are blocks of that column's dates
     id: Column | None
     within: Column | None  # it may be a feature too
 
@@ -64,16 +67,33 @@ def find(table: Table, settings: Settings, formula: Formula | None) -> Roles:
         responses = [table.find(str(settings.response), "--response")]
     else:
         responses = formulas.response_columns(formula, table, settings)
+    groups, span = _find_groups(table, settings.groups)
     roles = Roles(
         responses=responses,
         weights=optional(settings.weights, "--weights"),
-        groups=optional(settings.groups, "--groups"),
+        groups=groups,
+        span=span,
         id=optional(settings.id, "--id"),
         within=optional(settings.within, "--within"),
     )
     if roles.within in responses:
         raise TableError("--within cannot be the response, which new rows do not have.")
     return roles
+
+
+def _find_groups(table: Table, given: str | None) -> tuple[Column | None, Span | None]:
+    if given is None:
+        return None, None
+    name, _, length = given.rpartition(":")
+    if table.matches(given) or not name:
+        return table.find(given, "--groups"), None
+    span = Span.parse(length)
+    if span is None and table.matches(name):
+        raise TableError(
+            f"--groups: {length!r} is no length of time. Write {joined(UNITS, last=' or ')}, or a "
+            f"number of them, as in {name}:2weeks."
+        )
+    return table.find(given if span is None else name, "--groups"), span
 
 
 def read(table: Table, values: Values, roles: Roles, settings: Settings) -> RoleReadings:
@@ -83,7 +103,12 @@ def read(table: Table, values: Values, roles: Roles, settings: Settings) -> Role
     for option, column in roles.needed:
         if values.is_empty(column):
             raise TableError(f"{option}: column {column.name!r} has no values.")
-        if option == "--groups":
+        if option == "--groups" and roles.span is not None:
+            if type_of(column, values) != "date":
+                raise TableError(f"--groups: {column.name!r} does not hold dates.")
+            reading = Reading("date", values.days(column))
+            groups = pd.Series(roles.span.labels(reading.cells), table.rows, object, column.name)
+        elif option == "--groups":
             reading = read_as(
                 "category", column, values, missing_as_level=settings.missing_as_level
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.effect_table import Effects, LinkedTerms
 from omegapath.analysis.focus import Focus, study_focus
 from omegapath.analysis.resources import release_memory
+from omegapath.analysis.serial import Serial, find_serial
+from omegapath.analysis.slope_changes import SlopeChanges, find_slope_changes
+from omegapath.analysis.twins import find_twins
 from omegapath.display import tidy
 from omegapath.models.interface import (
     Assessment,
@@ -53,6 +57,21 @@ class Quantile(QuantileFit):
         return bool(self.cases["leverage"].between(0, np.inf, inclusive="neither").any())
 
     @property
+    def ties(self) -> int:
+        """How many cases share the largest Cook's distance."""
+        return int((self._ranks == 1).sum())
+
+    @property
+    def unlisted_ties(self) -> int:
+        """How many cases are not in `top`, though as influential as its last."""
+        last = self._ranks[self.top.index[-1]]
+        return int((self._ranks <= last).sum()) - len(self.top)
+
+    @cached_property
+    def _ranks(self) -> pd.Series:
+        return tidy.influence_ranks(self.cases)
+
+    @property
     def best_lam(self) -> float:
         return tidy.minimiser(self.cv, "loo")
 
@@ -90,6 +109,9 @@ class Study:
     effects: Effects | None  # None with no unpenalised fit
     linked: list[LinkedTerms]
     focus: list[Focus]
+    slope_changes: SlopeChanges | None  # of the terms that are not in focus
+    twins: list[list[int]]  # the terms in each set of copies
+    serial: Serial | None
 
     @property
     def fitted(self) -> Fitted:
@@ -108,34 +130,39 @@ def study(dataset: Dataset, model: Workings, announce: Callable[[str], None]) ->
     """Return the results for each τ, calling `announce` after each in a long run."""
     fitted = model.fitted
     quantiles = []
-    inference = {}
     paths = {}
     for step, fit in enumerate(fitted.fits, start=1):
         _make_room(model)
         quantiles.append(_study_quantile(dataset, model, fit))
         _make_room(model)
-        if fitted.is_linear:
-            inference[fit.tau] = model.unpenalised(fit.tau)
         if fitted.l1_ratio:
             paths[fit.tau] = model.penalty_paths(fit)
         if model.is_long:
             announce(f"Finished tau = {fit.tau:g} ({step} of {len(fitted.fits)})")
 
+    curves = model.tau_curves() if fitted.is_linear else None
+    _make_room(model)
+    inference = model.unpenalised() if fitted.is_linear else {}
     effects = None
     linked = []
     if inference and not np.isnan(inference[fitted.central.tau].estimate).any():
         effects = Effects(dataset, model, inference)
         linked = effects.linked([term for terms in dataset.focus.values() for term in terms])
+    focus = study_focus(dataset, model, effects, linked)
+    told = {term for each in focus for term in each.terms}
     return Study(
         model=model,
         quantiles=quantiles,
         median=model.fitted_median(),
         inference=inference,
-        curves=model.tau_curves() if fitted.is_linear else None,
+        curves=curves,
         paths=paths,
         effects=effects,
         linked=linked,
-        focus=study_focus(dataset, model, effects, linked),
+        focus=focus,
+        slope_changes=find_slope_changes(dataset, effects, told) if effects else None,
+        twins=find_twins(dataset) if fitted.is_linear else [],
+        serial=find_serial(dataset, fitted.central.fit.residuals),
     )
 
 

@@ -5,6 +5,7 @@ Run it with ``python -m omegapath.benchmark.prediction_coverage``. It needs rdat
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ _POPULATIONS = [
     ("AER", "NMES1988", "visits"),
 ]
 _OVERSAMPLING = 5.0
-_SAMPLES = 60
+_SAMPLES = 100
 _CASES = 400
 _NEW_CASES = 2000
 _COVERAGE = 0.9
@@ -37,13 +38,12 @@ def coverages(X: np.ndarray, y: np.ndarray, chance: np.ndarray) -> Iterator[dict
     for _ in range(_SAMPLES):
         rows = random.choice(len(y), _CASES, p=chance / chance.sum())
         new = random.choice(len(y), _NEW_CASES)
-        weights = 1 / chance[rows]
-        both = op.prediction_interval(X[rows], y[rows], _COVERAGE, sample_weight=weights)
-        upper = op.prediction_interval(
-            X[rows], y[rows], _COVERAGE, sample_weight=weights, side="upper"
+        interval = partial(
+            op.prediction_interval, X[rows], y[rows], _COVERAGE, 0, sample_weight=1 / chance[rows]
         )
+        both = interval()
         bands = {"weights in the fits alone": replace(both, _weights=None)}
-        bands |= {"interval": both, "upper bound": upper}
+        bands |= {"interval": both, "upper bound": interval(side="upper")}
         yield {name: _held(band.predict(X[new]), y[new]) for name, band in bands.items()}
 
 

@@ -53,7 +53,9 @@ def influential_set(
     if fit is not None:
         fit = replace(fit, _slopes=fit.coef / coding.scale, feature_names=tuple(coding.terms))
     estimates = found.estimates / coding.scale[term]
-    return replace(found, fit=fit, estimates=estimates, _name=coding.terms[term])
+    before, after = (float(error / coding.scale[term]) for error in found.standard_errors)
+    name = coding.terms[term]
+    return replace(found, fit=fit, estimates=estimates, standard_errors=(before, after), _name=name)
 
 
 def labelled(found: op.InfluentialSet, used: UsedRows) -> op.InfluentialSet:

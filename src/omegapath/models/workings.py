@@ -1,5 +1,6 @@
 """What a report needs of a `Regression`, beyond its public methods."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from omegapath.method.selection.selector import Tuning
 from omegapath.models import charts, influence
 from omegapath.models.assessment import Assessment, assess
 from omegapath.models.fitted import Fitted, QuantileFit
-from omegapath.models.inference import Estimates, Uncertainty
+from omegapath.models.inference import USUAL_LEVEL, Estimates, Uncertainty
 from omegapath.models.intervals import Interval, IntervalRequest
 from omegapath.models.model import Regression
 from omegapath.models.new_rows import NewRows
@@ -92,8 +93,17 @@ class Workings:
     def uncertainty(self) -> Uncertainty:
         return self._training.uncertainty
 
-    def unpenalised(self, tau: float) -> Estimates:
-        """Return the estimates with no penalty, or else NaN with a note that says why."""
+    def unpenalised(self) -> dict[float, Estimates]:
+        """Return by τ the estimates with no penalty, or else NaN with a note that says why."""
+        taus = sorted(self.fitted.taus)
+        if self.uncertainty.has_enough_cases:
+            # All at once, so that a test between them fits nothing again. If one fails, the others
+            # are still had one by one.
+            with suppress(op.CertificationError, ValueError):
+                return self.uncertainty.at_each(taus, USUAL_LEVEL)
+        return {tau: self._unpenalised_at(tau) for tau in taus}
+
+    def _unpenalised_at(self, tau: float) -> Estimates:
         uncertainty = self.uncertainty
         none = np.full(len(self.fitted.terms), np.nan)
         if not uncertainty.has_enough_cases:

@@ -1,18 +1,25 @@
 """What should give the reader pause: a sentence for each kind, whatever the number of quantiles."""
 
+import shlex
+
 import numpy as np
 
+from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.serial import Serial
 from omegapath.analysis.study import Quantile, Study
 from omegapath.analysis.writeup.wording import at_taus
 from omegapath.display.numbers import percent
 from omegapath.display.text import joined
 
 _NEAR_COVERAGE = 0.025  # a miss that is too small to matter, however sure
+_FEWEST_BLOCKS = 10  # that are worth advising
 _MANY_CROSSINGS = 0.02  # as a share of the cases
 
 
-def cautions(study: Study) -> list[str]:
+def cautions(dataset: Dataset, study: Study) -> list[str]:
     sentences = [_poor_skill(study), _poor_coverage(study)]
+    if study.serial is not None:
+        sentences.insert(0, _serial(dataset, study.serial))
     crossed = study.model.crossings()
     if crossed.mean() >= _MANY_CROSSINGS:
         sentences.append(_crossings(crossed))
@@ -41,6 +48,30 @@ def grid_warnings(study: Study) -> list[str]:
             f"At tau = {taus} the best lambda{value} is at the {edge} edge of the grid: {advice}."
         )
     return sentences
+
+
+def _serial(dataset: Dataset, serial: Serial) -> str:
+    evidence = f"{serial.correlation:.2f} between the signs of neighbours"
+    if not serial.shows_in_neighbours:
+        evidence = (
+            f"their signs vary {serial.inflation:.1f} times as much between blocks of "
+            f"{serial.span} as by chance"
+        )
+    units = "cases" if dataset.groups is None else "groups"
+    said = (
+        f"The residuals are correlated in time, along {serial.column} ({evidence}). The standard "
+        f"errors, intervals and held-out scores assume independent {units}, so they are likely to "
+        "be too sure."
+    )
+    if serial.blocks < _FEWEST_BLOCKS:
+        return f"{said} It has too few periods for --groups by blocks of time to mend that."
+    option = shlex.quote(f"{serial.column}:{serial.span.spelling}")
+    instead = "" if dataset.groups is None else " in place of these groups"
+    return (
+        f"{said} Give --groups {option}{instead}: the errors then allow for dependence within each "
+        f"of {serial.blocks:,} blocks of time, and whole blocks are held out. A forecast's "
+        "interval can still fall short, if the future is unlike the past."
+    )
 
 
 def _crossings(crossed: np.ndarray) -> str:

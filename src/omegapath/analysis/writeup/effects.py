@@ -6,7 +6,8 @@ import numpy as np
 
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.effect_table import Effects, LinkedTerms
-from omegapath.analysis.writeup.wording import at_taus, value_of
+from omegapath.analysis.slope_changes import SlopeChange, SlopeChanges
+from omegapath.analysis.writeup.wording import at_taus, p_value, value_of
 from omegapath.display.numbers import amount, signed
 from omegapath.display.text import count, joined, plural
 
@@ -87,9 +88,42 @@ def sentences(
     return said
 
 
+def of_slope_changes(
+    dataset: Dataset, effects: Effects, changes: SlopeChanges, *, has_focus: bool
+) -> list[str]:
+    """Say which effects differ between the quantiles, or that none clearly does."""
+    if not changes.comparisons:
+        return []
+    allowing = ""
+    if changes.comparisons > 1:
+        allowing = f", allowing for the {changes.comparisons:,} comparisons (Bonferroni's bound)"
+    if not changes.clear:
+        other = "other " if has_focus else ""
+        return [f"No {other}effect differs clearly between the quantiles{allowing}."]
+    by_name: dict[str, SlopeChange] = {}
+    for change in changes.clear:
+        block = dataset.coding.block_of_term[change.term]
+        is_plain = effects.dependence.is_plain(change.term)
+        by_name.setdefault(block.label if is_plain else ":".join(block.columns), change)
+    subject = "effect of {} differs" if len(by_name) == 1 else "effects of {} differ"
+    said = [f"The {subject.format(joined(by_name, _MOST_NAMED))} between the quantiles{allowing}."]
+    plain = [each for each in by_name.values() if effects.dependence.is_plain(each.term)]
+    return said + [_of_slope_change(dataset, effects, each) for each in plain[:_MOST_QUOTED]]
+
+
+def _of_slope_change(dataset: Dataset, effects: Effects, change: SlopeChange) -> str:
+    step, size = _step(dataset, change.term)
+    low, high = (
+        f"{_change(dataset, size * effects.estimate[at, change.term + 1])} at τ = "
+        f"{effects.taus[at]:g}"
+        for at in (change.low, change.high)
+    )
+    return f"{step} goes with {low}, but {high} ({p_value(change.p_value)} for the difference)."
+
+
 def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = False) -> str:
     """Quote a plain term where its interval excludes 0, or if `is_whole`, at every τ."""
-    is_baseline = _is_baseline(dataset, term)
+    is_baseline = dataset.is_baseline(term)
     step, size = _step(dataset, term)
     column = term + 1
     taus = np.array(effects.taus)
@@ -102,12 +136,7 @@ def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = F
         quoted = np.unique([quoted[0], effects.t[:, column].argmax(), quoted[-1]])
 
     def change(slope: float) -> str:
-        if is_baseline:
-            return amount(slope, 3)
-        if dataset.response.is_logged:
-            with np.errstate(over="ignore"):
-                return f"{signed(100 * np.expm1(size * slope))}%"
-        return signed(size * slope)
+        return amount(slope, 3) if is_baseline else _change(dataset, size * slope)
 
     changes = joined(
         [f"{change(effects.estimate[at, column])} at τ = {taus[at]:g}" for at in quoted]
@@ -198,9 +227,12 @@ def _of_block(dataset: Dataset, effects: Effects, terms: list[int]) -> str:
     return said
 
 
-def _is_baseline(dataset: Dataset, term: int) -> bool:
-    """Tell a level that is compared with no other, because its category replaces the intercept."""
-    return dataset.coding.block_of_term[term].factors[0].keeps_first_level
+def _change(dataset: Dataset, shift: float) -> str:
+    """Return a change in the fit as one in the response: a percentage, if that was logged."""
+    if dataset.response.is_logged:
+        with np.errstate(over="ignore"):
+            return f"{signed(100 * np.expm1(shift))}%"
+    return signed(shift)
 
 
 def _step(dataset: Dataset, term: int) -> tuple[str, float]:

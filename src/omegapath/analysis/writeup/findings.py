@@ -5,12 +5,13 @@ import numpy as np
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.study import Study
 from omegapath.analysis.writeup import cautions, effects, focus, tables
-from omegapath.analysis.writeup.wording import at_taus, case_name
+from omegapath.analysis.writeup.wording import at_taus, case_name, grouping
 from omegapath.display import report
 from omegapath.display.numbers import amount
 from omegapath.display.text import count, joined
 
 _NAMED_TERMS = 5
+_NAMED_TWINS = 3
 _ASCII = {"τ": "tau", "λ": "lambda", "γ": "gamma", "²": "2"}
 
 
@@ -21,10 +22,13 @@ def terminal_summary(dataset: Dataset, study: Study) -> str:
     table = tables.overview(dataset, study).map(report.format_cell)
     for sign, spelling in _ASCII.items():
         table.columns = table.columns.str.replace(sign, spelling)
-    lines = [f"{dataset.response.name!r}: {dataset.size}", table.to_string(index=False)]
+    heading = f"{dataset.response.name!r}: {dataset.size}"
+    if dataset.groups is not None:
+        heading += f", in {grouping(dataset)}"
+    lines = [heading, table.to_string(index=False)]
     for each in study.focus:
         lines += [f"Focus: {plain(text)}" for text in focus.sentences(dataset, study, each)]
-    lines += [f"Caution: {plain(text)}" for text in cautions.cautions(study)]
+    lines += [f"Caution: {plain(text)}" for text in cautions.cautions(dataset, study)]
     return "\n".join(lines)
 
 
@@ -37,8 +41,21 @@ def of_effects(dataset: Dataset, study: Study) -> list[str]:
     return list(filter(None, [effects.overview(study.effects), *said, gaps]))
 
 
+def of_slope_changes(dataset: Dataset, study: Study) -> list[str]:
+    if study.effects is None or study.slope_changes is None:
+        return []
+    return effects.of_slope_changes(
+        dataset, study.effects, study.slope_changes, has_focus=bool(study.focus)
+    )
+
+
 def of_fit(dataset: Dataset, study: Study) -> list[str]:
-    sentences = [_skill(study), _selection(dataset, study), _influence(study)]
+    sentences = [
+        _skill(study),
+        _selection(dataset, study),
+        _twins(dataset, study),
+        _influence(study),
+    ]
     return list(filter(None, sentences))
 
 
@@ -91,12 +108,37 @@ def _selection(dataset: Dataset, study: Study) -> str:
     )
 
 
+def _twins(dataset: Dataset, study: Study) -> str:
+    """Name the copies among the terms that a fit uses, those that move it most first."""
+    moves = study.model.effect_sizes
+    twins = [terms for terms in study.twins if moves[terms].any()]
+    if not twins:
+        return ""
+    twins.sort(key=lambda terms: -moves[terms].sum())
+    first, *others = (
+        joined([dataset.terms[term] for term in terms], _NAMED_TERMS) for terms in twins
+    )
+    sentence = f"{first} are identical in these cases, but for any change of units or sign."
+    if others:
+        named = "; ".join(others[: _NAMED_TWINS - 1])
+        more = len(twins) - _NAMED_TWINS
+        rest = f"; and the terms of {count(more, 'more set')}" if more > 0 else ""
+        sentence += f" So are {named}{rest}."
+    return (
+        f"{sentence} The data cannot tell such terms apart, so how the fit shares their effect "
+        "between them means nothing."
+    )
+
+
 def _influence(study: Study) -> str:
     quantile = max(study.quantiles, key=lambda q: q.cases["cooks_distance"].max())
     if quantile.top.empty:
         return "No single case moves the fit when it is deleted."
     case = quantile.top.iloc[0]
-    return (
-        f"The case whose deletion moves the fit most is {case_name(case)}, with a Cook's distance "
-        f"of {amount(case['cooks_distance'], 3)} at τ = {quantile.tau:g}."
-    )
+    distance = f"a Cook's distance of {amount(case['cooks_distance'], 3)} at τ = {quantile.tau:g}"
+    if quantile.ties > 1:
+        return (
+            f"No one case moves the fit most when it is deleted: {quantile.ties:,} cases tie, with "
+            f"{distance}. The first of them is {case_name(case)}."
+        )
+    return f"The case whose deletion moves the fit most is {case_name(case)}, with {distance}."

@@ -1,5 +1,6 @@
 """The sections of `--focus`, which lead the report."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.focus import Focus, Search
 from omegapath.analysis.study import Study
 from omegapath.analysis.writeup import effects, figures, tables
+from omegapath.analysis.writeup.wording import p_value
 from omegapath.display.numbers import amount, signed
 from omegapath.display.text import count, joined
 from omegapath.display.tidy.charts import Axis, Chart, Series
@@ -104,7 +106,7 @@ def _difference(focus: Focus) -> str:
     freedom = " and ".join(f"{number:,}" for number in test.degrees_of_freedom)
     return (
         f"The effect of {focus.name} {verdict} {scale}: F = {amount(test.statistic, 3)} on "
-        f"{freedom} degrees of freedom, {_p(test.p_value)}."
+        f"{freedom} degrees of freedom, {p_value(test.p_value)}."
     )
 
 
@@ -124,24 +126,44 @@ def _rests_on(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[s
     said = []
     for tau in sorted(taus[:_MOST_TOLD]):
         results = [each.result for each in searches if each.tau == tau]
-        parts = []
         missed = []
         for result in results:
             outcome = sign if result.target == "sign" else "makes its interval include 0"
-            if not result.found:
+            if result.found:
+                deleting = f"deleting {result.size:,} of the {units} {outcome}{cause(result)}"
+                said.append(f"{which} τ = {tau:g}, {deleting}.{_yardstick(result)}")
+            else:
                 missed.append(outcome)
-                continue
-            usual = ""
-            if len(result.usual_sizes):
-                usual = f" ({_usual(result)} is usual for an effect this clear)"
-            parts.append(f"deleting {result.size:,} of the {units} {outcome}{usual}")
         if missed:
-            parts.append(
-                f"the search found no set of up to {results[0].limit:,} of the "
-                f"{units} whose deletion {' or '.join(missed)}, though one may exist"
+            said.append(
+                f"{which} τ = {tau:g}, the search found no set of up to {results[0].limit:,} of "
+                f"the {units} whose deletion {' or '.join(missed)}, though one may exist."
             )
-        said.append(f"{which} τ = {tau:g}, {'; '.join(parts)}.")
     return said
+
+
+def cause(result: op.InfluentialSet) -> str:
+    """Return a clause that says what ended the significance."""
+    if result.cause is None:
+        return ""
+    estimate = _from_to(_ends(result))
+    error = _from_to(result.standard_errors)
+    if result.cause == "estimate":
+        return f", mostly by moving the estimate from {estimate}"
+    return (
+        f", mostly by raising its standard error from {error}, while the estimate goes from "
+        f"{estimate}"
+    )
+
+
+def _yardstick(result: op.InfluentialSet) -> str:
+    if not len(result.usual_sizes):
+        return ""
+    return f" In clean data, {_usual(result)} is usual for an effect this clear."
+
+
+def _from_to(values: Iterable[float]) -> str:
+    return " to ".join(amount(value, 3) for value in values)
 
 
 def _unit(dataset: Dataset) -> str:
@@ -155,15 +177,12 @@ def _ends(result: op.InfluentialSet) -> np.ndarray:
 
 
 def _usual(result: op.InfluentialSet) -> str:
-    return (
-        f"{result.usual_size:,.0f}"
-        if result.usual_size <= result.limit
-        else f"over {result.limit:,}"
-    )
-
-
-def _p(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {value:.{3 if 0.045 < value < 0.055 else 2}g}"
+    """Return the range of the simulations' sizes."""
+    ends = [
+        f"{size:,.0f}" if size <= result.limit else f"over {result.limit:,}"
+        for size in result.usual_sizes[[0, -1]]
+    ]
+    return " to ".join(dict.fromkeys(ends))
 
 
 def _sets_table(dataset: Dataset, focus: Focus) -> pd.DataFrame:
@@ -178,18 +197,19 @@ def _sets_table(dataset: Dataset, focus: Focus) -> pd.DataFrame:
         named = ", ".join(map(str, members[:_NAMED_ROWS]))
         if len(members) > _NAMED_ROWS:
             named += ", …"
-        before, after = (amount(value, 3) for value in _ends(result))
+        ends = _ends(result)
         return {
             "Term": dataset.terms[search.term],
             "τ": search.tau,
             "To": aim,
             "Delete": f"{result.size:,}" if result.found else f"none found in {result.limit:,}",
             "Usual": _usual(result) if len(result.usual_sizes) else "–",
-            "Estimate": f"{before} to {after}" if result.found else before,
-            "Rows" if result.groups is None else "Groups": named,
+            "Estimate": _from_to(ends if result.found else ends[:1]),
+            "Standard error": _from_to(result.standard_errors) if result.cause else "",
+            "Rows" if result.groups is None else "Groups": named or "–",
         }
 
-    table = pd.DataFrame(map(line, focus.searches))
+    table = tables.without_blanks(pd.DataFrame(map(line, focus.searches)))
     return table.drop(columns="Term") if len(focus.terms) == 1 and len(table) else table
 
 

@@ -10,7 +10,7 @@ from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.predictions import Predictions
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile, Study
-from omegapath.analysis.writeup import cautions, figures, findings, focus, tables
+from omegapath.analysis.writeup import cautions, figures, findings, focus, tables, wording
 from omegapath.display import report
 from omegapath.reader.files import STANDARD_INPUT
 
@@ -30,7 +30,8 @@ def html_report(
 ) -> str:
     effects = study.effects
     clearest = _places(study, tables.leading_terms(study, _SHOWN_TERMS))
-    kept = _places(study, tables.leading_terms(study, _SHOWN_TERMS, is_kept=True))
+    largest = tables.leading_terms(study, _SHOWN_TERMS, is_kept=True)
+    kept = _places(study, largest)
     shown = None if predictions is None else predictions.table.head(_SHOWN_PREDICTIONS)
     return report.render(
         _TEMPLATE,
@@ -39,10 +40,12 @@ def html_report(
         settings=settings,
         file_name=_table_name(settings.table),
         study=study,
+        grouping=wording.grouping(dataset),
         focus=focus.sections(dataset, study),
         effect_findings=findings.of_effects(dataset, study),
+        slope_findings=findings.of_slope_changes(dataset, study),
         fit_findings=findings.of_fit(dataset, study),
-        cautions=[*cautions.cautions(study), *troubles],
+        cautions=[*cautions.cautions(dataset, study), *troubles],
         asides=cautions.asides(study),
         overview=tables.overview(dataset, study),
         images=figures.draw_all(dataset, study, _drawn_terms(dataset, study)),
@@ -51,6 +54,7 @@ def html_report(
         drawn_points=len(study.model.sampled_cases()),
         estimates=effects and tables.estimates(dataset, effects, clearest),
         coefficients=tables.coefficients(dataset, study, kept) if study.inference else None,
+        hidden_terms=tables.hidden_terms(study, largest),
         predictions=predictions,
         predicted=None if shown is None else tables.without_blanks(shown),
         tops=[tables.top_table(dataset, study, q) for q in study.rising],

@@ -51,13 +51,37 @@ def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
             "γ": q.gamma,
             "LOO loss" if dataset.groups is None else "Grouped CV loss": q.loss,
             "Coverage": q.assessment.at_or_below,
-            "Most influential": "none" if q.top.empty else case_name(q.top.iloc[0]),
+            "Most influential": _most_influential(q),
             "Cook's distance": q.cases["cooks_distance"].max(),
             "Pseudo-R²": q.assessment.pseudo_r2,
         }
         for q in study.quantiles
     )
     return table if study.model.tuning.chooses_gamma else table.drop(columns="γ")
+
+
+def _most_influential(quantile: Quantile) -> str:
+    if quantile.top.empty:
+        return "none"
+    name = case_name(quantile.top.iloc[0])
+    return name if quantile.ties == 1 else f"{name}, tied with {count(quantile.ties - 1, 'other')}"
+
+
+def hidden_terms(study: Study, shown: list[int]) -> str:
+    """Say which terms a table of the model's coefficients leaves out. It has those `shown`."""
+    is_kept = np.ones(len(study.fitted.coding.terms), bool)
+    if study.paths:
+        is_kept = study.model.effect_sizes > 0
+    said = []
+    if len(shown) < is_kept.sum():
+        which = " that a fit here keeps" if study.paths else ""
+        said.append(
+            f"Of the {is_kept.sum():,} terms{which}, the {len(shown)} that move the fits most are "
+            "shown."
+        )
+    elif not is_kept.all():
+        said.append("Terms that no fit here keeps are not shown.")
+    return " ".join([*said, "coefficients.csv has every term."]) if said else ""
 
 
 def leading_terms(study: Study, most: int, *, is_kept: bool = False) -> list[int]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from omegapath.analysis.dataset import Dataset
 from omegapath.display.numbers import date, significant
-from omegapath.display.text import joined, one_line
+from omegapath.display.text import count, joined, one_line
 from omegapath.formula.features import Feature
 
 _RARE = 0.1  # the share of the cases that have a rare level, or lie in both tails together
@@ -18,6 +18,20 @@ _LONGEST_ID = 30
 
 def at_taus(taus: Iterable[float]) -> str:
     return f"at τ = {joined([f'{tau:g}' for tau in taus])}"
+
+
+def p_value(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.{3 if 0.045 < value < 0.055 else 2}g}"
+
+
+def grouping(dataset: Dataset) -> str:
+    """Return the groups' number and column, as in "545 groups by nr", or "" if there are none."""
+    source = dataset.source
+    if dataset.groups is None:
+        return ""
+    if dataset.span is None:
+        return f"{count(source.group_count, 'group')} by {source.groups}"
+    return f"{count(source.group_count, 'group')} by {source.groups}, each of {dataset.span}"
 
 
 def case_name(case: pd.Series) -> str:

@@ -54,13 +54,17 @@ class InfluentialSet(Certified):
         have gone by then. Past 1,000 deletions there is an estimate only every few.
     p_values : (float, float)
         Those of `sandwich` with and without the set; NaN where there is none.
+    standard_errors : (float, float)
+        Likewise.
+    cause : {"estimate", "standard error"}, or None
+        Which of the two does more to change the significance. None for a sign, or without a set.
     t_value : float
         The full-data estimate over its standard error; NaN without one, as under a penalty.
     usual_sizes : ndarray
         What the same search finds in each simulated sample of clean data with that t-value, in
         increasing order; infinite where it finds nothing. Empty if there is no t-value or no set.
     usual_size : float
-        Their median, or NaN. A set much smaller than this is a warning; one of this size is not.
+        Their median, or NaN. Only a set far below their whole range is a warning.
     column : int
     target : {"sign", "significance"}
     """
@@ -79,6 +83,7 @@ class InfluentialSet(Certified):
     _name: str
     _n_units: int
     positions: Ints | None = None
+    standard_errors: tuple[float, float] = (math.nan, math.nan)
 
     @property
     def found(self) -> bool:
@@ -91,6 +96,19 @@ class InfluentialSet(Certified):
     @property
     def usual_size(self) -> float:
         return float(np.median(self.usual_sizes)) if len(self.usual_sizes) else math.nan
+
+    @property
+    def cause(self) -> str | None:
+        if self.target != "significance" or not np.isfinite(self.standard_errors).all():
+            return None
+        before, after = np.abs(self.estimates[[0, -1]])
+        error_before, error_after = self.standard_errors
+        # Each changes the t-value by a factor. Their product says whether it rose or fell.
+        by_estimate = after / before if before else math.inf
+        by_error = error_before / error_after
+        has_fallen = by_estimate * by_error < 1
+        is_by_error = by_error < by_estimate if has_fallen else by_error > by_estimate
+        return "standard error" if is_by_error else "estimate"
 
     def __repr__(self) -> str:
         units = counted(self._n_units, "case" if self.groups is None else "group")
@@ -105,6 +123,9 @@ class InfluentialSet(Certified):
         if self.target == "significance":
             change += ", and its p-value from {:.4g} to {:.4g}".format(*self.p_values)
         lines = [f"Deleting {self.size:,} of the {units} takes {change}."]
+        if self.cause is not None:
+            errors = "{:.4g} to {:.4g}".format(*self.standard_errors)
+            lines.append(f"The standard error goes from {errors}, so the {self.cause} does more.")
         if self.size > 1:
             lines.append("So many suffice. The search does not prove that fewer cannot.")
         if len(self.usual_sizes):
@@ -145,7 +166,7 @@ def influential_set(
     """Search for a small set of cases whose deletion overturns a finding about one coefficient.
 
     The answer is checked by a certified refit. It proves that so many cases suffice, and not that
-    fewer cannot. A weak effect always rests on few cases, so compare it with ``usual_size``.
+    fewer cannot. A weak effect always rests on few cases, so compare it with ``usual_sizes``.
 
     Parameters
     ----------
@@ -167,6 +188,10 @@ def influential_set(
         and up to 15 where they are quick. 0 skips them.
     seed : int, SeedSequence or Generator
         For the simulations alone.
+
+    Returns
+    -------
+    InfluentialSet
 
     Raises
     ------
@@ -212,7 +237,7 @@ def influential_set(
     audit = Audit()
     audit.include(full_fit)
     fit = None
-    p_value = math.nan
+    after = None
     sizes = []
     if deleted is None:
         deleted = finding.full.deleted
@@ -220,7 +245,7 @@ def influential_set(
         rest = replace(inputs, weights=inputs.weights * ~np.isin(units, deleted))
         fit = fit_inputs(rest, lam)
         audit.include(fit)
-        p_value = error_of(rest).p_value if full else math.nan
+        after = error_of(rest) if full else None
         if full and not full.reason:
             count = _MOST_SIMULATIONS if n_simulations is None else n_simulations
             samples = clean_samples(inputs, column, numbers, full.t_value, count, generator)
@@ -244,7 +269,8 @@ def influential_set(
         fit=fit,
         estimates=estimates,
         n_deleted=steps,
-        p_values=(full.p_value if full else math.nan, p_value),
+        p_values=(full.p_value if full else math.nan, after.p_value if after else math.nan),
+        standard_errors=(full.error if full else math.nan, after.error if after else math.nan),
         t_value=full.t_value if full else math.nan,
         usual_sizes=np.sort(np.array(sizes, float)),
         _name=name,
