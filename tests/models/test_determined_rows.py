@@ -95,3 +95,14 @@ def test_the_command_gives_the_reason(plots, analyze, save):
     written = analyze(plots, *options, "--lam", 1, response=None).table("predictions")
     assert "only the penalty determines it" in written["note"][0]
     assert pd.isna(written["note"][1])
+
+
+@pytest.mark.parametrize("options", [{"lam": 1}, {"lam": 1, "kernel": "rbf", "gamma": 1}])
+@pytest.mark.parametrize(("term", "levels"), [("C(dose)", [0.5, 2]), ("dose", [True, False])])
+def test_a_weightless_level_that_is_not_text(plots, term, levels, options, tmp_path):
+    table = plots.assign(dose=np.resize(levels, len(plots)))
+    weights = (table["dose"] != levels[0]).astype(float)
+    op.regression(f"crop ~ {term} + soil", table, weights=weights, **options).save(tmp_path / "m")
+    with pytest.warns(UserWarning, match="dose is .*, whose fitted cases all have weight 0"):
+        found = op.load(tmp_path / "m").predict(table[:2])
+    assert found["q0.5"].isna().tolist() == [True, False]

@@ -5,6 +5,7 @@ import tracemalloc
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
@@ -39,6 +40,14 @@ def test_a_name_does_not_stand_in_for_its_twin(workers, predict, formula):
     assert_allclose(predict(model, "t,T\n3,12\n")["q0.5"], expected)
 
 
+def test_one_column_is_not_fitted_as_both_twins(workers, analyze):
+    table = workers[["wage", "years"]].rename(columns={"years": "t"})
+    complaint = "has both 'T' and 't', but the table has only 't'"
+    with pytest.raises(ValueError, match=complaint):
+        op.regression("wage ~ T + t", table)
+    assert complaint in analyze(table, "--formula", "wage ~ T + t", response=None).error
+
+
 def test_a_name_with_no_twin_may_change_its_case(workers):
     model = op.regression("wage ~ school", workers)
     assert_frame_equal(model.predict({"SCHOOL": 12}), model.predict({"school": 12}))
@@ -59,8 +68,37 @@ def test_long_ids_stay_apart(predict, dtype):
     model = op.regression("y ~ C(id)", table)
     assert_allclose(model.predict(table[:3])["q0.5"], [12, 22, 32])
     assert_allclose(predict(model, table[:3].to_csv(index=False))["q0.5"], [12, 22, 32])
-    with pytest.raises(ValueError, match="'id' has too many digits"):
-        op.regression("y ~ C(id) + I(id > 5)", table)
+    for terms in ("C(id) + I(id > 5)", f"I(id == {LONG_ID})", f"I(id %in% c({LONG_ID}, 1))"):
+        with pytest.raises(ValueError, match="'id' has too many digits"):
+            op.regression(f"y ~ {terms}", table)
+
+
+@pytest.mark.parametrize(("library", "maker"), [("pyarrow", "table"), ("polars", "DataFrame")])
+def test_long_ids_stay_apart_beside_a_missing_one(library, maker):
+    columns = {"id": [LONG_ID, LONG_ID + 1] * 9 + [None], "y": [10.0, 20] * 9 + [0]}
+    table = getattr(pytest.importorskip(library), maker)(columns)
+    assert_allclose(op.regression("y ~ C(id)", table).coef[0.5], [10, 10])
+
+
+def test_long_ids_that_are_already_floats_get_a_warning():
+    table = {"id": [LONG_ID, LONG_ID + 1, 7] * 9 + [None], "y": np.arange(28.0)}
+    with pytest.warns(UserWarning, match="'id' holds floats .* may have merged"):
+        op.regression("y ~ C(id)", table)
+
+
+def test_a_category_of_one_number_is_not_dropped_in_silence(workers):
+    table = workers[:40].assign(wave=3)
+    with pytest.warns(UserWarning, match="'wave' is '3' in every row"):
+        op.regression("wage ~ school + C(wave)", table)
+
+
+def test_a_number_as_text_is_no_duration():
+    minutes = np.arange(30.0, 200, 7)
+    table = pd.DataFrame({"wait": pd.to_timedelta(minutes, "min"), "minutes": minutes})
+    model = op.regression("minutes ~ wait", table)
+    assert_allclose(model.predict({"wait": ["2:00:00", "120 min"]})["q0.5"], 120)
+    with pytest.raises(ValueError, match="'wait' must hold durations"):
+        model.predict({"wait": ["2:00:00", "7200"]})
 
 
 @pytest.mark.parametrize("written", ["2:00:00", "0 days 02:00:00", "2:00"])
@@ -91,7 +129,9 @@ def test_an_influential_set_among_repeated_labels(workers):
     assert_allclose(found.fit.coef, without.coef[0.5][1:], rtol=1e-6)
 
 
-@pytest.mark.parametrize(("name", "is_told"), [("CASEID", True), ("SEQN", True), ("income", False)])
+@pytest.mark.parametrize(
+    ("name", "is_told"), [("CASEID", True), ("SEQN", True), ("Subject", True), ("income", False)]
+)
 def test_a_column_that_may_name_the_cases_gets_a_notice(analyze, homes, name, is_told):
     table = homes[["rooms", "price"]].assign(**{name: np.arange(24) ** 3 % 1009})
     run = analyze(table, "--tau", 0.5, "--lam", 1)
@@ -106,6 +146,22 @@ def test_a_polars_categorical_does_not_take_its_reference_from_the_row_order(wor
         "region=north",
         "region=south",
     ]
+
+
+@pytest.mark.parametrize(("is_ordered", "term"), [(False, "g=b"), (True, "g=a")])
+def test_nor_does_an_arrow_dictionary_unless_it_is_ordered(is_ordered, term):
+    labels = pa.DictionaryArray.from_arrays([0, 1] * 5, ["b", "a"], ordered=is_ordered)
+    model = op.regression("y ~ g", pa.table({"y": np.arange(10.0), "g": labels}))
+    assert model.coef.index[1] == term
+
+
+def test_the_command_tells_of_a_declared_order_that_it_does_not_use(analyze, homes, save):
+    sizes = pd.Categorical(["small", "large"] * 12, ["tiny", "small", "large"])
+    path = save(homes[["price"]].assign(size=sizes).to_parquet())
+    assert "give --reference size=small." in analyze(path, "--tau", 0.5, "--lam", 1).stderr
+    run = analyze(path, "--tau", 0.5, "--lam", 1, "--reference", "size=small")
+    assert "--reference" not in run.stderr
+    assert run.table("coefficients")["term"].tolist() == ["(intercept)", "size=large"]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -22,7 +22,7 @@ def days(load):
     [
         *("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d%b%Y", "%d/%b/%Y", "%d. %B %Y", "%Y-%b-%d"),
         *("%b %d, %Y", "%b. %d %Y", "%A, %B %d, %Y", "%dth of %B, %Y", "%d.%m.%Y", "%m/%d/%Y"),
-        "%d\xa0%b\xa0%Y",
+        *("%d\xa0%b\xa0%Y", "%a %b %d %H:%M:%S %Y"),
     ],
 )
 def test_spellings_of_a_day(days, form):

@@ -96,6 +96,7 @@ def _load(settings: Settings, formula: Formula | None, jobs: int) -> Dataset:
     references.check(wanted, cases.coding)
     cases = cases.unpenalizing(_unpenalized(cases.coding, choice, table, settings))
     table.notices.extend(_describe_terms(cases))
+    table.notices.extend(references.declared_otherwise(choice, wanted, cases.coding))
 
     within = None
     subgroups = None
@@ -216,8 +217,8 @@ def _describe_terms(cases: Cases) -> list[str]:
     notices = []
     coding = cases.coding
     for feature in coding.features:
-        if len(feature.levels) == 1 and feature not in coding.predictors:
-            notices.append(f"Left out {feature.name!r}: it is {feature.levels[0]!r} in every row.")
+        if feature.constant is not None and feature not in coding.predictors:
+            notices.append(f"Left out {feature.name!r}: it is {feature.constant!r} in every row.")
     for factor in (factor for block in coding.blocks for factor in block.factors if factor.levels):
         name = factor.label
         reference, *others = factor.levels

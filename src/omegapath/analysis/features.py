@@ -22,6 +22,7 @@ MAX_LEVELS = 200  # of a text column that the user did not name
 _IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id)|.*[a-z]I[Dd]")
 _IDENTIFIER_HINT = re.compile(
     r"(?i).*(id|idn[or]|ident|identifier|key|seqn?|serial|no|nr|num|number)[_.]?\d?|id.*"
+    r"|case|subj(ect)?|patient|participant|person|respondent|record|account|mrn|pidp"
 )
 _IDENTIFIER_COMPOUND = re.compile(
     r"(?i)(case|pat(ient)?|subj(ect)?|pers(on)?|resp(ondent)?|hh|household|cust(omer)?|user|rec(ord)?"

@@ -1,6 +1,7 @@
 """The order of a category's levels. The others are compared with the first, its reference."""
 
 import re
+import shlex
 from decimal import Decimal
 
 import pandas as pd
@@ -69,3 +70,19 @@ def check(wanted: dict[str, str], coding: Coding) -> None:
                 f"--reference: {feature.name!r} has no level {level!r} in the rows that are used. "
                 f"Its levels are {listing(feature.levels, 12)}."
             )
+
+
+def declared_otherwise(choice: Choice, wanted: dict[str, str], coding: Coding) -> list[str]:
+    """Return a notice for each category whose file puts another level first."""
+    declared = {column.name: column.declared_levels for column in choice.types}
+    notices = []
+    for feature in coding.predictors:
+        known = set(feature.levels)
+        levels = [level for level in declared[feature.name] if level in known]
+        if levels and levels[0] != feature.levels[0] and feature.name not in wanted:
+            option = shlex.quote(f"{feature.name}={levels[0]}")
+            notices.append(
+                f"The file puts {levels[0]!r} first among the levels of {feature.name!r}. "
+                f"To compare the others with it, give --reference {option}."
+            )
+    return notices

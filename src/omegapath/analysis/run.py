@@ -22,7 +22,7 @@ from omegapath.analysis.study import study
 from omegapath.analysis.writeup import cautions, findings, page
 from omegapath.models.interface import IntervalRequest, Regression, Workings, fit_cases
 from omegapath.reader.new_table import AbsentColumnsError
-from omegapath.reader.table import TableError
+from omegapath.reader.table import SheetError, TableError
 from omegapath.runtime.compile_cache import announcing_in_logs
 from omegapath.storage.files import replace_files
 
@@ -100,9 +100,10 @@ def read_new(settings: Settings, dataset: Dataset) -> NewFile | None:
         )
     except AbsentColumnsError as error:
         raise TableError(f"--predict: {error} To fit without a feature, see --exclude.") from None
+    except SheetError as error:
+        raise SheetError(error.complaint, "--predict-sheet") from None
     except TableError as error:
-        message = str(error).replace("--sheet", "--predict-sheet")
-        raise TableError(f"--predict: {message}") from None
+        raise TableError(f"--predict: {error}") from None
 
 
 def _fit(dataset: Dataset) -> Regression:

@@ -9,7 +9,7 @@ from itertools import permutations, product
 import numpy as np
 
 from omegapath.formula.expansion import MAX_TERMS
-from omegapath.formula.expression import Cells
+from omegapath.formula.expression import Cells, Expression
 from omegapath.formula.factors import Factor, NoValueError
 from omegapath.formula.features import Feature
 from omegapath.formula.parsing import Products, Variable
@@ -83,6 +83,22 @@ def formula_blocks(products: Products, features: Iterable[Feature], cells: Cells
         )
         blocks.append(Block(tuple(coded)))
     return blocks
+
+
+def columns_told_apart(blocks: Iterable[Block]) -> list[str]:
+    """Return the columns whose exact values matter: in a category, or in a test of equality."""
+    names = []
+    for block in blocks:
+        for factor in block.factors:
+            expression = factor.expression
+            names += expression.columns if factor.levels else _compared_columns(expression)
+    return list(dict.fromkeys(names))
+
+
+def _compared_columns(node: Expression) -> list[str]:
+    if node.operation in ("==", "!=", "in"):
+        return node.columns
+    return [name for argument in node.arguments for name in _compared_columns(argument)]
 
 
 def _is_yes_and_no(variable: Variable, features: Mapping[str, Feature]) -> bool:

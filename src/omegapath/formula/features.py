@@ -28,6 +28,12 @@ class Feature:
         nearest = cells[np.where(cells == 0, np.inf, np.abs(cells)).argmin()]
         return cls(name, kind, (), unit, (float(cells.min()), float(nearest), float(cells.max())))
 
+    @property
+    def constant(self) -> str | None:
+        """The value that every fitted row has, if there is one."""
+        values = set(self.levels or map(number_label, self.extremes))
+        return values.pop() if len(values) == 1 else None
+
     def against(self, reference: str) -> "Feature":
         return replace(self, levels=first(reference, self.levels))
 

@@ -68,6 +68,7 @@ class Formula:
             expression = variable.expression.with_columns(lambda name: column(find(name)))
             return Variable(expression.column or variable.label, expression)
 
+        self._refuse_twins(find)
         formula = self._with_variables(renamed)
         right: list[Variable | str] = []
         for item in formula.right:
@@ -105,6 +106,21 @@ class Formula:
         if len(responses) == 1 and responses[0] in products.columns:
             raise FormulaError(f"{responses[0]!r} is the response, so it cannot be a predictor.")
         return products
+
+    def _refuse_twins(self, find: Callable[[str], str]) -> None:
+        """In T + t, a table that has only t must not supply both."""
+        spellings: dict[str, str] = {}
+        for variable in self.named:
+            name = variable.expression.column
+            if name is None:
+                continue
+            found = find(name)
+            earlier = spellings.setdefault(found, name)
+            if earlier != name:
+                raise FormulaError(
+                    f"The formula has both {earlier!r} and {name!r}, but the table has only "
+                    f"{found!r}. If they are one column, spell it in one way."
+                )
 
     def _with_variables(self, change: Callable[[Variable], Variable]) -> "Formula":
         right = tuple(change(item) if isinstance(item, Variable) else item for item in self.right)

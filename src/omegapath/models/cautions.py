@@ -6,15 +6,16 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from omegapath.display.text import listing
+from omegapath.formula.coding import columns_told_apart
 from omegapath.method.inference.joint import WaldTest
 from omegapath.method.intervals.band import small_subgroups_message
+from omegapath.models import frames
 from omegapath.models.cases import Cases, UsedRows
 from omegapath.models.fitted import Fitted
+from omegapath.models.frame_cases import FEW_LEVELS
 from omegapath.models.intervals import Interval
 from omegapath.models.new_rows import NewRows
 from omegapath.models.prediction import Prediction
-
-_FEW_LEVELS = 10  # a category with no more is never taken for numbers or names
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -31,13 +32,22 @@ def of_cases(cases: Cases) -> Iterator[str]:
             f"Dropped {dropped.count:,} of {dropped.total:,} rows for missing values, "
             f"in {dropped.culprits}."
         )
+    used = {feature.name for feature in cases.coding.predictors}
+    told_apart = columns_told_apart(cases.coding.blocks)
     for feature in cases.coding.features:
         levels = feature.levels
-        if len(levels) == 1 and feature not in cases.coding.predictors:
+        is_label = feature.name in told_apart or feature.name not in used
+        if is_label and frames.has_rounded_integers(cases.used.frame[feature.name]):
             yield (
-                f"Column {feature.name!r} is {levels[0]!r} in every row, so it has no coefficient."
+                f"Column {feature.name!r} holds floats of more than 15 digits, so different values "
+                "may have merged. Read it as text, or with dtype='Int64'."
             )
-        elif len(levels) > max(_FEW_LEVELS, source.cases / 2):
+        if feature.name not in used and feature.constant is not None:
+            yield (
+                f"Column {feature.name!r} is {feature.constant!r} in every row, so it has no "
+                "coefficient."
+            )
+        elif len(levels) > max(FEW_LEVELS, source.cases / 2):
             yield (
                 f"Column {feature.name!r} is a category of {len(levels):,} levels in "
                 f"{source.cases:,} rows. If it holds numbers, convert it with pandas.to_numeric; "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from omegapath.display.text import listing
-from omegapath.formula.coding import Block, Coding, formula_blocks, main_effects
+from omegapath.formula.coding import Block, Coding, columns_told_apart, formula_blocks, main_effects
 from omegapath.formula.expression import Cells, FormulaError
 from omegapath.formula.factors import NoValueError, learnt_numbers
 from omegapath.formula.features import Feature, Type
@@ -17,6 +17,9 @@ from omegapath.models.cases import Cases, Dropped, Source, UsedRows
 from omegapath.models.request import Data, FormulaTerms, MainEffects, Request
 from omegapath.reader.cells.matching import SHORT_CLOCK
 
+FEW_LEVELS = 10  # a category with no more is never taken for numbers or names
+_IDENTIFIER_SHARE = 0.9  # levels per row, allowing for namesakes
+_SLOW_LEVELS = 500
 _MOST_WRITTEN_TERMS = 20
 
 
@@ -61,6 +64,8 @@ def code_cases(request: Request, data: Data) -> Cases:
         raise NoCasesError("weights must be above 0 for some case", dropped)
 
     cells = {name: values[kept] for name, values in read.items()}
+    if isinstance(terms, FormulaTerms):
+        _refuse_identifiers([name for name in terms.dotted if kinds[name] == "category"], cells)
     features = {
         name: frames.learn(frame[name], kind, cells[name], data.units.get(name, ""))
         for name, kind in kinds.items()
@@ -120,16 +125,31 @@ def _type_of(name: str, data: Data, label_columns: Collection[str]) -> Type:
     return kind
 
 
+def _refuse_identifiers(categories: list[str], cells: Cells) -> None:
+    """A term for nearly every row would take long to fit, and would leave nothing to learn from."""
+    for name in categories:
+        rows = len(cells[name])
+        levels = len(pd.unique(cells[name]))
+        is_nearly_unique = levels > max(FEW_LEVELS, _IDENTIFIER_SHARE * rows)
+        is_slow = levels > max(_SLOW_LEVELS, rows / 2)
+        if is_nearly_unique or is_slow:
+            written = name if name.isidentifier() else f"`{name}`"
+            raise FormulaError(
+                f"The dot takes in {name!r}, a category of {levels:,} levels in {rows:,} rows. "
+                f"If it names the rows, write . - {written}. If it holds numbers, convert it with "
+                f"pandas.to_numeric. To fit it as it is, write . + {written}."
+            )
+
+
 def _refuse_merged_levels(blocks: list[Block], frame: pd.DataFrame, kinds: dict[str, Type]) -> None:
     """A column that is computed with is read as floats, which hold only 15 digits or so."""
-    categories = (factor for block in blocks for factor in block.factors if factor.levels)
-    for name in {name for factor in categories for name in factor.expression.columns}:
+    for name in columns_told_apart(blocks):
         column = frame[name]
         if kinds[name] != "number" or not frames.has_long_integers(column):
             continue
         if column.dropna().astype(float).nunique() < column.nunique():
             raise FormulaError(
-                f"{name!r} has too many digits to compute with, so its levels would merge. "
+                f"{name!r} has too many digits to compute with, so its values would merge. "
                 "Use it only inside C(), or convert it to text."
             )
 

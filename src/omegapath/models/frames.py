@@ -23,9 +23,10 @@ def as_frame(data: Any, argument: str) -> pd.DataFrame:
         data = data.to_frame().T.infer_objects()
     elif isinstance(data, dict) and not any(map(types.is_list_like, data.values())):
         data = [data]
+    elif _is_arrow_table(data):
+        data = _from_arrow(data)
     elif hasattr(data, "to_pandas"):
-        is_polars = type(data).__module__.startswith("polars")
-        data = _with_sorted_levels(data.to_pandas()) if is_polars else data.to_pandas()
+        data = data.to_pandas()
     has_names = isinstance(data, pd.DataFrame | dict) or (
         isinstance(data, list) and all(isinstance(row, dict) for row in data)
     )
@@ -36,13 +37,27 @@ def as_frame(data: Any, argument: str) -> pd.DataFrame:
     return pd.DataFrame(data).rename(columns=str)
 
 
-def _with_sorted_levels(frame: Any) -> Any:
-    """A polars Categorical has its levels in row order, which must not set the reference."""
-    if isinstance(frame, pd.DataFrame):
-        for name, dtype in frame.dtypes.items():
-            if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
-                levels = sorted_levels(dtype.categories.to_numpy())
-                frame[name] = frame[name].cat.reorder_categories(list(levels))
+def _is_arrow_table(data: Any) -> bool:
+    library = type(data).__module__.partition(".")[0]
+    return (
+        library in ("polars", "pyarrow") and hasattr(data, "to_pandas") and hasattr(data, "schema")
+    )
+
+
+def _from_arrow(table: Any) -> pd.DataFrame:
+    """Convert a table of polars or pyarrow.
+
+    Its integers must not become floats beside a missing value, or long ones would merge. Its levels
+    come in row order, unless they are ordered or from pandas, and that must not set the reference.
+    """
+    frame = table.to_pandas(integer_object_nulls=True)
+    if getattr(table.schema, "pandas_metadata", None):
+        return frame
+    for name, dtype in frame.dtypes.items():
+        if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
+            by_label = {_label(level): level for level in dtype.categories}
+            labels = sorted_levels(np.array(list(by_label), object))
+            frame[name] = frame[name].cat.reorder_categories([by_label[each] for each in labels])
     return frame
 
 
@@ -84,6 +99,11 @@ def has_long_integers(column: pd.Series) -> bool:
         return False
     present = column.dropna()
     return bool(present.max() > _LARGEST_EXACT or present.min() < -_LARGEST_EXACT)
+
+
+def has_rounded_integers(column: pd.Series) -> bool:
+    """Tell floats so large that different whole numbers may have become the same one."""
+    return types.is_float_dtype(column) and bool((column.abs() > _LARGEST_EXACT).any())
 
 
 def read(column: pd.Series, kind: Type) -> np.ndarray:
@@ -149,6 +169,8 @@ def _numbers_like(column: pd.Series, feature: Feature) -> np.ndarray:
         return np.array([truth_of(label or "") for label in read(column, kind)], float)
     if kind == "category" and feature.type == "date":
         return read(pd.to_datetime(column.astype(object), format="ISO8601"), "date")
+    if kind == "category" and feature.type == "duration" and _has_bare_numbers(column):
+        raise ValueError  # pandas would take them for nanoseconds
     if feature.type == "duration" and feature.unit == SHORT_CLOCK:
         return _short_clock(column, kind, feature)
     if kind == "category":
@@ -156,6 +178,11 @@ def _numbers_like(column: pd.Series, feature: Feature) -> np.ndarray:
     if kind != feature.type and {kind, feature.type} & {"date", "duration"}:
         raise TypeError
     return read(column, feature.type)
+
+
+def _has_bare_numbers(column: pd.Series) -> bool:
+    labels = pd.Series(read(column, "category"))
+    return bool(pd.to_numeric(labels, errors="coerce").fillna(0).any())
 
 
 def _short_clock(column: pd.Series, kind: Type, feature: Feature) -> np.ndarray:

@@ -21,6 +21,7 @@ from omegapath.models.state import ModelState
 from omegapath.models.training import Progress, Training
 from omegapath.problem import checks
 from omegapath.reader.table import Layout
+from omegapath.runtime import waiting
 
 _KERNELS = ("linear", "rbf", "laplacian", "poly")
 _IDLE_PENALTY = (
@@ -122,7 +123,8 @@ def regression(
     cases = code_cases(request, table)
     cautions.warn(cautions.of_cases(cases))
     cases = cases.unpenalizing(place for name in free for place in cases.coding.find(name))
-    return fit_cases(request, cases)
+    with waiting.shown_if_long():
+        return fit_cases(request, cases)
 
 
 def fit_cases(request: Request, cases: Cases, progress: Progress | None = None) -> Regression:
@@ -132,8 +134,10 @@ def fit_cases(request: Request, cases: Cases, progress: Progress | None = None) 
     design = Design.of(cases, request.kernel, request.l1_ratio, request.jobs)
     training = Training(cases, design, request.tuning)
     fits = []
+    waiting.expect(len(request.taus))
     for tau in request.taus:
         fits.append(training.fit(tau))
+        waiting.advance(1)
         if progress is not None and design.is_long:
             progress(tau)
     fitted = Fitted(
@@ -156,12 +160,15 @@ def _matched(formula: Formula, data: Data) -> FormulaTerms:
         raise FormulaError("The formula needs a response before a ~, as in 'y ~ x'.")
     taken = {frames.find(frame, name) for name in formula.response.expression.columns}
     taken |= {str(role.name) for role in (data.weights, data.groups) if role is not None}
+    named = {frames.find(frame, name) for each in formula.named for name in each.expression.columns}
     formula = formula.bound(
         lambda name: frames.find(frame, name),
         lambda: [frames.find(frame, name) for name in frame.columns if name not in taken],
     )
     assert formula.response is not None
-    return FormulaTerms(formula.text, formula.response, formula.expanded())
+    products = formula.expanded()
+    dotted = tuple(name for name in products.columns if name not in named)
+    return FormulaTerms(formula.text, formula.response, products, dotted)
 
 
 def _role(frame: pd.DataFrame, argument: str, given: Any) -> pd.Series | None:

@@ -28,6 +28,7 @@ class FormulaTerms:
     text: str
     response: Variable
     products: Products
+    dotted: tuple[str, ...] = ()  # the predictors that the user did not name, to be checked for ids
 
     @property
     def responses(self) -> list[str]:

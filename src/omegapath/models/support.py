@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from omegapath.formula.expression import Cells
+from omegapath.formula.features import number_label
 from omegapath.models.cases import Cases
 from omegapath.models.fitted import Fitted
 
@@ -66,18 +67,24 @@ class Support:
         """Yield each column and level that has no weight, with the rows that have it."""
         for name, levels in self.weightless_levels.items():
             for level in levels:
-                yield name, level, cells[name] == level
+                is_text = cells[name].dtype == object
+                yield name, level, cells[name] == (level if is_text else float(level))
 
 
 def _weightless_levels(cases: Cases) -> dict[str, tuple[str, ...]]:
     is_counted = cases.is_counted
     if is_counted.all():
         return {}
+    factors = (factor for block in cases.coding.blocks for factor in block.factors)
+    categories = {factor.expression.column for factor in factors if factor.levels}
     found = {}
     for feature in cases.coding.predictors:
+        cells = cases.cells[feature.name]
         if feature.levels:
-            counted = set(cases.cells[feature.name][is_counted])
+            counted = set(cells[is_counted])
             found[feature.name] = tuple(level for level in feature.levels if level not in counted)
+        elif feature.name in categories or feature.type == "boolean":
+            found[feature.name] = tuple(map(number_label, np.setdiff1d(cells, cells[is_counted])))
     return {name: levels for name, levels in found.items() if levels}
 
 

@@ -12,7 +12,16 @@ from omegapath.reader.formats.delimited import read_delimited
 from omegapath.reader.formats.packages import read_package
 from omegapath.reader.rows.header import claim_to
 from omegapath.reader.rows.layout import lay_out
-from omegapath.reader.table import Dialect, Sheet, Table, TableError, check_size, key, listing
+from omegapath.reader.table import (
+    Dialect,
+    Sheet,
+    SheetError,
+    Table,
+    TableError,
+    check_size,
+    key,
+    listing,
+)
 
 STANDARD_INPUT = "-"
 _OTHER_FORMATS = {
@@ -49,7 +58,7 @@ def read_sheet(content: bytes, source: str | Path, known_name: str, dialect: Dia
         if content.startswith(workbooks.SIGNATURES):
             return _choose(workbooks.read_workbook(content, dialect.sheet), "sheet", known_name)
         if dialect.sheet:
-            raise TableError(f"--sheet: {label} is not a workbook.")
+            raise SheetError(f"{label} is not a workbook.")
         sheet = read_arrow(content) or read_package(content, dialect.encoding, known_name)
         if sheet:
             return sheet
@@ -83,9 +92,9 @@ def _choose(sheets: dict[str, Sheet], what: str, known_name: str) -> Sheet:
     claims = {name: claim_to(known_name, sheet) for name, sheet in sheets.items()}
     holders = [name for name in sheets if 0 < claims[name] == max(claims.values())]
     if len(holders) > 1:
-        raise TableError(
+        raise SheetError(
             f"{what.capitalize()}s {listing(holders)} each have a column {known_name!r}. "
-            "Choose with --sheet."
+            "Choose one."
         )
     chosen = holders[0] if holders else max(sheets, key=lambda name: sheets[name].height)
     if len(sheets) > 1:

@@ -32,6 +32,14 @@ class TableError(ValueError):
     """The table cannot be read as asked. The message is one line, for the user."""
 
 
+class SheetError(TableError):
+    """A sheet must be chosen, or is chosen wrongly. Each table has its own option for that."""
+
+    def __init__(self, complaint: str, option: str = "--sheet") -> None:
+        super().__init__(f"{option}: {complaint}")
+        self.complaint = complaint
+
+
 @dataclass(frozen=True)
 class Dialect:
     """What the user has said about the file. None leaves a choice to the reader."""

@@ -9,6 +9,8 @@ from contextvars import ContextVar
 from threading import Event
 from typing import Any, Self
 
+from omegapath.runtime import waiting
+
 Task = Callable[[], int]  # stores its own results, and returns how many fits it made
 
 _cancelled: ContextVar[Event | None] = ContextVar("cancelled", default=None)
@@ -26,18 +28,20 @@ class Progress:
 
     def __init__(self, shown: bool) -> None:
         self._bar: Any = None
-        if shown:
+        if shown and not waiting.is_counting():
             from tqdm.auto import tqdm
 
             seconds = 0.1 if sys.stderr.isatty() else 3.0  # a log file keeps every update
-            layout = "{l_bar}{bar}| {n_fmt}/{total_fmt} fits [{elapsed}]"
+            layout = waiting.BAR_LAYOUT
             self._bar = tqdm(total=0, unit_scale=True, mininterval=seconds, bar_format=layout)
 
     def expect(self, fits: int) -> None:
+        waiting.expect(fits)
         if self._bar is not None:
             self._bar.total += fits
 
     def advance(self, fits: int) -> None:
+        waiting.advance(fits)
         if self._bar is not None:
             self._bar.update(fits)
 

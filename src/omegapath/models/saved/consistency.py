@@ -30,6 +30,7 @@ def check(saved: Saved) -> None:
     row = np.zeros_like(fitted.coding.apply(cells, 1))
     require(np.isfinite(fitted.quantiles(row)).all(), "a fit has no value")
     _check_support(saved.support, row, fitted)
+    list(saved.support.weightless(cells))  # a level of a numeric column must be a number
     for interval in saved.intervals:
         _check_interval(interval, row, fitted)
 

@@ -49,6 +49,7 @@ class Column:
     stored: np.ndarray | None = field(default=None, repr=False)
     uncomputed: np.ndarray | None = field(default=None, repr=False)  # formulas with no value
     declared: Literal["text", "category", "index"] | None = None  # by a format that has types
+    declared_levels: tuple[str, ...] = field(default=(), repr=False)  # if their order was chosen
     labels: dict[str, str] = field(default_factory=dict, repr=False)  # of the cells that are codes
     _amounts: dict[str, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 

@@ -23,6 +23,8 @@ _SPELLED = [
         rf"{_YEAR}{_GAP}+{_MONTH}{_GAP}+{_DAY}",
     )
 ]
+# As C's ctime writes it: the year comes after the time.
+_SPELLED.append(re.compile(rf"{_WEEKDAY}{_MONTH} {_DAY}{_CLOCK} {_YEAR}", re.IGNORECASE))
 DAY_FIRST = re.compile(rf"{_DAY}{_GAP}+(?P<month>\d\d?){_GAP}+{_YEAR}{_CLOCK}", re.IGNORECASE)
 MONTH_FIRST = re.compile(rf"(?P<month>\d\d?){_GAP}+{_DAY}{_GAP}+{_YEAR}{_CLOCK}", re.IGNORECASE)
 

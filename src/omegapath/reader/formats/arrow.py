@@ -28,13 +28,23 @@ def read_arrow(content: bytes) -> Sheet | None:
         if metadata.is_index(name):
             column = replace(column, declared="index")
         elif metadata.is_categorical(name) or pa.types.is_dictionary(values.type):
-            column = replace(column, declared="category")
+            levels = _chosen_levels(values, is_from_pandas=metadata.is_categorical(name))
+            column = replace(column, declared="category", declared_levels=levels)
         columns.append(column)
     index = metadata.range_index()
     if index is not None:
         name, values = index
         columns.append(replace(typed_column(clean(name), values), declared="index"))
     return Sheet(columns, is_named=True)
+
+
+def _chosen_levels(values: pa.ChunkedArray, *, is_from_pandas: bool) -> tuple[str, ...]:
+    """Return the levels of a pandas Categorical or a polars Enum. Others are in row order."""
+    if not pa.types.is_dictionary(values.type) or not values.num_chunks:
+        return ()
+    if not (is_from_pandas or values.type.ordered):
+        return ()
+    return tuple(clean(_text(level)) for level in values.chunk(0).dictionary.to_pylist())
 
 
 def _open(content: bytes) -> pa.Table | None:

@@ -12,7 +12,14 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from omegapath.reader.formats.archives import ZIP
 from omegapath.reader.formats.arrow import column_of
-from omegapath.reader.table import MAX_CELLS, Sheet, TableError, check_size, key, listing
+from omegapath.reader.table import (
+    MAX_CELLS,
+    Sheet,
+    SheetError,
+    check_size,
+    key,
+    listing,
+)
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _USED_RANGE = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
@@ -31,7 +38,7 @@ def read_workbook(content: bytes, wanted: str | None) -> dict[str, Sheet]:
     else:
         names = [s.name for s in worksheets if s.visible == SheetVisibleEnum.Visible]
     if not names:
-        raise TableError(f"--sheet: give one of {listing(s.name for s in worksheets)}.")
+        raise SheetError(f"give one of {listing(s.name for s in worksheets)}.")
 
     sheets = {}
     for name in names:
