@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from omegapath.display.text import listing
 from omegapath.reader.files import read_table
-from omegapath.reader.table import Dialect, listing
+from omegapath.reader.table import Dialect
 
 NAMES = [first + last for first in "ABCD" for last in ("by", "dale", "ford", "ham", "wick")]
 

@@ -101,7 +101,7 @@ def read_new(settings: Settings, dataset: Dataset) -> NewFile | None:
     except AbsentColumnsError as error:
         raise TableError(f"--predict: {error} To fit without a feature, see --exclude.") from None
     except SheetError as error:
-        raise SheetError(error.complaint, "--predict-sheet") from None
+        raise TableError(f"--predict: {error.message_for('--predict-sheet')}") from None
     except TableError as error:
         raise TableError(f"--predict: {error}") from None
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from omegapath.display.text import listing, quote
 from omegapath.formula.calls import SUMMARIES, arguments_by_name
 from omegapath.formula.expression import (
     MAX_DEPTH,
@@ -21,7 +22,6 @@ from omegapath.formula.expression import (
 )
 from omegapath.formula.features import Feature, number_label
 from omegapath.reader.cells.labels import level_finder, truth_of
-from omegapath.reader.table import listing, quote
 
 MOST_LISTED = 1000  # values of a list, such as knots or breaks
 _STATISTICS: dict[str, Callable[[np.ndarray], Any]] = {

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import reduce
 
+from omegapath.display.text import quote
 from omegapath.formula.expression import (
     FUNCTIONS,
     Expression,
@@ -13,7 +14,6 @@ from omegapath.formula.expression import (
     column,
     constant,
 )
-from omegapath.reader.table import quote
 
 BASES = ("bs", "ns", "cr", "cc", "poly")
 SUMMARIES = ("mean", "median", "sd", "var", "min", "max", "sum", "quantile", "range")

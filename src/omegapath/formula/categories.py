@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from omegapath.display.text import listing
 from omegapath.formula.arithmetic import (
     MOST_LISTED,
     FittedRows,
@@ -15,7 +16,6 @@ from omegapath.formula.arithmetic import (
 from omegapath.formula.calls import FACTORS
 from omegapath.formula.expression import Expression, FormulaError, call, constant
 from omegapath.formula.features import first, number_label, sorted_levels
-from omegapath.reader.table import listing
 
 _CUT_OPTIONS = ("breaks", "labels", "include.lowest", "right", "dig.lab", "ordered_result")
 _CUT_MARGIN = 0.001  # of the range, by which equal intervals reach beyond the data, as in R

@@ -8,12 +8,13 @@ from itertools import permutations, product
 
 import numpy as np
 
+from omegapath.display.text import listing, quote
 from omegapath.formula.expansion import MAX_TERMS
 from omegapath.formula.expression import Cells, Expression
 from omegapath.formula.factors import Factor, NoValueError
 from omegapath.formula.features import Feature
 from omegapath.formula.parsing import Products, Variable
-from omegapath.reader.table import key, listing, quote
+from omegapath.reader.table import key
 
 INTERCEPT = "(intercept)"
 MAX_FEATURES = MAX_TERMS

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from omegapath.display.text import listing
 from omegapath.formula import bases
 from omegapath.formula.arithmetic import FittedRows
 from omegapath.formula.categories import is_category, learn_category
 from omegapath.formula.expression import Cells, Expression, FormulaError, column
 from omegapath.formula.features import Feature, number_label
 from omegapath.formula.parsing import Variable
-from omegapath.reader.table import listing
 
 
 class NoValueError(FormulaError):

@@ -5,13 +5,14 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from omegapath.display.text import quote
 from omegapath.formula.calls import FACTORS, WITH_OPTIONS
 from omegapath.formula.contrasts import coded_products
 from omegapath.formula.expansion import Expansion, GrammarError, expand
 from omegapath.formula.expression import Expression, FormulaError, column, constant
 from omegapath.formula.syntax import expression_of
 from omegapath.formula.tokens import Token, tokens_of, written
-from omegapath.reader.table import key, quote
+from omegapath.reader.table import key
 
 _EVERY_OTHER = "."
 _SIGNS = ("+", "-", "*", "/", ":", "^", "**", "%in%", "(", ")", _EVERY_OTHER)

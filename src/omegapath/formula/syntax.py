@@ -7,10 +7,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from omegapath.display.text import quote
 from omegapath.formula.calls import named_call
 from omegapath.formula.expression import Expression, FormulaError, call, column, constant
 from omegapath.formula.tokens import Token, written
-from omegapath.reader.table import quote
 
 
 class _Operator(NamedTuple):

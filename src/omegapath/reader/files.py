@@ -6,22 +6,14 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from omegapath.display.text import listing
 from omegapath.reader.formats import archives, workbooks
 from omegapath.reader.formats.arrow import read_arrow
 from omegapath.reader.formats.delimited import read_delimited
 from omegapath.reader.formats.packages import read_package
 from omegapath.reader.rows.header import claim_to
 from omegapath.reader.rows.layout import lay_out
-from omegapath.reader.table import (
-    Dialect,
-    Sheet,
-    SheetError,
-    Table,
-    TableError,
-    check_size,
-    key,
-    listing,
-)
+from omegapath.reader.table import Dialect, Sheet, SheetError, Table, TableError, check_size, key
 
 STANDARD_INPUT = "-"
 _OTHER_FORMATS = {
@@ -58,7 +50,7 @@ def read_sheet(content: bytes, source: str | Path, known_name: str, dialect: Dia
         if content.startswith(workbooks.SIGNATURES):
             return _choose(workbooks.read_workbook(content, dialect.sheet), "sheet", known_name)
         if dialect.sheet:
-            raise SheetError(f"{label} is not a workbook.")
+            raise SheetError(lambda option: f"{option}: {label} is not a workbook.")
         sheet = read_arrow(content) or read_package(content, dialect.encoding, known_name)
         if sheet:
             return sheet
@@ -92,10 +84,8 @@ def _choose(sheets: dict[str, Sheet], what: str, known_name: str) -> Sheet:
     claims = {name: claim_to(known_name, sheet) for name, sheet in sheets.items()}
     holders = [name for name in sheets if 0 < claims[name] == max(claims.values())]
     if len(holders) > 1:
-        raise SheetError(
-            f"{what.capitalize()}s {listing(holders)} each have a column {known_name!r}. "
-            "Choose one."
-        )
+        complaint = f"{what.capitalize()}s {listing(holders)} each have a column {known_name!r}."
+        raise SheetError(lambda option: f"{complaint} Choose with {option}.")
     chosen = holders[0] if holders else max(sheets, key=lambda name: sheets[name].height)
     if len(sheets) > 1:
         sheets[chosen].notices.insert(0, f"Read {what} {chosen!r}.")

@@ -6,13 +6,12 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from omegapath.display.text import listing as listing
-from omegapath.display.text import quote as quote
+from omegapath.display.text import listing, quote
 
 if TYPE_CHECKING:  # the command's options import this module, and must load at once
     import numpy as np
@@ -35,9 +34,9 @@ class TableError(ValueError):
 class SheetError(TableError):
     """A sheet must be chosen, or is chosen wrongly. Each table has its own option for that."""
 
-    def __init__(self, complaint: str, option: str = "--sheet") -> None:
-        super().__init__(f"{option}: {complaint}")
-        self.complaint = complaint
+    def __init__(self, message_for: Callable[[str], str]) -> None:
+        super().__init__(message_for("--sheet"))
+        self.message_for = message_for  # takes the option's name
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from omegapath.display.text import listing
 from omegapath.reader.cells import times
 from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.cells.labels import read_labels, read_truth, usual_spellings
 from omegapath.reader.cells.numbers import CURRENCY, DASHES, read_number
-from omegapath.reader.table import DECIMAL_MARKS, Dialect, Table, TableError, clean, listing
+from omegapath.reader.table import DECIMAL_MARKS, Dialect, Table, TableError, clean
 
 _POINT_CURRENCIES = ("$", "£", "¥", "₹")
 # With fewer values than this, cells like 2WD and 4WD beside AWD are categories.

@@ -12,11 +12,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from omegapath.display.text import listing
 from omegapath.reader.cells.column import Column, cleaned
 from omegapath.reader.cells.numbers import is_word, read_number
 from omegapath.reader.formats import aligned
 from omegapath.reader.formats.encoding import as_utf8
-from omegapath.reader.table import Dialect, Sheet, TableError, check_size, key, listing
+from omegapath.reader.table import Dialect, Sheet, TableError, check_size, key
 
 _DELIMITERS = ("\t", ";", ",", "|", "│")  # on equal evidence, the first
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}

@@ -10,16 +10,10 @@ from xml.etree import ElementTree
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from omegapath.display.text import listing
 from omegapath.reader.formats.archives import ZIP
 from omegapath.reader.formats.arrow import column_of
-from omegapath.reader.table import (
-    MAX_CELLS,
-    Sheet,
-    SheetError,
-    check_size,
-    key,
-    listing,
-)
+from omegapath.reader.table import MAX_CELLS, Sheet, SheetError, check_size, key
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 _USED_RANGE = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
@@ -38,7 +32,8 @@ def read_workbook(content: bytes, wanted: str | None) -> dict[str, Sheet]:
     else:
         names = [s.name for s in worksheets if s.visible == SheetVisibleEnum.Visible]
     if not names:
-        raise SheetError(f"give one of {listing(s.name for s in worksheets)}.")
+        choices = listing(s.name for s in worksheets)
+        raise SheetError(lambda option: f"{option}: give one of {choices}.")
 
     sheets = {}
     for name in names:

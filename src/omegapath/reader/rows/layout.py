@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
+from omegapath.display.text import listing
 from omegapath.reader.cells.column import Column, Kind
 from omegapath.reader.rows.header import read_header
 from omegapath.reader.rows.notes import find_notes
 from omegapath.reader.rows.totals import find_totals
-from omegapath.reader.table import Dialect, Sheet, Table, TableError, listing
+from omegapath.reader.table import Dialect, Sheet, Table, TableError
 
 # What pandas and R call an index column, on writing it or on reading it back.
 _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|\.\.\.\d+|row\.?names")

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from omegapath.display.text import listing
 from omegapath.reader.cells.column import Kind
 from omegapath.reader.cells.values import Values
 from omegapath.reader.rows.arithmetic import Claims, Quantity, running_sums, weigh, weigh_statistics
 from omegapath.reader.rows.looks import Looks
 from omegapath.reader.rows.rough_totals import find_rough_totals
-from omegapath.reader.table import Dialect, Table, listing
+from omegapath.reader.table import Dialect, Table
 
 # The bits that a row needs beyond the cost of searching, by the number of ways that it stands out.
 # A sum with half as many gets a warning.
