@@ -110,6 +110,8 @@ def _selection(dataset: Dataset, study: Study) -> str:
 
 def _twins(dataset: Dataset, study: Study) -> str:
     """Name the copies among the terms that a fit uses, those that move it most first."""
+    if not study.twins:  # as with a kernel, which has no sizes of effects
+        return ""
     moves = study.model.effect_sizes
     twins = [terms for terms in study.twins if moves[terms].any()]
     if not twins:

@@ -69,6 +69,8 @@ def _most_influential(quantile: Quantile) -> str:
 
 def hidden_terms(study: Study, shown: list[int]) -> str:
     """Say which terms a table of the model's coefficients leaves out. It has those `shown`."""
+    if not study.inference:
+        return ""
     is_kept = np.ones(len(study.fitted.coding.terms), bool)
     if study.paths:
         is_kept = study.model.effect_sizes > 0
