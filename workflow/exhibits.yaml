@@ -174,7 +174,8 @@ exhibits:
       Quantile lines for the 200 houses at λ = {{ king_county.single_lam | numbers }}, against the
       living area of each one's 15 nearest neighbours. Each panel has its own shading scale.
     paper_says: >-
-      With a negligible penalty, influential houses tend to lie below the line at τ = 0.1, on either
+      With a negligible penalty, λ = 0.01n = 2,
+      influential houses tend to lie below the line at τ = 0.1, on either
       side at 0.5 and above it at 0.95. They tend to have extreme values of the predictor.
   fig11_single_predictor_loo:
     label: Figure 11
@@ -243,9 +244,10 @@ exhibits:
       cases: results/king_county/single_cases.csv
       paths: results/paths/omega_one_predictor.parquet
     caption: >-
-      As Figure 13, for the lines of Figure 10. Two elbow houses fix a line, so a graph is flat for
-      as long as both stay in the elbow set, and many graphs coincide. Where houses tie for the
-      largest distance, the bold one is merely the earliest.
+      Cook's distance as a function of each house's weight, for the lines of Figure 10. The columns
+      are the left, elbow and right sets. Two elbow houses fix a line, so a graph is flat for as long
+      as both stay in the elbow set, and many graphs coincide. The top house is bold; where houses
+      tie, it is merely the earliest.
     paper_says: >-
       At τ = 0.1 a few left houses stand out, at 0.5 the three sets are on one scale, and at 0.95
       the right set leads. A graph is flat wherever the elbow set is full.
@@ -475,7 +477,7 @@ exhibits:
       column, it stands for the paper's bold type.
     paper_says: >-
       It prints each coefficient and p-value with and without the most influential house. At τ =
-      0.1, one feature changes its significance.
+      0.1, one feature's significance may change.
   table7_coefficients_tau50:
     label: Table 7
     title: Coefficients at τ = 0.5
@@ -642,7 +644,8 @@ exhibits:
     reads:
       errors: results/extensions/trilevel_errors.csv
     caption: >-
-      Each cell of Figure M against refits by Clarabel at random points inside it, off the map's own
+      Each cell of Figure M, and each of the same maps for the highest response,
+      against refits by Clarabel at random points inside it, off the map's own
       τ. Errors are the largest in any fitted value, relative to the response's standard deviation.
       The last two columns use the refits alone: they give the distance to the nearest fit whose
       multiple by λ is affine in those three variables.

@@ -10,6 +10,8 @@ from typing import Any
 import jsonschema
 import yaml
 
+from omegapath.paper.design import Design
+
 # JSON Schema counts 3.0 as an integer, which `range` and NumPy do not.
 _Validator = jsonschema.validators.extend(
     jsonschema.Draft202012Validator,
@@ -44,6 +46,7 @@ def check_config(config: Mapping[str, Any], schema: str | os.PathLike[str]) -> N
     errors = _Validator(read_yaml(schema)).iter_errors(config)
     faults = [fault for error in errors for fault in _explain(error)]
     faults = faults or [*_faults_beyond_schema(config, ()), *_unknown_replicate(config)]
+    faults = faults or list(_idle_degrees_of_freedom(config))
     if faults:
         raise ConfigError("\n".join(faults))
 
@@ -62,6 +65,8 @@ def _explain(error: jsonschema.ValidationError) -> Iterator[str]:
             f"Config key '{_dotted(path)}': the name {error.instance!r} must be text of letters, "
             "digits, dots, _ and -, as it names a folder."
         )
+    elif error.instance is None and error.validator_value == "object":
+        yield f"Config key '{_dotted(path)}' has no value. Write {{}} to change nothing."
     elif error.validator == "type" and _is_numeral(error.instance):
         yield (
             f"Config key '{_dotted(path)}': {error.instance!r} was read as text. Put it in a "
@@ -93,6 +98,16 @@ def _unknown_replicate(config: Mapping[str, Any]) -> Iterator[str]:
                 f"Config key 'figures.replicate': there is no replicate {plotted}, as "
                 f"'{study}.replicates' is {count} and they are numbered from 0."
             )
+
+
+def _idle_degrees_of_freedom(config: Mapping[str, Any]) -> Iterator[str]:
+    """Without t errors `df` does nothing, and a run would only seem to have tried it."""
+    simulation = config.get("simulation", {})
+    if simulation.get("errors") != "t" and simulation.get("df", Design.df) != Design.df:
+        yield "Config key 'simulation.df': it applies only with 'errors: t'."
+    for name, changes in config.get("robustness", {}).get("scenarios", {}).items():
+        if "df" in changes and changes.get("errors", simulation.get("errors")) != "t":
+            yield f"Config key 'robustness.scenarios.{name}.df': it applies only with 'errors: t'."
 
 
 def _is_numeral(value: object) -> bool:

@@ -21,7 +21,7 @@ from omegapath.paper.claims.checks import (
 from omegapath.paper.claims.verdicts import NOT_RUN, Claim, Finding, Results
 
 _ORDERS = [("ω-path", "n", 2), ("ω-path", "p", 1), ("λ-path", "n", 3), ("λ-path", "p", 1)]
-_ASSUMED = "The paper's order follows from its assumption that N_ω is O(1), but N_ω grows."
+_ASSUMED = "The paper's order follows from its assumption that N_ω is O(1), but N_ω grows with {}."
 _NEAR_BRACKET = 0.1  # of the printed value
 
 
@@ -72,7 +72,7 @@ def orders_of_cost(results: Results) -> Finding:
             f"The exponent in {varied} of segments × np, which should round to {power}",
             _exponents(lengths, varied, work[path]),
             below=power + 0.5,
-            cause=_ASSUMED if path == "ω-path" else "",
+            cause=_ASSUMED.format(varied) if path == "ω-path" else "",
         )
         for path, varied, power in _ORDERS
     ]

@@ -52,7 +52,11 @@ def gacv_picks_another_penalty(results: Results) -> Finding:
             f"{distance}, less that at τ = {mildest:g}",
             decades[tau] - decades[mildest],
             above=bound,
-            cause=f"At τ = {tau:g} the two are not much further apart than at {mildest:g}.",
+            cause=(
+                f"At τ = {tau:g} the two are not clearly further apart than at {mildest:g}. The "
+                "paper says only that they can be far apart; that the extreme quantile is to "
+                "blame is our reading of it."
+            ),
         )
         for tau in extreme
     ]
@@ -155,7 +159,7 @@ CLAIMS = [
         gacv_worsens,
     ),
     Claim(
-        "At the extreme τ = 0.1 and 0.01, GACV can pick a very different λ from exact LOO CV.",
+        "GACV's λ strays far from exact LOO CV's at τ = 0.1 and 0.01, more than at the median.",
         "Section 1, Figure 2",
         "GACV's different penalty",
         "gacv",

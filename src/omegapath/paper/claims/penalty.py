@@ -11,39 +11,40 @@ _CAUSE = "The penalty λβ²/2 grows with the slope's square, and the data are n
 
 
 def penalty_is_negligible(results: Results) -> Finding:
-    checks, shrinkages, changes = [], {}, []
+    shrinkages = {}
+    changes = []
     for tau, cases in results.penalty_cases.groupby("tau"):
         paper = cases[cases["penalty"] == "paper"]
         faint = cases[cases["penalty"] == "faint"]
-        slope, unpenalised = paper[["slope", "unpenalised_slope"]].iloc[0]
-        shrinkages[tau] = 1 - slope / unpenalised
-        keeps_a_leader = bool(_leaders(paper) & _leaders(faint))
-        checks += [
-            Check(
-                f"The penalty leaves the slope as it is at τ = {tau:g}",
-                "Negligible",
-                f"{slope:.2f}, against {unpenalised:.2f} with no penalty",
-                f"Matches if they are within {_SAME_SLOPE:.0%}.",
-                outcome(abs(shrinkages[tau]) <= _SAME_SLOPE),
-                _CAUSE,
-            ),
-            Check(
-                f"A faint penalty keeps the most influential house at τ = {tau:g}",
-                "Negligible",
-                f"At the paper's penalty, {_named(paper)}; at the faint one, {_named(faint)}",
-                "Matches if some house ranks first at both penalties.",
-                outcome(keeps_a_leader),
-                _CAUSE,
-            ),
-        ]
-        if not keeps_a_leader:
+        shrinkages[tau] = 1 - paper["slope"].iloc[0] / paper["unpenalised_slope"].iloc[0]
+        if not _leaders(paper) & _leaders(faint):
             changes.append(f"from {_named(paper)} to {_named(faint)} at τ = {tau:g}")
+    largest = max(map(abs, shrinkages.values()))
+    lead = f"passes {'; '.join(changes)}" if changes else "stays where it is"
+    checks = [
+        Check(
+            "The penalty leaves every slope as it is",
+            "Negligible",
+            f"A slope changes by up to {largest:.1%}",
+            f"Matches if each is within {_SAME_SLOPE:.0%} of the slope with no penalty.",
+            outcome(largest <= _SAME_SLOPE),
+            _CAUSE,
+        ),
+        Check(
+            "A faint penalty keeps each quantile's most influential house",
+            "Negligible",
+            f"The lead {lead}",
+            "Matches if, at each τ, some house ranks first at both penalties.",
+            outcome(not changes),
+            _CAUSE,
+        ),
+    ]
     lams = results.penalty_cases.groupby("penalty")["lam"].first()
     evidence = (
         f"At τ = {listed(shrinkages)}, λ = {lams['paper']:g} shrinks the slope by "
-        f"{listed(shrinkages.values(), '{:z.1%}')}. At λ = {lams['faint']:g} the lead in influence "
+        f"{listed(shrinkages.values(), '{:z.0%}')}. At λ = {lams['faint']:g} the lead in influence "
+        f"{lead}."
     )
-    evidence += f"passes {'; '.join(changes)}." if changes else "stays where it is."
     return Finding(checks, evidence)
 
 

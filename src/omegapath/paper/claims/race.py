@@ -130,8 +130,8 @@ def largest_win(results: Results) -> list[tuple[str, str]]:
     )
     for size, (time, segments) in ratios[(ratios < 1 / _TIE).all(axis=1)].iterrows():
         text += (
-            f" With {size} penalties the ω-path does win, with {segments:.2f} of the segments and "
-            f"{time:.1f} of the time."
+            f" When both paths score only {size} penalties the ω-path does win, with "
+            f"{segments:.2f} of the segments and {time:.1f} of the time."
         )
     return [(heading, text)]
 

@@ -1,5 +1,7 @@
 """One of the paper's open problems: the exact path in (τ, λ, ω), checked against refits."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -17,17 +19,22 @@ _FARTHEST_TAU = 0.05  # from the map's
 def map_trilevel_path(
     data: Simulation, bilevel: pd.DataFrame, seed: int, taus: list[float], lams: Grid
 ) -> dict[str, pd.DataFrame]:
-    """Return the map at each τ of the case that `bilevel` maps, and each of its cells' errors."""
+    """Return the map at each τ of the case that `bilevel` maps, and the errors of its cells.
+
+    That case may never lie above the fit, so the cells of the highest response are checked too.
+    """
     X, y = data["X"][0], data["y"][0]
-    case = int(bilevel["case"].iloc[0])
+    drawn = int(bilevel["case"].iloc[0])
     generator = np.random.default_rng(derived_seed(seed, "trilevel"))
     corners, errors = [], []
-    for tau in taus:
+    for case, tau in product(dict.fromkeys([drawn, int(y.argmax())]), taus):
         regions = bilevel_path(X, y, tau, case, (lams["min"], lams["max"]))
         for number, region in enumerate(regions):
             keys = {"tau": tau, "polygon": number, "case": case, "side": region.sides[case]}
-            corners.append(pd.DataFrame(region.vertices, columns=["lam", "omega"]).assign(**keys))
             errors.append(keys | _errors(X, y, case, tau, region, generator))
+            if case == drawn:
+                vertices = pd.DataFrame(region.vertices, columns=["lam", "omega"])
+                corners.append(vertices.assign(**keys))
     return {"polygons": pd.concat(corners), "errors": pd.DataFrame(errors)}
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from omegapath.paper.tables.formats import Table
 
+_SIDES = {-1: "below the fit", 0: "on the fit", 1: "above the fit"}
 _ERRORS = {
     "formula_error": "Error of the cell's formula",
     "off_affine_in_dual": "Distance from affine in (τ, λ, u)",
@@ -12,11 +13,11 @@ _ERRORS = {
 
 
 def trilevel_errors(errors: pd.DataFrame) -> Table:
-    by_tau = errors.groupby("tau")
-    counts = by_tau["refits"].agg(cells="size", refits="sum")
-    data = counts.join(by_tau[list(_ERRORS)].max()).reset_index()
+    by_side = errors.groupby("side")
+    counts = by_side["refits"].agg(cells="size", refits="sum")
+    data = counts.join(by_side[list(_ERRORS)].max()).reset_index()
     display = {
-        "τ": data["tau"].map("{:g}".format),
+        "Weighted case": data["side"].map(_SIDES),
         "Cells": data["cells"],
         "Refits": data["refits"],
         **{heading: data[column].map("{:.0e}".format) for column, heading in _ERRORS.items()},
