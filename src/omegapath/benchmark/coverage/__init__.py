@@ -1,0 +1,1 @@
+"""How often intervals cover and tests reject, with real tables as populations."""
