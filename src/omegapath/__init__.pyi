@@ -4,9 +4,9 @@ from .method.cv.cross_validation import CrossValidation, group_cv, loo_cv
 from .method.cv.cv_curve import CVCurve, cv_curve
 from .method.fit import Fit, fit
 from .method.inference.bootstrap import bootstrap
-from .method.inference.joint import WaldTest
 from .method.inference.sample import Bootstrap
 from .method.inference.sandwich import sandwich
+from .method.inference.wald import WaldTest
 from .method.influence.influence import Influence, influence
 from .method.influence.influential_set import InfluentialSet, influential_set
 from .method.influence.ridge_influence import RidgeInfluence, ridge_influence

@@ -29,6 +29,8 @@ REQUESTS = {
         {"lam": 0, "weights": "w", "groups": "firm"},
         "--lam 0 --weights w --groups firm",
     ),
+    "bootstrap": ("wage ~ school", {"lam": 0, "se": "bootstrap"}, "--lam 0 --se bootstrap"),
+    "nid": ("wage ~ school + years + w", {"lam": 0, "se": "nid"}, "--lam 0 --se nid"),
     "no intercept": ("wage ~ 0 + sector + school", {"lam": 0}, "--lam 0"),
     "times": ("wage ~ hired + shift", {"lam": 0}, "--lam 0"),
     "tuned ridge": ("wage ~ school * sector", {"lam": None}, ""),

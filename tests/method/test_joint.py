@@ -1,5 +1,7 @@
 """The covariance across quantiles and its Wald tests, against R, `sandwich` and simulations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from coverage_study import clusters, independent
@@ -8,7 +10,11 @@ from reference import simulate
 from statsmodels.datasets import engel
 
 import omegapath as op
+from omegapath.benchmark.coverage.designs import DESIGNS
+from omegapath.benchmark.coverage.rejections import simulated_rate
 from omegapath.method.inference.joint import joint_estimates
+from omegapath.method.inference.rank_scores import rank_score
+from omegapath.method.inference.sample import Sample
 
 
 def test_equal_slopes_on_the_engel_data_as_in_rs_anova():
@@ -81,3 +87,45 @@ def test_many_restrictions_at_once_are_not_rejected_too_often(design, sizes):
         joint = joint_estimates(X, y, [0.5], groups=groups)
         p_values.append(joint.test(np.eye(X.shape[1] + 1)[2:]).p_value)
     assert np.isfinite(p_values).mean() > 0.8 and np.mean(np.less(p_values, 0.05)) < 0.12
+
+
+def test_rank_scores_equal_their_formula_for_a_factor():
+    level = np.arange(301) % 4
+    y = simulate(301, 1)[1]
+    sample = Sample(np.eye(4)[level, 1:], y, 0.5, None, None)
+    signs = np.sign(y - np.median(y))
+    chi_square = np.sum(np.bincount(level, signs) ** 2 / np.bincount(level))  # Mood's median test
+    assert rank_score([sample], [np.eye(4)[1:]], [np.zeros(4)]) == pytest.approx(chi_square, 0.01)
+
+
+def test_rank_scores_follow_a_restriction_however_it_is_written():
+    X, y = simulate(300, 3)
+    slopes = op.fit(X, y, lam=0).coef
+    y = y - X @ slopes + 0.1 * X[:, 0]
+    plain = rank_score([Sample(X, y, 0.5, None, None)], [np.eye(4)[1:3]], [np.zeros(4)])
+    # These columns have the slopes (b₁ − b₃)/100, b₂ and b₃, after b₂ has been raised by 2.
+    mixed = np.column_stack([100 * X[:, 0], X[:, 1], X[:, 2] + X[:, 0]])
+    rows = np.array([[0, 100, 0, 1], [0, 100, 1, 1.0]])
+    sample = Sample(mixed, y + 2 * X[:, 1], 0.5, None, None)
+    assert rank_score([sample], [rows], [np.array([0, 0, 2, 0])]) == pytest.approx(plain)
+
+
+def test_the_wald_test_stands_only_where_rank_scores_agree():
+    rng = np.random.default_rng(0)
+    methods = set()
+    for _ in range(15):
+        X, y, _, _ = independent(rng, 0.5, 200, 6)
+        joint = joint_estimates(X, y + 0.15 * X[:, 1], [0.5])
+        test = joint.test(np.eye(7)[2:])
+        slopes = joint.estimates[0, 2:]
+        wald = slopes @ np.linalg.solve(joint.covariance[2:, 2:], slopes) / 5
+        assert (test.statistic == pytest.approx(wald)) == (test.method == "Wald")
+        methods.add(test.method)
+    assert methods == {"Wald", "rank-score"}
+
+
+def test_rank_scores_hold_their_size_where_the_wald_test_does_not():
+    crowded = replace(DESIGNS[0], n=200)
+    assert simulated_rate(crowded, 0.0, "nid", 100) > 0.12
+    assert simulated_rate(crowded, 0.0, "auto", 100) < 0.1
+    assert simulated_rate(crowded, 0.15, "auto", 30) > 0.3

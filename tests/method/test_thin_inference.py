@@ -70,7 +70,7 @@ def test_a_dummy_for_every_group_leaves_the_slope_its_error():
 
 
 @pytest.mark.parametrize("tau", [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
-def test_ordinary_data_are_left_alone(tau):
+def test_ordinary_data_are_not_called_thin(tau):
     data = engel.load().data
-    assert not any(op.sandwich(data["income"], data["foodexp"], tau).notes)
+    assert "widened" not in repr(op.sandwich(data["income"], data["foodexp"], tau))
     assert not any(op.sandwich(*simulate(2000, 3), tau).notes)

@@ -45,6 +45,7 @@ properties:
             - {const: auto}
         standardize: {type: boolean}
         focus: {$ref: "#/$defs/texts"}
+        se: {enum: [auto, nid, bootstrap]}
         predict: {$ref: "#/$defs/text"}
         predict_sheet: {$ref: "#/$defs/text"}
         coverage: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}

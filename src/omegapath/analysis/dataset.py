@@ -20,6 +20,7 @@ from omegapath.formula.parsing import Formula
 from omegapath.models.interface import (
     Cases,
     Data,
+    ErrorMethod,
     FormulaTerms,
     MainEffects,
     NoCasesError,
@@ -147,6 +148,7 @@ def _request(terms: FormulaTerms | MainEffects, settings: Settings, jobs: int) -
         kernel=settings.kernel,
         l1_ratio=float(settings.l1_ratio),
         standardize=settings.standardize,
+        se=ErrorMethod(settings.se),
         jobs=jobs,
     )
 

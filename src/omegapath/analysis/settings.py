@@ -19,6 +19,7 @@ OUTPUT_FILES = (
 PREDICTIONS_FILE = "predictions.csv"
 SETS_FILE = "influential_sets.csv"
 MODEL_FILE = "model.omegapath"
+ERROR_METHODS = ("auto", "nid", "bootstrap")
 SIDES = ("both", "lower", "upper")
 KERNELS = ("linear", "rbf", "laplacian", "poly", "precomputed")
 
@@ -47,6 +48,7 @@ class Settings(Dialect):
     gamma: float | str | Sequence[float] | None = None  # or "auto"
     standardize: bool = True
     focus: Sequence[str] = ()
+    se: str = "auto"
 
     predict: str | None = None
     predict_sheet: str | None = None

@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from omegapath.analysis.settings import KERNELS, SIDES, Settings
+from omegapath.analysis.settings import ERROR_METHODS, KERNELS, SIDES, Settings
 from omegapath.cli.startup import quick_imports
 from omegapath.reader.table import DECIMAL_MARKS
 
@@ -88,6 +88,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         help="lead the report with these effects, and find the cases that each rests on",
+    )
+    model.add_argument(
+        "--se",
+        choices=ERROR_METHODS,
+        help="standard errors: a checked sandwich (auto, the default), R's (nid), or resamples",
     )
     model.add_argument("--kernel", choices=KERNELS, help="default: linear")
     model.add_argument(

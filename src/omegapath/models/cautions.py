@@ -7,7 +7,7 @@ import numpy as np
 
 from omegapath.display.text import listing
 from omegapath.formula.coding import columns_told_apart
-from omegapath.method.inference.joint import WaldTest
+from omegapath.method.inference.wald import WaldTest
 from omegapath.method.intervals.band import small_subgroups_message
 from omegapath.models import frames
 from omegapath.models.cases import Cases, UsedRows
@@ -58,6 +58,8 @@ def of_cases(cases: Cases) -> Iterator[str]:
 def of_test(test: WaldTest) -> Iterator[str]:
     if test.reason:
         yield f"There is no test. {test.reason}"
+    if test.note:
+        yield test.note
 
 
 def of_labels(used: UsedRows, places: np.ndarray) -> Iterator[str]:

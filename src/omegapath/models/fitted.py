@@ -7,6 +7,7 @@ import numpy as np
 import omegapath as op
 from omegapath.formula.coding import INTERCEPT, Coding
 from omegapath.formula.response import Response
+from omegapath.method.inference.joint import ErrorMethod
 from omegapath.models.cases import Source
 
 
@@ -28,6 +29,7 @@ class Fitted:
     l1_ratio: float
     fits: list[QuantileFit]  # in the order asked for
     source: Source
+    se: ErrorMethod
 
     @property
     def is_linear(self) -> bool:

@@ -9,13 +9,15 @@ from omegapath.formula.coding import INTERCEPT, Coding
 from omegapath.formula.expression import Expression, FormulaError
 from omegapath.formula.syntax import expression_of
 from omegapath.formula.tokens import Token, tokens_of
+from omegapath.reader.table import key
 
 
 def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarray]:
     """Return R and r of R·β = r, with the intercept first in β.
 
     Commas separate equations, and one with no = equals 0. The name of several terms, such as a
-    category's or a spline's, stands for each of them in turn.
+    category's or a spline's, stands for each of them in turn. A column that is set to 0 by itself
+    stands for every term that uses it.
     """
     places = {INTERCEPT: [0], "Intercept": [0]} if coding.has_intercept else {}
     for name in coding.names_in(hypothesis):
@@ -24,6 +26,11 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
     rows: list[np.ndarray] = []
     for equation in _split(_tokens(hypothesis, places, coding.terms), ","):
         sides = _split(equation, "=", "==")
+        name = _set_to_zero(sides)
+        if name is not None and places[name] != [0]:
+            for place in terms_under(coding, name):
+                rows.append(np.eye(1, len(coding.terms) + 2, 1 + place)[0])
+            continue
         several = {t.text for t in equation if t.kind == "quoted" and len(places[t.text]) > 1}
         if len(several) > 1:
             raise ValueError(f"{listing(sorted(several))} each have several terms: name them.")
@@ -38,6 +45,27 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
                 ) from None
             rows += [forms[0] - other for other in forms[1:]] or forms
     return np.array(rows)[:, :-1], -np.array(rows)[:, -1]
+
+
+def terms_under(coding: Coding, name: str) -> list[int]:
+    """Return the places that `Coding.find` gives, and for a column those of its interactions."""
+    places = coding.find(name)
+    if any(key(coding.terms[place]) == key(name) for place in places):
+        return places
+    columns = [block.columns for block in coding.blocks for _ in range(block.width)]
+    used = {column for place in places for column in columns[place]}
+    named = {name} if name in used else {column for column in used if key(column) == key(name)}
+    return sorted({*places, *(place for place, own in enumerate(columns) if named & set(own))})
+
+
+def _set_to_zero(sides: list[list[Token]]) -> str | None:
+    """Return the name in an equation of the form "name" or "name = 0"."""
+    match sides:
+        case [[name]] if name.kind == "quoted":
+            return name.text
+        case [[name], [value]] if name.kind == "quoted" and value.kind == "number":
+            return name.text if float(value.text) == 0 else None
+    return None
 
 
 def _tokens(text: str, places: dict[str, list[int]], terms: list[str]) -> list[Token]:

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 import omegapath as op
+from omegapath.display.text import joined, listing
 from omegapath.formula.coding import Coding
-from omegapath.method.inference.joint import JointEstimates, joint_estimates
+from omegapath.method.inference.joint import ErrorMethod, JointEstimates, joint_estimates
 from omegapath.models.design import Design
 
 USUAL_LEVEL = 0.95
@@ -16,7 +17,10 @@ USUAL_LEVEL = 0.95
 
 @dataclass(frozen=True)
 class Estimates:
-    """The coefficients at one τ, the intercept first. `note` explains an odd interval."""
+    """The coefficients at one τ, the intercept first.
+
+    `note` says why an error is missing or adjusted. `adjustment` is "widened", "corrected" or "".
+    """
 
     estimate: np.ndarray
     standard_error: np.ndarray
@@ -24,11 +28,12 @@ class Estimates:
     upper: np.ndarray
     p_value: np.ndarray
     note: tuple[str, ...]
+    adjustment: tuple[str, ...]
 
     @classmethod
     def without_errors(cls, estimate: np.ndarray, why: str) -> Self:
         none = np.full(len(estimate), np.nan)
-        return cls(estimate, none, none, none, none, (why,) * len(estimate))
+        return cls(estimate, none, none, none, none, (why,) * len(estimate), ("",) * len(estimate))
 
 
 class Uncertainty:
@@ -37,9 +42,9 @@ class Uncertainty:
     Its fits are unpenalised, at any τ, whatever the model's own penalty is.
     """
 
-    method = "sandwich"
-
-    def __init__(self, design: Design, coding: Coding) -> None:
+    def __init__(self, design: Design, coding: Coding, se: ErrorMethod) -> None:
+        self.method = "bootstrap" if se.name == "bootstrap" else "sandwich"
+        self._se = se
         self._design = design
         self._coding = coding
         self._units = np.r_[1, coding.scale]  # a scaled coefficient over that in the table's units
@@ -67,6 +72,7 @@ class Uncertainty:
             upper=upper,
             p_value=result.p_values,
             note=result.notes,
+            adjustment=result._adjustments,
         )
 
     def at_each(self, taus: Sequence[float], level: float) -> dict[float, Estimates]:
@@ -96,7 +102,30 @@ class Uncertainty:
         return self._joint(taus).test(restrictions, wanted)
 
     def test_equal_slopes(self, taus: Sequence[float], terms: Sequence[int]) -> op.WaldTest:
-        return self._joint(taus).test_equal_slopes(terms)
+        """Test those of some terms that have a standard error at every τ. `note` names the rest.
+
+        A τ at which none of them has one is left out, if two others remain.
+        """
+        if len(taus) < 2:
+            raise ValueError("a test of equal slopes needs at least 2 quantiles")
+        joint = self._joint(taus)
+        places = 1 + np.array(terms)
+        has_error = np.isfinite([result.standard_errors[places] for result in joint.results])
+        is_usable = has_error.any(axis=1)
+        is_testable = has_error[is_usable].all(axis=0)
+        if is_usable.sum() < 2 or not is_testable.any():
+            return joint.test_equal_slopes(terms)  # which gives the reason
+
+        across = np.diff(np.eye(len(taus))[is_usable], axis=0)
+        test = self.test(taus, across, np.eye(len(self._units))[places[is_testable]])
+        notes = []
+        if not is_usable.all():
+            skipped = joined([f"{tau:g}" for tau in np.array(taus)[~is_usable]])
+            notes.append(f"The test leaves out τ = {skipped}, where no term has a standard error.")
+        if not is_testable.all():
+            names = listing([self._coding.terms[place - 1] for place in places[~is_testable]], 8)
+            notes.append(f"The test leaves out {names}, for lack of a standard error at some τ.")
+        return replace(test, note=" ".join(notes))
 
     def _joint(self, taus: Sequence[float]) -> JointEstimates:
         key = tuple(taus)
@@ -114,6 +143,8 @@ class Uncertainty:
             design.weights,
             design.groups,
             fit_intercept=design.spec.fit_intercept,
+            method=self._se,
+            threads=design.jobs,
         )
 
 

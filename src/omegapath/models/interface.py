@@ -8,6 +8,8 @@
 The other names are the types of their arguments, results and errors.
 """
 
+from omegapath.method.inference.joint import ErrorMethod
+from omegapath.method.inference.sample import CORRECTED, WIDENED
 from omegapath.method.selection.selector import Tuning
 from omegapath.models.assessment import Assessment
 from omegapath.models.cases import Cases, Dropped
@@ -25,10 +27,13 @@ from omegapath.models.tau_curves import TauCurves
 from omegapath.models.workings import Workings
 
 __all__ = [
+    "CORRECTED",
+    "WIDENED",
     "Assessment",
     "Cases",
     "Data",
     "Dropped",
+    "ErrorMethod",
     "Estimates",
     "Fitted",
     "FormulaTerms",

@@ -1,7 +1,7 @@
 """The fitted model that `regression` returns, and `load`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from omegapath.display.text import listing
-from omegapath.method.inference.joint import WaldTest
+from omegapath.formula.coding import Coding
+from omegapath.method.inference.wald import WaldTest
 from omegapath.method.influence.influential_set import InfluentialSet
 from omegapath.models import cautions, frames, influence
 from omegapath.models.charts import model_charts
 from omegapath.models.fitted import Fitted, QuantileFit
-from omegapath.models.hypotheses import restrictions
+from omegapath.models.hypotheses import restrictions, terms_under
 from omegapath.models.inference import Uncertainty
 from omegapath.models.intervals import IntervalRequest
 from omegapath.models.new_rows import find_new_columns, read_new_rows
@@ -82,21 +83,26 @@ class Regression:
         """How many rows were dropped for a missing value."""
         return self._fitted.source.dropped
 
+    @property
+    def se(self) -> str:
+        """The method of the standard errors: "auto", "nid" or "bootstrap"."""
+        return self._fitted.se.name
+
     def table(self, level: float = 0.95) -> pd.DataFrame:
-        """The coefficients, with the standard errors of `sandwich`.
+        """The coefficients, with standard errors by the method `se`.
 
         Returns
         -------
         DataFrame
             A row for each τ and term: tau, term, estimate, standard_error, lower, upper, p_value
             and note. Lower to upper is a confidence interval at ``level``. Where there is none, as
-            for a penalised fit, note says why.
+            for a penalised fit, or it is widened or corrected, note says why.
         """
         tables = self._state.estimates(_share("level", level))
         parts = []
         for tau, estimates in zip(self.tau, tables, strict=True):
             part = pd.DataFrame({"tau": tau, "term": self._fitted.terms, **vars(estimates)})
-            parts.append(part.iloc[self._fitted.reported])
+            parts.append(part.drop(columns="adjustment").iloc[self._fitted.reported])
         return pd.concat(parts, ignore_index=True)
 
     def covariance(self) -> pd.DataFrame:
@@ -115,15 +121,17 @@ class Regression:
         return whole.iloc[places, places]
 
     def test(self, hypothesis: str | Sequence[str], tau: float | None = None) -> WaldTest:
-        """A Wald test of linear equations in the terms, at one τ or by default at all together.
+        """A test of linear equations in the terms, at one τ or by default at all together.
 
         Examples are ``"education = 0.1"`` and ``"a = 2 * b, c = 0"``. A name alone tests that it
-        is 0, and the name of a category or a spline tests all its terms.
+        is 0. That of a column tests every term that uses it, interactions included, unless a
+        term has the very same name.
 
         Returns
         -------
         WaldTest
-            Its ``statistic`` is F, with ``degrees_of_freedom`` and ``p_value``.
+            Its ``statistic`` is F, with ``degrees_of_freedom`` and ``p_value``. ``method`` names
+            the test, and one equation also has its ``estimate``, ``lower`` and ``upper``.
         """
         text = hypothesis if isinstance(hypothesis, str) else ", ".join(hypothesis)
         uncertainty = self._uncertainty()
@@ -138,14 +146,16 @@ class Regression:
     def test_equal_slopes(self, terms: str | Sequence[str] | None = None) -> WaldTest:
         """Test that the slopes of some terms, by default all, are the same at every τ.
 
-        This is R's ``anova.rq``. If they are, the terms shift the response and leave its spread.
+        If they are, the terms shift the response and leave its spread. With ``se="nid"`` this is
+        R's ``anova.rq``. A term that lacks a standard error at some τ is left out, with a warning.
 
         Returns
         -------
         WaldTest
+            Its ``note`` names whatever was left out.
         """
         uncertainty = self._uncertainty()
-        places = self._places(terms)
+        places = self._places(terms, terms_under)
         if not places:
             raise ValueError("a test of equal slopes needs at least one term")
         test = uncertainty.test_equal_slopes(self.tau, places)
@@ -318,12 +328,16 @@ class Regression:
                 return each
         raise ValueError(f"tau must be one of the model's quantiles, {list(self.tau)}, got {tau}")
 
-    def _places(self, terms: str | Sequence[str] | None) -> list[int]:
+    def _places(
+        self,
+        terms: str | Sequence[str] | None,
+        find: Callable[[Coding, str], list[int]] = Coding.find,
+    ) -> list[int]:
         coding = self._fitted.coding
         if terms is None:
             return list(range(len(coding.terms)))
         names = [terms] if isinstance(terms, str) else terms
-        return list(dict.fromkeys(place for name in names for place in coding.find(name)))
+        return list(dict.fromkeys(place for name in names for place in find(coding, name)))
 
     def _uncertainty(self) -> Uncertainty:
         if self.lam.any():

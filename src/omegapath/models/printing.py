@@ -12,6 +12,8 @@ import numpy as np
 from omegapath.display.latex import escape
 from omegapath.display.numbers import aligned
 from omegapath.display.text import count, one_line
+from omegapath.method.inference.joint import RESAMPLES
+from omegapath.method.inference.sample import CORRECTED, WIDENED
 from omegapath.models.fitted import Fitted
 from omegapath.models.inference import Estimates
 
@@ -178,12 +180,23 @@ def _about(fitted: Fitted, estimates: list[Estimates]) -> list[str]:
             f"The {fitted.penalty} penalty shrinks the coefficients: they have no standard errors."
         )
     if any(np.isfinite(each.standard_error).any() for each in estimates):
-        kind = "Sandwich" if source.groups is None else "Clustered sandwich"
         levels = ", ".join(f"{'*' * k} p < {level:g}" for k, level in enumerate(_STARS, start=1))
-        notes.append(f"{kind} standard errors in parentheses. {levels}.")
-    if any((np.isfinite(e.standard_error) & (np.array(e.note) != "")).any() for e in estimates):
+        notes.append(f"{_kind_of_errors(fitted)} in parentheses. {levels}.")
+    adjustments = {adjustment for each in estimates for adjustment in each.adjustment}
+    if CORRECTED in adjustments:
+        notes.append("Some standard errors are corrected, because the usual ones failed a check.")
+    if WIDENED in adjustments:
         notes.append("Some standard errors are widened, because few cases inform them.")
     return notes
+
+
+def _kind_of_errors(fitted: Fitted) -> str:
+    kind = {
+        "auto": "sandwich standard errors",
+        "nid": "sandwich standard errors (nid, unchecked)",
+        "bootstrap": f"bootstrap standard errors ({RESAMPLES} resamples)",
+    }[fitted.se.name]
+    return kind.capitalize() if fitted.source.groups is None else f"Clustered {kind}"
 
 
 def _decimals(values: np.ndarray, errors: np.ndarray) -> int | None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from omegapath.formula.expression import FormulaError
 from omegapath.formula.parsing import Formula
+from omegapath.method.inference.joint import METHODS, ErrorMethod
 from omegapath.method.selection.selector import Tuning
 from omegapath.models import cautions, frames
 from omegapath.models.cases import Cases
@@ -48,6 +49,8 @@ def regression(
     unpenalized: str | Sequence[str] = (),
     kernel: str = "linear",
     gamma: ArrayLike | None = None,
+    se: str = "auto",
+    seed: int = 0,
     n_jobs: int = 1,
 ) -> Regression:
     """Fit quantiles of a response to the named columns of a table.
@@ -83,6 +86,12 @@ def regression(
     gamma : float or list of float, optional
         The kernel's γ, or values to choose from as for λ. By default, or with "auto", it is
         searched for.
+    se : {"auto", "nid", "bootstrap"}
+        The source of every standard error, interval and test of the coefficients. "auto" is
+        `sandwich`, which checks its errors and corrects them where need be. "nid" gives R's
+        numbers, unchecked. "bootstrap" takes 200 resamples, of whole groups if there are any.
+    seed : int
+        That of the bootstrap's resamples.
     n_jobs : int
         The number of threads; -1 uses every core. The results do not depend on it.
 
@@ -102,6 +111,9 @@ def regression(
             f"l1_ratio and unpenalized act on coefficients, and kernel={kernel!r} has none"
         )
     tuning = Tuning(_lams(lam, kernel), _gammas(gamma, kernel))
+    errors = ErrorMethod(checks.choice("se", se, METHODS), checks.integer("seed", seed))
+    if errors.seed < 0:
+        raise ValueError(f"seed must not be negative, got {seed}")
     if lam is _NO_PENALTY and (l1_ratio or free):
         cautions.warn([_IDLE_PENALTY])
     parsed = Formula.parse(formula)
@@ -118,6 +130,7 @@ def regression(
         tuning=tuning,
         kernel=kernel,
         l1_ratio=l1_ratio,
+        se=errors,
         jobs=checks.threads(n_jobs),
     )
     cases = code_cases(request, table)
@@ -132,7 +145,7 @@ def fit_cases(request: Request, cases: Cases, progress: Progress | None = None) 
     if not cases.terms and request.kernel != "linear":
         raise ValueError("A kernel needs at least one predictor.")
     design = Design.of(cases, request.kernel, request.l1_ratio, request.jobs)
-    training = Training(cases, design, request.tuning)
+    training = Training(cases, design, request.tuning, request.se)
     fits = []
     waiting.expect(len(request.taus))
     for tau in request.taus:
@@ -148,6 +161,7 @@ def fit_cases(request: Request, cases: Cases, progress: Progress | None = None) 
         l1_ratio=request.l1_ratio,
         fits=fits,
         source=cases.source,
+        se=request.se,
     )
     return Regression(ModelState(fitted, training))
 

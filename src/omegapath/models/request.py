@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from omegapath.formula.parsing import Products, Variable
+from omegapath.method.inference.joint import CHECKED, ErrorMethod
 from omegapath.method.selection.selector import Tuning
 from omegapath.reader.table import Layout
 
@@ -62,4 +63,5 @@ class Request:
     kernel: str = "linear"
     l1_ratio: float = 0.0
     standardize: bool = True
+    se: ErrorMethod = CHECKED
     jobs: int = 1

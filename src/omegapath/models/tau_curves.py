@@ -49,7 +49,9 @@ def tau_curves(fitted: Fitted, training: Training) -> TauCurves:
     for step, tau in enumerate(taus):
         # The model keeps the fits behind its own tables, and those of the grid need not be kept.
         is_shared = tau in fitted.taus and not is_sampled
-        uncertainty = training.uncertainty if is_shared else Uncertainty(sample, fitted.coding)
+        uncertainty = training.uncertainty
+        if not is_shared:
+            uncertainty = Uncertainty(sample, fitted.coding, fitted.se)
         with suppress(op.CertificationError):
             estimates = uncertainty.at(tau)
             slopes[step] = estimates.estimate[1:]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from omegapath.method.inference.joint import ErrorMethod
 from omegapath.method.selection.selector import Tuning
 from omegapath.models.cases import Cases
 from omegapath.models.design import Design
@@ -21,11 +22,12 @@ class Training:
     cases: Cases
     design: Design
     tuning: Tuning
+    se: ErrorMethod
     _tuned: dict[float, Tuned] = field(default_factory=dict, init=False)
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        return Uncertainty(self.design, self.cases.coding)
+        return Uncertainty(self.design, self.cases.coding, self.se)
 
     def tuned(self, tau: float) -> Tuned:
         """Return the held-out scores at τ. A given penalty is scored only if this is called."""

@@ -122,7 +122,7 @@ def estimates(dataset: Dataset, effects: Effects, places: list[int]) -> SideBySi
         rows.append((names[place], cells))
     notes = [f"Note {number}: no interval. {reason}" for reason, number in reasons.items()]
     if is_any_widened:
-        notes.append("† Widened, because few cases inform it. inference.csv has the details.")
+        notes.append("† Widened or corrected. The note in inference.csv says why.")
     return SideBySide(effects.taus, rows, notes)
 
 

@@ -78,7 +78,9 @@ TUNING = [
     Population("plain", "mosaicData/SaratogaHouses", "price", "livingArea, lotSize, age, rooms"),
     Population("plain", "ggplot2/diamonds", "price", "carat, depth, table", size=1500),
     Population("plain", "wooldridge/k401ksubs", "nettfa", "inc, age, e401k, marr, fsize"),
-    Population("plain", "modeldata/concrete", "compressive_strength", "cement, water, age", size=150),
+    Population(
+        "plain", "modeldata/concrete", "compressive_strength", "cement, water, age", size=150
+    ),
     Population(
         "plain",
         "wooldridge/card",

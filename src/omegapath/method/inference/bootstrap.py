@@ -1,24 +1,18 @@
 """Pairs-bootstrap inference for unpenalised quantile regression."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.engine.core.arrays import Floats
 from omegapath.engine.tolerances import EPS
 from omegapath.method.inference.information import information
-from omegapath.method.inference.sample import Bootstrap, Sample, warned
-from omegapath.method.inference.sandwich import Sandwich, Spread
+from omegapath.method.inference.resamples import resampled_estimates
+from omegapath.method.inference.sample import MOST_TIES, Bootstrap, Sample, warned
+from omegapath.method.inference.sandwich import Sandwich
+from omegapath.method.inference.spread import Spread
 from omegapath.problem import checks
-from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
-from omegapath.runtime.threads import Task, run_tasks
-from omegapath.solver.fit.solve import solve
 
-_MOST_TIES = 0.5
 _NO_SPREAD = 1e-10  # relative to the standard error that least squares would give
 
 
@@ -51,6 +45,11 @@ def bootstrap(
         A label for each case. Whole groups are then resampled.
     n_jobs : int
         The number of threads; -1 uses every core. The results do not depend on it.
+
+    Returns
+    -------
+    Bootstrap
+        The fit, with its standard errors, p-values and intervals.
     """
     if checks.integer("n_resamples", n_resamples) < 2:
         raise ValueError(f"n_resamples must be at least 2, got {n_resamples}")
@@ -62,47 +61,40 @@ def bootstrap(
             raise ValueError(
                 f"X must have more than p + 1 = {sample.p + 1} rows for p-values, got {sample.n}"
             )
-        sample.rule_out_ties(_MOST_TIES)
-        estimator = Sandwich(sample)
-        each = np.eye(sample.p + 1)
-        method = f"Bootstrap standard errors from {n_resamples:,} resamples"
-        if sample.is_hopeless:
-            return warned(estimator.described(estimator.spread(), method))
-        errors = resampled_errors(sample, n_resamples, generator, threads)
-        # Resamples of a few cases never leave their range, so those need the cautious sandwich too.
-        known = information(sample, each)
-        effects = np.zeros((sample.n_units, sample.p + 1))
-        effects[0] = errors  # only the columns' lengths are used
-        usual = Spread(effects, known.reasons(sample), np.full(sample.p + 1, "", object))
-        return warned(estimator.described(estimator.widened(usual, each, known), method))
+        spread = bootstrap_spread(sample, n_resamples, generator, threads)
+        return warned(spread.described(sample, bootstrap_title(n_resamples)))
 
 
-@one_blas_thread()
+def bootstrap_title(n_resamples: int) -> str:
+    return f"Bootstrap standard errors from {n_resamples:,} resamples"
+
+
+def bootstrap_spread(
+    sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int
+) -> Spread:
+    """Return a spread whose shape has a row for each resample."""
+    sample.rule_out_ties(MOST_TIES)
+    if sample.is_hopeless:
+        return Spread.of(np.zeros((n_resamples, sample.p + 1)))
+    estimates = _varying_estimates(sample, n_resamples, generator, threads)
+    effects = (estimates - estimates.mean(axis=0)) / np.sqrt(n_resamples - 1)
+    known = information(sample)
+    # Resamples of a few cases never leave their range, so those need the cautious sandwich too.
+    return Sandwich(sample).widened(Spread.of(effects, known.reasons(sample)), known)
+
+
 def resampled_errors(
     sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int = 1
 ) -> Floats:
-    """The standard deviation of each coefficient over the resamples, however few inform it."""
-    inputs = sample.inputs
-    reduction = Reduction(inputs)
-    full = reduction.new_state()
-    estimates = np.empty((n_resamples, len(solve(full, 0.0).coef)))
+    """Return each coefficient's standard deviation over the resamples, however few inform it."""
+    return np.std(_varying_estimates(sample, n_resamples, generator, threads), axis=0, ddof=1)
 
-    def refit(index: int, drawn: Ints) -> int:
-        counts = np.bincount(drawn, minlength=sample.n_units)[sample.units]
-        resample = reduction.with_inputs(replace(inputs, weights=counts * inputs.weights))
-        optimum = solve(full.fork(resample.program), 0.0)
-        estimates[index] = optimum.coef
-        sample.audit.add(optimum.violation, optimum.repaired)
-        return 1
 
-    def tasks() -> Iterator[Task]:  # drawn in order, on the caller's thread
-        for index in range(n_resamples):
-            yield partial(refit, index, generator.integers(sample.n_units, size=sample.n_units))
-
-    run_tasks(tasks(), n_resamples, threads, progress=False)
-    estimates = np.column_stack(
-        [reduction.intercept(estimates), reduction.coordinates.slopes(estimates)]
-    )
+def _varying_estimates(
+    sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int
+) -> Floats:
+    """Return a row for each resample, having ruled out the coefficients that never vary."""
+    estimates = resampled_estimates(sample, n_resamples, generator, threads)
     errors = np.std(estimates, axis=0, ddof=1)
     usual = sample.residual_size * np.linalg.norm(sample.span.to_coef, axis=1)
     sample.rule_out(
@@ -110,4 +102,4 @@ def resampled_errors(
         f"All {n_resamples:,} resamples give the same value, as they do where the response is tied "
         "at this quantile.",
     )
-    return errors
+    return estimates

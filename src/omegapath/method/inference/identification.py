@@ -10,6 +10,27 @@ Flags = NDArray[np.bool_]
 
 _DEPENDENT = 1e-12  # a singular value, with columns scaled by the size that sets their rounding
 _UNSEEN = 1e-6  # the length of a unit vector's part in some rows, or in a coefficient
+_CLEARLY_SEEN = 0.99
+_WELL_CONDITIONED = 1e4  # a Cholesky factor's condition number
+
+
+def triangle(rows: Floats, weights: Floats) -> Floats:
+    """Return the upper triangular R with RᵀR = Σ weight·row·rowᵀ."""
+    scaled = np.sqrt(weights)[:, None] * rows
+    factor = _cholesky(scaled)
+    return np.linalg.qr(scaled, mode="r") if factor is None else factor
+
+
+def _cholesky(rows: Floats) -> Floats | None:
+    """Return QR's R in a fraction of its time, unless that would lose digits."""
+    if not rows.size:
+        return None
+    try:
+        factor = np.linalg.cholesky(rows.T @ rows, upper=True)
+    except np.linalg.LinAlgError:
+        return None
+    condition = np.linalg.cond(factor, 1)
+    return factor if condition < _WELL_CONDITIONED else None
 
 
 class Span:
@@ -51,6 +72,10 @@ class Span:
 
     def split(self, rows: Flags) -> tuple[Floats, Floats]:
         """Orthonormal directions, as columns, that these rows see and that they do not."""
+        # Leverages that sum to less than 1 cannot hide a direction from the other rows.
+        left_out = self.basis[~rows]
+        if np.vdot(left_out, left_out) < _CLEARLY_SEEN or _cholesky(self.basis[rows]) is not None:
+            return np.eye(self.rank), np.empty((self.rank, 0))
         padded = np.vstack([self.basis[rows], np.zeros((self.rank, self.rank))])
         _, values, right = np.linalg.svd(padded, full_matrices=False)
         return right[values > _UNSEEN].T, right[values <= _UNSEEN].T

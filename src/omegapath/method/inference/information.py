@@ -56,11 +56,15 @@ class Information:
         return reasons
 
 
-def information(sample: Sample, contrasts: Floats) -> Information:
-    """That of ``contrasts @ coefficients``."""
-    roots = np.sqrt(sample.inputs.weights / sample.inputs.weights.max())[:, None]
-    axes, triangle = np.linalg.qr(roots * sample.span.basis)
-    directions = solve_triangular(triangle, (contrasts @ sample.span.to_coef).T, trans="T")
+def information(sample: Sample, contrasts: Floats | None = None) -> Information:
+    """Return that of ``contrasts @ coefficients``, or by default of each coefficient."""
+    span = sample.span
+    directions = (span.to_coef if contrasts is None else contrasts @ span.to_coef).T
+    roots = np.sqrt(sample.weights)[:, None]
+    axes = span.basis
+    if (sample.weights < 1.0).any():  # or else the basis is orthonormal as it is
+        axes, triangle = np.linalg.qr(roots * span.basis)
+        directions = solve_triangular(triangle, directions, trans="T")
     sizes = np.abs(roots * (axes @ directions))
     shares, cases = _shares(sizes)
     # The cases of a group may all err the same way, so their sizes add.

@@ -1,46 +1,49 @@
-"""The unpenalised estimates at several quantiles together, and Wald tests on them."""
+"""The unpenalised estimates at several quantiles together, and tests on them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import qr
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.method.inference.bootstrap import bootstrap_spread, bootstrap_title
+from omegapath.method.inference.information import information
+from omegapath.method.inference.rank_scores import rank_score
 from omegapath.method.inference.sample import Bootstrap, Sample, coefficients
 from omegapath.method.inference.sandwich import Sandwich
+from omegapath.method.inference.spread import Spread
+from omegapath.method.inference.wald import (
+    BOOTSTRAP_WALD,
+    RANK_SCORE,
+    WALD,
+    WaldTest,
+    chi_squared,
+    f_test,
+)
 from omegapath.problem import checks
 from omegapath.runtime.blas import one_blas_thread
 
-_REDUNDANT = 1e-10  # an eigenvalue of a correlation matrix
+METHODS = ("auto", "nid", "bootstrap")
+RESAMPLES = 200
+
+# The Wald test stands where the rank-score test gives the same verdict at each of these levels.
+_LEVELS = (0.1, 0.05, 0.01, 0.001)
 
 
 @dataclass(frozen=True)
-class WaldTest:
-    """A test of linear restrictions.
+class ErrorMethod:
+    """One of `METHODS`, and the seed of the bootstrap's resamples."""
 
-    Attributes
-    ----------
-    statistic : float
-        The Wald statistic over the number of restrictions q, as in R's ``anova.rq``. With G groups
-        it is multiplied by (G − q) / (G − 1), as for Hotelling's T².
-    degrees_of_freedom : (int, int)
-        Those of the F distribution that gives the p-value.
-    p_value : float
-    reason : str
-        Why there is no test, as a sentence, in which case both numbers are NaN; otherwise "".
-    """
-
-    __module__ = "omegapath"  # so that its pickle names a public class
-
-    statistic: float
-    degrees_of_freedom: tuple[int, int]
-    p_value: float
-    reason: str = ""
+    name: str = "auto"
+    seed: int = 0
 
 
-@dataclass(frozen=True, eq=False)
+CHECKED = ErrorMethod()
+
+
 class JointEstimates:
     """The unpenalised fits at m quantiles, each with p + 1 coefficients, the intercept first.
 
@@ -49,57 +52,80 @@ class JointEstimates:
     taus : ndarray of shape (m,)
         In the order given.
     results : tuple of Bootstrap
-        What `sandwich` gives at each. Its ``notes`` are for a table of the coefficients.
+        What `sandwich` or `bootstrap` gives at each.
     estimates : ndarray of shape (m, p + 1)
-    covariance : ndarray of shape (m·(p + 1), m·(p + 1))
-        That of ``estimates.ravel()``. Its diagonal holds the squared standard errors, and a
-        coefficient that has none has a row and a column of NaN.
     """
 
-    taus: Floats
-    results: tuple[Bootstrap, ...]
-    estimates: Floats
-    covariance: Floats
-    _estimators: tuple[Sandwich, ...]
+    def __init__(self, samples: list[Sample], method: ErrorMethod, threads: int) -> None:
+        self._samples = samples
+        self._method = method.name
+        self._is_resampled = method.name == "bootstrap"
+        self._spreads = [_spread(sample, method, threads) for sample in samples]
+        title = bootstrap_title(RESAMPLES) if self._is_resampled else "Sandwich standard errors"
+        self.taus = np.array([sample.tau for sample in samples])
+        self.results: tuple[Bootstrap, ...] = tuple(
+            spread.described(sample, title)
+            for spread, sample in zip(self._spreads, samples, strict=True)
+        )
+        self.estimates = np.array([coefficients(result.fit) for result in self.results])
+
+    @property
+    def covariance(self) -> Floats:
+        """That of ``estimates.ravel()``. Its diagonal holds the squared standard errors.
+
+        A coefficient that has none has a row and a column of NaN.
+        """
+        covariance = self._covariance.copy()
+        missing = np.isnan(np.concatenate([result.standard_errors for result in self.results]))
+        covariance[missing] = np.nan
+        covariance[:, missing] = np.nan
+        return covariance
 
     @one_blas_thread()
     def test(self, restrictions: ArrayLike, values: ArrayLike = 0.0) -> WaldTest:
         """Test that ``restrictions @ estimates.ravel()`` equals ``values``.
 
         ``restrictions`` has a row for each, of m·(p + 1) numbers. One that follows from the others
-        is not counted. A test of one coefficient against 0 has the p-value of `sandwich`.
+        is not counted. A test of one coefficient against 0 has the p-value of ``results``.
         Each restriction is judged by the cases that inform it, as a coefficient is: so two common
         levels can be compared although the baseline is too rare for either to have an interval.
         """
-        from scipy.special import fdtrc  # slow to import
-
         rows, values = _independent(restrictions, values, self.estimates.size)
         count = len(rows)
-        parts = np.split(rows, len(self.taus), axis=1)
-        used = [number for number, part in enumerate(parts) if part.any()]
-        freedom = (count, self._freedom(count, len(used)))
-        effects = []
-        for number in used:
-            estimator = self._estimators[number]
-            part = parts[number]
-            own = estimator.spread(part)
-            reasons = *estimator.sample.reasons[part.any(axis=0)], *own.reasons[part.any(axis=1)]
-            reason = next(filter(None, reasons), "")
+        parts = dict(enumerate(np.split(rows, len(self.taus), axis=1)))
+        parts = {number: part for number, part in parts.items() if part.any()}
+        freedom = self._freedom(count, len(parts))
+        method = BOOTSTRAP_WALD if self._is_resampled else WALD
+        refused = WaldTest(np.nan, freedom, np.nan, method=method)
+        for number, part in parts.items():
+            reason = self._why_untestable(self._samples[number], part)
             if reason:
-                return WaldTest(np.nan, freedom, np.nan, reason)
-            effects.append(own.effects)
-        blocks = _covariance(self.taus[used], effects, estimator.sample.grouped)
-        spread = blocks.reshape(len(used), count, len(used), count).sum(axis=(0, 2))
-        sizes = np.sqrt(np.diag(spread))
-        correlations = spread / np.outer(*[np.where(sizes, sizes, 1.0)] * 2)
-        if np.linalg.eigvalsh(correlations)[0] < _REDUNDANT or freedom[1] < 1:
-            reason = f"There are too few cases or groups to test {count} restrictions at once."
-            return WaldTest(np.nan, freedom, np.nan, reason)
-        gaps = (rows @ self.estimates.ravel() - values) / sizes
-        statistic = float(gaps @ np.linalg.solve(correlations, gaps)) / count
-        if estimator.sample.grouped:
-            statistic *= freedom[1] / estimator.sample.degrees_of_freedom
-        return WaldTest(statistic, freedom, float(fdtrc(*freedom, statistic)))
+                return replace(refused, reason=reason)
+
+        estimates = rows @ self.estimates.ravel()
+        gaps = estimates - values
+        covariance = self._covariance_of(parts)
+        statistic = chi_squared(gaps, covariance)
+        units = "resamples, cases or groups" if self._is_resampled else "cases or groups"
+        too_few = f"There are too few {units} to test {count} restrictions at once."
+        if statistic is None or freedom[1] < 1:
+            return replace(refused, reason=too_few)
+        wald = self._f_test(statistic, freedom, method)
+        if count == 1:
+            return _with_interval(wald, float(estimates[0]), float(np.sqrt(covariance[0, 0])))
+        if self._method != "auto":
+            return wald
+
+        # The coefficients that meet the restrictions, and are nearest the estimates.
+        shift = self._covariance @ (rows.T @ np.linalg.solve(covariance, gaps))
+        null = self.estimates - shift.reshape(self.estimates.shape)
+        samples = [self._samples[number] for number in parts]
+        statistic = rank_score(samples, list(parts.values()), [null[number] for number in parts])
+        if statistic is None:
+            return replace(refused, reason=too_few, method=RANK_SCORE)
+        score = self._f_test(statistic, freedom, RANK_SCORE)
+        is_agreed = all((wald.p_value < level) == (score.p_value < level) for level in _LEVELS)
+        return wald if is_agreed else score
 
     def test_equal_slopes(self, columns: Sequence[int] | None = None) -> WaldTest:
         """Test that the slopes of some columns of X, by default all, are the same at every τ."""
@@ -109,11 +135,59 @@ class JointEstimates:
         slopes = np.eye(terms)[1:][slice(None) if columns is None else list(columns)]
         return self.test(np.kron(np.diff(np.eye(m), axis=0), slopes))
 
-    def _freedom(self, restrictions: int, quantiles: int) -> int:
-        sample = self._estimators[0].sample
-        if sample.grouped:
-            return max(0, sample.degrees_of_freedom + 1 - restrictions)
-        return quantiles * sample.n - restrictions if quantiles > 1 else sample.degrees_of_freedom
+    @cached_property
+    @one_blas_thread()
+    def _covariance(self) -> Floats:
+        """It has no NaN, as a difference can be known where its two terms are not."""
+        return self._blocks({number: each.effects for number, each in enumerate(self._spreads)})
+
+    def _covariance_of(self, parts: dict[int, Floats]) -> Floats:
+        """Return that of the restrictions. Combining the effects first keeps more digits."""
+        effects = {number: self._spreads[number].effects @ part.T for number, part in parts.items()}
+        count = len(next(iter(parts.values())))
+        return self._blocks(effects).reshape(len(parts), count, len(parts), count).sum(axis=(0, 2))
+
+    def _blocks(self, effects: dict[int, Floats]) -> Floats:
+        """Return the covariance of as many estimates at each of some τ, from their effects."""
+        stacked = np.hstack(list(effects.values()))
+        covariance = stacked.T @ stacked
+        if self._is_resampled or self._samples[0].grouped:  # the effects hold the scores themselves
+            return covariance
+        taus = self.taus[list(effects)]
+        shared = np.minimum.outer(taus, taus) - np.outer(taus, taus)
+        correlations = shared / np.sqrt(np.outer(np.diag(shared), np.diag(shared)))
+        width = len(covariance) // len(taus)
+        return covariance * np.kron(correlations, np.ones((width, width)))
+
+    def _why_untestable(self, sample: Sample, part: Floats) -> str:
+        reasons = sample.reasons[part.any(axis=0)]
+        if not any(reasons) and self._method != "nid":
+            reasons = information(sample, part[part.any(axis=1)]).reasons(sample)
+        return next(filter(None, reasons), "")
+
+    def _freedom(self, restrictions: int, quantiles: int) -> tuple[int, int]:
+        sample = self._samples[0]
+        if self._draws(restrictions) is not None:
+            return restrictions, max(0, self._draws(restrictions) - restrictions)
+        if quantiles > 1:
+            return restrictions, quantiles * sample.n - restrictions
+        return restrictions, sample.degrees_of_freedom
+
+    def _draws(self, restrictions: int) -> int | None:
+        """Return the number of groups or resamples whose spread is the covariance, if it is one."""
+        sample = self._samples[0]
+        draws = [sample.degrees_of_freedom + 1] if sample.grouped else []
+        if self._is_resampled and restrictions > 1:  # one equation agrees with the table
+            draws.append(RESAMPLES)
+        return min(draws, default=None)
+
+    def _f_test(self, chi_square: float, freedom: tuple[int, int], method: str) -> WaldTest:
+        count = freedom[0]
+        statistic = chi_square / count
+        draws = self._draws(count)
+        if draws is not None:
+            statistic *= (draws - count) / (draws - 1)
+        return f_test(statistic, freedom, method)
 
 
 @one_blas_thread()
@@ -125,36 +199,44 @@ def joint_estimates(
     groups: ArrayLike | None = None,
     *,
     fit_intercept: bool = True,
+    method: ErrorMethod = CHECKED,
+    threads: int = 1,
 ) -> JointEstimates:
-    """`sandwich` at each of some distinct quantiles, with the covariances between them.
+    """`sandwich` or `bootstrap` at each of some distinct quantiles, with their covariances.
 
-    Those are ``(min(τ, τ′) − ττ′) H_τ⁻¹ XᵀW²X H_τ′⁻¹``. With ``groups`` they come from the sums of
-    the scores within each group. Missing standard errors give no warning: see ``results``.
+    The sandwich's are ``(min(τ, τ′) − ττ′) H_τ⁻¹ XᵀW²X H_τ′⁻¹``. With ``groups`` they come from the
+    sums of the scores within each group. Missing standard errors give no warning: see ``results``.
     Without an intercept its place remains, with an estimate of 0 and no standard error.
     """
     taus = checks.grid("tau", taus, 1.0)
     if len(set(taus)) < len(taus):
         raise ValueError(f"tau must not repeat a quantile, got {taus.tolist()}")
-    samples = [Sample(X, y, tau, sample_weight, groups, fit_intercept) for tau in taus]
-    estimators = tuple(map(Sandwich, samples))
-    spreads = [estimator.spread() for estimator in estimators]
-    results = tuple(map(Sandwich.described, estimators, spreads))
-    covariance = _covariance(taus, [spread.effects for spread in spreads], groups is not None)
-    missing = np.isnan(np.concatenate([result.standard_errors for result in results]))
-    covariance[missing] = covariance[:, missing] = np.nan
-    estimates = np.array([coefficients(result.fit) for result in results])
-    return JointEstimates(taus, results, estimates, covariance, estimators)
+    samples: list[Sample] = []
+    for tau in taus:
+        span = samples[0].span if samples else None
+        samples.append(Sample(X, y, tau, sample_weight, groups, fit_intercept, span))
+    return JointEstimates(samples, method, threads)
 
 
-def _covariance(taus: Floats, effects: list[Floats], grouped: bool) -> Floats:
-    """That of the same number of estimates at each quantile, from their effects."""
-    stacked = np.hstack(effects)
-    covariance = stacked.T @ stacked
-    if grouped:  # the effects hold the scores themselves
-        return covariance
-    shared = np.minimum.outer(taus, taus) - np.outer(taus, taus)
-    correlations = shared / np.sqrt(np.outer(np.diag(shared), np.diag(shared)))
-    return covariance * np.kron(correlations, np.ones((effects[0].shape[1],) * 2))
+def _spread(sample: Sample, method: ErrorMethod, threads: int) -> Spread:
+    if method.name == "bootstrap":
+        # Every τ starts from the same seed, and so has the same resamples.
+        return bootstrap_spread(sample, RESAMPLES, np.random.default_rng(method.seed), threads)
+    estimator = Sandwich(sample)
+    return estimator.unchecked() if method.name == "nid" else estimator.checked()
+
+
+def _with_interval(test: WaldTest, estimate: float, error: float) -> WaldTest:
+    from scipy.special import stdtrit  # slow to import
+
+    reach = float(stdtrit(test.degrees_of_freedom[1], 0.975)) * error
+    return replace(
+        test,
+        estimate=estimate,
+        standard_error=error,
+        lower=estimate - reach,
+        upper=estimate + reach,
+    )
 
 
 def _independent(restrictions: ArrayLike, values: ArrayLike, width: int) -> tuple[Floats, Floats]:

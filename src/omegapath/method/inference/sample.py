@@ -10,14 +10,22 @@ from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.method import printing
-from omegapath.method.fit import Fit, fit_inputs
-from omegapath.method.inference.identification import Flags, Span
+from omegapath.method.fit import Fit, describe
+from omegapath.method.inference.identification import Flags, Span, triangle
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs
+from omegapath.problem.reduction import Reduction
 from omegapath.problem.scales import size_of
 from omegapath.problem.spec import Spec
 from omegapath.solver.certified import Audit, Certified
+from omegapath.solver.fit.solve import solve
 from omegapath.storage.pickling import result
+
+WIDENED = "widened"
+CORRECTED = "corrected"
+MOST_TIES = 0.5  # the share of the cases that a fit may meet, beyond those that any fit does
+
+_OWN_TERM = 1e-6  # the length of a case's part in the directions that no density sees
 
 
 @result()
@@ -46,10 +54,11 @@ class Bootstrap(Certified):
     degrees_of_freedom: int
     _cautions: tuple[str, ...] = ()
     _method: str = "Standard errors"
+    _adjustments: tuple[str, ...] = ()  # WIDENED, CORRECTED or ""
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """For each coefficient, why it has no standard error or a widened one; otherwise ""."""
+        """For each coefficient, why it has no standard error or an adjusted one; or else ""."""
         pairs = zip_longest(self.reasons, self._cautions, fillvalue="")
         return tuple(reason or caution for reason, caution in pairs)
 
@@ -87,6 +96,19 @@ def coefficients(fit: Fit) -> Floats:
     return np.append(fit.intercept, fit.coef)
 
 
+def balanced_scores(tau: float, residuals: Floats, weights: Floats, basis: Floats) -> Floats:
+    """Return τ above a fit and τ − 1 below it. Cases on it take the values that balance the others.
+
+    Those are their duals, except that tied cases share evenly, whatever their order. The columns of
+    ``basis`` are orthonormal, and span the fit's terms.
+    """
+    scores = tau - 0.5 + 0.5 * np.sign(residuals)
+    on_fit = residuals == 0
+    imbalance = (weights * scores) @ basis
+    scores[on_fit] -= np.linalg.lstsq(weights[on_fit] * basis[on_fit].T, imbalance, rcond=1e-9)[0]
+    return scores
+
+
 def warned(result: Bootstrap) -> Bootstrap:
     """The result, having warned the caller's caller of any missing standard errors."""
     sentences = []
@@ -105,7 +127,8 @@ def warned(result: Bootstrap) -> Bootstrap:
 class Sample:
     """The cases of positive weight, their unpenalised fit, and the coefficients ruled out so far.
 
-    ``units`` numbers the independent units: the groups, or else the cases.
+    ``units`` numbers the independent units: the groups, or else the cases. Samples of the same
+    cases at several τ may share their ``span``.
     """
 
     def __init__(
@@ -116,6 +139,7 @@ class Sample:
         sample_weight: ArrayLike | None,
         groups: ArrayLike | None,
         fit_intercept: bool = True,
+        span: Span | None = None,
     ) -> None:
         given = Inputs.of(X, y, tau, sample_weight, Spec(fit_intercept=fit_intercept))
         kept = given.weights > 0
@@ -130,11 +154,15 @@ class Sample:
         self.n_units = int(self.units.max()) + 1
         arrays = ("X", "y", "weights", "lo", "hi")
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
-        self.fit = fit_inputs(given, 0.0)
+        self.weights = self.inputs.weights / self.inputs.weights.max()
+        self._kept = kept
+        self._reduction = Reduction(given.at_penalty(0.0))
+        self._state = self._reduction.new_state()
+        self.fit = describe(self._reduction, solve(self._state, 0.0), 0.0)
         self.audit = Audit()
         self.audit.include(self.fit)
         self.residuals = self.fit.residuals[kept]
-        self.span = Span(self.inputs.X, fit_intercept)
+        self.span = span or Span(self.inputs.X, fit_intercept)
         self.residual_size = size_of(self.residuals)
         self.reasons = np.full(self.p + 1, "", object)
         self.tail = min(self.tau, 1.0 - self.tau)
@@ -146,15 +174,43 @@ class Sample:
 
     @cached_property
     def scores(self) -> Floats:
-        """τ above the fit and τ − 1 below it. Cases on it take the values that balance the others.
+        return balanced_scores(self.tau, self.residuals, self.weights, self.span.basis)
 
-        Those are their duals, except that tied cases share evenly, whatever their order.
+    @cached_property
+    def score_variances(self) -> Floats:
+        """Each case's squared score, or on the fit its mean for a case that falls either way.
+
+        They average τ(1 − τ), and vary with x where the quantile is not linear.
         """
-        scores = self.tau - 0.5 + 0.5 * np.sign(self.residuals)
-        on_fit = self.residuals == 0
-        pulls = self.inputs.weights * self.span.basis.T
-        scores[on_fit] -= np.linalg.lstsq(pulls[:, on_fit], pulls @ scores, rcond=1e-9)[0]
-        return scores
+        variances = self.tau * (1.0 - self.tau) - (1.0 - 2.0 * self.tau) * self.scores
+        return np.maximum(variances, self.tail**2)
+
+    def residuals_at(self, shift: float) -> Floats:
+        """Return those of the fit at τ + shift."""
+        given = self._reduction.inputs
+        moved = self._reduction.with_inputs(
+            replace(given, lo=given.lo + shift, hi=given.hi + shift)
+        )
+        optimum = solve(self._state.fork(moved.program), 0.0)
+        self.audit.add(optimum.violation, optimum.repaired)
+        return moved.residuals(optimum.coef)[self._kept]
+
+    def pulls(self, densities: Floats, contrasts: Floats) -> Floats:
+        """Return wᵢxᵢᵀH⁻¹c: how far a unit of each case's score moves each contrast c.
+
+        The contrasts are rows, in the coordinates of the span's basis.
+        """
+        rows = self.span.basis
+        seen, unseen = self.span.split(densities > 0)
+        if unseen.size:
+            rows = rows @ seen
+            contrasts = contrasts @ seen
+        inverse = np.linalg.inv(triangle(rows, self.weights * densities))
+        pulls = rows @ (inverse @ (contrasts @ inverse).T)
+        pulls *= self.weights[:, None]
+        # A case with a term to itself has no effect on the other terms.
+        pulls[np.linalg.norm(self.span.basis @ unseen, axis=1) > _OWN_TERM] = 0.0
+        return pulls
 
     @cached_property
     def design_effect(self) -> float:
@@ -167,9 +223,9 @@ class Sample:
 
     def totals(self, values: Floats) -> Floats:
         """The sums of the cases' values within each unit."""
-        totals = np.zeros((self.n_units, *values.shape[1:]))
-        np.add.at(totals, self.units, values)
-        return totals
+        order = np.argsort(self.units, kind="stable")
+        firsts = np.searchsorted(self.units[order], np.arange(self.n_units))
+        return np.add.reduceat(values[order], firsts)
 
     @property
     def is_hopeless(self) -> bool:
@@ -190,7 +246,12 @@ class Sample:
         )
 
     def described(
-        self, errors: Floats, scarce: np.ndarray, cautions: np.ndarray, method: str
+        self,
+        errors: Floats,
+        scarce: np.ndarray,
+        adjustments: np.ndarray,
+        cautions: np.ndarray,
+        method: str,
     ) -> Bootstrap:
         """The result. ``scarce`` has further reasons, which rule out no other combination."""
         from scipy.special import stdtr  # slow to import
@@ -203,7 +264,8 @@ class Sample:
             p_values=2.0 * stdtr(self.degrees_of_freedom, -np.abs(coefficients(self.fit) / errors)),
             reasons=tuple(reasons),
             degrees_of_freedom=self.degrees_of_freedom,
-            _cautions=tuple(cautions),
+            _cautions=tuple(map(str, cautions)),
+            _adjustments=tuple(map(str, np.where(reasons == "", adjustments, ""))),
             _method=f"{method} over {self.n_units:,} groups" if self.grouped else method,
             **self.audit.fields(),
         )

@@ -1,22 +1,56 @@
-"""Hendricks–Koenker standard errors for unpenalised quantile regression."""
+"""Sandwich standard errors for unpenalised quantile regression, and the check on them."""
 
-from dataclasses import dataclass, replace
-from statistics import NormalDist
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.method.fit import fit_inputs
+from omegapath.method.inference.densities import GapDensities, hall_sheather, kernel_densities
+from omegapath.method.inference.identification import Flags
 from omegapath.method.inference.information import Information, counted, information
-from omegapath.method.inference.sample import Bootstrap, Sample, warned
+from omegapath.method.inference.resamples import resampled_estimates
+from omegapath.method.inference.sample import (
+    CORRECTED,
+    MOST_TIES,
+    WIDENED,
+    Bootstrap,
+    Sample,
+    coefficients,
+    warned,
+)
+from omegapath.method.inference.spread import Spread
+from omegapath.problem import checks
 from omegapath.runtime.blas import one_blas_thread
 
-_MOST_TIES = 0.5
-_BANDWIDTH_LEVEL = 0.95
+# When few cases inform a coefficient.
 _WINDOW_CASES = 8  # with so many between the fits at τ ± h, a 95% interval covers about 0.91
-_SAFE_TOGETHER = 3  # restrictions
+_FEWEST_OWN_BEYOND = 2  # of the cases or groups that inform it, those beyond the quantile
+_FEWEST_BEYOND = 8  # of all the cases, those beyond an extreme quantile
 _WIDEST = 0.9  # a bandwidth, over the distance from τ to 0 or 1
+
+# When the usual error and the kernel's disagree. The benchmark's tuning tables chose these.
+_CHANCE = 2.0  # standard deviations of the log of their ratio
+_LEAST_RATIO = 1.1  # a smaller one is not worth a correction
+_MOST_RATIO = 1.5  # a larger one is corrected, even if it could be chance
+_LENIENCE = 1.25  # an error that is too long does less harm, so it may be further off
+_LINKED = 0.95  # estimates as correlated as this are corrected together
+
+# When a tied response makes the estimates move in steps.
+_STEP_SIZE = 2.0  # in standard errors of the quantile; smaller steps pass for continuous
+_STEP_RESAMPLES = 100
+_MOST_RESAMPLED_CELLS = 1e6  # cases times terms; a larger table would wait too long
+_STEP_REACH = 1.9  # errors to a likely step: under 1.96, so that a 95% interval holds the step
+
+_STEPS = (
+    "The standard error is corrected: ties in the response make the estimate move in steps, and "
+    "resamples show steps that the usual one misses."
+)
+_CORRECTION = (
+    "The standard error is corrected: the usual one, which needs the nearby quantiles to be linear "
+    "and well estimated, is far from a kernel estimate."
+)
 
 
 def sandwich(
@@ -25,13 +59,15 @@ def sandwich(
     tau: float = 0.5,
     sample_weight: ArrayLike | None = None,
     groups: ArrayLike | None = None,
+    *,
+    se: str = "auto",
 ) -> Bootstrap:
-    """The unpenalised fit, with Hendricks–Koenker standard errors: R's ``se="nid"``.
+    """The unpenalised fit, with Hendricks–Koenker standard errors that are checked.
 
     Each case's density comes from the fits at τ ± h, where h is the Hall–Sheather bandwidth, so
-    the variances may be unequal. Where too few cases inform a coefficient for that to be reliable,
-    its standard error is widened, as ``notes`` says. One that would mean nothing is NaN, with a
-    warning and an entry in ``reasons``.
+    the variances may be unequal. A standard error is widened where too few cases inform it, and
+    corrected where Powell's kernel estimate disagrees with it, as ``notes`` says. One that would
+    mean nothing is NaN, with a warning and an entry in ``reasons``.
 
     Parameters
     ----------
@@ -42,162 +78,207 @@ def sandwich(
         is left out.
     groups : array-like of shape (n,), optional
         A label for each case. The standard errors then allow any dependence within a group.
+    se : {"auto", "nid"}
+        With "nid" nothing is widened or corrected, which gives the numbers of R's ``se="nid"``.
+
+    Returns
+    -------
+    Bootstrap
+        The fit, with its standard errors, p-values and intervals.
     """
+    is_checked = checks.choice("se", se, ("auto", "nid")) == "auto"
     with one_blas_thread():
-        estimator = Sandwich(Sample(X, y, tau, sample_weight, groups))
-        return warned(estimator.described(estimator.spread()))
-
-
-@dataclass(frozen=True)
-class Spread:
-    """The uncertainty of some linear combinations of the coefficients.
-
-    Attributes
-    ----------
-    effects : ndarray with a row for each case or group, and a column for each combination
-        E, where the covariance is EᵀE.
-    reasons, cautions : ndarray of str
-        Why too few cases inform each for any standard error, and why it was widened; or "".
-    """
-
-    effects: Floats
-    reasons: np.ndarray
-    cautions: np.ndarray
-
-    @property
-    def errors(self) -> Floats:
-        return np.linalg.norm(self.effects, axis=0)
+        sample = Sample(X, y, tau, sample_weight, groups)
+        estimator = Sandwich(sample)
+        spread = estimator.checked() if is_checked else estimator.unchecked()
+        return warned(spread.described(sample, "Sandwich standard errors"))
 
 
 class Sandwich:
-    """H⁻¹JH⁻¹, with cautious densities for an estimate that few cases inform.
-
-    A density is the inverse of a gap between two fits. With few cases between them, some gaps are
-    small by chance, and the intervals far too short. So the cautious densities come from a window
-    that holds enough cases, and count no gap as less than the mean.
-    """
+    """H⁻¹JH⁻¹, where H holds the cases' densities and J the variance of their scores."""
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self._known_gaps = dict[float, Floats]()
-        self.bandwidth = _hall_sheather(sample.tau, sample.n / sample.design_effect)
+        self.bandwidth = hall_sheather(sample)
+        self._densities = GapDensities(sample)
 
-    def spread(self, contrasts: Floats | None = None) -> Spread:
-        """That of ``contrasts @ coefficients``, to be tested together; or of each coefficient."""
+    def unchecked(self) -> Spread:
+        """Return Hendricks and Koenker's, wherever it can be computed."""
         sample = self.sample
-        together = 1 if contrasts is None else min(contrasts.any(axis=a).sum() for a in (0, 1))
-        contrasts = np.eye(sample.p + 1) if contrasts is None else contrasts
-        blank = np.full(len(contrasts), "", object)
-        sample.rule_out_ties(min(2.0 * self.bandwidth, _MOST_TIES))
         if sample.is_hopeless:
-            return Spread(np.zeros((sample.n_units, len(contrasts))), blank, blank)
-        known = information(sample, contrasts)
-        densities = self._densities(self.bandwidth)
+            return Spread.of(np.zeros((sample.n_units, sample.p + 1)))
+        densities = self._densities.usual(self.bandwidth)
         sample.rule_out(
             sample.span.moved_by(sample.span.split(densities > 0)[1]),
             "The fits just above and below this quantile do not differ for the cases that "
             "determine the coefficient: those cases are too few, or their responses are tied.",
         )
-        usual = Spread(self._effects(densities, contrasts), known.reasons(sample), blank)
-        # A joint test finds whichever direction the densities' noise has made too precise.
-        crowding = self._crowding(known) * np.sqrt(max(1.0, together / _SAFE_TOGETHER))
-        return self.widened(usual, contrasts, known, crowding)
+        return Spread.of(self._effects(densities))
+
+    def checked(self, terms: Sequence[int] | None = None) -> Spread:
+        """Return it widened or corrected where need be.
+
+        Widening takes more fits, so a caller who will read only some ``terms`` may name them.
+        """
+        sample = self.sample
+        sample.rule_out_ties(min(2.0 * self.bandwidth, MOST_TIES))
+        usual = self.unchecked()
+        if sample.is_hopeless:
+            return usual
+        known = information(sample)
+        usual = replace(usual, reasons=known.reasons(sample))
+        spread = self._corrected(usual, known)
+        if self._moves_in_steps():
+            spread = self._reaching_steps(spread)
+        return self.widened(spread, known, terms)
 
     def widened(
-        self, usual: Spread, contrasts: Floats, known: Information, crowding: Floats | float = 0.0
+        self, spread: Spread, known: Information, terms: Sequence[int] | None = None
     ) -> Spread:
-        """A spread with the cautious effects where they are needed, and are larger."""
+        """Return a spread with a cautious error for each thin coefficient, where that is larger."""
         sample = self.sample
-        h = self.bandwidth
-        # A window that takes in most of the tail overstates the gaps, and so needs fewer cases.
-        shortfall = _WINDOW_CASES * (1.0 - h / sample.tail) / (2.0 * h * known.units)
-        is_thin = (np.maximum(shortfall, crowding) > 1.0) | (sample.tail * known.units < 2.0)
-        is_thin |= sample.n * sample.tail < _WINDOW_CASES * (1.0 - 2.0 * sample.tail)  # a bare tail
-        is_doubtful = (is_thin | (crowding > 0.5)) & (usual.reasons == "")
-        doublings = np.ceil(np.log2(np.maximum(shortfall, 1.0)))
-        windows = np.clip(h * 2.0**doublings, h, max(h, _WIDEST * sample.tail))
-        cautious = np.zeros_like(usual.effects)
-        for window in np.unique(windows[is_doubtful]):
-            chosen = is_doubtful & (windows == window)
-            densities = self._densities(window, floored=True)
-            cautious[:, chosen] = self._effects(densities, contrasts[chosen])
-        # A fit in a thin tail leans on its cases, which narrows the gaps.
-        cautious *= np.sqrt(1.0 + known.fitted / (2.0 * sample.tail * known.cases))
-        if sample.grouped:
-            cautious *= _few_groups_factor(known.units, sample.degrees_of_freedom)
-        # On the borderline, the usual standard error stands unless it is far below the cautious.
-        least = np.linalg.norm(cautious, axis=0) * np.where(is_thin, 1.0, crowding)
-        is_wider = usual.errors < least
-        cautions = usual.cautions.copy()
-        for j in np.flatnonzero(is_wider):
-            units = counted(known.units[j], "group" if sample.grouped else "case")
-            cautions[j] = (
+        reasons = np.where(sample.reasons == "", spread.reasons, sample.reasons)
+        is_wanted = self._is_thin(known) & (reasons == "")
+        if terms is not None:
+            is_wanted &= np.isin(np.arange(sample.p + 1), terms)
+        cautious = self._cautious_errors(known, is_wanted)
+        is_wider = spread.errors < cautious
+        cautions = spread.cautions.copy()
+        for term in np.flatnonzero(is_wider):
+            units = counted(known.units[term], "group" if sample.grouped else "case")
+            cautions[term] = (
                 f"The standard error is widened, as the estimate rests on about {units}, which "
                 f"is few for this model at the {sample.tau:g} quantile."
             )
-        return Spread(np.where(is_wider, cautious, usual.effects), usual.reasons, cautions)
-
-    def described(self, spread: Spread, method: str = "Sandwich standard errors") -> Bootstrap:
-        return self.sample.described(spread.errors, spread.reasons, spread.cautions, method)
-
-    def _crowding(self, known: Information) -> Floats:
-        """The cases that the slopes need in the window, over those in it. A tail needs more."""
-        needed = _WINDOW_CASES * (1.0 - self.sample.tail) * (known.fitted - 1.0)
-        return needed / (2.0 * self.bandwidth * known.cases)
-
-    def _densities(self, bandwidth: float, floored: bool = False) -> Floats:
-        """Each case's density at its quantile; 0 where the gap is."""
-        gaps = self._gaps(bandwidth)
-        if floored:
-            gaps = np.maximum(gaps, np.average(gaps, weights=self.sample.inputs.weights))
-        return 2.0 * bandwidth / np.where(gaps > 0, gaps, np.inf)
-
-    def _gaps(self, bandwidth: float) -> Floats:
-        """Each case's distance between the fits at τ ± h; 0 where they meet or have crossed."""
-        if bandwidth not in self._known_gaps:
-            inputs = self.sample.inputs
-            below, above = (
-                fit_inputs(replace(inputs, lo=inputs.lo + shift, hi=inputs.hi + shift), 0.0)
-                for shift in (-bandwidth, bandwidth)
-            )
-            self.sample.audit.include(below, above)
-            gaps = below.residuals - above.residuals
-            rounding = 1e-9 * self.sample.residual_size + 1e-13 * np.abs(below.residuals)
-            self._known_gaps[bandwidth] = np.where(gaps > rounding, gaps, 0.0)
-        return self._known_gaps[bandwidth]
-
-    def _effects(self, densities: Floats, contrasts: Floats) -> Floats:
-        sample = self.sample
-        span = self.sample.span
-        weights = sample.inputs.weights / sample.inputs.weights.max()
-        seen, unseen = span.split(densities > 0)
-        rows = span.basis @ seen
-        root = np.linalg.qr(np.sqrt(weights * densities)[:, None] * rows, mode="r")
-        inverse = np.linalg.inv(root)
-        effects = (
-            weights[:, None] * rows @ (inverse @ (contrasts @ span.to_coef @ seen @ inverse).T)
+        return Spread(
+            errors=np.maximum(spread.errors, cautious),
+            shape=spread.shape,
+            reasons=reasons,
+            adjustments=np.where(is_wider, WIDENED, spread.adjustments),
+            cautions=cautions,
         )
-        # A case with a term to itself has no effect on the other terms.
-        effects[np.linalg.norm(span.basis @ unseen, axis=1) > 1e-6] = 0.0
-        if not sample.grouped:
-            return np.sqrt(sample.tau * (1.0 - sample.tau)) * effects
-        correction = np.sqrt(sample.n_units / (sample.n_units - 1))
-        return correction * sample.totals(sample.scores[:, None] * effects)
+
+    def _corrected(self, usual: Spread, known: Information) -> Spread:
+        """Return the kernel's error for each coefficient whose usual one is too far from it."""
+        sample = self.sample
+        densities = kernel_densities(sample, self.bandwidth)
+        kernel = Spread.of(self._effects(densities.values, sample.score_variances))
+        cases_in_window = 2.0 * self.bandwidth * known.cases
+        by_chance = np.exp(_CHANCE / np.sqrt(np.maximum(cases_in_window, 1.0)))
+        allowed = np.clip(by_chance, _LEAST_RATIO, _MOST_RATIO)
+        is_short = kernel.errors > allowed * usual.errors
+        is_long = usual.errors > _LENIENCE * allowed * kernel.errors
+        # The kernel sees too few of a thin coefficient's cases to judge it.
+        is_judged = ~self._is_thin(known) & (usual.reasons == "") & (sample.reasons == "")
+        is_off = _with_linked(is_judged & (is_short | is_long), is_judged, kernel)
+        if not is_off.any():
+            return usual
+        # Noise in H shortens the usual errors, and lengthens the kernel's by about this much.
+        errors = kernel.errors * np.sqrt(1.0 - densities.noise)
+        return Spread(
+            errors=np.where(is_off, errors, usual.errors),
+            shape=kernel.shape,
+            reasons=usual.reasons,
+            adjustments=np.where(is_off, CORRECTED, usual.adjustments),
+            cautions=np.where(is_off, _CORRECTION, usual.cautions),
+        )
+
+    def _moves_in_steps(self) -> bool:
+        """Whether the ties on the fit far outnumber the chance variation of the cases below it."""
+        sample = self.sample
+        ties = np.count_nonzero(sample.residuals == 0) - sample.span.rank
+        by_chance = np.sqrt(sample.n * sample.tau * (1.0 - sample.tau))
+        return bool(
+            ties > _STEP_SIZE * by_chance and sample.n * sample.span.rank <= _MOST_RESAMPLED_CELLS
+        )
+
+    def _reaching_steps(self, spread: Spread) -> Spread:
+        """Return errors whose 95% intervals hold 95% of some resamples' estimates.
+
+        No density describes such estimates. Nor does their standard deviation: twice it falls short
+        of a step that one resample in five takes.
+        """
+        sample = self.sample
+        estimates = resampled_estimates(sample, _STEP_RESAMPLES, np.random.default_rng(0))
+        moves = np.abs(estimates - coefficients(sample.fit))
+        errors = np.quantile(moves, 0.95, axis=0, method="higher") / _STEP_REACH
+        is_short = (errors > spread.errors) & (sample.reasons == "")
+        return replace(
+            spread,
+            errors=np.where(is_short, errors, spread.errors),
+            adjustments=np.where(is_short, CORRECTED, spread.adjustments),
+            cautions=np.where(is_short, _STEPS, spread.cautions),
+        )
+
+    def _shortfall(self, known: Information) -> Floats:
+        """Return the cases or groups needed between the fits at τ ± h, over those there."""
+        # A window that takes in most of the tail overstates the gaps, and so needs fewer.
+        needed = _WINDOW_CASES * (1.0 - self.bandwidth / self.sample.tail)
+        return needed / (2.0 * self.bandwidth * known.units)
+
+    def _is_thin(self, known: Information) -> Flags:
+        tail = self.sample.tail
+        is_tail_bare = self.sample.n * tail < _FEWEST_BEYOND * (1.0 - 2.0 * tail)
+        is_own_tail_bare = known.units * tail < _FEWEST_OWN_BEYOND
+        return (self._shortfall(known) > 1.0) | is_own_tail_bare | is_tail_bare
+
+    def _cautious_errors(self, known: Information, is_wanted: Flags) -> Floats:
+        """Return errors from a window that holds enough cases, or 0 where none is wanted."""
+        sample = self.sample
+        narrowest = self.bandwidth
+        widest = max(narrowest, _WIDEST * sample.tail)
+        # Whole doublings let coefficients share their fits.
+        doublings = np.ceil(np.log2(np.maximum(self._shortfall(known), 1.0)))
+        windows = np.minimum(narrowest * 2.0**doublings, widest)
+        errors = np.zeros(sample.p + 1)
+        for window in np.unique(windows[is_wanted]):
+            terms = is_wanted & (windows == window)
+            effects = self._effects(self._densities.cautious(window), terms=terms)
+            errors[terms] = np.linalg.norm(effects, axis=0)
+        # A fit in a thin tail leans on its cases, which narrows the gaps.
+        errors *= np.sqrt(1.0 + known.fitted / (2.0 * sample.tail * known.cases))
+        if sample.grouped:
+            errors *= _few_groups_factor(known.units, sample.degrees_of_freedom)
+        return errors
+
+    def _effects(
+        self, densities: Floats, variances: Floats | None = None, terms: Flags | slice = slice(None)
+    ) -> Floats:
+        """Return E, with a row for each case or group, where the sandwich is EᵀE.
+
+        ``variances`` are those of the cases' scores: by default τ(1 − τ).
+        """
+        sample = self.sample
+        pulls = sample.pulls(densities, sample.span.to_coef[terms])
+        if sample.grouped:
+            correction = np.sqrt(sample.n_units / (sample.n_units - 1))
+            return correction * sample.totals(sample.scores[:, None] * pulls)
+        if variances is None:
+            return np.sqrt(sample.tau * (1.0 - sample.tau)) * pulls
+        return np.sqrt(variances)[:, None] * pulls
 
 
-def _hall_sheather(tau: float, n: float) -> float:
-    """The bandwidth, halved until τ ± h are quantiles."""
-    normal = NormalDist()
-    z = normal.inv_cdf(tau)
-    critical = normal.inv_cdf(0.5 + 0.5 * _BANDWIDTH_LEVEL)
-    bandwidth = (1.5 * (critical * normal.pdf(z)) ** 2 / (2.0 * z**2 + 1.0) / n) ** (1 / 3)
-    while bandwidth >= min(tau, 1.0 - tau):
-        bandwidth /= 2.0
-    return float(bandwidth)
+def _with_linked(is_off: Flags, is_judged: Flags, kernel: Spread) -> Flags:
+    """Add the coefficients whose estimates move almost as one with a slope that is off.
+
+    If only one of such a pair were corrected, no covariance could keep their difference precise.
+    """
+    if not is_off.any():
+        return is_off
+    directions = kernel.shape[:, is_judged] / kernel.errors[is_judged]
+    is_linked = np.zeros((len(is_off), len(is_off)), bool)
+    is_linked[np.ix_(is_judged, is_judged)] = np.abs(directions.T @ directions) > _LINKED
+    # The intercept only follows, so that a slope's error does not depend on the origin.
+    is_leading = is_off.copy()
+    is_leading[0] = False
+    is_corrected = is_linked[:, is_leading].any(axis=1)
+    if not is_linked[0, 1:].any():
+        is_corrected[0] = is_off[0]
+    return is_corrected
 
 
 def _few_groups_factor(groups: Floats, freedom: int) -> Floats:
-    """What turns a 95% interval on ``freedom`` into that of a mean of so many groups."""
+    """Return what turns a 95% interval on ``freedom`` into that of a mean of so many groups."""
     from scipy.special import stdtrit  # slow to import
 
     own = np.clip(groups - 1.0, 1.0, freedom)

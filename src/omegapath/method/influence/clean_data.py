@@ -38,10 +38,9 @@ class Uncertainty:
 
 def standard_error(inputs: Inputs, column: int, groups: Ints | None) -> Uncertainty:
     sample = Sample(inputs.X, inputs.y, inputs.hi[0], inputs.weights, groups, inputs.fit_intercept)
-    estimator = Sandwich(sample)
     term = column + 1
-    # Only this term's error is computed, as the others could need fits of their own.
-    result = estimator.described(estimator.spread(np.eye(sample.p + 1)[[term]]))
+    # Only this term's error is widened, as the others could need fits of their own.
+    result = Sandwich(sample).checked([term]).described(sample, "")
     return Uncertainty(
         float(result.fit.coef[column]),
         float(result.standard_errors[term]),

@@ -50,7 +50,7 @@ def unpickled(stored: dict[str, Any]) -> ModelState:
     design = Design.of(cases, fitted.kernel, fitted.l1_ratio, stored["jobs"])
     choices = stored["tuning"]
     tuning = Tuning(choices["lams"], choices["gammas"], choices["one_se"])
-    return ModelState.restored(saved, Training(cases, design, tuning))
+    return ModelState.restored(saved, Training(cases, design, tuning, fitted.se))
 
 
 def _cases(stored: dict[str, Any], fitted: Fitted) -> Cases:

@@ -12,6 +12,7 @@ import numpy as np
 import omegapath as op
 from omegapath.formula import schema as formula_schema
 from omegapath.formula.schema import require, typed
+from omegapath.method.inference.joint import METHODS, ErrorMethod
 from omegapath.method.intervals.band import ENDS
 from omegapath.models.cases import Source
 from omegapath.models.fitted import Fitted, QuantileFit
@@ -48,6 +49,7 @@ def to_json(saved: Saved, arrays: Arrays) -> Json:
         "coding": formula_schema.coding_to_json(fitted.coding),
         "kernel": fitted.kernel,
         "l1_ratio": float(fitted.l1_ratio),
+        "errors": {"method": fitted.se.name, "seed": int(fitted.se.seed)},
         "data": _source_to_json(fitted.source),
         "file": _layout_to_json(fitted.source.layout),
         "fits": [_fit_to_json(each, arrays) for each in fitted.fits],
@@ -59,6 +61,8 @@ def to_json(saved: Saved, arrays: Arrays) -> Json:
 
 def from_json(value: Json, arrays: Arrays) -> Saved:
     require(value["kernel"] in KERNELS, "the kernel is unknown")
+    errors = value["errors"]
+    require(errors["method"] in METHODS, "the method of the standard errors is unknown")
     fitted = Fitted(
         formula=typed(value["formula"], str),
         response=formula_schema.response_from_json(value["response"]),
@@ -67,6 +71,7 @@ def from_json(value: Json, arrays: Arrays) -> Saved:
         l1_ratio=number(value["l1_ratio"]),
         fits=[_fit_from_json(each, arrays) for each in value["fits"]],
         source=_source_from_json(value["data"], _layout_from_json(value["file"])),
+        se=ErrorMethod(errors["method"], typed(errors["seed"], int)),
     )
     return Saved(
         fitted=fitted,
@@ -204,6 +209,7 @@ def _estimates_to_json(estimates: Estimates, arrays: Arrays) -> Json:
         "upper": arrays.store(estimates.upper),
         "p_value": arrays.store(estimates.p_value),
         "note": list(estimates.note),
+        "adjustment": list(estimates.adjustment),
     }
 
 
@@ -215,6 +221,7 @@ def _estimates_from_json(value: Json, arrays: Arrays) -> Estimates:
         upper=arrays.take(value["upper"]),
         p_value=arrays.take(value["p_value"]),
         note=texts(value["note"]),
+        adjustment=texts(value["adjustment"]),
     )
 
 

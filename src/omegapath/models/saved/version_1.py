@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from omegapath.formula import schema as formula_schema
-from omegapath.models.saved.values import Arrays, Json
+from omegapath.method.inference.sample import WIDENED
+from omegapath.models.saved.values import FLOATS, Arrays, Json
 
 
 def upgraded(model: Json, arrays: Arrays) -> Json:
@@ -11,12 +14,15 @@ def upgraded(model: Json, arrays: Arrays) -> Json:
     source = fitted["source"]
     response = formula_schema.response_from_version_1(fitted["response"])
     coding = formula_schema.coding_from_version_1(fitted["coding"], arrays.take)
+    has_notes = any(any(each["note"]) for each in model["estimates"])
     return {
         "formula": fitted["formula"],
         "response": formula_schema.response_to_json(response),
         "coding": formula_schema.coding_to_json(coding),
         "kernel": fitted["kernel"],
         "l1_ratio": fitted["l1_ratio"],
+        # Its errors were not checked. So they are R's, unless some were widened or withheld.
+        "errors": {"method": "auto" if has_notes else "nid", "seed": 0},
         "data": {
             "cases": source["cases"],
             "dropped": source["dropped"],
@@ -33,11 +39,17 @@ def upgraded(model: Json, arrays: Arrays) -> Json:
             "options": source["dialect"],
         },
         "fits": [_fit(each) for each in fitted["fits"]],
-        "estimates": model["estimates"],
+        "estimates": [_estimates(each, arrays) for each in model["estimates"]],
         # Format 1 did not record which rows its cases determine, so it predicts them all.
         "support": {"weightless_levels": {}, "unpenalised": None, "penalised": None},
         "intervals": [_interval(each) for each in model["intervals"]],
     }
+
+
+def _estimates(estimates: Json, arrays: Arrays) -> Json:
+    errors = np.frombuffer(arrays.members[estimates["standard_error"]["array"]], FLOATS)
+    is_widened = np.isfinite(errors) & (np.array(estimates["note"]) != "")
+    return estimates | {"adjustment": np.where(is_widened, WIDENED, "").tolist()}
 
 
 def _fit(quantile: Json) -> Json:
