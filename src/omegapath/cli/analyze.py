@@ -40,7 +40,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for option, meaning in {
         "--weights": "case weights, 0 or more",
         "--id": "names for the cases",
-        "--groups": "cross-validate by leaving out whole groups, or folds",
+        "--groups": "leave out whole groups, or folds, in tuning; DATE:week makes blocks of time",
     }.items():
         columns.add_argument(option, metavar="COLUMN", help=meaning)
     columns.add_argument(

@@ -115,8 +115,8 @@ class Sandwich:
         )
         return Spread.of(self._effects(densities))
 
-    def checked(self, terms: Sequence[int] | None = None) -> Spread:
-        """Return it widened or corrected where need be.
+    def checked(self, terms: Sequence[int] | None = None, *, corrects: bool = True) -> Spread:
+        """Return it widened where need be, and unless told otherwise, corrected.
 
         Widening takes more fits, so a caller who will read only some ``terms`` may name them.
         """
@@ -127,6 +127,8 @@ class Sandwich:
             return usual
         known = information(sample)
         usual = replace(usual, reasons=known.reasons(sample))
+        if not corrects:
+            return self.widened(usual, known, terms)
         spread = self._corrected(usual, known)
         if self._moves_in_steps():
             spread = self._reaching_steps(spread)

@@ -36,11 +36,13 @@ class Uncertainty:
         return float(stdtrit(self.freedom, 0.5 + 0.5 * level) * self.error)
 
 
-def standard_error(inputs: Inputs, column: int, groups: Ints | None) -> Uncertainty:
+def standard_error(
+    inputs: Inputs, column: int, groups: Ints | None, *, corrects: bool = True
+) -> Uncertainty:
     sample = Sample(inputs.X, inputs.y, inputs.hi[0], inputs.weights, groups, inputs.fit_intercept)
     term = column + 1
     # Only this term's error is widened, as the others could need fits of their own.
-    result = Sandwich(sample).checked([term]).described(sample, "")
+    result = Sandwich(sample).checked([term], corrects=corrects).described(sample, "")
     return Uncertainty(
         float(result.fit.coef[column]),
         float(result.standard_errors[term]),
@@ -80,6 +82,8 @@ def clean_samples(
     t_value: float,
     count: int,
     generator: np.random.Generator,
+    *,
+    corrects: bool = True,
 ) -> Iterator[Inputs]:
     """The same design with normal errors, and the coefficient set to give exactly this t-value.
 
@@ -104,7 +108,7 @@ def clean_samples(
         of_units, of_cases = generator.standard_normal((2, n))
         errors = np.sqrt(shared_error) * of_units[units] + np.sqrt(1.0 - shared_error) * of_cases
         noise = replace(inputs, X=X, y=errors)
-        own = standard_error(noise, column, groups)
+        own = standard_error(noise, column, groups, corrects=corrects)
         if not own.reason:
             # Adding a multiple of the column moves its estimate alone, and not its standard error.
             yield replace(noise, y=noise.y + (t_value * own.error - own.estimate) * x)

@@ -60,6 +60,7 @@ class InfluentialSet(Certified):
         Which of the two does more to change the significance. None for a sign, or without a set.
     t_value : float
         The full-data estimate over its standard error; NaN without one, as under a penalty.
+        For a sign, that error is taken before any correction.
     usual_sizes : ndarray
         What the same search finds in each simulated sample of clean data with that t-value, in
         increasing order; infinite where it finds nothing. Empty if there is no t-value or no set.
@@ -232,6 +233,11 @@ def influential_set(
     error_of = partial(standard_error, column=column, groups=numbers)
     full = error_of(inputs) if has_errors else None
     _require_finding(finding, name, full.reason if full and is_tested else "")
+    # A few odd cases lengthen a corrected error, and would then pass for the support of a weak
+    # effect. So a sign is compared with clean data by its error before any correction.
+    t_value = math.nan
+    if full:
+        t_value = (full if is_tested else error_of(inputs, corrects=False)).t_value
     deleted = smallest_set(finding, limit)
     full_fit = fit_inputs(inputs, lam)
     audit = Audit()
@@ -248,7 +254,9 @@ def influential_set(
         after = error_of(rest) if full else None
         if full and not full.reason:
             count = _MOST_SIMULATIONS if n_simulations is None else n_simulations
-            samples = clean_samples(inputs, column, numbers, full.t_value, count, generator)
+            samples = clean_samples(
+                inputs, column, numbers, t_value, count, generator, corrects=is_tested
+            )
             sizes = _sizes(map(finding_in, samples), limit, is_budgeted=n_simulations is None)
 
     steps = np.unique(np.linspace(0, len(deleted), _MOST_STEPS + 1).round().astype(int))
@@ -271,7 +279,7 @@ def influential_set(
         n_deleted=steps,
         p_values=(full.p_value if full else math.nan, after.p_value if after else math.nan),
         standard_errors=(full.error if full else math.nan, after.error if after else math.nan),
-        t_value=full.t_value if full else math.nan,
+        t_value=t_value,
         usual_sizes=np.sort(np.array(sizes, float)),
         _name=name,
         _n_units=n_units,
