@@ -26,9 +26,9 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
     rows: list[np.ndarray] = []
     for equation in _split(_tokens(hypothesis, places, coding.terms), ","):
         sides = _split(equation, "=", "==")
-        name = _set_to_zero(sides)
-        if name is not None and places[name] != [0]:
-            for place in terms_under(coding, name):
+        lone = _set_to_zero(sides)
+        if lone is not None and places[lone] != [0]:
+            for place in terms_under(coding, lone):
                 rows.append(np.eye(1, len(coding.terms) + 2, 1 + place)[0])
             continue
         several = {t.text for t in equation if t.kind == "quoted" and len(places[t.text]) > 1}

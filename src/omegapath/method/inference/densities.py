@@ -83,7 +83,7 @@ def kernel_densities(sample: Sample, bandwidth: float, pooling: float = 1.0) -> 
     with np.errstate(over="ignore"):  # a wild residual has a density of 0
         values = np.exp(-0.5 * (sample.residuals / width) ** 2) / np.sqrt(2.0 * np.pi)
     # Any fit meets a case for each coefficient, which says nothing of the density. Ties do.
-    met = np.count_nonzero(on_fit)
+    met = int(np.count_nonzero(on_fit))
     values[on_fit] *= max(0, met - rank) / max(1, met)
 
     masses = weights * values

@@ -18,7 +18,7 @@ def triangle(rows: Floats, weights: Floats) -> Floats:
     """Return the upper triangular R with RᵀR = Σ weight·row·rowᵀ."""
     scaled = np.sqrt(weights)[:, None] * rows
     factor = _cholesky(scaled)
-    return np.linalg.qr(scaled, mode="r") if factor is None else factor
+    return np.asarray(np.linalg.qr(scaled, mode="r")) if factor is None else factor
 
 
 def _cholesky(rows: Floats) -> Floats | None:
@@ -26,7 +26,7 @@ def _cholesky(rows: Floats) -> Floats | None:
     if not rows.size:
         return None
     try:
-        factor = np.linalg.cholesky(rows.T @ rows, upper=True)
+        factor = np.asarray(np.linalg.cholesky(rows.T @ rows, upper=True), float)
     except np.linalg.LinAlgError:
         return None
     condition = np.linalg.cond(factor, 1)

@@ -167,8 +167,9 @@ class JointEstimates:
 
     def _freedom(self, restrictions: int, quantiles: int) -> tuple[int, int]:
         sample = self._samples[0]
-        if self._draws(restrictions) is not None:
-            return restrictions, max(0, self._draws(restrictions) - restrictions)
+        draws = self._draws(restrictions)
+        if draws is not None:
+            return restrictions, max(0, draws - restrictions)
         if quantiles > 1:
             return restrictions, quantiles * sample.n - restrictions
         return restrictions, sample.degrees_of_freedom

@@ -67,7 +67,7 @@ def _pooled_covariance(weights: Floats, scores: Floats, pulls: list[Floats]) -> 
     weighted = scores * weights
     between = weighted @ weighted.T / (weights @ weights)
     stacked = np.array(pulls)
-    return np.tensordot(stacked, np.tensordot(between, stacked, 1), [(0, 1), (0, 1)])
+    return np.tensordot(stacked, np.tensordot(between, stacked, 1), ((0, 1), (0, 1)))
 
 
 def _restricted_scores(sample: Sample, part: Floats, null: Floats) -> Floats:

@@ -273,7 +273,7 @@ def _with_linked(is_off: Flags, is_judged: Flags, kernel: Spread) -> Flags:
     # The intercept only follows, so that a slope's error does not depend on the origin.
     is_leading = is_off.copy()
     is_leading[0] = False
-    is_corrected = is_linked[:, is_leading].any(axis=1)
+    is_corrected = is_linked @ is_leading
     if not is_linked[0, 1:].any():
         is_corrected[0] = is_off[0]
     return is_corrected
