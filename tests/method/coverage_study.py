@@ -67,7 +67,7 @@ def few_treated_groups(rng, tau, treated):
 
 
 def slope_outcomes(method, design, tau, sizes, replicates, level=0.95, use_groups=True):
-    """For the first slope: how often it has an interval, and of those, is widened and is held."""
+    """For the first slope: how often it has an interval, and of those, has a note and is held."""
     rng, outcomes = np.random.default_rng(0), []
     for _ in range(replicates):
         X, y, groups, slope = design(rng, tau, *sizes)
@@ -106,7 +106,7 @@ def inference_rows():
         (rare_level, 0.5, [3, 500]),
         (rare_level, 0.9, [5, 500]),
     ]:
-        sandwich = slope_outcomes(op.sandwich, design, tau, sizes, 1000)
+        sandwich = slope_outcomes(op.sandwich, design, tau, sizes, 300)
         yield (
             design.__name__,
             tau,
@@ -136,7 +136,7 @@ if __name__ == "__main__":
         "groups": (group_rows, ["method", "coverage", "its standard error", "width"]),
         "inference": (
             inference_rows,
-            ["data", "τ", "sizes", "given", "widened", "sandwich", "bootstrap"],
+            ["data", "τ", "sizes", "given", "noted", "sandwich", "bootstrap"],
         ),
     }[sys.argv[1]]
     print(tabulate(rows(), headers, floatfmt=".3f"))
