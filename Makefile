@@ -29,13 +29,13 @@ replicate: $(READY)
 # The committed article. It needs the default run, `robustness` and `extensions`.
 article: $(READY)
 	$(MAKE) replicate ARGS="$(ARGS) -- article"
-	rm -rf docs/article && mkdir docs/article
-	cp -R results/article/* docs/article
+	rm -rf docs/replication/article && mkdir docs/replication/article
+	cp -R results/article/* docs/replication/article
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
 
-# Needs root and Slurm's packages: see docs/cluster.md.
+# Needs root and Slurm's packages: see docs/replication/cluster.md.
 test-cluster: $(READY)
 	$(BIN)/python -m pytest -m cluster tests/deployment $(ARGS)
 
@@ -62,7 +62,7 @@ lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.lock
 
-# The lowest version of each dependency that has a wheel for $(PYTHON): see docs/cluster.md.
+# The lowest version of each dependency that has a wheel for $(PYTHON): see docs/replication/cluster.md.
 EXTRAS ?= benchmark causes intervals
 TESTS ?= tests/method tests/reader tests/test_estimators.py tests/test_docs.py
 OLDEST := .venv-oldest/$(shell $(PYTHON) -c 'import sys; print(sys.implementation.cache_tag)')

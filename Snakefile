@@ -1,4 +1,4 @@
-# Replicates Tu, Zhu, Lee, Gu and Yu (arXiv:1902.07770). See docs/workflow.md.
+# Replicates Tu, Zhu, Lee, Gu and Yu (arXiv:1902.07770). See docs/replication/workflow.md.
 
 from pathlib import Path
 

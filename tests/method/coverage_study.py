@@ -1,4 +1,4 @@
-"""The coverage tables of docs/intervals.md and docs/inference.md.
+"""The coverage tables of docs/internals/intervals.md and docs/internals/inference.md.
 
 Run ``python tests/method/coverage_study.py groups`` or ``… inference``. Each takes minutes.
 """

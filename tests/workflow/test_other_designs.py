@@ -96,8 +96,8 @@ def test_robustness_and_the_article(quick_run, tmp_path):
 
 
 def test_the_committed_article_is_whole_and_the_readme_repeats_its_count():
-    check_pages(ROOT / "docs/article")
-    front = (ROOT / "docs/article/README.md").read_text("utf-8")
+    check_pages(ROOT / "docs/replication/article")
+    front = (ROOT / "docs/replication/article/README.md").read_text("utf-8")
     assert "This run departs" not in front and "Not the paper's design" not in front
     [tally] = re.findall(r"Of the paper's \d+ claims.*?\.", front)
     assert tally in " ".join((ROOT / "README.md").read_text("utf-8").split())
