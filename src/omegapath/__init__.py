@@ -12,7 +12,7 @@ import lazy_loader
 
 from omegapath.storage.version_1 import provide_old_modules as _provide_old_modules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Numba takes half a second to import, which jobs that only draw should not pay. The public names
 # are listed in __init__.pyi, and each is loaded on first use.

@@ -27,12 +27,18 @@ from omegapath.storage.pickling import result
 __all__ = ["ClassifierCV", "ClassifierFit", "case_path", "fit", "influence", "loo_cv"]
 
 
-@result("omegapath.svm")
+@result()
 class ClassifierCV(HeldOutScores):
-    """Leave-one-out results: ``predictions`` are decision values, ``scores`` the mean hinge loss.
+    """Leave-one-out results, with the attributes of `omegapath.CrossValidation` but ``gacv``.
 
     Attributes
     ----------
+    predictions : ndarray of shape (m, n)
+        The held-out decision values at each penalty.
+    scores : ndarray of shape (m,)
+        Their mean hinge loss.
+    best_lam : float
+        The first penalty with the lowest score.
     error_rates : ndarray of shape (m,)
         The weighted share of cases misclassified. A decision value of 0 means the smaller label.
     """
@@ -52,7 +58,24 @@ def fit(
     kernel: str = "linear",
     gamma: float | None = None,
 ) -> ClassifierFit:
-    """The exact machine. y holds any two labels; see `omegapath.fit` for the other arguments."""
+    """The exact machine. y holds any two labels; see `omegapath.fit` for the other arguments.
+
+    Returns
+    -------
+    ClassifierFit
+        The machine, which gives decision values and labels.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from sklearn.preprocessing import scale
+    >>> X, y = load_breast_cancer(return_X_y=True)
+    >>> X = scale(X)
+    >>> machine = op.svm.fit(X, y, lam=5)
+    >>> print((machine.classify(X) == y).mean().round(2))
+    0.99
+    """
     return cast(ClassifierFit, fit_inputs(_hinge_inputs(X, y, sample_weight, kernel, gamma), lam))
 
 
@@ -66,7 +89,24 @@ def case_path(
     kernel: str = "linear",
     gamma: float | None = None,
 ) -> CasePath:
-    """The path from the full-data machine to the one without ``case``."""
+    """The path from the full-data machine to the one without ``case``.
+
+    Returns
+    -------
+    omegapath.CasePath
+        The breakpoints in the case's weight ω, and the machine at any ω.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from sklearn.preprocessing import scale
+    >>> X, y = load_breast_cancer(return_X_y=True)
+    >>> X = scale(X)
+    >>> path = op.svm.case_path(X, y, case=38, lam=5)
+    >>> print(path.at(1).classify(X[[38]]), path.at(0).classify(X[[38]]))
+    [0] [1]
+    """
     return case_path_of_inputs(_hinge_inputs(X, y, sample_weight, kernel, gamma), case, lam)
 
 
@@ -81,7 +121,23 @@ def loo_cv(
     gamma: float | None = None,
     progress: bool = False,
 ) -> ClassifierCV:
-    """Exact leave-one-out hinge loss and error rate. ``best_lam`` minimises the hinge loss."""
+    """Exact leave-one-out hinge loss and error rate. ``best_lam`` minimises the hinge loss.
+
+    Returns
+    -------
+    ClassifierCV
+        Each penalty's score, error rate and held-out decision values.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from sklearn.preprocessing import scale
+    >>> X, y = load_breast_cancer(return_X_y=True)
+    >>> X = scale(X)
+    >>> op.svm.loo_cv(X, y, lams=[5, 500]).best_lam
+    5.0
+    """
     inputs = _hinge_inputs(X, y, sample_weight, kernel, gamma)
     fields = cross_validate(inputs, None, lams, "omega", n_jobs, progress)[0]
     wrong = (fields["predictions"] > 0) != (inputs.y > 0)
@@ -99,7 +155,23 @@ def influence(
     n_jobs: int = 1,
     progress: bool = False,
 ) -> Influence:
-    """Each case's influence on the decision values, whose scale σ̂ is the margin, 1."""
+    """Each case's influence on the decision values, whose scale σ̂ is the margin, 1.
+
+    Returns
+    -------
+    omegapath.Influence
+        Each case's Cook's distance and influence graph.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from sklearn.datasets import load_breast_cancer
+    >>> from sklearn.preprocessing import scale
+    >>> X, y = load_breast_cancer(return_X_y=True)
+    >>> X = scale(X)
+    >>> print(op.svm.influence(X, y, lam=5).cooks_distance.argmax())
+    38
+    """
     inputs = _hinge_inputs(X, y, sample_weight, kernel, gamma)
     return influence_of_inputs(inputs, lam, 1.0, n_jobs, progress)
 

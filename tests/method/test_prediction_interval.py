@@ -159,7 +159,7 @@ def split_conformal(X, y, new):
 
 
 def test_tuned_intervals_cover_and_beat_split_conformal():
-    """Twenty samples give a standard error of 0.007; docs/internals/intervals.md has a larger study."""
+    """Twenty samples give a standard error of 0.007; the manual has a larger study."""
     coverages, widths, split_widths = [], [], []
     for seed in range(20):
         X, y = simulate(400, 30, seed)

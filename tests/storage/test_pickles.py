@@ -2,8 +2,10 @@
 
 import io
 import pickle
+import pkgutil
 import subprocess
 import sys
+from abc import ABC
 from pathlib import Path
 
 import joblib
@@ -30,7 +32,13 @@ pytestmark = pytest.mark.filterwarnings(
 class PublicOnly(pickle.Unpickler):
     def find_class(self, module, name):
         assert not module.startswith("omegapath") or name in PUBLIC[module]
-        return super().find_class(module, name)
+        return public_class if name == "resolve_name" else super().find_class(module, name)
+
+
+def public_class(path):
+    module, name = path.split(":")
+    assert name in PUBLIC[module]
+    return pkgutil.resolve_name(path)
 
 
 def assert_reads(thing, expected):
@@ -83,6 +91,15 @@ def test_new_pickles_name_only_public_classes_and_survive_a_memory_map(tmp_path)
         joblib.dump(thing, tmp_path / str(number))
         assert_reads(copy, readings(thing))
         assert_reads(joblib.load(tmp_path / str(number), mmap_mode="r"), readings(thing))
+
+
+class Mine(estimators.RidgeQuantileRegressor, ABC):
+    pass
+
+
+def test_a_users_subclass_is_pickled_as_itself():
+    copy = pickle.loads(pickle.dumps(Mine(alpha=2).fit(X, y)))
+    assert (type(copy), copy.alpha) == (Mine, 2)
 
 
 def test_a_path_keeps_the_data_that_it_was_made_from():

@@ -19,11 +19,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # any column name, on any terminal
-
+def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """Return the parser of the whole command, and that of each subcommand by its name."""
     parser = _Parser(
         prog="omegapath",
         description="Exact leave-one-out CV and case influence for quantile regression.",
@@ -34,12 +31,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # No abbreviations: each would be an option that every later release had to keep.
     for name, command in {"analyze": analyze, "predict": predict, "replicate": replicate}.items():
         command.add_options(commands.add_parser(name, help=command.HELP, allow_abbrev=False))
+    return parser, dict(commands.choices)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # any column name, on any terminal
+
+    parser, commands = command_parsers()
     options, others = parser.parse_known_args(arguments)
 
     try:
         if options.command == "replicate":
             replicate.run(options, others)
-        complain = commands.choices[options.command].error
+        complain = commands[options.command].error
         if others:
             complain(f"unrecognized arguments: {' '.join(others)}")
         if options.command == "predict":

@@ -18,29 +18,39 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TABLE",
         help="a CSV, TSV, Excel, Parquet, Stata, SAS or SPSS file, or - for standard input",
     )
-    parser.add_argument("--response", metavar="COLUMN", help="the column to predict")
+    parser.add_argument(
+        "--response", metavar="COLUMN", help="the column to predict, unless the formula names it"
+    )
     parser.add_argument(
         "--formula",
-        help="the response and its predictors, such as 'log(wage) ~ region + bs(age, df=4)'",
+        help="the response and its predictors, such as 'log(wage) ~ region + s(age)', in place of "
+        "--features; a dot stands for the default features",
     )
     parser.add_argument(
         "--out", metavar="DIR", required=True, type=Path, help="the folder to write to"
     )
     parser.add_argument(
-        "--jobs", metavar="N", type=int, help="threads (default: every core that it may use)"
+        "--jobs",
+        metavar="N",
+        type=int,
+        help="threads, which change no result (default: every core that it may use)",
     )
 
-    columns = parser.add_argument_group("columns")
+    columns = parser.add_argument_group(
+        "columns", "A name matches whatever its letter case, spaces and underscores."
+    )
     for option, meaning in {
         "--features": "the predictors (default: every other usable column)",
         "--exclude": "columns to leave out",
-        "--categorical": "columns to code as dummies, whatever they hold",
+        "--categorical": "columns to code as dummies whatever they hold, such as postal codes",
     }.items():
         columns.add_argument(option, metavar="COLUMN", nargs="+", action="extend", help=meaning)
     for option, meaning in {
-        "--weights": "case weights, 0 or more",
+        "--weights": "case weights, 0 or more; leaving a case out removes its whole weight",
         "--id": "names for the cases",
-        "--groups": "leave out whole groups, or folds, in tuning; DATE:week makes blocks of time",
+        "--groups": "subjects or folds: tuning leaves out whole groups, and standard errors are "
+        "clustered by them, while influence stays by case. For blocks of time write DATE:week or "
+        "DATE:5years, with second, minute, hour, day, week (from Monday), month, quarter or year",
     }.items():
         columns.add_argument(option, metavar="COLUMN", help=meaning)
     columns.add_argument(
@@ -48,23 +58,28 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=LEVEL",
         nargs="+",
         action="extend",
-        help="the level that a category's others are compared with (default: the first)",
+        help="the level that a category's others are compared with (default: the first in "
+        "alphabetical order); it has no dummy to penalise, so it changes a penalised fit",
     )
     columns.add_argument(
         "--log-response",
         action="store_true",
-        help="fit the response's logarithm; predictions stay in its units",
+        help="fit the response's natural logarithm; predictions stay in its units",
     )
     columns.add_argument(
         "--missing-as-level",
         action="store_true",
-        help="keep a missing category as a level, and do not drop its row",
+        help="keep a missing category as a level, and do not drop its row; a blank is called "
+        "(missing)",
     )
 
-    model = parser.add_argument_group("model")
+    model = parser.add_argument_group(
+        "model", "Commas may separate numbers, as in --tau 0.1,0.9, so the decimal mark is a point."
+    )
     for option, meaning in {
         "--tau": f"quantiles (default: {' '.join(map(str, Settings.tau))})",
-        "--lam": "the penalty, or several to choose from (default: a grid that suits the data)",
+        "--lam": "the penalty, or several to choose from; 0 is ordinary quantile regression "
+        "(default: a grid that suits the data)",
     }.items():
         model.add_argument(option, type=_numbers, nargs="+", action="extend", help=meaning)
     model.add_argument(
@@ -80,7 +95,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         nargs="+",
         action="extend",
-        help="features that the penalty leaves alone",
+        help="features, or a formula's terms, that the penalty leaves alone",
     )
     model.add_argument(
         "--focus",
@@ -92,9 +107,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     model.add_argument(
         "--se",
         choices=ERROR_METHODS,
-        help="standard errors: a checked sandwich (auto, the default), R's (nid), or resamples",
+        help="standard errors: a checked sandwich (auto, the default), R's (nid), or 200 resamples "
+        "with a fixed seed (bootstrap)",
     )
-    model.add_argument("--kernel", choices=KERNELS, help="default: linear")
+    model.add_argument(
+        "--kernel",
+        choices=KERNELS,
+        help="as scikit-learn defines them (default: linear); with precomputed, the features are "
+        "the kernel matrix. Only linear takes --l1-ratio, --unpenalized and --focus",
+    )
     model.add_argument(
         "--gamma",
         metavar="G",
@@ -124,7 +145,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help=f"the share of responses that an interval holds (default: {Settings.coverage})",
     )
     new.add_argument(
-        "--within", metavar="COLUMN", help="hold that share in each of this column's levels"
+        "--within",
+        metavar="COLUMN",
+        help="hold that share in each level of this column, which the new table must have too",
     )
     new.add_argument("--side", choices=SIDES, help="which ends an interval has (default: both)")
     new.add_argument(
@@ -132,7 +155,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
 
     file = parser.add_argument_group("reading the table (detected unless given)")
-    file.add_argument("--sheet", metavar="NAME", help="the workbook's sheet, or the archive's file")
+    file.add_argument(
+        "--sheet",
+        metavar="NAME",
+        help="the workbook's sheet, the archive's file or the SAS data set (default: the one that "
+        "has the response)",
+    )
     file.add_argument("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
     file.add_argument("--delimiter", metavar="CHAR", help="one character, 'tab' or 'space'")
     file.add_argument(
@@ -157,7 +185,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="TEXT",
         nargs="+",
         action="extend",
-        help="more spellings of a missing value",
+        help="more spellings of a missing value, such as -999",
     )
 
 

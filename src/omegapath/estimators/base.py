@@ -15,10 +15,10 @@ from omegapath.estimators import parameters
 from omegapath.estimators.indefinite import repaired_rows, usable_kernel
 from omegapath.problem.spec import Spec
 from omegapath.runtime.memory import require_memory
-from omegapath.storage.pickling import packed, unpacked
+from omegapath.storage.pickling import Public, packed, unpacked
 
 
-class Regressor(RegressorMixin, BaseEstimator):
+class Regressor(RegressorMixin, BaseEstimator, metaclass=Public):
     kernel: str = "linear"
     gamma: Any = None
     _kernel_repair: tuple[np.ndarray, np.ndarray] | None = None
@@ -77,6 +77,11 @@ class QuantileRegressor(Regressor):
 
         For a list of quantiles there is a column for each, in the list's order. The fits are
         separate and can cross, so each row's values are sorted to rise with the quantile.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,) or (n_samples, n_quantiles)
+            The predictions.
         """
         rows = self._new_rows(X)
         if isinstance(self._solution, op.Fit):
@@ -86,7 +91,15 @@ class QuantileRegressor(Regressor):
         return np.sort(fitted, axis=1)[:, ranks]
 
     def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
-        """Return R², or for a list of quantiles the mean of their `d2_pinball_score`."""
+        """Score the predictions for X against y.
+
+        Returns
+        -------
+        float
+            For a list of quantiles, the mean of their ``d2_pinball_score``. For one, it is R², as
+            for every scikit-learn regressor. That is the wrong measure for a quantile, so give a
+            search the pinball loss.
+        """
         check_is_fitted(self)
         if isinstance(self._solution, op.Fit):
             return super().score(X, y, sample_weight)

@@ -25,9 +25,10 @@ class _ElasticNet(Regressor):
 class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
     """Quantile regression with a lasso or elastic-net penalty, solved exactly.
 
-    Minimises Σ wᵢ ρ(yᵢ − β₀ − xᵢᵀβ) + alpha Σ vⱼ (a·|βⱼ| + (1 − a)/2·βⱼ²), where ρ is the check
-    loss and a is `l1_ratio`. The loss is a sum, and scikit-learn's `QuantileRegressor` takes its
-    mean. So with `l1_ratio=1`, its alpha times the number of samples (or Σ wᵢ) is this alpha.
+    Minimises ``Σ wᵢ ρ(yᵢ − β₀ − xᵢᵀβ) + alpha Σ vⱼ (a·|βⱼ| + (1 − a)/2·βⱼ²)``, where ρ is the
+    check loss and a is ``l1_ratio``. The loss is a sum, and scikit-learn's ``QuantileRegressor``
+    takes its mean. So with ``l1_ratio=1``, its alpha times the number of samples (or Σ wᵢ) is this
+    alpha.
 
     Parameters
     ----------
@@ -38,14 +39,13 @@ class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
     penalty_weights : array-like of shape (n_features,), optional
         v. A weight of 0 leaves a feature unpenalised.
     fit_intercept : bool, default=True
+        If False, β₀ is 0.
 
     Attributes
     ----------
     coef_, intercept_, n_features_in_, feature_names_in_
         As in `RidgeQuantileRegressor`. Zeros are exact.
     """
-
-    __module__ = "omegapath.estimators"
 
     def __init__(
         self,
@@ -63,7 +63,13 @@ class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
         self.fit_intercept = fit_intercept
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit the model and return it."""
+        """Fit the model. ``sample_weight`` is an array, or one number for every sample.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         return self._fit_at(self.alpha, X, y, sample_weight)
 
 
@@ -83,8 +89,6 @@ class ElasticNetQuantileRegressorCV(_ElasticNet, TunedQuantileRegressor):
     alpha_, alphas_, cv_losses_, coef_, intercept_, n_features_in_, feature_names_in_
         As in `RidgeQuantileRegressorCV`.
     """
-
-    __module__ = "omegapath.estimators"
 
     def __init__(
         self,

@@ -40,8 +40,6 @@ class QuantileIntervalRegressor(Regressor):
         As in `RidgeQuantileRegressor`.
     """
 
-    __module__ = "omegapath.estimators"
-
     def __init__(
         self,
         *,
@@ -76,6 +74,7 @@ class QuantileIntervalRegressor(Regressor):
         Returns
         -------
         self
+            The fitted estimator.
         """
         lams = parameters.candidate_penalties(self.alphas)
         threads = parameters.threads(self.n_jobs)
@@ -100,15 +99,26 @@ class QuantileIntervalRegressor(Regressor):
         return self
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """Return the fitted median at each row of X."""
+        """Predict the median.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            The fitted median at each row of X.
+        """
         rows = self._new_rows(X)
         return self.median_.predict(rows)
 
     def predict_interval(self, X: ArrayLike, within: ArrayLike | None = None) -> np.ndarray:
-        """Return the interval at each row of X, of shape (n_samples, 2): lower, upper.
+        """Predict a range for each row's response. Give ``within`` if `fit` had it.
 
-        Give `within` if `fit` had it. Separately fitted quantiles can cross, so an interval is
-        stretched where it would miss the median.
+        Separately fitted quantiles can cross, so an interval is stretched where it would miss the
+        median. A pipeline does not pass this method on, so transform the new rows first.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, 2)
+            The lower and the upper ends.
         """
         rows = self._new_rows(X)
         bounds = self.interval_.predict(rows, within)

@@ -20,9 +20,12 @@ class RidgeQuantileRegressor(QuantileRegressor):
         The quantile τ, strictly between 0 and 1. For a list, `predict` gives a column for each,
         sorted within each row so that they never cross.
     alpha : float or list of float, default=1.0
-        The penalty λ, or one for each quantile. It may be 0 with the linear kernel.
+        The penalty λ, or one for each quantile. It may be 0 with the linear kernel. Multiplying y
+        by c calls for alpha / c, so the default is far too strong for a response such as a price.
     kernel : {"linear", "rbf", "laplacian", "poly", "precomputed"}, default="linear"
-        As in `sklearn.metrics.pairwise`.
+        As in ``sklearn.metrics.pairwise``. A precomputed kernel that is not positive semi-definite
+        is centred, and negative eigenvalues that remain are dropped with a warning. A matrix that
+        is not symmetric, or is nothing like a kernel, is refused.
     gamma : float, optional
         The kernel's scale; 1 / n_features by default.
 
@@ -35,8 +38,6 @@ class RidgeQuantileRegressor(QuantileRegressor):
     feature_names_in_ : ndarray of str
         Set when X has column names.
     """
-
-    __module__ = "omegapath.estimators"
 
     def __init__(
         self,
@@ -52,7 +53,13 @@ class RidgeQuantileRegressor(QuantileRegressor):
         self.gamma = gamma
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
-        """Fit the model and return it."""
+        """Fit the model. ``sample_weight`` is an array, or one number for every sample.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         return self._fit_at(self.alpha, X, y, sample_weight)
 
 
@@ -66,7 +73,7 @@ class RidgeQuantileRegressorCV(TunedQuantileRegressor):
         sorted within each row so that they never cross.
     alphas : array-like, optional
         The penalties to try; by default a grid that suits the data. A number is one penalty, and
-        not a count of them.
+        not a count of them as in ``LassoCV``.
     cv : int, splitter or iterable of splits, optional
         Leave-one-out by default. Splits that do not partition the samples, such as those of
         `TimeSeriesSplit` and `ShuffleSplit`, are scored by refits.
@@ -86,12 +93,10 @@ class RidgeQuantileRegressorCV(TunedQuantileRegressor):
     alphas_ : ndarray of shape (n_alphas,), or a list with one for each quantile
         The penalties tried.
     cv_losses_ : ndarray of shape (n_alphas,), or a list with one for each quantile
-        The mean held-out check loss of each.
+        The held-out check loss of each: a mean over the tested samples, and not over folds.
     coef_, intercept_, n_features_in_, feature_names_in_
         As in `RidgeQuantileRegressor`, at `alpha_`.
     """
-
-    __module__ = "omegapath.estimators"
 
     def __init__(
         self,

@@ -28,10 +28,16 @@ class TunedQuantileRegressor(QuantileRegressor):
         groups: ArrayLike | None = None,
         **params: Any,
     ) -> Self:
-        """Choose alpha, fit the model and return it.
+        """Choose alpha, and fit the model. A tie goes to the first alpha and the least gamma.
 
-        `groups` goes to the splitter `cv`. Without one, each group is left out in turn. With
-        metadata routing, `params` holds whatever else the splitter has requested.
+        ``groups`` goes to the splitter ``cv``. Without one, each group is left out in turn. With
+        metadata routing, ``params`` holds whatever else the splitter has requested; without a
+        splitter, request the groups by ``set_fit_request(groups=True)``.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
         """
         taus = parameters.quantiles(self.quantile)
         threads = parameters.threads(self.n_jobs)
@@ -64,7 +70,13 @@ class TunedQuantileRegressor(QuantileRegressor):
         return self._solve(features, response, weights, self.alpha_, specs)
 
     def get_metadata_routing(self) -> MetadataRouter:
-        """Return the estimator's own requests for metadata, with those of its splitter."""
+        """The estimator's own requests for metadata, with those of its splitter.
+
+        Returns
+        -------
+        sklearn.utils.metadata_routing.MetadataRouter
+            What scikit-learn passes on.
+        """
         own = super().get_metadata_routing()
         if self.cv is not None and own.fit.requests.get("groups") is None:
             own.fit.add_request(param="groups", alias=False)  # it is for the splitter to ask

@@ -13,6 +13,16 @@ def compile_kernels() -> None:
     Calling this is optional: each function compiles what it needs on first use. The cache is in
     ``$OMEGAPATH_CACHE_DIR``, ``$NUMBA_CACHE_DIR`` or the user's cache folder, whichever is first
     set and writable.
+
+    Returns
+    -------
+    None
+        The compiled code is left in the cache, which can be deleted at any time.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> op.compile_kernels()
     """
     values = np.random.default_rng(0).standard_normal((8, 3))
     X = values[:, 1:]

@@ -30,18 +30,24 @@ class Fit(Certified):
     Attributes
     ----------
     lam : float
+        The penalty λ.
     intercept : float
         The midpoint, where the optimal intercepts form an interval.
     dual : ndarray of shape (n,)
         θ, with ``Σθ = 0`` and ``Xᵀθ`` a subgradient of the penalty: λβ for the ridge. Without an
         intercept its sum is free. On tied data it is one of several.
     residuals : ndarray of shape (n,)
+        y less the fitted values.
     elbow : ndarray of int
         The cases of positive weight whose residual is zero, in increasing order.
     objective : float
         That of the coefficients as returned, rounding included.
     feature_names : tuple of str, or None
         X's column names, if it had any.
+    kkt_violation : float
+        The solution's worst relative violation of the optimality conditions; at most 1e-9.
+    n_repaired : int
+        How many solutions failed that check at first, and were solved again.
     """
 
     lam: float
@@ -66,6 +72,11 @@ class Fit(Certified):
 
         Columns with the fitted names may come in any order. Other names go by position, with a
         warning. For a precomputed kernel, pass the kernel between the new and the training cases.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+            The fitted value of each of the m rows.
         """
         n_columns = self._kernel.n_columns if self._kernel else len(self._slopes)
         X = new_rows(X_new, n_columns, self.feature_names)
@@ -99,7 +110,7 @@ class Fit(Certified):
         return "\n".join(lines)
 
 
-@result("omegapath.svm")
+@result()
 class ClassifierFit(Fit):
     """A support vector machine. ``predict`` gives decision values, and the response is ±1.
 
@@ -112,7 +123,13 @@ class ClassifierFit(Fit):
     classes: np.ndarray
 
     def classify(self, X_new: ArrayLike) -> np.ndarray:
-        """The predicted label of each new row."""
+        """The predicted label of each new row.
+
+        Returns
+        -------
+        ndarray of shape (m,)
+            One of ``classes`` for each of the m rows.
+        """
         return self.classes[(self.predict(X_new) > 0).astype(int)]
 
     def __repr__(self) -> str:
@@ -140,8 +157,10 @@ def fit(
     Parameters
     ----------
     X : array-like of shape (n, p)
-        The features, with no column for the intercept. They are not standardised.
+        The features, with no column for the intercept. They are not standardised, and are
+        never modified. A DataFrame's column names are kept.
     y : array-like of shape (n,)
+        The response.
     tau : float
         The quantile, strictly between 0 and 1.
     lam : float
@@ -150,7 +169,8 @@ def fit(
         Weights that are not negative. A weight of 2 is the same as a repeated row.
     kernel : {"linear", "rbf", "laplacian", "poly", "precomputed"}
         As in scikit-learn's ``pairwise_kernels``; "poly" is ``(γ·x·x' + 1)³``. With
-        "precomputed", X is the kernel matrix. Only "linear" allows ``lam=0``.
+        "precomputed", X is the kernel matrix. Only "linear" allows ``lam=0``, and has a
+        ``coef``. With the others the fit is ``intercept + K @ dual / lam``.
     gamma : float, optional
         The kernel's γ; ``1 / p`` by default.
     l1_ratio : float
@@ -164,6 +184,30 @@ def fit(
     -------
     Fit
         The coefficients, residuals and duals, with their certificate.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input. The message names the argument and the entry.
+    MemoryError
+        If the problem cannot fit in memory. It is also a ``ValueError``.
+    CertificationError
+        If no solution passes the check of optimality.
+
+    Warns
+    -----
+    scipy.linalg.LinAlgWarning
+        If double precision limits the digits of the result.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> fit = op.fit(X, y, tau=0.5, lam=0)
+    >>> print(round(fit.intercept, 2), fit.coef.round(4))
+    81.48 [0.5602]
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     return fit_inputs(Inputs.of(X, y, tau, sample_weight, spec), lam)

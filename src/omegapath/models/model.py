@@ -23,6 +23,7 @@ from omegapath.models.printing import Printout
 from omegapath.models.saved import archive, pickles
 from omegapath.models.state import ModelState
 from omegapath.problem import checks
+from omegapath.storage.pickling import Public
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,14 +35,12 @@ _INFLUENCE_COLUMNS = [
 _USUAL_INTERVAL = IntervalRequest(0.9)
 
 
-class Regression:
+class Regression(metaclass=Public):
     """Quantiles of a response, fitted to named terms. `regression` and `load` make one.
 
     Printing it gives its coefficients, with the quantiles side by side. Where a method takes one
     ``tau``, that must be among the model's, and may be left out if the model has only one.
     """
-
-    __module__ = "omegapath"
 
     def __init__(self, state: ModelState) -> None:
         self._state = state

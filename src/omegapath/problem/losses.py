@@ -11,7 +11,19 @@ _MAD_TO_SD = 1.4826
 
 
 def check_loss(residuals: ArrayLike, tau: float) -> Floats:
-    """The check loss ``ρ_τ(r) = max(τ·r, (τ − 1)·r)`` of each residual."""
+    """The check loss ``ρ_τ(r) = max(τ·r, (τ − 1)·r)`` of each residual.
+
+    Returns
+    -------
+    ndarray
+        A loss for each residual.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> op.check_loss([-2, 2], tau=0.75)
+    array([0.5, 1.5])
+    """
     tau = checks.quantile(tau)
     values = checks.real_array("residuals", residuals)
     return np.maximum(tau * values, (tau - 1.0) * values)

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 from typing import Any
 
+from omegapath.storage.pickling import Public
 
-class CertificationError(RuntimeError):
-    """A solution could not be shown to satisfy the optimality conditions."""
 
-    __module__ = "omegapath"
+class CertificationError(RuntimeError, metaclass=Public):
+    """A solution could not be shown to satisfy the optimality conditions.
+
+    It is also raised when too many solutions need slow repairs. The message says what to try.
+    """
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Certified:
+class Certified(metaclass=Public):
     """A result whose solutions have all been checked against the KKT conditions.
 
     Attributes

@@ -4,6 +4,10 @@ A pickle names only public classes, so that the package's layout can change. Its
 with a ``format_version``, in which each private object is a plain dict with a ``part`` name.
 """
 
+import copyreg
+import pkgutil
+import sys
+from abc import ABCMeta
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, TypeVar, dataclass_transform
@@ -14,6 +18,7 @@ FORMAT_VERSION = 4  # 3 and 4 add only fields with defaults, so formats 2 and 3 
 
 Class = TypeVar("Class", bound=type)
 
+_PUBLIC_MODULES = ("omegapath", "omegapath.svm", "omegapath.estimators")
 _PARTS: dict[str, type] = {}
 
 
@@ -21,13 +26,30 @@ class NewerFormatError(ValueError):
     """A later release stored it, in a format that this one cannot read."""
 
 
+class Public(ABCMeta):
+    """The type of a class that a pickle names as the user does, such as ``omegapath:Fit``.
+
+    Its ``__module__`` stays true, as `inspect` and editors find its source by that.
+    """
+
+
+def _by_public_name(cls: Public) -> Any:
+    for name in _PUBLIC_MODULES:
+        module = sys.modules.get(name)
+        if cls.__name__ in getattr(module, "__all__", ()) and getattr(module, cls.__name__) is cls:
+            return pkgutil.resolve_name, (f"{name}:{cls.__name__}",)
+    return cls.__qualname__  # a user's subclass is pickled in the usual way
+
+
+copyreg.pickle(Public, _by_public_name)
+
+
 @dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False)
-def result(module: str = "omegapath") -> Callable[[Class], Class]:
-    """Make a frozen dataclass that is pickled as a member of a public module."""
+def result() -> Callable[[Class], Class]:
+    """Make a `Public` class a frozen dataclass whose pickle has a format version."""
 
     def decorate(cls: Any) -> Any:
         cls = dataclass(cls, frozen=True, kw_only=True, eq=False, repr=False)
-        cls.__module__ = module
         cls.__getstate__ = _get_state
         cls.__setstate__ = _set_state
         return cls

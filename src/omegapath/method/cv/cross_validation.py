@@ -18,30 +18,7 @@ from omegapath.storage.pickling import result
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class HeldOutScores(Certified):
-    """Held-out predictions and their mean loss.
-
-    Attributes
-    ----------
-    lams : ndarray of shape (m,)
-        The penalties, in the order given.
-    scores : ndarray of shape (m,)
-        The weighted mean loss of the held-out predictions.
-    standard_errors : ndarray of shape (m,)
-        Of each score, as a mean of independent cases or groups.
-    best_lam : float
-        The first penalty with the lowest score.
-    lam_1se : float
-        The largest penalty whose score is within one standard error of the lowest.
-    predictions : ndarray of shape (m, n)
-        Each case's prediction from the fit that leaves it, or its group, out.
-    n_breakpoints : ndarray of shape (m, n)
-        The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
-        ``method="lambda"`` those above the penalty. A group that was refitted has 0. Above 512
-        cases, or columns of a lasso, the count can fall short: it misses a far one that crosses
-        and comes back, and it stops where a very long path is cut short by a refit.
-    feature_names : tuple of str, or None
-        X's column names, if it had any.
-    """
+    """Held-out predictions and their mean loss. `CrossValidation` explains each field."""
 
     lams: Floats
     scores: Floats
@@ -74,12 +51,40 @@ class HeldOutScores(Certified):
 
 @result()
 class CrossValidation(HeldOutScores):
-    """`HeldOutScores` for quantile regression.
+    """Held-out predictions and their mean check loss, from `loo_cv` or `group_cv`.
 
     Attributes
     ----------
+    lams : ndarray of shape (m,)
+        The penalties, in the order given, or those that the default search scored.
+    scores : ndarray of shape (m,)
+        The weighted mean loss of the held-out predictions.
+    standard_errors : ndarray of shape (m,)
+        Of each score, as a mean of independent cases or groups.
+    best_lam : float
+        The penalty to use: the first one with the lowest score.
+    lam_1se : float
+        The largest penalty whose score is within one standard error of the lowest. It gives a
+        simpler fit that predicts about as well.
+    predictions : ndarray of shape (m, n)
+        Each case's prediction from the fit that leaves it, or its group, out.
+    n_breakpoints : ndarray of shape (m, n)
+        The breakpoints passed on the way to that fit: those with 0 < ω < 1, or for
+        ``method="lambda"`` those above the penalty. A group that was refitted has 0. Above 512
+        cases, or columns of a lasso, the count can fall short: it misses a far one that crosses
+        and comes back, and it stops where a very long path is cut short by a refit.
     gacv : ndarray of shape (m,)
-        The full-data loss over ``n − |elbow|``, both weighted. NaN where the fit interpolates.
+        Generalised approximate cross validation, which estimates the score from one fit: the
+        full-data loss over ``n − |elbow|``, both weighted. NaN where the fit interpolates.
+    feature_names : tuple of str, or None
+        X's column names, if it had any.
+    kkt_violation, n_repaired
+        As in `Fit`, over all the solutions.
+
+    Notes
+    -----
+    In a result that the first release pickled, ``standard_errors`` and ``lam_1se`` are NaN, as they
+    need y and it was not stored.
     """
 
     gacv: Floats
@@ -121,6 +126,19 @@ def loo_cv(
     -------
     CrossValidation
         Each penalty's score and held-out predictions, and the best penalty.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> cv = op.loo_cv(X, y, tau=0.9, lams=[1e2, 1e4, 1e6])
+    >>> cv.best_lam
+    100.0
+    >>> without_first = op.fit(X[1:], y[1:], tau=0.9, lam=100)
+    >>> print(abs(cv.predictions[0, 0] - without_first.predict(X[:1])[0]) < 1e-9)
+    True
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     inputs = Inputs.of(X, y, tau, sample_weight, spec)
@@ -145,13 +163,32 @@ def group_cv(
 ) -> CrossValidation:
     """Exact cross validation that leaves out one group at a time.
 
-    ``groups`` holds a label for each case: a subject, say, or a fold number for K-fold CV. The
-    score is the mean over cases, not over groups. The other arguments are those of `loo_cv`.
+    When a subject has several rows, leaving out one row is optimistic. The score is the mean over
+    cases, not over groups.
+
+    Parameters
+    ----------
+    groups : array-like of shape (n,)
+        A number or a text for each case: its subject, say, or its fold for K-fold CV.
+    X, y, tau, lams, n_jobs, sample_weight, progress
+        As in `loo_cv`.
+    kernel, gamma, l1_ratio, penalty_weights, fit_intercept
+        As in `fit`.
 
     Returns
     -------
     CrossValidation
         Each penalty's score and held-out predictions, and the best penalty.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> folds = data.index % 5
+    >>> op.group_cv(X, y, folds, tau=0.9, lams=[1e2, 1e6]).best_lam
+    100.0
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     inputs = Inputs.of(X, y, tau, sample_weight, spec)

@@ -26,10 +26,13 @@ class CVCurve(Certified):
     lams : ndarray
         The range's ends and every kink between, increasing. The score is linear in 1/λ between.
     scores : ndarray
+        The exact leave-one-out score at each of those.
     best_lam : float
         The exact minimiser over the range.
     feature_names : tuple of str, or None
         X's column names, if it had any.
+    kkt_violation, n_repaired
+        As in `Fit`, over all the solutions.
     """
 
     lams: Floats
@@ -38,7 +41,13 @@ class CVCurve(Certified):
     feature_names: Names = None
 
     def at(self, lams: ArrayLike) -> Floats:
-        """The exact score at any penalties in the range."""
+        """The exact score at any penalties in the range.
+
+        Returns
+        -------
+        ndarray
+            A score for each of ``lams``.
+        """
         values = checks.real_array("lams", lams)
         low = self.lams[0]
         high = self.lams[-1]
@@ -71,6 +80,16 @@ def cv_curve(
     -------
     CVCurve
         The score at each kink, and its exact minimiser.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> curve = op.cv_curve(X, y, tau=0.9, lam_range=(1, 1e5))
+    >>> print(curve.scores.min() <= op.loo_cv(X, y, tau=0.9, lams=[10, 1000]).scores.min())
+    True
     """
     inputs = Inputs.of(X, y, tau, sample_weight)
     ends = checks.grid("lam_range", lam_range)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.storage.pickling import Public
 
 WALD = "Wald"
 RANK_SCORE = "rank-score"
@@ -14,7 +15,7 @@ _REDUNDANT = 1e-10  # an eigenvalue of a correlation matrix
 
 
 @dataclass(frozen=True, repr=False)
-class WaldTest:
+class WaldTest(metaclass=Public):
     """A test of linear restrictions.
 
     Attributes
@@ -34,8 +35,6 @@ class WaldTest:
     note : str
         What a test of equal slopes had to leave out, as a sentence; otherwise "".
     """
-
-    __module__ = "omegapath"  # so that its pickle names a public class
 
     # An earlier release's pickle lacks the later fields, and so gets their defaults.
     statistic: float

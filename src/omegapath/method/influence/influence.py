@@ -34,7 +34,8 @@ class Influence(Certified):
         The scale σ̂ of the distances. It is never 0.
     cooks_distance : ndarray
         ``D(0)``, where ``D(ω) = Σⱼ wⱼ (f̂(xⱼ) − f̂_ω(xⱼ))² / ((p + 1)·σ̂²)``. With an ℓ1 penalty, p
-        counts the full fit's non-zero coefficients. Without an intercept, the 1 is left out.
+        counts the full fit's non-zero coefficients. Without an intercept, the 1 is left out. With
+        a kernel, p + 1 is the number of independent cases on the fit.
     global_influence : ndarray
         The area under ``D(ω)`` from 0 to 1.
     local_influence : ndarray
@@ -45,6 +46,8 @@ class Influence(Certified):
         infinite.
     loo_intercept, loo_predictions : ndarray
         The intercept of the fit without each case, and that fit's value at the case.
+    kkt_violation, n_repaired
+        As in `Fit`, over all the solutions.
     """
 
     fit: Fit
@@ -84,10 +87,21 @@ class Influence(Certified):
     def graph(
         self, omegas: ArrayLike, cases: ArrayLike | None = None, scaling: str = "cook"
     ) -> Floats:
-        """The exact influence graphs ``D(ω)``, of shape (len(cases), len(omegas)).
+        """The exact influence graphs ``D(ω)``.
 
-        ``cases`` defaults to all. ``scaling="mean"`` divides by ``Σ w``, which is n without
-        weights, in place of ``(p + 1)·σ̂²``.
+        Parameters
+        ----------
+        omegas : array-like
+            Weights from 0 to 1.
+        cases : array-like of int, optional
+            By default, all.
+        scaling : {"cook", "mean"}
+            "mean" divides by ``Σ w``, which is n without weights, in place of ``(p + 1)·σ̂²``.
+
+        Returns
+        -------
+        ndarray
+            A row for each case, and a column for each ω.
         """
         omegas, cases, divisor = graph_arguments(
             omegas, cases, scaling, len(self.leverage), self._divisors
@@ -128,7 +142,8 @@ def influence(
     sigma : float, optional
         The scale σ̂. The default is 1.4826 × the median absolute deviation of the residuals of
         the unpenalised median regression (with a kernel, of the one penalised by ``lam``). If that
-        is 0, the standard deviation of y is used, and if that is 0 too, 1.
+        is 0, the standard deviation of y is used, and if that is 0 too, 1. That happens when p
+        nears n, so give a better scale if you have one.
     n_jobs, progress
         As in `loo_cv`.
 
@@ -136,6 +151,16 @@ def influence(
     -------
     Influence
         Each case's Cook's distance, leverage and influence graph, and the fit without it.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> influence = op.influence(X, y, tau=0.1, lam=0)
+    >>> print(influence.cooks_distance.argmax())
+    137
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     inputs = Inputs.of(X, y, tau, sample_weight, spec)

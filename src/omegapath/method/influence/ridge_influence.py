@@ -9,17 +9,19 @@ from omegapath.method.influence.influence import graph_arguments
 from omegapath.problem import checks
 from omegapath.problem.coordinates import linear_coordinates
 from omegapath.problem.inputs import sized_matrix
-from omegapath.storage.pickling import result
+from omegapath.storage.pickling import Public, result
 
 
 @result()
-class RidgeInfluence:
+class RidgeInfluence(metaclass=Public):
     """How much each case moves a ridge regression.
 
     Attributes
     ----------
     residuals, leverage, cooks_distance : ndarray of shape (n,)
+        Each case's residual, entry on the hat matrix's diagonal, and Cook's distance.
     sigma : float
+        The scale σ̂ of the distances.
     """
 
     residuals: Floats
@@ -32,7 +34,13 @@ class RidgeInfluence:
     def graph(
         self, omegas: ArrayLike, cases: ArrayLike | None = None, scaling: str = "cook"
     ) -> Floats:
-        """The influence graphs, with the arguments of `Influence.graph`."""
+        """The influence graphs, with the arguments of `Influence.graph`.
+
+        Returns
+        -------
+        ndarray
+            A row for each case, and a column for each ω.
+        """
         omegas, cases, divisor = graph_arguments(
             omegas, cases, scaling, len(self.leverage), self._divisors
         )
@@ -53,6 +61,20 @@ def ridge_influence(
 
     The penalty has no factor ½ here, and ``lam=0`` is least squares. By default σ̂² is the residual
     sum of squares over ``n − tr H``, or 1 if the fit is perfect.
+
+    Returns
+    -------
+    RidgeInfluence
+        Each case's residual, leverage, Cook's distance and influence graph.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> print(op.ridge_influence(X, y, lam=0).cooks_distance.argmax())
+    137
     """
     X = sized_matrix(X, "linear")
     lam = checks.penalty(lam)

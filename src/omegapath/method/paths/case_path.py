@@ -30,6 +30,8 @@ class CasePath(Certified):
     omegas : ndarray
         1, the breakpoints in decreasing order, and 0. Between them the fit is linear in ω, and
         at ``lam=0`` or with the lasso it is constant. It may jump at one.
+    kkt_violation, n_repaired
+        As in `Fit`, over all the solutions.
     """
 
     omegas: Floats
@@ -38,7 +40,13 @@ class CasePath(Certified):
     _lam: float
 
     def at(self, omega: float) -> Fit:
-        """The certified fit, with its duals, at any ω in [0, 1]."""
+        """The certified fit, with its duals, at any ω in [0, 1].
+
+        Returns
+        -------
+        Fit
+            The same as `fit` would give there.
+        """
         omega = checks.share("omega", omega)
         inputs = self._points.inputs
         weights = inputs.weights.copy()
@@ -67,12 +75,22 @@ def case_path(
 ) -> CasePath:
     """The ω-path, from the full-data fit to the fit without ``case``.
 
-    The other arguments are those of `fit`.
+    Cases are numbered from 0. The other arguments are those of `fit`.
 
     Returns
     -------
     CasePath
         The breakpoints in ω, and the fit at any ω.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> path = op.case_path(X, y, case=137, tau=0.1, lam=0)
+    >>> print(path.at(1).coef.round(3), path.at(0).coef.round(3))
+    [0.402] [0.451]
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     return case_path_of_inputs(Inputs.of(X, y, tau, sample_weight, spec), case, lam)

@@ -31,13 +31,21 @@ class LambdaPath(Certified):
         The breakpoints in decreasing order. Between them, and above the first, the fit is linear
         in 1/λ; below the last it is constant. The lasso's fit is constant between them too. With a
         kernel the path stops where rounding in the kernel matrix would take over.
+    kkt_violation, n_repaired
+        As in `Fit`, over all the solutions.
     """
 
     lams: Floats
     _points: PathPoints
 
     def at(self, lam: float) -> Fit:
-        """The certified fit, with its duals, at any λ ≥ 0."""
+        """The certified fit, with its duals, at any λ ≥ 0.
+
+        Returns
+        -------
+        Fit
+            The same as `fit` would give there.
+        """
         inputs = self._points.inputs
         lam = inputs.checked_penalty(lam)
         if lam == 0 and not inputs.is_ridge:
@@ -68,6 +76,20 @@ def lambda_path(
     -------
     LambdaPath
         The breakpoints in λ, and the fit at any λ.
+
+    Notes
+    -----
+    With an ℓ1 penalty the path holds a p × p factorisation.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> path = op.lambda_path(X, y)
+    >>> print(path.at(1e5).coef.round(3), path.at(0).coef.round(3))
+    [0.299] [0.56]
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     reduction = Reduction(Inputs.of(X, y, tau, sample_weight, spec))

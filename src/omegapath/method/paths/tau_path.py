@@ -29,6 +29,8 @@ class TauPath(Certified):
     taus : ndarray
         0, the breakpoints in increasing order, and 1. Between them the fit is linear in τ, and at
         ``lam=0`` or with the lasso it is constant. It may jump at one.
+    kkt_violation, n_repaired
+        As in `Fit`, over all the solutions.
     """
 
     taus: Floats
@@ -36,7 +38,13 @@ class TauPath(Certified):
     _lam: float
 
     def at(self, tau: float) -> Fit:
-        """The certified fit, with its duals, at any τ strictly between 0 and 1."""
+        """The certified fit, with its duals, at any τ strictly between 0 and 1.
+
+        Returns
+        -------
+        Fit
+            The same as `fit` would give there.
+        """
         tau = checks.quantile(tau)
         inputs = self._points.inputs
         lo = np.full(len(inputs.y), tau - 1.0)
@@ -67,6 +75,22 @@ def tau_path(
     -------
     TauPath
         The breakpoints in τ, and the fit at any τ.
+
+    Notes
+    -----
+    Only points at which the fit bends or jumps are listed, where R's quantreg also lists pivots
+    between identical rows. Breakpoints within 1e-7 of 0 or 1 are not found. A path has a few
+    breakpoints for each case, so on a long table some dozen separate fits are quicker.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> X, y = data[["income"]], data["foodexp"]
+    >>> path = op.tau_path(X, y, lam=0)
+    >>> print(len(path.taus), path.at(0.9).coef.round(3))
+    268 [0.686]
     """
     spec = Spec(kernel, gamma, l1_ratio, penalty_weights, fit_intercept)
     inputs = Inputs.of(X, y, 0.5, sample_weight, spec)
