@@ -1,6 +1,6 @@
 # The paper's full design. To change a setting, put just that key in a file of your own and pass
 # it with --configfile. A grid {min, max, size} is log-spaced. "Chosen" marks what the paper does
-# not publish.
+# not publish. workflow/schemas/config.schema.yaml describes each key.
 
 seed: 1  # chosen; every simulated replicate and bootstrap derives its own stream from it
 
@@ -8,23 +8,23 @@ seed: 1  # chosen; every simulated replicate and bootstrap derives its own strea
 king_county_file: null
 
 simulation:  # the data of every simulated study; these values are the paper's design
-  errors: normal  # or t, or lognormal (centred)
-  df: 3  # the degrees of freedom of t errors
-  correlation: 0  # of neighbouring predictors; it falls geometrically with their distance
-  heteroscedasticity: 0  # the errors' scale is exp(this × the first predictor)
+  errors: normal
+  df: 3
+  correlation: 0
+  heteroscedasticity: 0
 
 figures:
   width: 7  # inches; 5.4 is the text width of LaTeX's 12 pt article
-  dpi: 200  # of a PNG, and of the dense scatter plots inside a PDF or SVG
-  formats: [pdf, png]  # any of pdf, png and svg
-  replicate: 0  # the simulated data set, numbered from 0, in Figures 2, 4, 5, 8 and 9
+  dpi: 200
+  formats: [pdf, png]
+  replicate: 0
 
 theory:  # Table A; all chosen
   designs: [{n: 33, p: 5}, {n: 50, p: 30}, {n: 20, p: 40}]
   replicates: 2
   taus: [0.1, 0.3, 0.5]
   lams: [0.1, 10, 1000]
-  cases: 3  # of each replicate, whose paths are checked
+  cases: 3
 
 gacv:  # Figures 2 and 4, and Table 1
   n: 50
@@ -32,7 +32,7 @@ gacv:  # Figures 2 and 4, and Table 1
   replicates: 100  # chosen; the paper shows one draw, too few to judge its claims by
   taus: [0.01, 0.1, 0.3, 0.5]
   lams: {min: 0.001, max: 1000, size: 100}  # the range is chosen
-  flipped_log_lam: -6  # the natural log of the penalty in Figure 4 and Table 1
+  flipped_log_lam: -6
 
 resolution:  # Figure 5
   n: 100
@@ -52,8 +52,8 @@ growth:  # Figure A; all chosen
   by_n: {p: 20, n: [100, 200, 400, 800]}
   by_p: {n: 400, p: [10, 20, 40, 80]}
   replicates: 10
-  tau: 0.5  # for those two
-  taus: [0.1, 0.3, 0.5]  # for the breakpoints at a large λ
+  tau: 0.5
+  taus: [0.1, 0.3, 0.5]
 
 runtime:  # Figures 6 and 7, Tables 3 and 4; the grids span the full data's λ-breakpoints
   tall: {p: 50, n: [100, 200, 300]}
@@ -86,11 +86,11 @@ robustness:  # the optional target `robustness`
   scenarios: {}
 
 causes:  # the optional target `causes`
-  row_orders: 10  # the sample's own, then random ones
+  row_orders: 10
 
 extensions:  # the kernel quantile curves of the optional target `extensions`
-  n: 2000  # sales drawn at random
-  gamma: 1  # of the rbf kernel, on standardised log area
+  n: 2000
+  gamma: 1
   lams: {min: 0.001, max: 100, size: 31}
 
 bilevel:  # that target's map of the solution over λ and ω, on simulated data
@@ -98,7 +98,7 @@ bilevel:  # that target's map of the solution over λ and ω, on simulated data
   p: 5
   tau: 0.25  # with neither nτ nor (n − 1)τ whole, the intercept is unique at ω = 1 and 0
   lams: {min: 0.1, max: 30}
-  taus: [0.25, 0.45, 0.75]  # where the map is drawn again, to show the path in τ
+  taus: [0.25, 0.45, 0.75]
 
 intervals:  # the optional target `intervals`; each n is a number of known cases
   simulated: {p: 30, n: [100, 500]}
@@ -107,7 +107,7 @@ intervals:  # the optional target `intervals`; each n is a number of known cases
     replicates: 100
     new_cases: 1000
     coverage: 0.9
-    held_out: 0.3  # the share that split conformal sets aside
+    held_out: 0.3
 
-# Your own tables, for the optional target `analyze`: see docs/analyze.md.
+# Your own tables, for the optional target `analyze`: see docs/guides/command.md.
 datasets: {}

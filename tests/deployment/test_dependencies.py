@@ -20,7 +20,7 @@ EXTRAS = {
     name: [Requirement(line) for line in lines]
     for name, lines in PROJECT["optional-dependencies"].items()
 }
-DEV = EXTRAS.pop("dev")
+DEV = EXTRAS.pop("dev") + EXTRAS.pop("docs")
 OPTIONAL = [requirement for extra in EXTRAS.values() for requirement in extra]
 MODULES = {"pinball-qr": "pinball", "pyyaml": "yaml", "scikit-learn": "sklearn"}
 # pandas loads the first to write Markdown, and Snakemake the others, to report and to submit jobs.
