@@ -86,7 +86,8 @@ def test_the_figure_has_the_influence_of_refits_and_breakpoints_on_the_maps_corn
 
 
 def test_refits_are_affine_in_the_dual_and_not_in_the_weight():
-    data, case = generate(3, 17, 2, 1)["data"], pd.DataFrame({"case": [4]})
+    data = generate(3, 17, 2, 1)["data"]
+    case = pd.DataFrame({"case": [data["y"][0].argmin()]})
     errors = map_trilevel_path(data, case, 1, [0.3, 0.7], {"min": 0.5, "max": 20})["errors"]
     assert len(errors) > 20 and {-1, 1} <= set(errors["side"])
     exact = errors[["formula_error", "off_affine_in_dual"]]

@@ -45,7 +45,8 @@ def load(paths: str | list[str]) -> Any:
         return yaml.safe_load(Path(paths).read_bytes())
     if paths.endswith(".parquet"):
         return pd.read_parquet(paths)
-    return pd.read_csv(paths, converters={"scenario": str})  # a scenario may be named None or 1
+    # Only an empty cell is missing, as a user may name a scenario None, NA or 1.
+    return pd.read_csv(paths, dtype={"scenario": str}, keep_default_na=False, na_values=[""])
 
 
 def store(value: Any, path: Path) -> None:

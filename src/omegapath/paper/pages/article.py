@@ -82,11 +82,8 @@ def article(
         f"{page}.md": _tidied(environment.get_template(f"{page}.md").render(page=page))
         for page in PAGES
     }
-    images = {
-        f"figures/{name}.png": Path(exhibit["image"])
-        for name, exhibit in exhibits.items()
-        if "image" in exhibit
-    }
+    shown = re.findall(r"\]\(figures/(\w+)\.png\)", "".join(pages.values()))
+    images = {f"figures/{name}.png": Path(exhibits[name]["image"]) for name in shown}
     return {"pages": {**pages, **images}}
 
 
