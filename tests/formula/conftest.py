@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from omegapath.formula.coding import Coding, formula_blocks
+from omegapath.formula.blocks import formula_blocks
+from omegapath.formula.coding import Coding
 from omegapath.formula.features import Feature
 from omegapath.formula.parsing import Formula
 

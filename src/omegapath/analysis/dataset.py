@@ -96,6 +96,11 @@ def _load(settings: Settings, formula: Formula | None, jobs: int) -> Dataset:
     cases = _code(request, data, table, given, readings)
     references.check(wanted, cases.coding)
     cases = cases.unpenalizing(_unpenalized(cases.coding, choice, table, settings))
+    if cases.has_only_smooths and any(settings.lam):
+        table.warnings.append(
+            "--lam has no effect, as it penalises only ordinary terms. To fix the smoothness of a "
+            "smooth, write s(x, lam=10)."
+        )
     table.notices.extend(_describe_terms(cases))
     table.notices.extend(references.declared_otherwise(choice, wanted, cases.coding))
 
@@ -141,10 +146,13 @@ def _choose_terms(
 
 
 def _request(terms: FormulaTerms | MainEffects, settings: Settings, jobs: int) -> Request:
+    lams = tuple(settings.lam) or None
+    if lams is None and isinstance(terms, FormulaTerms) and terms.products.smooths:
+        lams = (0.0,)  # a smooth has its own penalty, and the other terms need none
     return Request(
         terms=terms,
         taus=list(dict.fromkeys(settings.tau)),
-        tuning=Tuning(tuple(settings.lam) or None, settings.gammas, settings.one_se),
+        tuning=Tuning(lams, settings.gammas, settings.one_se),
         kernel=settings.kernel,
         l1_ratio=float(settings.l1_ratio),
         standardize=settings.standardize,

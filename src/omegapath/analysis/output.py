@@ -21,6 +21,7 @@ def tables(dataset: Dataset, study: Study) -> dict[str, pd.DataFrame]:
         "cases.csv": pd.concat(each.cases[case_columns] for each in quantiles),
         "dropped.csv": dataset.dropped,
         "columns.csv": dataset.columns,
+        "smoothing.csv": study.fitted.smoothing,
         SETS_FILE: _influential_sets(dataset, study),
     }
 

@@ -199,6 +199,7 @@ def _study_quantile(dataset: Dataset, model: Workings, fit: QuantileFit) -> Quan
         gamma=fit.gamma,
         loss=tuned.loss,
         fit=fit.fit,
+        smoothing=fit.smoothing,
         all_cv=tuned.cv,
         assessment=model.assessment(fit),
         cases=cases,

@@ -18,7 +18,8 @@ from omegapath.formula.expression import (
 BASES = ("bs", "ns", "cr", "cc", "poly")
 SUMMARIES = ("mean", "median", "sd", "var", "min", "max", "sum", "quantile", "range")
 FACTORS = ("C", "relevel")
-WITH_OPTIONS = (*FACTORS, "cut", "scale", *BASES)  # a variable, and then settings
+SMOOTH = "s"
+WITH_OPTIONS = (*FACTORS, "cut", "scale", *BASES, SMOOTH)  # a variable, and then settings
 CALLS = (*FUNCTIONS, "as.numeric", "center", *WITH_OPTIONS, *SUMMARIES, "seq")
 
 _PACKAGE = re.compile(r"^(np\.|numpy\.|(base|stats|splines)::)")
@@ -54,7 +55,10 @@ _ADVICE = {
     "rank": "Compute it as a column, since each row is coded by itself.",
     "cluster": "For clustered standard errors, give the column as the groups.",
     "rcs": "ns(x, df=4) is a restricted cubic spline with 5 knots.",
-    "qss": "For a curve, write ns(x, df=4).",
+    "qss": "For a curve, write s(x).",
+    "pb": "For a penalised spline, write s(x).",
+    "te": "A smooth has one variable. Add several, as in s(x) + s(z).",
+    "ti": "A smooth has one variable. Add several, as in s(x) + s(z).",
     "Surv": "Censored responses are not supported.",
 }
 
@@ -78,6 +82,11 @@ def named_call(spelling: str, arguments: Sequence[Expression]) -> Expression:
             )
         case "poly", [_, Expression("column"), *_]:
             raise FormulaError("poly() takes one variable. For two, write poly(x, 2) * poly(z, 2).")
+        case "s", [_, Expression("column"), *_]:
+            raise FormulaError(
+                "s() takes one variable. For two, write s(x) + s(z), and for a curve in each "
+                "level of a category, s(x, by=g)."
+            )
         case "log", [_, _]:
             return _logarithm(*_in_order(name, arguments, "x", "base"))
         case "round", [_, _]:

@@ -1,7 +1,7 @@
 """How columns become the terms of the model: learnt from one table, and applied to any."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import permutations, product
@@ -13,7 +13,7 @@ from omegapath.formula.expansion import MAX_TERMS
 from omegapath.formula.expression import Cells, Expression
 from omegapath.formula.factors import Factor, NoValueError
 from omegapath.formula.features import Feature
-from omegapath.formula.parsing import Products, Variable
+from omegapath.formula.smooths import SmoothBasis
 from omegapath.reader.table import key
 
 INTERCEPT = "(intercept)"
@@ -34,12 +34,33 @@ class Block:
     factors: tuple[Factor, ...]
 
     @property
+    def smooth(self) -> Factor | None:
+        """The factor of an s(). It comes last, after its by= category if it has one."""
+        last = self.factors[-1]
+        return last if isinstance(last.basis, SmoothBasis) else None
+
+    @property
+    def curve_labels(self) -> list[str]:
+        """A smooth has one curve, or one for each level of its category."""
+        if self.smooth is None:
+            return []
+        if len(self.factors) == 1:
+            return [self.label]
+        return [f"{self.label}:{level}" for level in self.factors[0].levels]
+
+    @property
     def label(self) -> str:
+        if self.smooth is not None:
+            return self.smooth.label
         return ":".join(factor.label for factor in self.factors)
 
     @property
     def spellings(self) -> list[str]:
         """Its label, and its name as the formula wrote it, with the factors in any order."""
+        if self.smooth is not None:
+            variable = self.smooth.expression.column
+            short = [] if variable is None else [f"s({variable})"]
+            return list(dict.fromkeys([self.label, *short]))
         labels = [factor.label for factor in self.factors]
         written = [factor.written or factor.label for factor in self.factors]
         return list(dict.fromkeys([*_in_any_order(labels), *_in_any_order(written)]))
@@ -58,6 +79,9 @@ class Block:
         return [":".join(parts) for parts in self.term_parts()]
 
     def term_parts(self) -> Iterator[tuple[str, ...]]:
+        if self.smooth is not None:
+            numbers = range(1, self.smooth.width + 1)
+            return ((f"{label}[{number}]",) for label in self.curve_labels for number in numbers)
         return product(*(factor.terms for factor in self.factors))
 
     def code(self, cells: Cells) -> np.ndarray:
@@ -65,25 +89,21 @@ class Block:
             return reduce(_all_products, (factor.code(cells) for factor in self.factors))
 
 
+@dataclass(frozen=True)
+class Curve:
+    """One fitted function of a smooth. Its first term is a straight line, and the rest bend it."""
+
+    label: str
+    places: range  # of its terms
+    lam: float | None  # as the formula fixes it
+
+    @property
+    def bends(self) -> range:
+        return self.places[1:]
+
+
 def main_effects(features: Iterable[Feature]) -> list[Block]:
     return [Block((Factor.of(feature),)) for feature in features]
-
-
-def formula_blocks(products: Products, features: Iterable[Feature], cells: Cells) -> list[Block]:
-    named = {feature.name: feature for feature in features}
-    factors = {each: Factor.learn(each, named, cells) for each in products.variables}
-    categories = {
-        variable
-        for variable, factor in factors.items()
-        if factor.levels or _is_yes_and_no(variable, named)
-    }
-    blocks = []
-    for block in products.blocks(categories):
-        coded = (
-            factors[each].with_every_level() if full else factors[each] for each, full in block
-        )
-        blocks.append(Block(tuple(coded)))
-    return blocks
 
 
 def columns_told_apart(blocks: Iterable[Block]) -> list[str]:
@@ -100,14 +120,6 @@ def _compared_columns(node: Expression) -> list[str]:
     if node.operation in ("==", "!=", "in"):
         return node.columns
     return [name for argument in node.arguments for name in _compared_columns(argument)]
-
-
-def _is_yes_and_no(variable: Variable, features: Mapping[str, Feature]) -> bool:
-    """Tell a yes/no column that has both. It is a category whose one dummy is the column itself."""
-    if variable.expression.column is None:
-        return False
-    feature = features[variable.expression.column]
-    return feature.type == "boolean" and feature.extremes[0] < feature.extremes[-1]
 
 
 @dataclass(frozen=True)
@@ -162,6 +174,19 @@ class Coding:
     @cached_property
     def block_of_term(self) -> list[Block]:
         return [block for block in self.blocks for _ in range(block.width)]
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        curves = []
+        start = 0
+        for block in self.blocks:
+            basis = block.factors[-1].basis
+            if isinstance(basis, SmoothBasis):
+                for number, label in enumerate(block.curve_labels):
+                    first = start + number * basis.width
+                    curves.append(Curve(label, range(first, first + basis.width), basis.lam))
+            start += block.width
+        return curves
 
     @property
     def predictors(self) -> list[Feature]:
@@ -243,6 +268,8 @@ class Coding:
                 of_blocks.setdefault(name, []).extend(places)
             for name in block.columns:
                 of_columns.setdefault(name, []).extend(places)
+        for curve in self.curves:
+            of_blocks.setdefault(curve.label, list(curve.places))
         return [of_terms, of_blocks, of_columns]
 
 

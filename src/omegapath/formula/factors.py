@@ -14,6 +14,7 @@ from omegapath.formula.categories import is_category, learn_category
 from omegapath.formula.expression import Cells, Expression, FormulaError, column
 from omegapath.formula.features import Feature, number_label
 from omegapath.formula.parsing import Variable
+from omegapath.formula.smooths import SmoothBasis
 
 
 class NoValueError(FormulaError):
@@ -38,7 +39,7 @@ class Factor:
     label: str
     expression: Expression
     levels: tuple[str, ...] = ()
-    basis: bases.Basis | None = None
+    basis: bases.Basis | SmoothBasis | None = None
     keeps_first_level: bool = False  # as in an interaction that lacks a main effect
     written: str = ""  # in the formula, where the label is shorter
     values: tuple[str, ...] = ()  # what the expression gives at each level, if not the level

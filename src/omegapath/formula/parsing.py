@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from omegapath.display.text import quote
-from omegapath.formula.calls import FACTORS, WITH_OPTIONS
+from omegapath.formula.calls import FACTORS, SMOOTH, WITH_OPTIONS
 from omegapath.formula.contrasts import coded_products
 from omegapath.formula.expansion import Expansion, GrammarError, expand
 from omegapath.formula.expression import Expression, FormulaError, column, constant
@@ -145,6 +145,10 @@ class Products:
         return list(dict.fromkeys(names))
 
     @property
+    def smooths(self) -> list[Variable]:
+        return [each for each in self.variables if each.expression.operation == SMOOTH]
+
+    @property
     def label_columns(self) -> list[str]:
         """The columns that are used only as C(column), and so can be read as labels."""
         computed: set[str] = set()
@@ -162,6 +166,26 @@ class Products:
         places = {place for place, each in enumerate(self._named) if each in categories}
         blocks = coded_products(self._products, places, has_intercept=self.has_intercept)
         return [[(self._named[place], is_full) for place, is_full in block] for block in blocks]
+
+
+def keyword_variable(variable: Variable, keyword: str) -> Variable | None:
+    """Return what a call gives under a keyword, such as the g of s(x, by=g), as it was written."""
+    node = variable.expression
+    given = [each for each in node.arguments if each.operation == "keyword"]
+    found = [each.arguments[0] for each in given if each.value == keyword]
+    if not found:
+        return None
+    tokens = tokens_of(variable.label)
+    arguments: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens[2:-1]:
+        depth += _change_of_depth(token)
+        if depth == 0 and token.is_sign(","):
+            arguments.append([])
+        else:
+            arguments[-1].append(token)
+    texts = [written(each[2:]) for each in arguments if each[2:] and each[0].text == keyword]
+    return Variable(found[0].column or texts[-1], found[0])
 
 
 def _response(tokens: list[Token]) -> Variable:
@@ -279,7 +303,7 @@ def _with_constants(node: Expression, columns: set[str], *, is_exact: bool = Fal
     arguments = []
     for place, argument in enumerate(node.arguments):
         if argument.operation == "keyword":
-            is_setting = argument.value not in ("x", "test", "yes", "no")
+            is_setting = argument.value not in ("x", "by", "test", "yes", "no")
         else:
             is_setting = node.operation in WITH_OPTIONS and place > 0
         value = argument.arguments[0] if argument.operation == "keyword" else argument

@@ -5,7 +5,8 @@ The keys written here are the file format, whatever the classes call their field
     coding      features, blocks (each a list of factors), center, scale, intercept
     feature     name, type, levels, unit, extremes
     factor      label, written, expression, levels, values, all_levels, basis (or null)
-    basis       kind, degree, knots, mixing (rows of numbers, or null), clip
+    basis       kind, degree, knots, mixing (rows of numbers, or null), clip;
+                or for a smooth: kind "s", knots, values (a row for each knot), lam (or null)
     response    label, expression, undone
     expression  one of: column; number; text; operation with arguments
 
@@ -21,6 +22,7 @@ from typing import Any, get_args
 import numpy as np
 
 from omegapath.formula.bases import KINDS, Basis
+from omegapath.formula.calls import SMOOTH
 from omegapath.formula.coding import Block, Coding
 from omegapath.formula.expression import (
     MAX_DEPTH,
@@ -33,6 +35,7 @@ from omegapath.formula.expression import (
 from omegapath.formula.factors import Factor
 from omegapath.formula.features import Feature, Type
 from omegapath.formula.response import Response
+from omegapath.formula.smooths import FEWEST_KNOTS, MOST_KNOTS, SmoothBasis
 
 Json = dict[str, Any]
 ArrayReader = Callable[[Json], np.ndarray]
@@ -147,6 +150,13 @@ def response_from_version_1(value: Any) -> Response:
 def _block_from_json(value: Any, features: Mapping[str, Feature]) -> Block:
     block = Block(tuple(_factor_from_json(each, features) for each in typed(value, list)))
     require(block.factors and block.width > 0, "a part of the formula has no terms")
+    others = block.factors[:-1]
+    require(
+        not any(isinstance(each.basis, SmoothBasis) for each in others), "a smooth is misplaced"
+    )
+    if block.smooth is not None and others:
+        is_by = len(others) == 1 and others[0].levels and others[0].keeps_first_level
+        require(is_by, "a smooth is in an interaction")
     return block
 
 
@@ -197,7 +207,10 @@ def _gives_text(node: Expression, features: Mapping[str, Feature]) -> bool:
     return False
 
 
-def _basis_to_json(basis: Basis) -> Json:
+def _basis_to_json(basis: Basis | SmoothBasis) -> Json:
+    if isinstance(basis, SmoothBasis):
+        values = basis.values.tolist()
+        return {"kind": SMOOTH, "knots": list(basis.knots), "values": values, "lam": basis.lam}
     return {
         "kind": basis.kind,
         "degree": basis.degree,
@@ -207,7 +220,9 @@ def _basis_to_json(basis: Basis) -> Json:
     }
 
 
-def _basis_from_json(value: Any) -> Basis:
+def _basis_from_json(value: Any) -> Basis | SmoothBasis:
+    if typed(value, dict).get("kind") == SMOOTH:
+        return _smooth_from_json(value)
     _check_keys(value, "kind", "degree", "knots", "mixing", "clip")
     kind = value["kind"]
     require(kind in KINDS, "a basis is of an unknown kind")
@@ -226,6 +241,19 @@ def _basis_from_json(value: Any) -> Basis:
         return Basis(kind, degree, knots, mixing, typed(value["clip"], bool))
     except FormulaError as error:
         raise DamagedError(str(error)) from None
+
+
+def _smooth_from_json(value: Json) -> SmoothBasis:
+    _check_keys(value, "kind", "knots", "values", "lam")
+    knots = _numbers(value["knots"])
+    is_counted = FEWEST_KNOTS <= len(knots) <= MOST_KNOTS
+    require(is_counted and _are_knots_of(SMOOTH, knots), "a smooth has the wrong knots")
+    rows = [_numbers(row) for row in typed(value["values"], list)]
+    is_whole = len(rows) == len(knots) and all(len(row) == len(knots) - 1 for row in rows)
+    require(is_whole, "a smooth has the wrong number of values")
+    lam = None if value["lam"] is None else _finite_number(value["lam"])
+    require(lam is None or lam >= 0, "a smooth has a negative penalty")
+    return SmoothBasis(knots, np.array(rows), lam)
 
 
 def _are_knots_of(kind: str, knots: tuple[float, ...]) -> bool:

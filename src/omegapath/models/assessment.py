@@ -129,4 +129,4 @@ def _constant(design: Design, tau: float) -> np.ndarray | float:
 
 
 def _without_terms(design: Design) -> Design:
-    return replace(design, X=np.zeros((len(design.y), 1)), spec=Spec(), is_quiet=True)
+    return replace(design, X=np.zeros((len(design.y), 1)), spec=Spec(), is_quiet=True, fixed=None)

@@ -82,7 +82,7 @@ class Cases:
     X: np.ndarray
     observed: np.ndarray  # the response in its own units
     y: np.ndarray  # as it is fitted
-    is_penalized: np.ndarray  # by term
+    is_penalized: np.ndarray  # by term, whether the model's λ acts on it; a smooth has its own
     weights: np.ndarray | None
     groups: np.ndarray | None
 
@@ -94,6 +94,11 @@ class Cases:
     def is_counted(self) -> np.ndarray:
         """Which cases have some weight."""
         return np.ones(len(self.y), bool) if self.weights is None else self.weights > 0
+
+    @property
+    def has_only_smooths(self) -> bool:
+        """Whether it has smooths, and no other term for λ to act on."""
+        return bool(self.coding.curves) and not self.is_penalized.any()
 
     def unpenalizing(self, terms: Iterable[int]) -> Self:
         """Return the cases with the terms at these places free of the penalty."""

@@ -59,7 +59,7 @@ def fitted_median(fitted: Fitted, training: Training) -> np.ndarray:
     central = fitted.central
     fit = central.fit
     if central.tau != 0.5 or not len(fit.residuals):  # a pickle keeps no residuals
-        fit = training.design.at_gamma(central.gamma).fit(0.5, central.lam)
+        fit = training.design_at(0.5).at_gamma(central.gamma).fit(0.5, central.lam)
     return training.cases.in_own_units(fit.residuals)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 import omegapath as op
 from omegapath.method.selection.validation import Validation
+from omegapath.method.smoothing.smooth_fit import SmoothFit
 from omegapath.models.cases import Cases
 from omegapath.problem.spec import Spec
 
@@ -24,6 +25,7 @@ class Design:
     spec: Spec
     jobs: int = 1
     is_quiet: bool = False  # it shows no progress, however long it takes
+    fixed: np.ndarray | None = None  # the smooths' penalty on each term, whatever λ is
 
     @classmethod
     def of(cls, cases: Cases, kernel: str, l1_ratio: float, jobs: int) -> Self:
@@ -48,6 +50,7 @@ class Design:
             self.groups,
             n_jobs=self.jobs,
             progress=self._shows_progress,
+            fixed=self.fixed,
         )
 
     @property
@@ -96,17 +99,37 @@ class Design:
         return float(len(self.y) if self.weights is None else self.weights.sum())
 
     def fit(self, tau: float, lam: float) -> op.Fit:
-        return op.fit(self.X, self.y, tau, lam, self.weights, **self.spec.keywords)
+        design, lam = self.plain(lam)
+        return op.fit(self.X, self.y, tau, lam, self.weights, **design.spec.keywords)
 
     def influence(self, tau: float, lam: float) -> op.Influence:
-        return op.influence(self.X, self.y, tau=tau, lam=lam, **self.keywords)
+        design, lam = self.plain(lam)
+        return op.influence(self.X, self.y, tau=tau, lam=lam, **design.keywords)
+
+    def smooth_fit(self, tau: float, lam: float) -> SmoothFit:
+        return SmoothFit(self.validation, tau, self.penalties(lam))
+
+    def penalties(self, lam: float) -> np.ndarray:
+        """Return the whole ridge penalty on each term of a design that has smooths."""
+        assert self.fixed is not None
+        return self.fixed + lam * np.asarray(self.spec.penalty_weights)
+
+    def plain(self, lam: float) -> tuple[Self, float]:
+        """Return the same problem with no fixed penalty, and its λ, for the public functions."""
+        if self.fixed is None:
+            return self, lam
+        spec = replace(self.spec, penalty_weights=self.penalties(lam))
+        return replace(self, spec=spec, fixed=None), 1.0
 
     def sample(self, size: int) -> Self:
         """Return the design of at most so many cases, drawn at random, for a figure."""
         if len(self.counted) <= size:
             return self
         drawn = np.random.default_rng(0).choice(self.counted, size, replace=False)
-        return self.take(np.sort(drawn))
+        sample = self.take(np.sort(drawn))
+        if self.fixed is None:
+            return sample
+        return replace(sample, fixed=self.fixed * sample.total_weight / self.total_weight)
 
     def take(self, rows: np.ndarray) -> Self:
         X = self.X[rows]

@@ -1,8 +1,9 @@
 """A model's fits, with the coding that gives their terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 import omegapath as op
 from omegapath.formula.coding import INTERCEPT, Coding
@@ -12,12 +13,21 @@ from omegapath.models.cases import Source
 
 
 @dataclass(frozen=True)
+class Smoothness:
+    """That of one curve of a smooth. A straight line has 1 degree of freedom."""
+
+    lam: float
+    degrees_of_freedom: float
+
+
+@dataclass(frozen=True)
 class QuantileFit:
     tau: float
-    lam: float
+    lam: float  # of the terms other than smooths
     gamma: float | None
-    loss: float | None  # held out, if it chose λ or γ
-    fit: op.Fit  # on the scaled terms
+    loss: float | None  # held out, if it chose λ or γ, or has a smooth
+    fit: op.Fit  # on the scaled terms; with smooths its own λ is 1, as each term has a penalty
+    smoothing: tuple[Smoothness, ...] = field(default=(), kw_only=True)  # by curve of the coding
 
 
 @dataclass(frozen=True)
@@ -65,6 +75,17 @@ class Fitted:
         """The places among `terms` that tables show: all but an intercept that is held at 0."""
         first = 0 if self.coding.has_intercept else 1
         return np.arange(first, len(self.terms))
+
+    @property
+    def smoothing(self) -> pd.DataFrame:
+        """A row for each τ and curve."""
+        rows = [
+            (quantile.tau, curve.label, each.lam, each.degrees_of_freedom)
+            for quantile in self.fits
+            for curve, each in zip(self.coding.curves, quantile.smoothing, strict=True)
+        ]
+        types = {"tau": float, "term": str, "lam": float, "degrees_of_freedom": float}
+        return pd.DataFrame(rows, columns=list(types)).astype(types)
 
     def coefficients(self, quantile: QuantileFit) -> np.ndarray:
         """Return one for each of `terms`, in the table's units."""

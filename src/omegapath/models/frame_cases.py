@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from omegapath.display.text import listing
-from omegapath.formula.coding import Block, Coding, columns_told_apart, formula_blocks, main_effects
+from omegapath.formula.blocks import formula_blocks
+from omegapath.formula.coding import Block, Coding, columns_told_apart, main_effects
 from omegapath.formula.expression import Cells, FormulaError
 from omegapath.formula.factors import NoValueError, learnt_numbers
 from omegapath.formula.features import Feature, Type
@@ -79,8 +80,9 @@ def code_cases(request: Request, data: Data) -> Cases:
         if products is None:
             blocks = main_effects(predictors)
         else:
-            blocks = formula_blocks(products, predictors, cells)
+            blocks = formula_blocks(products, predictors, cells, weights)
             _refuse_merged_levels(blocks, frame, kinds)
+            _refuse_other_penalties(blocks, request)
         coding = Coding.learn(
             predictors,
             blocks,
@@ -109,7 +111,7 @@ def code_cases(request: Request, data: Data) -> Cases:
         X=coding.apply(cells, len(observed)),
         observed=observed,
         y=response.fitted.evaluate(cells).copy(),
-        is_penalized=np.ones(len(coding.terms), bool),
+        is_penalized=np.array([block.smooth is None for block in coding.block_of_term], bool),
         weights=weights,
         groups=groups,
     )
@@ -152,6 +154,21 @@ def _refuse_merged_levels(blocks: list[Block], frame: pd.DataFrame, kinds: dict[
                 f"{name!r} has too many digits to compute with, so its values would merge. "
                 "Use it only inside C(), or convert it to text."
             )
+
+
+def _refuse_other_penalties(blocks: list[Block], request: Request) -> None:
+    """A smooth is a ridge on its own terms, and a fit has only one kind of penalty."""
+    label = next((block.label for block in blocks if block.smooth is not None), None)
+    if label is not None and request.kernel != "linear":
+        raise FormulaError(
+            f"{label} cannot be used with the {request.kernel} kernel, which fits a curve of its "
+            "own. Drop the kernel, or the s()."
+        )
+    if label is not None and request.l1_ratio:
+        raise FormulaError(
+            f"{label} cannot be used with the lasso or the elastic net. Beside a smooth, the other "
+            "terms can have a ridge penalty."
+        )
 
 
 def _role_name(column: pd.Series | None) -> str | None:

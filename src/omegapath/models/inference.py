@@ -1,6 +1,6 @@
 """Standard errors and tests of the unpenalised coefficients, in the table's own units."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,6 +10,8 @@ import omegapath as op
 from omegapath.display.text import joined, listing
 from omegapath.formula.coding import Coding
 from omegapath.method.inference.joint import ErrorMethod, JointEstimates, joint_estimates
+from omegapath.method.smoothing.covariance import SmoothEstimates
+from omegapath.method.smoothing.smooth_fit import SmoothFit
 from omegapath.models.design import Design
 
 USUAL_LEVEL = 0.95
@@ -39,17 +41,25 @@ class Estimates:
 class Uncertainty:
     """The one source of every table's, figure's and test's standard errors.
 
-    Its fits are unpenalised, at any τ, whatever the model's own penalty is.
+    Its fits are unpenalised, at any τ, whatever the model's own penalty is. A smooth keeps its
+    penalty: `smooth_fit` gives the fit at a τ, for a model that has one.
     """
 
-    def __init__(self, design: Design, coding: Coding, se: ErrorMethod) -> None:
+    def __init__(
+        self,
+        design: Design,
+        coding: Coding,
+        se: ErrorMethod,
+        smooth_fit: Callable[[float], SmoothFit] | None = None,
+    ) -> None:
+        self._smooth_fit = smooth_fit
         self.method = "bootstrap" if se.name == "bootstrap" else "sandwich"
         self._se = se
         self._design = design
         self._coding = coding
         self._units = np.r_[1, coding.scale]  # a scaled coefficient over that in the table's units
         self._results: dict[float, op.Bootstrap] = {}
-        self._joints: dict[tuple[float, ...], JointEstimates] = {}
+        self._joints: dict[tuple[float, ...], JointEstimates | SmoothEstimates] = {}
 
     @property
     def has_enough_cases(self) -> bool:
@@ -57,7 +67,9 @@ class Uncertainty:
 
     @property
     def coefficient_count(self) -> int:
-        return self._design.X.shape[1] + self._design.spec.fit_intercept
+        """A smooth counts as its straight line."""
+        bends = sum(len(curve.bends) for curve in self._coding.curves)
+        return self._design.X.shape[1] - bends + self._design.spec.fit_intercept
 
     def at(self, tau: float, level: float = USUAL_LEVEL) -> Estimates:
         """Return the estimates at one τ. Only they are kept, and not the arrays behind them."""
@@ -85,6 +97,16 @@ class Uncertainty:
         """Return that of every coefficient at the first τ, then at the second, and so on."""
         units = np.tile(self._units, len(taus))
         return self._joint(taus).covariance / units / units[:, None]
+
+    def bias(self, taus: Sequence[float]) -> np.ndarray | None:
+        """Return the part of the covariance that allows for the smooths' bias, if there are any."""
+        joint = self._joint(taus)
+        units = np.tile(self._units, len(taus))
+        return joint.bias / units / units[:, None] if isinstance(joint, SmoothEstimates) else None
+
+    def degrees_of_freedom(self, taus: Sequence[float]) -> int:
+        """Return those of the t distribution: the fewest at any of the quantiles."""
+        return min(result.degrees_of_freedom for result in self._joint(taus).results)
 
     def test(
         self,
@@ -127,14 +149,17 @@ class Uncertainty:
             notes.append(f"The test leaves out {names}, for lack of a standard error at some τ.")
         return replace(test, note=" ".join(notes))
 
-    def _joint(self, taus: Sequence[float]) -> JointEstimates:
+    def _joint(self, taus: Sequence[float]) -> JointEstimates | SmoothEstimates:
         key = tuple(taus)
         if key not in self._joints:
             self._joints[key] = self._compute(taus)
             self._results.update(zip(taus, self._joints[key].results, strict=True))
         return self._joints[key]
 
-    def _compute(self, taus: Sequence[float]) -> JointEstimates:
+    def _compute(self, taus: Sequence[float]) -> JointEstimates | SmoothEstimates:
+        if self._smooth_fit is not None:
+            shifts = self._coding.center / self._coding.scale
+            return SmoothEstimates([self._smooth_fit(tau) for tau in taus], shifts, self._se)
         design = uncentred(self._design, self._coding)
         return joint_estimates(
             design.X,

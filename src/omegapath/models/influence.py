@@ -16,7 +16,8 @@ from omegapath.models.training import Training
 def of_cases(training: Training, quantile: QuantileFit) -> tuple[op.Influence, pd.DataFrame]:
     """Return the method's result, and its table with a row for each case."""
     cases = training.cases
-    influence = training.design.at_gamma(quantile.gamma).influence(quantile.tau, quantile.lam)
+    design = training.design_at(quantile.tau).at_gamma(quantile.gamma)
+    influence = design.influence(quantile.tau, quantile.lam)
     table = tidy.case_table(influence, cases.y, quantile.tau)
     if cases.response.is_transformed:
         fitted = cases.in_own_units(influence.fit.residuals)
@@ -34,7 +35,7 @@ def influential_set(
 ) -> op.InfluentialSet:
     """Return `op.influential_set`, with its coefficients named and in the table's units."""
     coding = training.cases.coding
-    design = uncentred(training.design, coding)
+    design, lam = uncentred(training.design_at(tau), coding).plain(lam)
     found = op.influential_set(
         design.X,
         design.y,

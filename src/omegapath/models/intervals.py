@@ -35,6 +35,17 @@ class IntervalRequest(NamedTuple):
             arguments.append(f"within={self.within!r}")
         return ", ".join(arguments)
 
+    @property
+    def taus(self) -> list[float]:
+        """The quantiles whose fits give its ends."""
+        highest = 0.5 * (1 + self.coverage)
+        by_side = {
+            "both": [1 - highest, highest],
+            "lower": [1 - self.coverage],
+            "upper": [self.coverage],
+        }
+        return by_side[self.side]
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -94,12 +105,10 @@ def make_interval(
     is_ample = len(design.counted) >= max(_MANY_CASES, _MANY_CASES_PER_TERM * design.X.shape[1])
     if is_ample and design.spec.is_linear and design.groups is None:
         lams = [outer_lam]
-    highest = 0.5 * (1 + coverage)
-    taus = {"both": [1 - highest, highest], "lower": [1 - coverage], "upper": [coverage]}
 
     def score(gamma: float | None) -> float:
         validation = design.validation.at_gamma(gamma)
-        return sum(validation.curve(tau, lams).scores.min() for tau in taus[request.side])
+        return sum(validation.curve(tau, lams).scores.min() for tau in request.taus)
 
     gamma = choose_gamma(design.validation, tuning, score)
     band = op.prediction_interval(

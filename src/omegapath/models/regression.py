@@ -1,6 +1,7 @@
 """`regression`: a formula and a DataFrame to a fitted model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,10 @@ from omegapath.runtime import waiting
 _KERNELS = ("linear", "rbf", "laplacian", "poly")
 _IDLE_PENALTY = (
     "l1_ratio and unpenalized have no effect without a penalty. Give lam, or lam=None to tune it."
+)
+_NO_ORDINARY_TERMS = (
+    "lam has no effect, as it penalises only ordinary terms. To fix the smoothness of a smooth, "
+    "write s(x, lam=10)."
 )
 
 
@@ -63,7 +68,8 @@ def regression(
     formula : str
         Such as ``"log(wage) ~ education * region + bs(experience, df=4)"``. It may use columns,
         arithmetic and a fixed list of functions, and runs no other code. Text and Categorical
-        columns become dummies, against their first level.
+        columns become dummies, against their first level. ``s(x)`` is a smooth curve in x, whose
+        smoothness is chosen at each τ by leave-one-out; ``s(x, by=g)`` has one for each level.
     data : DataFrame
         Or a dict of columns.
     tau : float or list of float
@@ -71,18 +77,19 @@ def regression(
     lam : float, list of float or None
         The penalty λ. The default, 0, is ordinary quantile regression, and alone has standard
         errors. From a list, or with None, each τ takes the λ of least exact leave-one-out loss.
-        A kernel needs a penalty, so there the default is None.
+        A kernel needs a penalty, so there the default is None. A smooth has a penalty of its own,
+        which this does not change.
     weights : str or array-like, optional
         Case weights that are not negative, or their column's name.
     groups : str or array-like, optional
         A label for each case, or their column's name. Standard errors and tests are then clustered,
         and tuning and prediction intervals leave out whole groups.
     l1_ratio : float
-        From 0 for the ridge penalty to 1 for the lasso.
+        From 0 for the ridge penalty to 1 for the lasso. It must be 0 with a smooth.
     unpenalized : str or list of str
         Terms or columns that the penalty leaves alone.
     kernel : {"linear", "rbf", "laplacian", "poly"}
-        As in `fit`, on the scaled terms.
+        As in `fit`, on the scaled terms. It must be "linear" with a smooth.
     gamma : float or list of float, optional
         The kernel's γ, or values to choose from as for λ. By default, or with "auto", it is
         searched for.
@@ -136,6 +143,8 @@ def regression(
     cases = code_cases(request, table)
     cautions.warn(cautions.of_cases(cases))
     cases = cases.unpenalizing(place for name in free for place in cases.coding.find(name))
+    if cases.has_only_smooths and any(tuning.lams or ()):
+        cautions.warn([_NO_ORDINARY_TERMS])
     with waiting.shown_if_long():
         return fit_cases(request, cases)
 
@@ -145,7 +154,10 @@ def fit_cases(request: Request, cases: Cases, progress: Progress | None = None) 
     if not cases.terms and request.kernel != "linear":
         raise ValueError("A kernel needs at least one predictor.")
     design = Design.of(cases, request.kernel, request.l1_ratio, request.jobs)
-    training = Training(cases, design, request.tuning, request.se)
+    tuning = request.tuning
+    if cases.has_only_smooths:
+        tuning = replace(tuning, lams=(0.0,))
+    training = Training(cases, design, tuning, request.se)
     fits = []
     waiting.expect(len(request.taus))
     for tau in request.taus:

@@ -8,7 +8,7 @@ import numpy as np
 from omegapath.models import frames
 from omegapath.models.fitted import Fitted
 from omegapath.models.inference import USUAL_LEVEL, Estimates
-from omegapath.models.intervals import Interval, IntervalRequest, make_interval, subgroups_of
+from omegapath.models.intervals import Interval, IntervalRequest, subgroups_of
 from omegapath.models.new_rows import NewRows
 from omegapath.models.prediction import Prediction, predict_rows
 from omegapath.models.saved.schema import Saved
@@ -29,6 +29,8 @@ class ModelState:
     @classmethod
     def restored(cls, saved: Saved, training: Training | None = None) -> Self:
         state = cls(saved.fitted, training)
+        if training is not None:
+            training.remember(saved.fitted)
         state.intervals = {interval.request: interval for interval in saved.intervals}
         state._estimates = {USUAL_LEVEL: saved.estimates}
         if training is None:  # or else the rows give it, which an early pickle does not hold
@@ -73,9 +75,7 @@ class ModelState:
         if request.within is not None and subgroups is None:
             frame = training.cases.used.frame
             subgroups = subgroups_of(frame[frames.find(frame, request.within)])
-        self.intervals[request] = make_interval(
-            training.design, training.tuning, self.fitted.outer.lam, request, subgroups
-        )
+        self.intervals[request] = training.interval(self.fitted, request, subgroups)
         return self.intervals[request]
 
     def predict(self, rows: NewRows, interval: Interval | None) -> Prediction:

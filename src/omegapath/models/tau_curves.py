@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -39,11 +40,12 @@ def tau_curves(fitted: Fitted, training: Training) -> TauCurves:
     count = next(size for most, size in _GRID_SIZES.items() if sample.work <= most)
     taus = _grid(fitted.taus, count)
     cases = len(sample.counted)
+    size = _drawn_size(design)
     slopes, lower, upper = np.full((3, len(taus), design.X.shape[1]), np.nan)
     if not training.uncertainty.has_enough_cases:
         lam = fitted.central.lam
         with suppress(op.CertificationError):
-            slopes = _penalised_slopes(design, taus, lam) / fitted.coding.scale
+            slopes = _penalised_slopes(training.design_at(0.5), taus, lam) / fitted.coding.scale
         return TauCurves(taus, slopes, lower, upper, lam, cases, is_sampled=False)
 
     for step, tau in enumerate(taus):
@@ -52,6 +54,9 @@ def tau_curves(fitted: Fitted, training: Training) -> TauCurves:
         uncertainty = training.uncertainty
         if not is_shared:
             uncertainty = Uncertainty(sample, fitted.coding, fitted.se)
+        if not is_shared and fitted.coding.curves:
+            smooth_fit = partial(training.design_at(tau).sample(size).smooth_fit, lam=0.0)
+            uncertainty = Uncertainty(sample, fitted.coding, fitted.se, smooth_fit)
         with suppress(op.CertificationError):
             estimates = uncertainty.at(tau)
             slopes[step] = estimates.estimate[1:]
@@ -63,6 +68,7 @@ def tau_curves(fitted: Fitted, training: Training) -> TauCurves:
 def _penalised_slopes(design: Design, taus: np.ndarray, lam: float) -> np.ndarray:
     if not _is_path_cheaper(design):
         return np.array([design.fit(tau, lam).coef for tau in taus])
+    design, lam = design.plain(lam)
     path = op.tau_path(
         design.X, design.y, lam, sample_weight=design.weights, **design.spec.keywords
     )
@@ -70,7 +76,11 @@ def _penalised_slopes(design: Design, taus: np.ndarray, lam: float) -> np.ndarra
 
 
 def drawn_sample(design: Design) -> Design:
-    return design.sample(max(_DRAWN_CASES, _DRAWN_CASES_PER_TERM * design.X.shape[1]))
+    return design.sample(_drawn_size(design))
+
+
+def _drawn_size(design: Design) -> int:
+    return max(_DRAWN_CASES, _DRAWN_CASES_PER_TERM * design.X.shape[1])
 
 
 def _grid(asked: list[float], count: int) -> np.ndarray:

@@ -74,7 +74,7 @@ class Workings:
         return self._training.tuned(quantile.tau)
 
     def assessment(self, quantile: QuantileFit) -> Assessment:
-        design = self._training.design.at_gamma(quantile.gamma)
+        design = self._training.design_at(quantile.tau).at_gamma(quantile.gamma)
         held_out = self.tuned(quantile).held_out
         return assess(design, quantile.tau, held_out, self.tuning, quantile.fit)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ from omegapath.problem.inputs import Inputs
 from omegapath.problem.losses import check_loss
 from omegapath.problem.spec import LINEAR_RIDGE, Spec
 from omegapath.runtime.threads import run_tasks
-from omegapath.solver.certified import CertificationError
+from omegapath.solver.certified import Audit, CertificationError
 
 _FLAT = 1e-4  # a relative gain too small to go on for
 _MOST_EXTRA_PENALTIES = 40
@@ -43,6 +43,7 @@ class Validation:
     """Data, what to fit to them, and how to hold cases out.
 
     ``splits`` decide if given, and else ``groups``. With neither, each case is left out in turn.
+    ``fixed`` is a further ridge penalty on each column, which stays as it is whatever λ is.
     """
 
     X: Floats
@@ -53,6 +54,11 @@ class Validation:
     splits: Splits | None = None
     n_jobs: int = 1
     progress: bool = False
+    fixed: Floats | None = None
+
+    @property
+    def group_numbers(self) -> Ints | None:
+        return None if self.groups is None else checks.labels("groups", self.groups, len(self.y))[1]
 
     def at_gamma(self, gamma: float | None) -> Self:
         return replace(self, spec=self.spec.at_gamma(gamma))
@@ -62,8 +68,27 @@ class Validation:
         groups = self.groups if self.splits is None else self.splits.folds()
         if self.splits is not None and groups is None:
             return self._curve_by_refits(self.splits, tau, lams)
-        cv = self._cross_validate(groups, tau, lams)
+        if self.fixed is None:
+            cv = self._cross_validate(groups, tau, lams)
+        else:
+            cv = self._cross_validate_each(self.fixed, groups, tau, lams)
         return Curve(self.spec.gamma, cv.lams, cv.scores, cv)
+
+    def _cross_validate_each(
+        self, fixed: Floats, groups: ArrayLike | None, tau: float, lams: ArrayLike | None
+    ) -> CrossValidation:
+        """The columns' penalties are in other proportions at each λ, so each is its own problem."""
+        shape = np.asarray(self.spec.penalty_weights, float)
+        if lams is None:
+            spec = replace(self.spec, penalty_weights=shape[fixed == 0])
+            others = replace(self, X=self.X[:, fixed == 0], spec=spec)
+            lams = others._cross_validate(groups, tau, None).lams
+        grid = checks.grid("lams", lams)
+        parts = []
+        for lam in grid:
+            spec = replace(self.spec, penalty_weights=fixed + lam * shape)
+            parts.append(replace(self, spec=spec)._cross_validate(groups, tau, [1.0]))
+        return _joined(parts, grid)
 
     def _cross_validate(
         self, groups: ArrayLike | None, tau: float, lams: ArrayLike | None
@@ -103,6 +128,27 @@ class Validation:
         tasks = (partial(refit, index, *split) for index, split in enumerate(splits))
         run_tasks(tasks, len(splits), self.n_jobs, progress=False)
         return float(losses.sum() / total)
+
+
+def _joined(parts: list[CrossValidation], lams: Floats) -> CrossValidation:
+    """One result from several, each of one penalty."""
+    names = ("scores", "standard_errors", "predictions", "n_breakpoints", "gacv")
+    arrays: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in names
+    }
+    scores = arrays["scores"]
+    best = first_best(scores)
+    is_within_one_error = scores <= scores[best] + arrays["standard_errors"][best]
+    audit = Audit()
+    audit.include(*parts)
+    return CrossValidation(
+        lams=lams,
+        best_lam=float(lams[best]),
+        lam_1se=float(lams[is_within_one_error].max()),
+        feature_names=parts[0].feature_names,
+        **arrays,
+        **audit.fields(),
+    )
 
 
 def _around_the_minimum(score: Callable[[float], float], usual: Floats) -> dict[float, float]:

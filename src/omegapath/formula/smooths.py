@@ -1,0 +1,131 @@
+"""The basis of s(x): natural cubic splines, rotated so that their roughness is a ridge penalty."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from omegapath.formula.expression import FormulaError
+
+LONE_KNOTS = 20  # by default, for a formula's only smooth
+SHARED_KNOTS = 10  # and for each of several
+FEWEST_KNOTS = 3
+MOST_KNOTS = 200
+_SAME_VALUE = 1e-12  # values that differ by a smaller share of their size differ only by rounding
+_STIFFENING = 2.0  # the power of the knots' spacing that weights the curvature
+
+
+@dataclass(frozen=True)
+class SmoothBasis:
+    """The first term is a straight line, and the others are *bends*. Each has a mean of 0.
+
+    A curve's roughness is the sum of the squares of its bends' coefficients. Every term is
+    straight beyond the outer knots.
+    """
+
+    knots: tuple[float, ...]
+    values: np.ndarray  # a row for each knot, and a column for each term
+    lam: float | None = None  # as the formula fixes it
+
+    @classmethod
+    def learn(cls, x: np.ndarray, weights: np.ndarray, options: dict[str, Any]) -> Self:
+        """`options` has k, and may have lam. Cases without weight play no part."""
+        distinct, totals = _distinct(x[weights > 0], weights[weights > 0])
+        if len(distinct) < FEWEST_KNOTS:
+            held = "is the same in every row" if len(distinct) == 1 else "has only 2 values"
+            raise FormulaError(
+                f"the variable {held}, and a curve needs {FEWEST_KNOTS}. Write it without s()."
+            )
+        count = min(_knot_count(options["k"]), len(distinct))
+        knots = np.quantile(distinct, np.linspace(0, 1, count))
+        if not np.isfinite(knots[-1] - knots[0]):
+            raise FormulaError("the values are too far apart to compute with.")
+        values = _rotated(knots, distinct, totals / totals.sum())
+        return cls(tuple(knots.tolist()), values, _fixed_lam(options.get("lam")))
+
+    @property
+    def width(self) -> int:
+        return len(self.knots) - 1
+
+    def apply(self, x: np.ndarray) -> np.ndarray:
+        terms = np.full((len(x), self.width), np.nan)
+        is_known = np.isfinite(x)
+        terms[is_known] = _natural_splines(np.array(self.knots), self.values, x[is_known])
+        return terms
+
+
+def _distinct(x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct values in order, and the weight of each."""
+    order = np.argsort(x)
+    rising = x[order]
+    is_new = np.r_[True, np.diff(rising) > _SAME_VALUE * np.abs(rising[1:])]
+    return rising[is_new], np.add.reduceat(weights[order], np.flatnonzero(is_new))
+
+
+def _knot_count(k: Any) -> int:
+    if not (isinstance(k, float | int) and FEWEST_KNOTS <= k <= MOST_KNOTS and k == int(k)):
+        raise FormulaError(f"k must be a whole number from {FEWEST_KNOTS} to {MOST_KNOTS}.")
+    return int(k)
+
+
+def _fixed_lam(lam: Any) -> float | None:
+    if lam is None:
+        return None
+    if not (isinstance(lam, float | int) and 0 <= lam < np.inf):
+        raise FormulaError("lam must be one finite number that is not negative.")
+    return float(lam)
+
+
+def _natural_splines(knots: np.ndarray, values: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Return, at x, the natural splines that take each column of values at the knots."""
+    from scipy.interpolate import CubicSpline  # slow to import
+
+    reach = knots[-1] - knots[0]
+    splines = CubicSpline((knots - knots[0]) / reach, values, bc_type="natural")
+    places = (x - knots[0]) / reach
+    inside = np.clip(places, 0.0, 1.0)
+    terms = splines(inside)
+    beyond = np.flatnonzero(places != inside)
+    terms[beyond] += (places - inside)[beyond, None] * splines(inside[beyond], 1)
+    return terms
+
+
+def _rotated(knots: np.ndarray, x: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Return the line and the bends at the knots, made uncorrelated over the cases.
+
+    The widest bend comes first. Its standard deviation is 1, so roughness has no units of x.
+    """
+    reach = knots[-1] - knots[0]
+    mean = shares @ x
+    lines = np.column_stack([np.ones(len(knots)), (knots - mean) / reach])
+    values = np.column_stack([lines, _unit_bends((knots - knots[0]) / reach)])
+    rows = np.sqrt(shares)[:, None] * _natural_splines(knots, values, x)
+    triangle = np.asarray(np.linalg.qr(rows, mode="r"))
+    bends = values[:, 2:] - lines @ np.linalg.solve(triangle[:2, :2], triangle[:2, 2:])
+    _, spreads, directions = np.linalg.svd(triangle[2:, 2:])
+    bends = bends @ directions.T / spreads[0]
+    bends *= np.where(bends[0] < 0, -1.0, 1.0)
+    return np.column_stack([knots - mean, bends])
+
+
+def _unit_bends(knots: np.ndarray) -> np.ndarray:
+    """Return splines, by their values at knots from 0 to 1, whose roughness matrix is I.
+
+    Roughness is ∫ w f″², where w grows with the knots' spacing. So a curve may bend sharply where
+    the values crowd, and is stiff where they are few.
+    """
+    gaps = np.diff(knots)
+    padded = np.r_[gaps[0], gaps, gaps[-1]]
+    spacing = np.exp(np.convolve(np.log(padded * len(gaps)), [0.25, 0.5, 0.25], "valid"))
+    masses = gaps * spacing**_STIFFENING
+    # f″ is linear between the knots and 0 at the ends, so its inner values fix it.
+    neighbours = np.diag(masses[1:-1] / 6, 1)
+    roughness = np.diag((masses[:-1] + masses[1:]) / 3) + neighbours + neighbours.T
+    inner = np.linalg.inv(np.linalg.cholesky(roughness)).T
+    curvatures = np.pad(inner, ((1, 1), (0, 0)))
+
+    steps = gaps[:, None]
+    turns = steps * (curvatures[:-1] + curvatures[1:]) / 2
+    slopes = np.cumsum(turns, axis=0) - turns
+    rises = steps * slopes + steps**2 * (2 * curvatures[:-1] + curvatures[1:]) / 6
+    return np.pad(np.cumsum(rises, axis=0), ((1, 0), (0, 0)))

@@ -1,0 +1,1 @@
+"""A fit with smooths: its densities, degrees of freedom, covariance and tests."""
