@@ -1,6 +1,8 @@
 """Measures of the rows that hold at every penalty, each computed when it is first needed."""
 
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -29,6 +31,12 @@ class Geometry:
         """
         wildness = (self.largest_entries / self._column_size).max()
         return float(min(max(1e-3 / wildness, ROUNDING_VIOLATION), TOLERANCE))
+
+    def loosened(self, factor: float) -> Self:
+        """The same rows with a larger tolerance, though never beyond the usual one."""
+        other = copy(self)
+        other.tolerance = min(factor * self.tolerance, TOLERANCE)
+        return other
 
     @property
     def is_wild(self) -> bool:

@@ -17,7 +17,7 @@ from omegapath.engine.core.deletions import Deletions
 
 _Start = Literal["band", "smoothed", "interior", "sparse"]
 Route = Literal["tableau", "stage", "qr", "band refit", "refit", "retrace", "double", "decimals"]
-_Aid = Literal["obstacles", "box", "merged columns", "fainter stand-in", "sample"]
+_Aid = Literal["obstacles", "box", "merged columns", "fainter stand-in", "confirmed", "sample"]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ The ridge is on the columns before ``n_ridged``.
 import math
 
 from omegapath.engine.core.arrays import Basis, Floats, Ints, Origin, Program, Solution, Work
-from omegapath.engine.core.ratio import move_duals
+from omegapath.engine.core.ratio import dual_block, move_duals
 from omegapath.engine.core.vectors import absolute_dot, fill, set_scaled
 from omegapath.engine.numba.jit import compiled, inlined, strict
 from omegapath.engine.qr.basis import balancing_duals, interpolate_members
@@ -33,8 +33,15 @@ def certify(
     for refine in (False, True):
         if refine:
             interpolate_members(program, basis, work, now.coef)
+            # Only rounding is made up for in λβ. A walk that went astray must still fail.
+            error = math.inf
+            if violation <= TOLERANCE:
+                error = _stationarity(program, now, basis, work, origin, lam, n_ridged)
             balancing_duals(program.X, basis, work)
-            move_duals(now, basis, work.dual_slope, 1.0)
+            # A tiny row's dual takes a huge step to cancel the rounding of large rows. Past its
+            # bound it would be cut back, and leave a larger error than there was.
+            step = dual_block(program, now, basis, work.dual_slope, 1.0, error, False)[0]
+            move_duals(now, basis, work.dual_slope, step)
         _settle_members(program, now, basis)
         sum_duals(program, now.dual, work, origin, count, extra)
         violation = _stationarity(program, now, basis, work, origin, lam, n_ridged)

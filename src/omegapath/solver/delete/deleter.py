@@ -124,7 +124,8 @@ class Deleter:
             failed = batch.failed(self._tolerance)
             if len(failed):
                 plan.took("retrace", len(failed))
-                by_refits = partial(retrace, self._state, self._optimum, self._lam)
+                start = self._state, self._optimum, self._lam
+                by_refits = partial(retrace, *start, has_stand_in=self.resolution != RESOLUTION)
                 _one_by_one(by_refits, deletions, batch, failed)
                 batch.n_repaired += len(failed)
         return batch

@@ -1,5 +1,6 @@
 """A path by warm refits, for a deletion that no walk could certify."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from omegapath.solver.penalty import Penalty
 _GOLDEN = 0.381966  # an off-centre probe, which no symmetry can put on the chord
 _MOST_REFITS = 5000
 _REFITS_PER_CASE = 200
+_LENIENCE = 10.0  # a refit that only confirms may hide a hundredth of a case, not a thousandth
 
 
 class _Point(NamedTuple):
@@ -28,13 +30,24 @@ class _Point(NamedTuple):
     violation: float
 
 
-def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked: Batch) -> Batch:
+def retrace(
+    state: State,
+    full: Optimum,
+    lam: float,
+    deletion: Deletions,
+    walked: Batch,
+    has_stand_in: bool = False,
+) -> Batch:
     """The certified points of its walk, with refits in each gap until every stretch is straight."""
     require_allowance()
     is_good = walked.is_certified(state.geometry.tolerance)
     points = list(map(_Point, walked.omega, walked.coef, walked.violation))
     program = state.program
     gap = allowed_gap(state.program, full)
+    if state.geometry.is_wild and not has_stand_in:
+        for index, violation in _confirmed(state, gap, lam, deletion, walked):
+            is_good[index] = True
+            points[index] = points[index]._replace(violation=violation)
 
     def refit(omega: float) -> _Point:
         nonlocal state
@@ -75,12 +88,12 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
         raise uncertified(lam)
 
     path = [] if is_good[0] else [_Point(1.0, full.coef, full.violation)]
-    for index in np.flatnonzero(is_good):
+    for index in np.flatnonzero(is_good).tolist():
         is_joined = index == 0 or is_good[index - 1]
         path += [points[index]] if is_joined else bridge(path[-1], points[index])
     if not is_good[-1]:
         path += bridge(path[-1], refit(0.0))
-    omega, coef, violation = map(np.array, zip(*path, strict=True))
+    omega, coef, violations = map(np.array, zip(*path, strict=True))
     walked.breakpoints[0] = np.count_nonzero(np.diff(omega) < -RAMP_RESOLUTION) - 1
     return replace(
         walked,
@@ -88,15 +101,49 @@ def retrace(state: State, full: Optimum, lam: float, deletion: Deletions, walked
         omega=omega,
         coef=coef,
         status=np.full(len(path), CHECKED),
-        violation=violation,
+        violation=violations,
     )
 
 
-def _is_as_good(program: Program, penalty: Penalty, lam: float, coef: Floats, best: Floats) -> bool:
+def _confirmed(
+    state: State, gap: float, lam: float, deletion: Deletions, walked: Batch
+) -> Iterator[tuple[int, float]]:
+    """Each failed breakpoint at whose ω a refit has no lower objective, and that refit's violation.
+
+    Beside huge rows, a small row's dual is known to only a few digits, so a breakpoint can be right
+    though its duals fail the check. The ridge must be a true one: under a stand-in, fits that are
+    off the path share the least objective.
+    """
+    program = state.program
+    tolerance = state.geometry.tolerance
+    state = state.fork(program)
+    state.core.geometry = state.core.geometry.loosened(_LENIENCE)
+    for index in np.flatnonzero(~walked.is_certified(tolerance)[:-1]):
+        coef = walked.coef[index]
+        if not np.isfinite(coef).all():
+            break
+        charge(plan.current.retrace_charge(program))
+        state = state.fork(deletion.applied(program, 0, walked.omega[index]))
+        state.core.is_near = True
+        best = solve(state, lam, gap)
+        excess, rounding = _excess(state.program, state.penalty, lam, coef, best.coef)
+        if excess <= rounding:
+            plan.took("confirmed")
+            yield int(index), best.violation
+
+
+def _excess(
+    program: Program, penalty: Penalty, lam: float, coef: Floats, best: Floats
+) -> tuple[float, float]:
+    """How far a fit's objective is above the best's, and how much of that can be rounding."""
     excess = (program.losses(coef) - program.losses(best)).sum()
     excess += penalty.difference(coef, best, lam)
     terms = program.y_size + np.abs(program.X) @ np.abs(best)
-    rounding = 4 * EPS * (program.hi - program.lo) @ terms
+    return excess, 4 * EPS * (program.hi - program.lo) @ terms
+
+
+def _is_as_good(program: Program, penalty: Penalty, lam: float, coef: Floats, best: Floats) -> bool:
+    excess, rounding = _excess(program, penalty, lam, coef, best)
     # Where a ridge decides, the objective is level to rounding over a range with half the digits.
     is_flat = lam * penalty.ridge * np.sum((coef - best)[1:] ** 2) <= 1e-4 * rounding
     return bool(excess <= rounding and is_flat)
