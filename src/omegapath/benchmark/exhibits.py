@@ -8,11 +8,26 @@ from omegapath.display import plots
 
 
 def benchmark_table(data: pd.DataFrame) -> dict[str, str]:
+    body = _cells(data).to_markdown(index=False, disable_numparse=True)
+    return {"markdown": f"{body}\n\nHardware: {data['hardware'].iloc[0]}.\n"}
+
+
+def compact_table(data: pd.DataFrame) -> str:
+    """As the manual has it: with no padding, and no empty column."""
+    if data.empty:
+        return "Nothing was measured."
+    cells = _cells(data)
+    cells = cells.loc[:, (cells != "").any()]
+    lines = [cells.columns, ["---"] * cells.shape[1], *cells.to_numpy()]
+    return "\n".join(f"| {' | '.join(line)} |".replace("|  ", "| ") for line in lines)
+
+
+def _cells(data: pd.DataFrame) -> pd.DataFrame:
     def text(column: str, template: str) -> pd.Series:
         rounded = data[column].map(lambda value: float(f"{value:.3g}"))
         return rounded.map(template.format).where(data[column].notna(), "")
 
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "Work": data["work"],
             "Ours": text("ours", "{:,g} ") + data["unit"],
@@ -22,8 +37,6 @@ def benchmark_table(data: pd.DataFrame) -> dict[str, str]:
             "Largest difference": text("difference", "{:.0e}").replace("0e+00", "0"),
         }
     )
-    body = table.to_markdown(index=False, disable_numparse=True)
-    return {"markdown": f"{body}\n\nHardware: {data['hardware'].iloc[0]}.\n"}
 
 
 def benchmark(data: pd.DataFrame) -> Figure:

@@ -54,7 +54,7 @@ class Plan:
     largest_walked_group: int = 24  # cases; a walk pays for each, and a refit does not
     most_walked_pull: float = 30  # a refit on a band costs about this many ordinary deletions
     long_path: int = 60  # breakpoints; a walk that gets this far has failed only by its length
-    most_repair_work: float = 6e6  # decimal multiplications in one call, or about five seconds
+    most_repair_work: float = 1.2e7  # decimal multiplications in one call, or about ten seconds
 
     # The search for a penalty
     thrifty_from: float = 100_000  # cells; below, scoring every penalty is no wait
@@ -143,7 +143,7 @@ class Plan:
     def retrace_charge(self, program: Program) -> float:
         """What one refit of a retraced path counts for, in decimal multiplications.
 
-        A call may make 20,000 of them, or on a long table ten for each case.
+        A call may make 40,000 of them, or on a long table twenty for each case.
         """
         return 300 * min(1.0, 2000 / len(program.y))
 
