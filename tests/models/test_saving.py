@@ -61,7 +61,7 @@ def test_without_an_interval_a_linear_model_holds_nothing_by_case(workers, tmp_p
     with zipfile.ZipFile(tmp_path / "model") as archive:
         sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
         text = archive.read("model.json").decode()
-    assert max(size for name, size in sizes.items() if name != "model.json") == 3 * 8
+    assert max(size for name, size in sizes.items() if name != "model.json") == 6 * 8  # covariances
     assert sum(repr(value) in text for value in workers["school"]) == 2  # its range
 
 

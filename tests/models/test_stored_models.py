@@ -34,11 +34,18 @@ def test_a_saved_model_opens_and_can_be_saved_again(name, tmp_path):
     assert_as_stored(op.load(tmp_path / "again"), name)
 
 
+def test_an_earlier_file_says_that_it_has_no_covariance():
+    model = op.load(FOLDER / "factors.omegapath")
+    with pytest.raises(ValueError, match="earlier release, which kept no covariance"):
+        model.bands(table())
+
+
 @pytest.mark.skipif(pd.__version__ < "3", reason="each holds a DataFrame that pandas 3 pickled")
 @pytest.mark.parametrize("name", ["factors", "lasso"])
 def test_a_pickled_model_keeps_its_rows(name):
     model = pickle.loads((FOLDER / f"{name}.pkl").read_bytes())
     assert_as_stored(model, name)
+    assert model.effect(model.coef.index[1].split("=")[0]).estimate.notna().all()
     found = model.influence()["cooks_distance"]
     assert_allclose(found, EXPECTED[name]["cooks_distance"], rtol=1e-6, atol=1e-12)
 

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from omegapath.analysis.headers import CASES, GROUPED_CASES, INFERENCE, SETS, SUMMARY
-from omegapath.analysis.settings import PREDICTIONS_FILE, SETS_FILE
+from omegapath.analysis.settings import PREDICTIONS_FILE, SETS_FILE, SMOOTHING_FILE
 from omegapath.models.interface import is_model_file
 
 # Every header that a release has written. When a file gains a column, add its new header.
 _HEADERS = {
     "summary.csv": [",".join(SUMMARY)],
     SETS_FILE: [",".join(SETS)],
+    SMOOTHING_FILE: ["tau,term,lam,degrees_of_freedom"],
     "cv.csv": ["tau,lam,loo,gacv,selected", "tau,lam,loo,gacv,selected,gamma"],
     "coefficients.csv": ["tau,lam,term,coefficient"],
     "inference.csv": [",".join(INFERENCE)],

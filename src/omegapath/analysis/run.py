@@ -16,6 +16,7 @@ from omegapath.analysis.settings import (
     OUTPUT_FILES,
     PREDICTIONS_FILE,
     SETS_FILE,
+    SMOOTHING_FILE,
     Settings,
 )
 from omegapath.analysis.study import study
@@ -46,6 +47,10 @@ def analyze(
     model_file = (model_file or folder / MODEL_FILE) if settings.save_model else None
     destinations.check_results(folder, names, sources, model_file)
     dataset = load_dataset(settings, jobs or allowed_cores())
+    optional[SMOOTHING_FILE] = bool(dataset.coding.curves)  # known only once the formula is read
+    if dataset.coding.curves:
+        names.append(SMOOTHING_FILE)
+        destinations.check_results(folder, names, sources, model_file)
     new = read_new(settings, dataset)
     tell_all(dataset.notices, dataset.warnings)
 

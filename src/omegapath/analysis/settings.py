@@ -18,6 +18,7 @@ OUTPUT_FILES = (
 )
 PREDICTIONS_FILE = "predictions.csv"
 SETS_FILE = "influential_sets.csv"
+SMOOTHING_FILE = "smoothing.csv"
 MODEL_FILE = "model.omegapath"
 ERROR_METHODS = ("auto", "nid", "bootstrap")
 SIDES = ("both", "lower", "upper")

@@ -1,12 +1,15 @@
 """A model's fits, as charts: among the data, and against the quantile."""
 
 import numpy as np
+import pandas as pd
 
-from omegapath.display.tidy.charts import Axis, Chart, Series, shortened
+from omegapath.display import tidy
+from omegapath.display.tidy.charts import Axis, Chart, Kind, Series, in_grey, shortened
 from omegapath.display.tidy.palette import COLORS, ordered_colors
 from omegapath.formula.features import Feature
+from omegapath.models import influence
 from omegapath.models.cases import Cases
-from omegapath.models.fitted import Fitted
+from omegapath.models.fitted import Fitted, QuantileFit
 from omegapath.models.tau_curves import TauCurves, tau_curves
 from omegapath.models.training import Training
 
@@ -14,6 +17,8 @@ _DRAWN_POINTS = 5000
 _MOST_LEVELS = 12  # that fit along an axis
 _MOST_RUNS = 30
 _MOST_PANELS = 24
+_NAMED_CASES = 5
+_GRAPHED_CASES = 60
 _CROWDED = 1000  # points, above which they are drawn smaller
 _TAU_AXIS = Axis("Quantile τ", limits=(0, 1), ticks={k / 4: f"{k / 4:g}" for k in range(5)})
 
@@ -130,6 +135,30 @@ def slope(fitted: Fitted, curves: TauCurves, term: int) -> Chart:
         band = Series("band", curves.taus, lower, label="95% band", opacity=0.25, top=upper)
         series.insert(0, band)
     return Chart(fitted.coding.terms[term], _TAU_AXIS, Axis(rule=0), series, has_legend=False)
+
+
+def influence_of(training: Training, quantile: QuantileFit) -> Chart:
+    """The influence graphs of the most influential cases, under their labels in the data."""
+    found, cases = influence.of_cases(training, quantile)
+    graphed = tidy.most_influential(cases, _GRAPHED_CASES)
+    graphs = tidy.graph_table(found, np.linspace(0, 1, 101), cases=graphed["case"].to_numpy())
+    index = training.cases.used.frame.index
+    top = graphed[graphed["cooks_distance"] > 0].head(_NAMED_CASES)
+    names = {case: shortened(f"Row {index[case]}", 20) for case in top["case"]}
+    return influence_graphs(quantile.tau, graphs, names)
+
+
+def influence_graphs(tau: float, graphs: pd.DataFrame, names: dict[int, str]) -> Chart:
+    """The cases of `names` are in colour, and the others in grey."""
+    curves = {
+        case: rows[["omega", "influence"]].to_numpy() for case, rows in graphs.groupby("case")
+    }
+    series = [in_grey([curve for case, curve in curves.items() if case not in names])]
+    for number, (case, name) in enumerate(names.items()):
+        omegas, distances = curves[case].T
+        kind: Kind = "dashed" if number % 2 else "line"
+        series.append(Series(kind, omegas, distances, COLORS[number], name, 1.8))
+    return Chart(f"τ = {tau:g}", Axis("Case weight ω", limits=(0, 1)), Axis("Distance"), series)
 
 
 def _along(

@@ -78,6 +78,10 @@ def find(frame: pd.DataFrame, name: str, argument: str = "data", *, is_exact: bo
     raise ValueError(f"{argument} has no column {quote(name)}. {hint}")
 
 
+def has(frame: pd.DataFrame, name: str) -> bool:
+    return key(name) in map(key, frame.columns)
+
+
 def type_of(column: pd.Series) -> Type:
     if isinstance(column.dtype, pd.CategoricalDtype):
         return "category"

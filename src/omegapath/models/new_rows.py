@@ -29,14 +29,18 @@ class NewRows:
 
 
 def find_new_columns(
-    frame: pd.DataFrame, coding: Coding, layout: Layout, within: Feature | None
+    frame: pd.DataFrame,
+    coding: Coding,
+    layout: Layout,
+    within: Feature | None,
+    argument: str = "new",
 ) -> tuple[pd.DataFrame, pd.Series | None]:
     """Return the predictors under their fitted names, and the column of subgroups."""
     needed = [feature.name for feature in coding.predictors]
     exact = layout.exact_names(needed)
 
     def column(name: str) -> pd.Series:
-        return frame[frames.find(frame, name, "new", is_exact=name in exact)]
+        return frame[frames.find(frame, name, argument, is_exact=name in exact)]
 
     predictors = pd.DataFrame({name: column(name).array for name in needed}, frame.index)
     return predictors, None if within is None else column(within.name)

@@ -1,6 +1,6 @@
 """Quantiles and intervals for new rows, with what is wrong or doubtful in each as data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ class Prediction:
     """Each array has an entry for every row."""
 
     table: pd.DataFrame  # a column for each τ, and with an interval, lower and upper
+    sorted_fits: np.ndarray  # on the fitted scale, with a column for each τ, rising
     reasons: np.ndarray  # why the row is NaN, or else ""
     is_outside: dict[str, np.ndarray]  # by column, of its fitted range
     rests_on_penalty: np.ndarray  # the fitted cases alone would not determine it
@@ -41,12 +42,7 @@ def predict_rows(
     bounds = np.full((count, 2), np.nan)
     rests_on_penalty = np.zeros(count, bool)
     for block in _blocks(reasons == "", rows.subgroups, len(fitted.coding.terms)):
-        cells = {name: values[block] for name, values in rows.cells.items()}
-        X, reasons[block] = fitted.coding.apply_to_new(cells, len(block))
-        block, X = _usable(block, X, reasons)
-        if support.unpenalised is not None:
-            reasons[block[support.unpenalised.excludes(X)]] = _UNDETERMINED
-            block, X = _usable(block, X, reasons)
+        block, X = _coded(fitted, support, rows, block, reasons)
         if support.penalised is not None:
             rests_on_penalty[block] = support.penalised.excludes(X)
         quantiles[block] = fitted.quantiles(X)
@@ -66,6 +62,7 @@ def predict_rows(
         has_negative_bound = (np.isfinite(bounds) & (bounds < 0)).any(axis=1)
     return Prediction(
         table=table.set_axis(rows.index),
+        sorted_fits=np.sort(quantiles, axis=1),
         reasons=reasons,
         is_outside=_outside_range(fitted, rows),
         rests_on_penalty=rests_on_penalty,
@@ -73,6 +70,14 @@ def predict_rows(
         is_crossed=is_crossed,
         has_negative_bound=has_negative_bound,
     )
+
+
+def why_unusable(fitted: Fitted, support: Support, rows: NewRows) -> np.ndarray:
+    """Return why each row's terms have no value, or else "". They may still be undetermined."""
+    reasons = _with_weightless_levels(rows, support)
+    for block in _blocks(reasons == "", None, len(fitted.coding.terms)):
+        _coded(fitted, replace(support, unpenalised=None), rows, block, reasons)
+    return reasons
 
 
 def quantile_column(tau: float) -> str:
@@ -102,6 +107,18 @@ def _blocks(is_usable: np.ndarray, subgroups: np.ndarray | None, width: int) -> 
         places = places[np.argsort(pd.factorize(subgroups[places])[0], kind="stable")]
     step = max(1, _BLOCK_CELLS // max(width, 1))
     return [places[first : first + step] for first in range(0, len(places), step)]
+
+
+def _coded(
+    fitted: Fitted, support: Support, rows: NewRows, block: np.ndarray, reasons: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the usable rows of a block and their terms, having given the others `reasons`."""
+    cells = {name: values[block] for name, values in rows.cells.items()}
+    X, reasons[block] = fitted.coding.apply_to_new(cells, len(block))
+    block, X = _usable(block, X, reasons)
+    if support.unpenalised is not None:
+        reasons[block[support.unpenalised.excludes(X)]] = _UNDETERMINED
+    return _usable(block, X, reasons)
 
 
 def _usable(block: np.ndarray, X: np.ndarray, reasons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

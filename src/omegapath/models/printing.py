@@ -16,10 +16,10 @@ from omegapath.method.inference.joint import RESAMPLES
 from omegapath.method.inference.sample import CORRECTED, WIDENED
 from omegapath.models.fitted import Fitted
 from omegapath.models.inference import Estimates
+from omegapath.models.printed_rows import Selection, shown_rows
 
 _STARS = (0.05, 0.01, 0.001)
 _MARK_WIDTH = len(_STARS)
-_SHOWN_TERMS = 60
 _LINE = 88
 
 Cell = tuple[str, str]  # a number, and the mark that hangs after it
@@ -35,9 +35,9 @@ class Printout:
 
     @classmethod
     def of(
-        cls, fitted: Fitted, estimates: list[Estimates], *, is_whole: bool = False
+        cls, fitted: Fitted, estimates: list[Estimates], selection: Selection | None = None
     ) -> "Printout":
-        rows, notes = _coefficient_rows(fitted, estimates, is_whole)
+        rows, notes = _coefficient_rows(fitted, estimates, selection or Selection())
         sections = [section for section in (rows, _tuning_rows(fitted)) if section]
         title = f"Quantile regression: {fitted.formula}"
         heads = [f"τ = {tau:g}" for tau in fitted.taus]
@@ -109,39 +109,39 @@ class Printout:
 
 
 def _coefficient_rows(
-    fitted: Fitted, estimates: list[Estimates], is_whole: bool
+    fitted: Fitted, estimates: list[Estimates], selection: Selection
 ) -> tuple[list[Row], list[str]]:
     if not fitted.is_linear:
         return [], []
     values = np.array([each.estimate for each in estimates]).T
     errors = np.array([each.standard_error for each in estimates]).T
-    shown = fitted.reported
-    notes = []
-    unused = np.count_nonzero(~values[1:].any(axis=1))
-    if fitted.l1_ratio and unused:
-        shown = shown[values[shown].any(axis=1) | (shown == 0)]
-        notes.append(
-            f"Terms that are 0 at every τ are not shown: {unused:,} of {len(values) - 1:,}."
-        )
-    if len(shown) > _SHOWN_TERMS and not is_whole:
-        notes.append(f"{len(shown) - _SHOWN_TERMS:,} more terms are in table().")
-        shown = shown[:_SHOWN_TERMS]
+    curves = {1 + curve.places[0]: number for number, curve in enumerate(fitted.coding.curves)}
+    shown, notes = shown_rows(fitted, values, selection)
     reasons: dict[str, str] = {}  # and their letters
     rows: list[Row] = []
     for term in shown:
-        digits = _decimals(values[term], errors[term])
+        if term in curves:
+            name = selection.names.get(term, fitted.coding.curves[curves[term]].label)
+            degrees = [each.smoothing[curves[term]].degrees_of_freedom for each in fitted.fits]
+            rows.append((f"{name}, df", [(f"{number:.1f}", "") for number in degrees]))
+            continue
+        digits = selection.decimals
+        if digits is None:
+            digits = _decimals(values[term], errors[term])
         cells = []
         for quantile, each in zip(fitted.fits, estimates, strict=True):
             mark = "*" * sum(each.p_value[term] < level for level in _STARS)
             if np.isnan(each.standard_error[term]) and not quantile.lam:
                 mark = reasons.setdefault(each.note[term], chr(ord("a") + len(reasons) % 26))
             cells.append((aligned(each.estimate[term], digits), mark))
-        rows.append((fitted.terms[term], cells))
+        rows.append((selection.names.get(term, fitted.terms[term]), cells))
         if np.isfinite(errors[term]).any():
             spreads = [
                 (f"({aligned(e, digits)}", ")") if e >= 0 else ("", "") for e in errors[term]
             ]
             rows.append(("", spreads))
+    if curves.keys() & set(shown):
+        notes.append("df: a smooth's degrees of freedom. A straight line has 1.")
     return rows, [*notes, *(f"{mark}: No standard error. {why}" for why, mark in reasons.items())]
 
 

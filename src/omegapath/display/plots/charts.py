@@ -21,25 +21,36 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def figure_of(charts: list[Chart], title: str = "") -> Figure:
-    """Return a grid of the charts, with the legend of the first."""
+    """Return a grid of the charts, with one legend if they can share it."""
     from matplotlib import pyplot  # so that pyplot.show, and a notebook, know of the figure
 
     count = len(charts)
     columns = min(count, 2 if count == 4 else 3 if count < 13 else 4)
     rows = math.ceil(count / columns)
-    size = (6, 4.4) if count == 1 else (3 * columns, 2.2 * rows + 0.6)
+    size = (6.0, 4.4) if count == 1 else (3 * columns, 2.2 * rows + 0.6)
+    if 1 < count <= 3:
+        size = (3.4 * columns, 3.8)
     with style():
         figure = pyplot.figure(figsize=size, layout="constrained")
         for place, chart in enumerate(charts, start=1):
             _draw(figure.add_subplot(rows, columns, place), chart)
-        handles, labels = figure.axes[0].get_legend_handles_labels()
-        across = 6 if max(map(len, labels)) < 12 else 3
-        shrink = min(1, 13 / max(series.size for series in charts[0].series))
-        look = {"ncols": across, "columnspacing": 1, "markerscale": shrink}
-        figure.legend(handles, labels, loc="outside lower center", **look)
+        _legends(figure, min(1, 13 / max(series.size for series in charts[0].series)))
         if title:
-            figure.suptitle(title)
+            figure.suptitle(literal(title, 200), wrap=True)
     return figure
+
+
+def _legends(figure: Figure, shrink: float) -> None:
+    keys = [ax.get_legend_handles_labels() for ax in figure.axes]
+    handles, labels = keys[0]
+    if any(other != labels for _, other in keys):
+        for ax, (_, own) in zip(figure.axes, keys, strict=True):
+            if own:
+                ax.legend(markerscale=shrink)
+    elif labels:
+        across = 7 if max(map(len, labels)) < 12 else 3
+        look: dict[str, Any] = {"ncols": across, "columnspacing": 1, "markerscale": shrink}
+        figure.legend(handles, labels, loc="outside lower center", **look)
 
 
 def _draw(ax: Axes, chart: Chart) -> None:

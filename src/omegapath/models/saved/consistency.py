@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from omegapath.formula.schema import require
+from omegapath.models.covariance import Covariance
 from omegapath.models.fitted import Fitted
 from omegapath.models.inference import Estimates
 from omegapath.models.intervals import Interval
@@ -22,6 +23,10 @@ def check(saved: Saved) -> None:
         _check_estimates(estimates, fitted)
     for quantile in fitted.fits:
         _check_kernel(quantile.fit._kernel, len(quantile.fit._slopes) + 1, fitted)
+        require(len(quantile.smoothing) == len(fitted.coding.curves), "a curve has no smoothness")
+        require(all(each.lam >= 0 for each in quantile.smoothing), "a smoothness is negative")
+    if saved.covariance is not None:
+        _check_covariance(saved.covariance, fitted)
 
     cells = {
         each.name: np.array(each.levels[:1], object) if each.levels else np.array(each.extremes[:1])
@@ -41,6 +46,21 @@ def _check_estimates(estimates: Estimates, fitted: Fitted) -> None:
     is_explained = np.array(estimates.note) != ""
     for column in (estimates.standard_error, estimates.lower, estimates.upper):
         require(is_explained[np.isnan(column)].all(), "an error is missing, with no reason")
+
+
+def _check_covariance(covariance: Covariance, fitted: Fitted) -> None:
+    unpenalised = [each.tau for each in fitted.fits if each.lam == 0]
+    taus = [tau for joint in covariance.joints for tau in joint.taus]
+    require(taus == unpenalised and bool(taus), "the covariance is of other quantiles")
+    require(0 <= covariance.fewest_degrees <= covariance.cases, "the degrees of freedom are wrong")
+    for joint in covariance.joints:
+        size = len(joint.taus) * len(fitted.terms)
+        require(len(joint.is_known) == size, "a covariance has the wrong size")
+        for matrix in (joint.matrix, joint.bias):
+            if matrix is not None:
+                require(len(matrix) == joint.is_known.sum(), "a covariance has the wrong size")
+                require(not np.isnan(matrix).any(), "a covariance is not a number")
+        require((joint.matrix.diagonal() >= 0).all(), "a variance is negative")
 
 
 def _check_kernel(kernel: Kernel | None, coefficients: int, fitted: Fitted) -> None:

@@ -15,7 +15,8 @@ from omegapath.formula.schema import require, typed
 from omegapath.method.inference.joint import METHODS, ErrorMethod
 from omegapath.method.intervals.band import ENDS
 from omegapath.models.cases import Source
-from omegapath.models.fitted import Fitted, QuantileFit
+from omegapath.models.covariance import Covariance, Joint
+from omegapath.models.fitted import Fitted, QuantileFit, Smoothness
 from omegapath.models.inference import Estimates
 from omegapath.models.intervals import Interval
 from omegapath.models.saved.values import (
@@ -39,6 +40,7 @@ class Saved:
     estimates: list[Estimates]  # by τ
     support: Support
     intervals: list[Interval]  # the command uses the first
+    covariance: Covariance | None  # None if every fit is penalised, and in format 1
 
 
 def to_json(saved: Saved, arrays: Arrays) -> Json:
@@ -56,6 +58,7 @@ def to_json(saved: Saved, arrays: Arrays) -> Json:
         "estimates": [_estimates_to_json(each, arrays) for each in saved.estimates],
         "support": _support_to_json(saved.support, arrays),
         "intervals": [_interval_to_json(each, arrays) for each in saved.intervals],
+        "covariance": _covariance_to_json(saved.covariance, arrays),
     }
 
 
@@ -78,6 +81,7 @@ def from_json(value: Json, arrays: Arrays) -> Saved:
         estimates=[_estimates_from_json(each, arrays) for each in value["estimates"]],
         support=_support_from_json(value["support"], arrays),
         intervals=[_interval_from_json(each, arrays) for each in value["intervals"]],
+        covariance=_covariance_from_json(value.get("covariance"), arrays),
     )
 
 
@@ -148,6 +152,10 @@ def _fit_to_json(quantile: QuantileFit, arrays: Arrays) -> Json:
         "lam": float(quantile.lam),
         "gamma": None if quantile.gamma is None else float(quantile.gamma),
         "loss": quantile.loss,
+        "smoothing": [
+            {"lam": float(each.lam), "degrees_of_freedom": float(each.degrees_of_freedom)}
+            for each in quantile.smoothing
+        ],
         "intercept": float(fit.intercept),
         "slopes": arrays.store(fit._slopes),
         "kernel": _kernel_to_json(fit._kernel, arrays),
@@ -174,9 +182,12 @@ def _fit_from_json(value: Json, arrays: Arrays) -> QuantileFit:
         residuals=np.empty(0),
         elbow=np.empty(0, int),
     )
-    return QuantileFit(
-        tau, lam, optional_number(value["gamma"]), optional(value["loss"], float), fit
+    smoothing = tuple(
+        Smoothness(number(each["lam"]), number(each["degrees_of_freedom"]))
+        for each in value.get("smoothing", [])
     )
+    gamma = optional_number(value["gamma"])
+    return QuantileFit(tau, lam, gamma, optional(value["loss"], float), fit, smoothing=smoothing)
 
 
 def _kernel_to_json(kernel: Kernel | None, arrays: Arrays) -> Json | None:
@@ -223,6 +234,42 @@ def _estimates_from_json(value: Json, arrays: Arrays) -> Estimates:
         note=texts(value["note"]),
         adjustment=texts(value["adjustment"]),
     )
+
+
+def _covariance_to_json(covariance: Covariance | None, arrays: Arrays) -> Json | None:
+    if covariance is None:
+        return None
+    freedom = covariance.degrees_of_freedom
+    return {
+        "cases": covariance.cases,
+        "joints": [
+            {
+                "taus": [float(tau) for tau in joint.taus],
+                "degrees_of_freedom": [int(freedom[tau]) for tau in joint.taus],
+                "without_errors": np.flatnonzero(~joint.is_known).tolist(),
+                "matrix": arrays.store_symmetric(joint.matrix),
+                "bias": None if joint.bias is None else arrays.store_symmetric(joint.bias),
+            }
+            for joint in covariance.joints
+        ],
+    }
+
+
+def _covariance_from_json(value: Any, arrays: Arrays) -> Covariance | None:
+    if value is None:
+        return None
+    joints = []
+    freedom = {}
+    for each in value["joints"]:
+        taus = tuple(map(share, each["taus"]))
+        bias = None if each["bias"] is None else arrays.take_symmetric(each["bias"])
+        matrix = arrays.take_symmetric(each["matrix"])
+        lacking = [typed(place, int) for place in each["without_errors"]]
+        is_known = ~np.isin(np.arange(len(matrix) + len(lacking)), lacking)
+        joints.append(Joint(taus, is_known, matrix, bias))
+        for tau, degrees in zip(taus, each["degrees_of_freedom"], strict=True):
+            freedom[tau] = typed(degrees, int)
+    return Covariance(joints, freedom, typed(value["cases"], int))
 
 
 def _support_to_json(support: Support, arrays: Arrays) -> Json:

@@ -31,6 +31,19 @@ class Arrays:
         content = self.members.pop(reference["array"])
         return np.frombuffer(content, dtype).reshape(reference["shape"]).copy()
 
+    def store_symmetric(self, matrix: np.ndarray) -> Json:
+        """Keep the upper triangle, row by row."""
+        return self.store(matrix[np.triu_indices(len(matrix))])
+
+    def take_symmetric(self, reference: Json) -> np.ndarray:
+        triangle = self.take(reference)
+        size = math.isqrt(2 * triangle.size)
+        require(triangle.shape == (size * (size + 1) // 2,), "an array has the wrong shape")
+        matrix = np.empty((size, size))
+        matrix[np.triu_indices(size)] = triangle
+        matrix.T[np.triu_indices(size)] = triangle
+        return matrix
+
     def take_finite(self, reference: Json, dimensions: int) -> np.ndarray:
         array = self.take(reference)
         require(array.ndim == dimensions, "an array has the wrong shape")
