@@ -12,7 +12,9 @@ SHARED_KNOTS = 10  # and for each of several
 FEWEST_KNOTS = 3
 MOST_KNOTS = 200
 _SAME_VALUE = 1e-12  # values that differ by a smaller share of their size differ only by rounding
-_STIFFENING = 2.0  # the power of the knots' spacing that weights the curvature
+# The power of the knots' spacing that weights the curvature. With 3, a bend between two knots costs
+# the same however far apart they are.
+_STIFFENING = 3.0
 
 
 @dataclass(frozen=True)

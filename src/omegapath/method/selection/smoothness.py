@@ -15,12 +15,15 @@ from omegapath.method.smoothing.densities import effective_cases, typical_size
 from omegapath.method.smoothing.smooth_fit import SmoothFit, held_out_residuals
 from omegapath.problem import checks
 
-_STEP = 0.5  # between penalties, in powers of ten
+_STEP = 0.8  # between penalties, in powers of ten
 # A penalty over a column's curvature: what leaves a curve straight, free, or gently bent.
 _STRAIGHT = 30.0
 _FREE = 0.1
 _GENTLE = 0.01
-_NEIGHBOURS = (0.1, 0.25, 0.5, 0.75, 0.9)
+# The benchmark's tuning tables, and simulated curves, chose the rest.
+_SHARPNESS = 0.5  # the log likelihood of a loss that is one typical residual less
+_LEANING = 1 / 3  # the prior is λ to this power, so the smoother of two equal fits is preferred
+_NEIGHBOURS = (0.25, 0.5, 0.75)
 _HALF_BORROWED = 100  # with so many cases beyond a quantile, a neighbour's loss counts half
 _LEAST_BORROWED = 0.1  # a smaller weight is not worth the time
 
@@ -46,10 +49,10 @@ class SmoothnessSearch:
         if borrowed >= _LEAST_BORROWED:
             inner = [each for each in _NEIGHBOURS if tau < each <= 0.5 or 0.5 <= each < tau]
             scores = scores + borrowed * sum(self._scores(each)[0] for each in inner)
-        # The total loss over the residuals' size is about a negative log likelihood.
         size = typical_size(residuals - np.median(residuals[self._weights > 0]), self._weights)
-        likelihoods = np.exp(-cases * (scores - scores.min()) / size)
-        return float(np.exp(np.average(np.log(self._lams), weights=likelihoods)))
+        logs = np.log(self._lams)
+        evidence = _LEANING * logs - _SHARPNESS * cases * (scores - scores.min()) / size
+        return float(np.exp(np.average(logs, weights=np.exp(evidence - evidence.max()))))
 
     @property
     def gentle(self) -> float:
