@@ -105,11 +105,14 @@ def _around_smooths(blocks: list[Block], has_intercept: bool) -> list[Block]:
     """Give each curve a height, and drop a straight line that a smooth holds already."""
     smoothed: dict[Expression, str] = {}
     for block in blocks:
-        if block.smooth is None:
-            continue
-        earlier = smoothed.setdefault(block.smooth.expression, block.label)
-        if earlier != block.label:
-            raise FormulaError(f"{earlier} and {block.label} smooth the same variable. Keep one.")
+        if block.smooth is not None:
+            smoothed.setdefault(block.smooth.expression, block.label)
+    for block in blocks:
+        last = block.factors[-1]
+        is_curve = block.smooth is not None or (len(block.factors) == 1 and last.basis is not None)
+        other = smoothed.get(last.expression, block.label)
+        if is_curve and other != block.label:
+            raise FormulaError(f"{other} and {block.label} are curves in one variable. Keep one.")
 
     kept: list[Block] = []
     has_height = has_intercept or any(map(_is_every_level, blocks))

@@ -15,6 +15,7 @@ _SAME_VALUE = 1e-12  # values that differ by a smaller share of their size diffe
 # The power of the knots' spacing that weights the curvature. With 3, a bend between two knots costs
 # the same however far apart they are.
 _STIFFENING = 3.0
+_MOST_WIDENED = 2.0  # by averaging with its neighbours, so that a stray value stiffens only one gap
 
 
 @dataclass(frozen=True)
@@ -118,8 +119,9 @@ def _unit_bends(knots: np.ndarray) -> np.ndarray:
     """
     gaps = np.diff(knots)
     padded = np.r_[gaps[0], gaps, gaps[-1]]
-    spacing = np.exp(np.convolve(np.log(padded * len(gaps)), [0.25, 0.5, 0.25], "valid"))
-    masses = gaps * spacing**_STIFFENING
+    spacing = np.exp(np.convolve(np.log(padded), [0.25, 0.5, 0.25], "valid"))
+    spacing = np.minimum(spacing, _MOST_WIDENED * gaps)
+    masses = gaps * (len(gaps) * spacing) ** _STIFFENING
     # f″ is linear between the knots and 0 at the ends, so its inner values fix it.
     neighbours = np.diag(masses[1:-1] / 6, 1)
     roughness = np.diag((masses[:-1] + masses[1:]) / 3) + neighbours + neighbours.T

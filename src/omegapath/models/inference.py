@@ -106,7 +106,9 @@ class Uncertainty:
 
     def degrees_of_freedom(self, taus: Sequence[float]) -> int:
         """Return those of the t distribution: the fewest at any of the quantiles."""
-        return min(result.degrees_of_freedom for result in self._joint(taus).results)
+        if not self._results.keys() >= set(taus):
+            self._joint(taus)
+        return min(self._results[tau].degrees_of_freedom for tau in taus)
 
     def test(
         self,
@@ -158,8 +160,7 @@ class Uncertainty:
 
     def _compute(self, taus: Sequence[float]) -> JointEstimates | SmoothEstimates:
         if self._smooth_fit is not None:
-            shifts = self._coding.center / self._coding.scale
-            return SmoothEstimates([self._smooth_fit(tau) for tau in taus], shifts, self._se)
+            return smooth_estimates(list(map(self._smooth_fit, taus)), self._coding, self._se)
         design = uncentred(self._design, self._coding)
         return joint_estimates(
             design.X,
@@ -176,3 +177,9 @@ class Uncertainty:
 def uncentred(design: Design, coding: Coding) -> Design:
     """Return the design whose intercept is the fit at the table's own origin."""
     return replace(design, X=design.X + coding.center / coding.scale)
+
+
+def smooth_estimates(fits: list[SmoothFit], coding: Coding, se: ErrorMethod) -> SmoothEstimates:
+    """Return those of the scaled terms, with the intercept at the table's own origin."""
+    ordinary = np.flatnonzero([block.smooth is None for block in coding.block_of_term])
+    return SmoothEstimates(fits, coding.center / coding.scale, ordinary, se)

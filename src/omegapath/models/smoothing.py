@@ -42,12 +42,10 @@ class Smoother:
         shared = self._shared(self._search(lam).choose(tau))
         if self._is_tuned.sum() == 1:
             return shared
-        tied = self.fit(tau, shared, lam)
         bends = [curve.bends for curve in self._curves if curve.lam is None]
         factors = np.ones(len(shared))
-        factors[self._is_tuned] = balanced(tied, bends)
-        apart = tuple((factors * shared).tolist())
-        return apart if self.fit(tau, apart, lam).loss < tied.loss else shared
+        factors[self._is_tuned] = balanced(self.design(shared).smooth_fit(tau, lam), bends)
+        return tuple((factors * shared).tolist())
 
     def gentle(self) -> Lams:
         """Return a guess that needs no fit, at which to start tuning the ordinary terms."""

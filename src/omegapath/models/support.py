@@ -55,13 +55,15 @@ class Support:
         levels = _weightless_levels(cases)
         if not fitted.is_linear:
             return cls(levels, None, None)
-        every_term = np.arange(len(cases.terms))
+        # Between a smooth's cases it is the penalty's job to settle the curve.
+        bends = [place for curve in cases.coding.curves if curve.lam != 0 for place in curve.bends]
+        terms = np.delete(np.arange(len(cases.terms)), bends)
         if any(each.lam == 0 for each in fitted.fits):
-            return cls(levels, _span(cases, every_term), None)
+            return cls(levels, _span(cases, terms), None)
         # With more terms than cases every row leans on the penalty, which is why there is one.
-        is_wide = len(every_term) >= min(cases.is_counted.sum(), _MOST_PENALISED_TERMS)
-        penalised = None if is_wide else _span(cases, every_term)
-        return cls(levels, _span(cases, every_term[~cases.is_penalized]), penalised)
+        is_wide = len(terms) >= min(cases.is_counted.sum(), _MOST_PENALISED_TERMS)
+        penalised = None if is_wide else _span(cases, terms)
+        return cls(levels, _span(cases, terms[~cases.is_penalized[terms]]), penalised)
 
     def weightless(self, cells: Cells) -> Iterator[tuple[str, str, np.ndarray]]:
         """Yield each column and level that has no weight, with the rows that have it."""

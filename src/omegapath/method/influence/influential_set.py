@@ -1,9 +1,8 @@
 """How few cases must go for a finding to vanish."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.method import printing
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.inference.information import counted
-from omegapath.method.influence.clean_data import clean_samples, standard_error
+from omegapath.method.influence.clean_data import Uncertainty, clean_samples, standard_error
 from omegapath.method.influence.finding import Finding
 from omegapath.method.influence.set_search import smallest_set
 from omegapath.problem import checks
@@ -145,7 +144,6 @@ class InfluentialSet(Certified):
         return "\n".join([*lines, f"{name}: {listed}"])
 
 
-@one_blas_thread()
 def influential_set(
     X: ArrayLike,
     y: ArrayLike,
@@ -201,11 +199,41 @@ def influential_set(
         p-value.
     """
     spec = Spec(l1_ratio=l1_ratio, penalty_weights=penalty_weights, fit_intercept=fit_intercept)
-    inputs = Inputs.of(X, y, tau, sample_weight, spec)
+    return find_influential_set(
+        Inputs.of(X, y, tau, sample_weight, spec),
+        column,
+        lam,
+        target,
+        groups=groups,
+        level=level,
+        max_share=max_share,
+        n_simulations=n_simulations,
+        seed=seed,
+    )
+
+
+@one_blas_thread()
+def find_influential_set(
+    inputs: Inputs,
+    column: int | str,
+    lam: float,
+    target: str,
+    *,
+    groups: ArrayLike | None = None,
+    level: float = 0.95,
+    max_share: float = 1 / 3,
+    n_simulations: int | None = None,
+    seed: int | np.random.SeedSequence | np.random.Generator | None = 0,
+    own_error: Callable[[Floats], Uncertainty] | None = None,
+) -> InfluentialSet:
+    """`own_error` gives the coefficient's error from the cases' weights, in place of `sandwich`.
+
+    Clean data are simulated only for `sandwich`.
+    """
     lam = checks.penalty(lam)
     column = _position(column, inputs)
     is_tested = checks.choice("target", target, ("sign", "significance")) == "significance"
-    has_errors = lam == 0
+    has_errors = lam == 0 or own_error is not None
     if is_tested and not has_errors:
         raise ValueError("target='significance' needs lam=0, as sandwich does")
     if not 0.0 < checks.number("level", level) < 1.0:
@@ -222,15 +250,19 @@ def influential_set(
     n_units = len(np.unique(units[inputs.weights > 0]))
     limit = min(n_units - 1 - is_tested, max(1, int(max_share * n_units + 1e-9)))
 
+    def error_of(data: Inputs, *, corrects: bool = True) -> Uncertainty:
+        if own_error is not None:
+            return own_error(data.weights)
+        return standard_error(data, column, numbers, corrects=corrects)
+
     def finding_in(data: Inputs) -> Finding:
         def threshold(weights: Floats) -> float:
-            return standard_error(replace(data, weights=weights), column, numbers).reach(level)
+            return error_of(replace(data, weights=weights)).reach(level)
 
         return Finding(data, lam, column, units, threshold if is_tested else None)
 
     name = printing.term_names(inputs.names, inputs.X.shape[1])[column + 1]
     finding = finding_in(inputs)
-    error_of = partial(standard_error, column=column, groups=numbers)
     full = error_of(inputs) if has_errors else None
     _require_finding(finding, name, full.reason if full and is_tested else "")
     # A few odd cases lengthen a corrected error, and would then pass for the support of a weak
@@ -252,7 +284,7 @@ def influential_set(
         fit = fit_inputs(rest, lam)
         audit.include(fit)
         after = error_of(rest) if full else None
-        if full and not full.reason:
+        if full and not full.reason and own_error is None:
             count = _MOST_SIMULATIONS if n_simulations is None else n_simulations
             samples = clean_samples(
                 inputs, column, numbers, t_value, count, generator, corrects=is_tested

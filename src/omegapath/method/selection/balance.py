@@ -14,7 +14,7 @@ from omegapath.method.inference.sample import coefficients
 from omegapath.method.smoothing.densities import inverse
 from omegapath.method.smoothing.smooth_fit import SmoothFit
 
-_USUAL_SPREAD = 2.0  # the prior standard deviation of a curve's log penalty about the others'
+_USUAL_SPREAD = 3.0  # the prior standard deviation of a curve's log penalty about the others'
 _FARTHEST = 12.0  # of a log penalty from the shared one
 
 

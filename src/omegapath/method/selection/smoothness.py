@@ -10,10 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.method.cv.summary import first_best
 from omegapath.method.selection.validation import Validation
 from omegapath.method.smoothing.densities import effective_cases, typical_size
 from omegapath.method.smoothing.smooth_fit import SmoothFit, held_out_residuals
 from omegapath.problem import checks
+from omegapath.problem.losses import check_loss
 
 _STEP = 0.8  # between penalties, in powers of ten
 # A penalty over a column's curvature: what leaves a curve straight, free, or gently bent.
@@ -66,8 +68,14 @@ class SmoothnessSearch:
         if tau not in self._scored:
             cv = self._validation.curve(tau, self._lams).cv
             assert cv is not None
-            best = cv.predictions[np.argmax(cv.lams == cv.best_lam)]
-            self._scored[tau] = (cv.scores, held_out_residuals(self._validation, best))
+            # A case far beyond the others is predicted wildly, and would decide by itself.
+            y = self._validation.y
+            counted = y[self._weights > 0]
+            margin = np.ptp(counted)
+            predictions = cv.predictions.clip(counted.min() - margin, counted.max() + margin)
+            scores = check_loss(y - predictions, tau) @ self._weights / self._weights.sum()
+            best = predictions[first_best(scores)]
+            self._scored[tau] = (scores, held_out_residuals(self._validation, best))
         return self._scored[tau]
 
     @cached_property

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, eigh
 
-from omegapath.engine.core.arrays import Floats
+from omegapath.engine.core.arrays import Floats, Ints
+from omegapath.method.inference.identification import Span
 from omegapath.method.inference.joint import RESAMPLES, ErrorMethod, joint_estimates
 from omegapath.method.inference.sample import WIDENED, Bootstrap, coefficients
 from omegapath.method.inference.wald import BOOTSTRAP_WALD, WaldTest
@@ -23,6 +24,9 @@ from omegapath.method.smoothing.wald import smooth_test
 from omegapath.runtime.blas import one_blas_thread
 
 _NARROWEST_GAP = 0.5  # between the fits at τ ± h, as a share of their mean gap
+_COLLINEAR = (
+    "The term is constant or collinear with others, so the data do not determine its coefficient."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +41,17 @@ class SmoothEstimates:
     """What `JointEstimates` is to unpenalised fits.
 
     The coefficients are those of the columns plus ``shifts``, which changes only the intercept.
+    ``ordinary`` has the places of the columns that belong to no smooth.
     """
 
     @one_blas_thread()
-    def __init__(self, fits: Sequence[SmoothFit], shifts: Floats, method: ErrorMethod) -> None:
+    def __init__(
+        self, fits: Sequence[SmoothFit], shifts: Floats, ordinary: Ints, method: ErrorMethod
+    ) -> None:
         self.taus = np.array([each.tau for each in fits])
         self._method = method.name
         self._is_grouped = fits[0].groups is not None
-        self._quantiles = [_quantile(each, shifts, method) for each in fits]
+        self._quantiles = [_quantile(each, shifts, ordinary, method) for each in fits]
         self.results = tuple(each.result for each in self._quantiles)
         self.estimates = np.array([coefficients(result.fit) for result in self.results])
 
@@ -96,7 +103,7 @@ class SmoothEstimates:
         return self.test(np.kron(np.diff(np.eye(quantiles), axis=0), slopes))
 
 
-def _quantile(fit: SmoothFit, shifts: Floats, method: ErrorMethod) -> _Quantile:
+def _quantile(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMethod) -> _Quantile:
     from scipy.special import stdtr  # slow to import
 
     effects, bias = _effects_and_bias(fit, method)
@@ -107,21 +114,22 @@ def _quantile(fit: SmoothFit, shifts: Floats, method: ErrorMethod) -> _Quantile:
     estimates = shifting @ coefficients(fit.fit)
     covariance = effects.T @ effects + bias
 
-    free = np.flatnonzero(fit.ridge == 0)
-    checked, cautious = _checked(fit, shifts, free, method)
+    plain = np.r_[0, 1 + ordinary]
+    checked, cautious = _checked(fit, shifts, ordinary, method)
     reasons = np.full(len(bias), "", object)
     if all(checked.reasons):  # the fault lies with the response or the whole sample
         reasons[:] = checked.reasons[-1]
-    reasons[free] = checked.reasons
+    reasons[plain] = checked.reasons
+    reasons[_collinear(fit, shifts)] = _COLLINEAR
     widening = np.zeros_like(bias)
     cautions = np.full(len(bias), "", object)
     is_thin = np.array(checked._adjustments) == WIDENED
-    is_short = is_thin & (np.diag(cautious) > np.diag(covariance)[free])
+    is_short = is_thin & (np.diag(cautious) > np.diag(covariance)[plain])
     if is_short.any():
         is_known = np.isfinite(np.diag(cautious))
-        known = np.ix_(free[is_known], free[is_known])
+        known = np.ix_(plain[is_known], plain[is_known])
         widening[known] = _excess(cautious[np.ix_(is_known, is_known)], covariance[known])
-        cautions[free[is_short]] = np.array(checked.notes)[is_short]
+        cautions[plain[is_short]] = np.array(checked.notes)[is_short]
 
     errors = np.where(reasons == "", np.sqrt(np.diag(covariance + widening)), np.nan)
     left = int(np.count_nonzero(fit.weights) - round(fit.degrees_of_freedom.sum()))
@@ -165,15 +173,15 @@ def _gap_densities(fit: SmoothFit) -> Floats:
 
 
 def _checked(
-    fit: SmoothFit, shifts: Floats, free: np.ndarray, method: ErrorMethod
+    fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMethod
 ) -> tuple[Bootstrap, Floats]:
-    """Return the errors and covariance that the unpenalised terms would have by themselves.
+    """Return the errors and covariance that the ordinary terms would have by themselves.
 
-    They tell which terms are collinear, or rest on few cases or groups, and if the response ties.
+    They tell which terms rest on few cases or groups, and whether the response is tied.
     """
     data = fit.validation
     alone = joint_estimates(
-        (data.X + shifts)[:, free[1:] - 1],
+        data.X[:, ordinary] + shifts[ordinary],
         fit.residuals,
         [fit.tau],
         data.weights,
@@ -182,6 +190,16 @@ def _checked(
         method=ErrorMethod("nid" if method.name == "nid" else "auto"),
     )
     return alone.results[0], alone.covariance
+
+
+def _collinear(fit: SmoothFit, shifts: Floats) -> Ints:
+    """Return the places of the coefficients that neither the cases nor a penalty determine."""
+    data = fit.validation
+    free = np.flatnonzero(fit.penalties == 0)
+    span = Span(data.X[np.ix_(fit.weights > 0, free)] + shifts[free], data.spec.fit_intercept)
+    is_collinear = span.collinear.copy()
+    is_collinear[0] &= data.spec.fit_intercept
+    return np.r_[0, 1 + free][is_collinear]
 
 
 def _excess(larger: Floats, covariance: Floats) -> Floats:

@@ -86,6 +86,7 @@ def _spreads(
     logs = np.zeros(len(rows))
     for _ in range(_SPREAD_STEPS):  # Fisher scoring for a gamma model
         ratios = np.minimum(sizes / np.exp(logs), _MOST_SPREADS)
+        ratios[sizes == 0] = 1.0  # a tie says nothing of the spread
         coef += solver @ ((weights * (ratios - 1.0)) @ rows - ridge * coef)
         logs = np.clip(rows @ coef, -np.log(_WIDEST_RATIO), np.log(_WIDEST_RATIO))
     return typical * np.exp(logs), float(np.vdot(solver, products))
