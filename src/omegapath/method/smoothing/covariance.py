@@ -117,10 +117,12 @@ def _quantile(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMetho
     plain = np.r_[0, 1 + ordinary]
     checked, cautious = _checked(fit, shifts, ordinary, method)
     reasons = np.full(len(bias), "", object)
-    if all(checked.reasons):  # the fault lies with the response or the whole sample
-        reasons[:] = checked.reasons[-1]
+    collinear = _collinear(fit, shifts)
+    others = np.array(checked.reasons, object)[~np.isin(plain, collinear)]
+    if len(others) and all(others):  # the fault lies with the response or the whole sample
+        reasons[:] = others[-1]
     reasons[plain] = checked.reasons
-    reasons[_collinear(fit, shifts)] = _COLLINEAR
+    reasons[collinear] = _COLLINEAR
     widening = np.zeros_like(bias)
     cautions = np.full(len(bias), "", object)
     is_thin = np.array(checked._adjustments) == WIDENED
