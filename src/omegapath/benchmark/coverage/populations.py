@@ -121,3 +121,19 @@ HELD_OUT = [
     Population("groups", "mlmRev/Hsb82", "mAch", "ses, sector, minrty, sx", "school", 40),
     Population("groups", "wooldridge/airfare", "fare", "dist, concen, passen", "id", 100),
 ]
+
+# The results on azpro and ames, above, led to the tests' rules for ties and for outlying
+# predictors. These tables of the same kinds were listed before those rules were written.
+HELD_OUT += [
+    Population("counts", "COUNT/azdrg112", "los", "gender, type1, age75"),
+    Population("counts", "carData/Arrests", "checks", "colour, sex, employed, citizen"),
+    Population("counts", "wooldridge/injury", "durat", "afchnge, highearn, male, hosp"),
+    Population("outlying", "modeldata/credit_data", "Amount", "Income, Assets, Debt"),
+    Population("outlying", "wooldridge/meap01", "math4", "lunch, enroll, exppp"),
+    Population(
+        "outlying",
+        "openintro/loans_full_schema",
+        "loan_amount",
+        "annual_income, debt_to_income, total_credit_limit",
+    ),
+]
