@@ -60,16 +60,17 @@ def information(sample: Sample, contrasts: Floats | None = None) -> Information:
     """Return that of ``contrasts @ coefficients``, or by default of each coefficient."""
     span = sample.span
     directions = (span.to_coef if contrasts is None else contrasts @ span.to_coef).T
-    roots = np.sqrt(sample.weights)[:, None]
-    axes = span.basis
-    if (sample.weights < 1.0).any():  # or else the basis is orthonormal as it is
-        axes, triangle = np.linalg.qr(roots * span.basis)
-        directions = solve_triangular(triangle, directions, trans="T")
-    sizes = np.abs(roots * (axes @ directions))
+    weights = sample.weights
+    leverages = span.leverages
+    if (weights < 1.0).any():  # or else the basis is orthonormal as it is
+        inverse = solve_triangular(span.triangle(weights), np.eye(span.rank))
+        directions = inverse @ (inverse.T @ directions)
+        leverages = weights * np.sum(span.times(inverse) ** 2, axis=1)
+    sizes = np.abs(weights[:, None] * span.times(directions))
     shares, cases = _shares(sizes)
     # The cases of a group may all err the same way, so their sizes add.
     units = _shares(sample.totals(sizes))[1] if sample.grouped else cases
-    fitted = np.einsum("ij,ij->i", axes, axes) @ np.minimum(1.0, shares * cases)
+    fitted = leverages @ np.minimum(1.0, shares * cases)
     return Information(units, cases / sample.design_effect, fitted)
 
 

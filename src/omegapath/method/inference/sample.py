@@ -7,11 +7,12 @@ from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import cho_solve, lstsq
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.method import printing
 from omegapath.method.fit import Fit, describe
-from omegapath.method.inference.identification import Flags, Span, triangle
+from omegapath.method.inference.identification import Flags, Span
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs
 from omegapath.problem.reduction import Reduction
@@ -105,7 +106,9 @@ def balanced_scores(tau: float, residuals: Floats, weights: Floats, basis: Float
     scores = tau - 0.5 + 0.5 * np.sign(residuals)
     on_fit = residuals == 0
     imbalance = (weights * scores) @ basis
-    scores[on_fit] -= np.linalg.lstsq(weights[on_fit] * basis[on_fit].T, imbalance, rcond=1e-9)[0]
+    if on_fit.any() and imbalance.size:
+        columns = weights[on_fit] * basis[on_fit].T
+        scores[on_fit] -= lstsq(columns, imbalance, cond=1e-9, lapack_driver="gelsy")[0]
     return scores
 
 
@@ -156,6 +159,7 @@ class Sample:
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
         self.weights = self.inputs.weights / self.inputs.weights.max()
         self._kept = kept
+        self._unseen: dict[bytes, Floats] = {}
         self._reduction = Reduction(given.at_penalty(0.0))
         self._state = self._reduction.new_state()
         self.fit = describe(self._reduction, solve(self._state, 0.0), 0.0)
@@ -185,31 +189,53 @@ class Sample:
         variances = self.tau * (1.0 - self.tau) - (1.0 - 2.0 * self.tau) * self.scores
         return np.maximum(variances, self.tail**2)
 
+    @property
+    def ties(self) -> int:
+        """The cases that the fit meets, beyond those that any fit does."""
+        return int(np.count_nonzero(self.residuals == 0)) - self.span.rank
+
+    @property
+    def chance_count(self) -> float:
+        """The standard deviation of the number of cases below the true quantile."""
+        return float(np.sqrt(self.n * self.tau * (1.0 - self.tau)))
+
     def residuals_at(self, shift: float) -> Floats:
         """Return those of the fit at τ + shift."""
         given = self._reduction.inputs
         moved = self._reduction.with_inputs(
             replace(given, lo=given.lo + shift, hi=given.hi + shift)
         )
-        optimum = solve(self._state.fork(moved.program), 0.0)
+        # With many dummies, pivots from the fit at τ cost more than a fresh start does.
+        is_sparse = self._state.geometry.sparse_rows is not None
+        state = moved.new_state() if is_sparse else self._state.fork(moved.program)
+        optimum = solve(state, 0.0)
         self.audit.add(optimum.violation, optimum.repaired)
         return moved.residuals(optimum.coef)[self._kept]
+
+    def unseen_by(self, densities: Floats) -> Floats:
+        """Return the directions of the span that no case of positive density sees."""
+        is_seen = densities > 0
+        key = is_seen.tobytes()
+        if key not in self._unseen:
+            self._unseen[key] = self.span.unseen_by(is_seen)
+        return self._unseen[key]
 
     def pulls(self, densities: Floats, contrasts: Floats) -> Floats:
         """Return wᵢxᵢᵀH⁻¹c: how far a unit of each case's score moves each contrast c.
 
         The contrasts are rows, in the coordinates of the span's basis.
         """
-        rows = self.span.basis
-        seen, unseen = self.span.split(densities > 0)
-        if unseen.size:
-            rows = rows @ seen
-            contrasts = contrasts @ seen
-        inverse = np.linalg.inv(triangle(rows, self.weights * densities))
-        pulls = rows @ (inverse @ (contrasts @ inverse).T)
+        span = self.span
+        masses = self.weights * densities
+        unseen = self.unseen_by(densities)
+        # H is singular along those directions. Any stiffness there will do, as nothing pulls on it.
+        stiffness = masses.mean() or 1.0
+        triangle = span.triangle(masses, np.sqrt(stiffness) * unseen.T)
+        forces = contrasts.T - unseen @ (contrasts @ unseen).T
+        pulls = span.times(cho_solve((triangle, False), forces, check_finite=False))
         pulls *= self.weights[:, None]
         # A case with a term to itself has no effect on the other terms.
-        pulls[np.linalg.norm(self.span.basis @ unseen, axis=1) > _OWN_TERM] = 0.0
+        pulls[np.linalg.norm(span.times(unseen), axis=1) > _OWN_TERM] = 0.0
         return pulls
 
     @cached_property

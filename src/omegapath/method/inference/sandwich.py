@@ -109,7 +109,7 @@ class Sandwich:
             return Spread.of(np.zeros((sample.n_units, sample.p + 1)))
         densities = self._densities.usual(self.bandwidth)
         sample.rule_out(
-            sample.span.moved_by(sample.span.split(densities > 0)[1]),
+            sample.span.moved_by(sample.unseen_by(densities)),
             "The fits just above and below this quantile do not differ for the cases that "
             "determine the coefficient: those cases are too few, or their responses are tied.",
         )
@@ -188,11 +188,8 @@ class Sandwich:
     def _moves_in_steps(self) -> bool:
         """Whether the ties on the fit far outnumber the chance variation of the cases below it."""
         sample = self.sample
-        ties = np.count_nonzero(sample.residuals == 0) - sample.span.rank
-        by_chance = np.sqrt(sample.n * sample.tau * (1.0 - sample.tau))
-        return bool(
-            ties > _STEP_SIZE * by_chance and sample.n * sample.span.rank <= _MOST_RESAMPLED_CELLS
-        )
+        is_affordable = sample.n * sample.span.rank <= _MOST_RESAMPLED_CELLS
+        return is_affordable and sample.ties > _STEP_SIZE * sample.chance_count
 
     def _reaching_steps(self, spread: Spread) -> Spread:
         """Return errors whose 95% intervals hold 95% of some resamples' estimates.
