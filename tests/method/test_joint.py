@@ -13,8 +13,12 @@ import omegapath as op
 from omegapath.benchmark.coverage.designs import DESIGNS
 from omegapath.benchmark.coverage.rejections import simulated_rate
 from omegapath.method.inference.joint import joint_estimates
-from omegapath.method.inference.rank_scores import rank_score
+from omegapath.method.inference.rank_scores import RankScores
 from omegapath.method.inference.sample import Sample
+
+
+def rank_score(samples, parts, null):
+    return RankScores(samples, parts, null).with_even_ties().chi_square
 
 
 def test_equal_slopes_on_the_engel_data_as_in_rs_anova():
@@ -71,6 +75,9 @@ def test_a_contrast_is_judged_by_the_cases_that_inform_it():
     assert "about 2 independent cases" in joint.test([0, 1, 0]).reason
     recoded = op.sandwich(level[2:] == 2, y[2:])
     assert joint.test([0, -1, 1]).p_value == pytest.approx(recoded.p_values[1], abs=0.02)
+    errors, reasons = joint.errors_of(np.array([[0, 1, 0], [0, -1, 1.0]]))
+    assert_allclose(errors, [[np.nan, joint.test([0, -1, 1]).standard_error]])
+    assert reasons.tolist() == [[joint.test([0, 1, 0]).reason, ""]]
 
     X = simulate(302, 2)[0]
     X[:, 1] = X[:, 0] + 1e-3 * X[:, 1]

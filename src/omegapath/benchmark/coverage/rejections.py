@@ -11,6 +11,7 @@ from omegapath.benchmark.coverage.populations import Population
 from omegapath.method.inference.joint import ErrorMethod, joint_estimates
 
 _LEVEL = 0.05
+_NO_EFFECT = "No effect"
 
 
 def simulated_rate(design: Design, effect: float, method: str, samples: int) -> float:
@@ -28,7 +29,10 @@ def simulated_rate(design: Design, effect: float, method: str, samples: int) -> 
 
 
 def real_sizes(population: Population, method: str, samples: int) -> Iterator[dict[str, Any]]:
-    """Test that the slopes, or their changes with τ, are those of the whole table."""
+    """Test that the slopes, or their changes with τ, are those of the whole table.
+
+    Also test that the median's slopes are 0, having shuffled the rows of X.
+    """
     truth = np.concatenate([population.truth(tau) for tau in TAUS])
     picks = np.eye(len(TAUS))
     slopes = np.eye(len(truth) // len(TAUS))[1:]
@@ -38,12 +42,18 @@ def real_sizes(population: Population, method: str, samples: int) -> Iterator[di
     }
     nulls["Their changes with τ"] = np.kron(np.diff(picks, axis=0), slopes)
     generator = np.random.default_rng(0)
-    p_values: dict[str, list[float]] = {name: [] for name in nulls}
+    shuffler = np.random.default_rng(1)
+    p_values: dict[str, list[float]] = {name: [] for name in [*nulls, _NO_EFFECT]}
     for seed in range(samples):
         X, y, weights, groups = population.draw(generator)
-        joint = joint_estimates(X, y, TAUS, weights, groups, method=ErrorMethod(method, seed))
+        errors = ErrorMethod(method, seed)
+        joint = joint_estimates(X, y, TAUS, weights, groups, method=errors)
         for name, rows in nulls.items():
             p_values[name].append(joint.test(rows, rows @ truth).p_value)
+        shuffled = joint_estimates(
+            shuffler.permutation(X), y, [0.5], weights, groups, method=errors
+        )
+        p_values[_NO_EFFECT].append(shuffled.test(slopes).p_value)
     for name, found in p_values.items():
         yield {"method": method, "table": population.table, "null": name, "size": _rate(found)}
 

@@ -11,7 +11,7 @@ from scipy.linalg import qr
 from omegapath.engine.core.arrays import Floats
 from omegapath.method.inference.bootstrap import bootstrap_spread, bootstrap_title
 from omegapath.method.inference.information import information
-from omegapath.method.inference.rank_scores import rank_score
+from omegapath.method.inference.rank_scores import Evidence, RankScores
 from omegapath.method.inference.sample import Bootstrap, Sample, coefficients
 from omegapath.method.inference.sandwich import Sandwich
 from omegapath.method.inference.spread import Spread
@@ -28,9 +28,21 @@ from omegapath.runtime.blas import one_blas_thread
 
 METHODS = ("auto", "nid", "bootstrap")
 RESAMPLES = 200
+_BLOCK_CELLS = 2**22  # cases times combinations, held at once
 
 # The Wald test stands where the rank-score test gives the same verdict at each of these levels.
 _LEVELS = (0.1, 0.05, 0.01, 0.001)
+_NO_DISTANCE = 1e-12  # a Wald statistic that is only rounding
+
+_DOUBTED_LEVEL = 0.05
+_WITHIN_A_STEP = (
+    "The response is tied at this quantile, and the p-value may be too small: the test also "
+    "detects a shift that is too slight to move the quantile to another value."
+)
+_LONG_TAIL = (
+    "The verdict at 5% is in doubt, as a predictor has a long tail. The p-value allows for that, "
+    "but a few more extreme cases could change it. Try that predictor's logarithm or ranks."
+)
 
 
 @dataclass(frozen=True)
@@ -120,12 +132,32 @@ class JointEstimates:
         shift = self._covariance @ (rows.T @ np.linalg.solve(covariance, gaps))
         null = self.estimates - shift.reshape(self.estimates.shape)
         samples = [self._samples[number] for number in parts]
-        statistic = rank_score(samples, list(parts.values()), [null[number] for number in parts])
-        if statistic is None:
+        scores = RankScores(samples, list(parts.values()), [null[number] for number in parts])
+        score = self._rank_score_test(scores, freedom, self._says_no_effect(rows, values))
+        if score is None:
             return replace(refused, reason=too_few, method=RANK_SCORE)
-        score = self._f_test(statistic, freedom, RANK_SCORE)
+        if statistic < _NO_DISTANCE:  # tied estimates meet the hypothesis, whatever the scores say
+            return wald
         is_agreed = all((wald.p_value < level) == (score.p_value < level) for level in _LEVELS)
-        return wald if is_agreed else score
+        return replace(wald, note=score.note) if is_agreed else score
+
+    @one_blas_thread()
+    def errors_of(self, rows: Floats) -> tuple[Floats, np.ndarray]:
+        """Return the standard error of each of k combinations of the p + 1 coefficients, at each τ.
+
+        Each is judged as `test` judges one restriction. Both results have the shape (m, k): the
+        errors, and for each that is NaN a sentence that says why.
+        """
+        errors = np.empty((len(self.taus), len(rows)))
+        reasons = np.empty(errors.shape, object)
+        step = max(1, _BLOCK_CELLS // self._samples[0].n)
+        for number, sample in enumerate(self._samples):
+            for first in range(0, len(rows), step):
+                block = slice(first, first + step)
+                effects = self._spreads[number].effects @ rows[block].T
+                errors[number, block] = np.linalg.norm(effects, axis=0)
+                reasons[number, block] = self._reasons_of(sample, rows[block])
+        return np.where(reasons == "", errors, np.nan), reasons
 
     def test_equal_slopes(self, columns: Sequence[int] | None = None) -> WaldTest:
         """Test that the slopes of some columns of X, by default all, are the same at every τ."""
@@ -159,10 +191,51 @@ class JointEstimates:
         width = len(covariance) // len(taus)
         return covariance * np.kron(correlations, np.ones((width, width)))
 
+    def _says_no_effect(self, rows: Floats, values: Floats) -> bool:
+        """Whether the restrictions only drop or merge terms, at each τ by itself."""
+        by_tau = rows.reshape(len(rows), *self.estimates.shape)
+        compares_taus = (by_tau.any(axis=2).sum(axis=1) > 1).any()
+        return not (values.any() or compares_taus or by_tau[:, :, 0].any())
+
+    def _rank_score_test(
+        self, scores: RankScores, freedom: tuple[int, int], says_no_effect: bool
+    ) -> WaldTest | None:
+        """Return it with a note if ties or a long tail put its verdict in doubt."""
+
+        def test_of(evidence: Evidence, allowances: float = 1.0) -> WaldTest:
+            return self._f_test(evidence.allowing(allowances), freedom, RANK_SCORE)
+
+        evidence = scores.with_even_ties()
+        if evidence is None:
+            return None
+        notes = []
+        if scores.has_ties:
+            even = test_of(evidence)
+            kindest = scores.with_kindest_ties() if scores.can_move_ties else None
+            is_clear = kindest is not None and test_of(kindest).p_value < _DOUBTED_LEVEL
+            # Terms with no effect leave the ties alike at every x. No other hypothesis says so.
+            if kindest is not None and not says_no_effect:
+                evidence = kindest
+            elif even.p_value < _DOUBTED_LEVEL and not is_clear:
+                notes.append(_WITHIN_A_STEP)
+        if test_of(evidence, 0.0).p_value < _DOUBTED_LEVEL <= test_of(evidence, 2.0).p_value:
+            notes.append(_LONG_TAIL)
+        return replace(test_of(evidence), note=" ".join(notes))
+
+    def _reasons_of(self, sample: Sample, rows: Floats) -> np.ndarray:
+        """Return why each combination of the coefficients has no standard error, or ""."""
+        uses_ruled_out = (rows != 0) & (sample.reasons != "")
+        is_spoilt = uses_ruled_out.any(axis=1)
+        reasons = np.where(is_spoilt, sample.reasons[uses_ruled_out.argmax(axis=1)], "")
+        is_judged = rows.any(axis=1) & ~is_spoilt
+        if is_judged.any() and self._method != "nid":
+            reasons[is_judged] = information(sample, rows[is_judged]).reasons(sample)
+        return reasons
+
     def _why_untestable(self, sample: Sample, part: Floats) -> str:
         reasons = sample.reasons[part.any(axis=0)]
-        if not any(reasons) and self._method != "nid":
-            reasons = information(sample, part[part.any(axis=1)]).reasons(sample)
+        if not any(reasons):
+            reasons = self._reasons_of(sample, part)
         return next(filter(None, reasons), "")
 
     def _freedom(self, restrictions: int, quantiles: int) -> tuple[int, int]:
