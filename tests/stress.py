@@ -255,6 +255,7 @@ def early_shortcuts(most_walked_pull=0.3):
         boxed_from=0,
         long_path=3,
         sparse_from=4,
+        sparse_overhead=0,
         most_entries=0.9,
     )
 
@@ -329,7 +330,7 @@ def level_faults(seed):
     tau, lam = rng.choice([0.1, 0.5, 0.5]), rng.choice([0, 0, 0.1, 3])
     options = random_penalty(seed, X.shape[1]) if rng.random() < 0.4 else {}
     counts = np.bincount(rng.integers(n, size=n), minlength=n).astype(float)
-    with plan.following(sparse_from=2, most_entries=1):
+    with plan.following(sparse_from=2, sparse_overhead=0, most_entries=1):
         fit = op.fit(X, y, tau, lam, **options)
     judge = Judge(X, y, lam, False, options)
     judge.check("sparse start", fit.intercept, fit.coef, tau, np.ones(n))

@@ -84,6 +84,16 @@ def test_a_factor_of_many_levels_needs_few_pivots(kind, lam, monkeypatch):
     assert not all(finished)
 
 
+def test_the_folds_of_a_small_table_of_dummies_are_reached_by_pivots():
+    rng = np.random.default_rng(0)
+    level = rng.integers(160, size=700)
+    x, y = simulate(len(level), 1)
+    X = np.c_[x, np.eye(160)[level][:, 1:]]
+    with plan.following() as took:
+        op.group_cv(X, y + np.sin(level), np.arange(len(y)) % 5, lams=[0.1, 1])
+    assert took["sparse"] == 1
+
+
 def test_a_table_of_huge_range_is_tuned_without_decimals():
     """Populations beside growth rates, in years that are nearly collinear."""
     rng = np.random.default_rng(0)

@@ -30,6 +30,7 @@ class Plan:
     smoothed_from: int = 900  # dimensions; below, pivots are as quick
     sparse_from: int = 150  # columns; below, pivots are as quick
     most_entries: float = 0.3  # the share of a table that may be non-zero, for it to be sparse
+    sparse_overhead: float = 1e8  # cells that pivots could pass over while a sparse start sets up
     worth_factorising: int = 16  # changes of side that a smoothed guess must spare
     all_columns_to: int = 65  # up to this width, choosing ℓ1 columns costs more than it saves
     fewest_columns_added: int = 24  # in a round; with more past their bounds, the fit is far off
@@ -87,8 +88,11 @@ class Plan:
         return None if start in self.without else start
 
     def warm_steps(self, program: Program) -> int:
-        """How many pivots to try from the last fit. A sparse start costs about twice as many."""
-        return 50 + program.X.shape[1] // 8
+        """How many pivots to try from the last fit. A sparse start costs about twice as many.
+
+        Part of its cost is fixed, and on a small table that part buys hundreds of pivots.
+        """
+        return 50 + program.X.shape[1] // 8 + int(self.sparse_overhead / program.X.size)
 
     def spare_cases(self, n_members: int) -> float:
         return self.least_spare + int(self.spare_per_member * n_members)
