@@ -40,7 +40,7 @@ class SmoothBasis:
                 f"the variable {held}, and a curve needs {FEWEST_KNOTS}. Write it without s()."
             )
         count = min(_knot_count(options["k"]), len(distinct))
-        knots = np.quantile(distinct, np.linspace(0, 1, count))
+        knots = _knots(distinct, totals, count)
         if not np.isfinite(knots[-1] - knots[0]):
             raise FormulaError("the values are too far apart to compute with.")
         values = _rotated(knots, distinct, totals / totals.sum())
@@ -63,6 +63,17 @@ def _distinct(x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarra
     rising = x[order]
     is_new = np.r_[True, np.diff(rising) > _SAME_VALUE * np.abs(rising[1:])]
     return rising[is_new], np.add.reduceat(weights[order], np.flatnonzero(is_new))
+
+
+def _knots(distinct: np.ndarray, totals: np.ndarray, count: int) -> np.ndarray:
+    """Return quantiles of the cases, where no one value counts for more than one knot's share."""
+    falling = np.sort(totals)[::-1]
+    remaining = np.cumsum(falling[::-1])[::-1]
+    # The share that is left for each other knot, once so many values have one of their own.
+    shares = remaining[:count] / np.arange(count, 0, -1)
+    counted = np.minimum(totals, shares[np.argmax(falling[:count] <= shares)])
+    middles = np.cumsum(counted) - 0.5 * counted
+    return np.interp(np.linspace(middles[0], middles[-1], count), middles, distinct)
 
 
 def _knot_count(k: Any) -> int:

@@ -4,7 +4,6 @@ The check loss is rough, so its least value is a noisy guide. The choice is ther
 log λ, in which each penalty is weighted by how near its loss is to the least.
 """
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -22,9 +21,11 @@ _STEP = 0.8  # between penalties, in powers of ten
 _STRAIGHT = 30.0
 _FREE = 0.1
 _GENTLE = 0.01
+_MOST_DECADES = 14  # a column that the cases hardly see must not stretch the range further
+_NORMAL_DENSITY = 0.3  # at the median, in units of the median deviation
 # The benchmark's tuning tables, and simulated curves, chose the rest.
-_SHARPNESS = 0.5  # the log likelihood of a loss that is one typical residual less
-_LEANING = 1 / 3  # the prior is λ to this power, so the smoother of two equal fits is preferred
+_SHARPNESS = 0.25  # the log weight that a penalty loses for each typical residual of total loss
+_TOLL = 0.5  # typical residuals for each degree of freedom, so that of two equals the smoother wins
 _NEIGHBOURS = (0.25, 0.5, 0.75)
 _HALF_BORROWED = 100  # with so many cases beyond a quantile, a neighbour's loss counts half
 _LEAST_BORROWED = 0.1  # a smaller weight is not worth the time
@@ -48,13 +49,17 @@ class SmoothnessSearch:
         groups = self._validation.group_numbers
         cases = effective_cases(residuals, tau, self._weights, groups)
         borrowed = _HALF_BORROWED / (_HALF_BORROWED + cases * min(tau, 1.0 - tau))
+        size = typical_size(residuals - np.median(residuals[self._weights > 0]), self._weights)
+
+        def cost(scores: Floats) -> Floats:
+            return cases * (scores - scores.min()) / size + _TOLL * self._freedoms
+
+        costs = cost(scores)
         if borrowed >= _LEAST_BORROWED:
             inner = [each for each in _NEIGHBOURS if tau < each <= 0.5 or 0.5 <= each < tau]
-            scores = scores + borrowed * sum(self._scores(each)[0] for each in inner)
-        size = typical_size(residuals - np.median(residuals[self._weights > 0]), self._weights)
-        logs = np.log(self._lams)
-        evidence = _LEANING * logs - _SHARPNESS * cases * (scores - scores.min()) / size
-        return float(np.exp(np.average(logs, weights=np.exp(evidence - evidence.max()))))
+            costs += borrowed * sum(cost(self._scores(each)[0]) for each in inner)
+        weights = np.exp(-_SHARPNESS * (costs - costs.min()))
+        return float(np.exp(np.average(np.log(self._lams), weights=weights)))
 
     @property
     def gentle(self) -> float:
@@ -86,14 +91,23 @@ class SmoothnessSearch:
         return masses[masses > 0]
 
     @cached_property
-    def _lams(self) -> Floats:
-        """From straight lines down to free splines."""
+    def _curvatures(self) -> Floats:
+        """Those of the tuned columns, at about the density of a gentle fit's residuals."""
         validation = self._validation
         penalties = self.gentle * self._shape
         if validation.fixed is not None:
             penalties += validation.fixed
-        pilot = SmoothFit(replace(validation, progress=False), 0.5, penalties).fit
-        density = 0.3 / typical_size(pilot.residuals, self._weights)  # about right for a normal
-        decades = np.log10(_STRAIGHT * self._masses.max() / (_FREE * self._masses.min()))
-        powers = np.arange(0.0, decades, _STEP)
-        return _STRAIGHT * density * self._masses.max() / 10.0**powers
+        pilot = SmoothFit(validation, 0.5, penalties).fit
+        return _NORMAL_DENSITY * self._masses / typical_size(pilot.residuals, self._weights)
+
+    @cached_property
+    def _lams(self) -> Floats:
+        """From straight lines down to free splines."""
+        highest = _STRAIGHT * self._curvatures.max()
+        decades = np.log10(highest / (_FREE * self._curvatures.min()))
+        return highest / 10.0 ** np.arange(0.0, min(decades, _MOST_DECADES), _STEP)
+
+    @cached_property
+    def _freedoms(self) -> Floats:
+        """Roughly the degrees of freedom of the tuned columns, at each penalty."""
+        return (self._curvatures / (self._curvatures + self._lams[:, None])).sum(axis=1)
