@@ -97,7 +97,9 @@ def test_a_column_and_its_square_get_one_curve(analyze, trial, options):
     table = trial.assign(square=(trial["age"] ** 2 / 100).round(3))
     table["price"] = trial["price"] / 10 + 500 - (table["age"] - 45) ** 2
     text = lead(analyze(table, "--tau", 0.5, "--lam", 0, *options))
-    assert "in age goes with" not in text
+    slope = re.search(r"On average over the cases, a rise of 1 in age .*? of ([-+.\d]+) at", text)
+    assert float(slope[1]) == pytest.approx(-2 * (table["age"] - 45).mean(), rel=0.01)
+    assert "A rise of" not in text
     assert "in square goes with" not in text
     assert float(re.search(r"peaks at 500 at ([\d.]+)", text)[1]) == pytest.approx(45, abs=0.3)
 
@@ -113,7 +115,35 @@ def test_a_product_of_two_columns_is_an_interaction(analyze, trial):
         analyze(table.assign(price=table["price"] + table["both"]), "--tau", 0.5, "--lam", 0)
     )
     assert "lets the effect of age vary with treat" in text
-    assert "goes with" not in text
+    assert "in both goes with" not in text
+    slopes = re.search(r"is (\S+) with treat set to 0 and (\S+) with treat set to 1", text)
+    assert [float(slopes[1]), float(slopes[2])] == pytest.approx([0, 1], abs=0.06)
+
+
+def test_a_large_curved_effect_leads_with_the_librarys_numbers(analyze, trial):
+    table = trial.assign(slight=np.cos(np.arange(200)))
+    table["price"] = trial["price"] / 100 + np.log(table["age"]) + table["slight"] / 50
+    formula = "price ~ slight + ns(age, df=3)"
+    run = analyze(table, "--tau", 0.5, "--formula", formula)
+    text = lead(run)
+    assert text.index("in age goes with") < text.index("in slight goes with")
+    (effect,) = op.regression(formula, table).effect("age").itertuples()
+    assert f"of {effect.estimate:+.3g} at τ = 0.5 (95% interval {effect.lower:+.3g} to" in text
+    assert "its effect is clear at τ = 0.5 (p < 0.001)" in text
+    image = re.search(r'base64,([^"]+)" alt="Effects: price by age"', run.report)[1]
+    assert b'opacity="0.2"' in base64.b64decode(image)  # the band
+
+
+def test_a_category_is_not_credited_with_the_curve_that_it_splits(analyze, trial):
+    noise = np.random.default_rng(1).normal(size=200)
+    table = trial.assign(arm=np.where(trial["treat"], "new", "old"), price=trial["age"] + noise)
+    run = analyze(table, "--tau", 0.5, "--formula", "price ~ s(age, by=arm, k=5)")
+    text = lead(run)
+    assert "effect of age vary with arm. Tested as a whole, its effect is clear" in text
+    assert "effect of arm vary with age. Tested as a whole, its effect is not clear" in text
+    assert "There is no penalty" not in text
+    assert "[1]" not in re.sub("<img[^>]+>", "", run.report)  # a term of a smooth
+    assert len(run.table("smoothing")) == 2
 
 
 def test_a_term_with_no_interval_is_not_passed_over_in_silence(analyze, trial):

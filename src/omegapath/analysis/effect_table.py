@@ -1,32 +1,12 @@
-"""The unpenalised effects, arranged to be read: by term and τ, and by curve."""
-
-from dataclasses import dataclass
+"""The unpenalised effects, arranged to be read: by term and τ."""
 
 import numpy as np
 
 import omegapath as op
 from omegapath.analysis.dataset import Dataset
+from omegapath.analysis.dependence import Dependence
 from omegapath.analysis.links import find_links
-from omegapath.analysis.profiles import Dependence, Profile
-from omegapath.formula.features import Feature
 from omegapath.models.interface import Estimates, Workings
-
-_MOST_CURVES = 6
-
-
-@dataclass(frozen=True)
-class LinkedTerms:
-    """The terms that move together when one column changes."""
-
-    feature: Feature
-    terms: list[int]
-    partners: list[str]  # the columns that its effect depends on
-    profile: Profile | None
-    p_values: dict[float, float]  # by τ, of the test that all its terms are 0; NaN if there is none
-
-    @property
-    def is_one_curve(self) -> bool:
-        return self.profile is not None and not self.partners
 
 
 class Effects:
@@ -34,6 +14,8 @@ class Effects:
 
     def __init__(self, dataset: Dataset, model: Workings, tables: dict[float, Estimates]) -> None:
         self._uncertainty = model.uncertainty
+        self._dataset = dataset
+        self.tables = tables
         self.taus = sorted(tables)
         self.central = model.fitted.central.tau
         rising = [tables[tau] for tau in self.taus]
@@ -47,6 +29,10 @@ class Effects:
         self.standard_error = np.array([each.standard_error for each in rising])
         with np.errstate(all="ignore"):
             self.t = np.nan_to_num(np.abs(self.estimate / self.standard_error))
+        # One coefficient of a smooth means nothing, so it is neither shown nor counted.
+        self.is_single = np.array(
+            [not block.smooth for block in dataset.coding.block_of_term], bool
+        )
         self.dependence = Dependence(dataset, find_links(dataset))
 
     @property
@@ -57,50 +43,39 @@ class Effects:
         """Return the largest t-value of these terms, at any τ."""
         return float(self.t[:, 1:][:, terms].max())
 
-    def linked(self, first: list[int]) -> list[LinkedTerms]:
-        """Return those that hold any of these terms, and then the others, the clearest first."""
-        dependence = self.dependence
-        features = dependence.linked_columns()
-        terms = {feature.name: dependence.terms(feature.name) for feature in features}
+    def size(self, terms: list[int]) -> float:
+        """Return the standard deviation that these terms give the fits, on average over τ."""
+        dataset = self._dataset
+        slopes = self.estimate[:, 1:][:, terms] * dataset.coding.scale[terms]
+        parts = dataset.X[:, terms] @ slopes.T
+        parts -= np.average(parts, axis=0, weights=dataset.weights)
+        return float(np.nanmean(np.sqrt(np.average(parts**2, axis=0, weights=dataset.weights))))
 
-        def rank(feature: Feature) -> tuple[bool, float]:
-            return set(first).isdisjoint(terms[feature.name]), -self.strength(terms[feature.name])
+    def equal_slopes(
+        self, terms: list[int], rows: np.ndarray | None = None
+    ) -> tuple[list[float], op.WaldTest | None]:
+        """Return the quantiles at which these terms have intervals, and the test across them.
 
-        by_tau = zip(self.taus, self.estimate, strict=True)
-        known = {tau: row for tau, row in by_tau if np.isfinite(row[0])}
-        found = []
-        curves = 0
-        for feature in sorted(features, key=rank):
-            own = terms[feature.name]
-            profile = None
-            p_values = {}
-            if curves < _MOST_CURVES and self.central in known:
-                profile = dependence.profile(feature, known, self.central)
-            if profile is not None:
-                curves += 1
-                p_values = self._all_zero(own)
-            partners = dependence.partners(feature.name)
-            found.append(LinkedTerms(feature, own, partners, profile, p_values))
-        return found
-
-    def equal_slopes(self, terms: list[int]) -> tuple[list[float], op.WaldTest | None]:
-        """Return the quantiles at which these terms have intervals, and the test across them."""
+        It compares each term, or else these combinations of them.
+        """
         usable = self.has_interval[:, 1:][:, terms].all(axis=1)
         taus = np.array(self.taus)[usable].tolist()
         differences = np.diff(np.eye(len(self.taus))[usable], axis=0)
-        return taus, self._test(differences, terms) if len(differences) else None
+        if not len(differences):
+            return taus, None
+        if rows is None or not rows.any():
+            return taus, self._test(differences, terms)
+        return taus, self._uncertainty.test(self.taus, differences, rows)
 
     def difference(self, term: int, low: int, high: int) -> op.WaldTest:
         """Test that a term is the same at two places among the quantiles."""
         picks = np.eye(len(self.taus))
         return self._test(picks[[high]] - picks[[low]], [term])
 
-    def _all_zero(self, terms: list[int]) -> dict[float, float]:
-        picks = np.eye(len(self.taus))
-        return {
-            tau: self._test(pick[None], terms).p_value
-            for tau, pick in zip(self.taus, picks, strict=True)
-        }
+    def all_zero(self, rows: np.ndarray, tau: float) -> float:
+        """Return the p-value of the test that these combinations are all 0 at one τ."""
+        across = np.eye(len(self.taus))[[self.taus.index(tau)]]
+        return self._uncertainty.test(self.taus, across, rows).p_value if rows.any() else np.nan
 
     def _test(self, across: np.ndarray, terms: list[int]) -> op.WaldTest:
         rows = np.eye(self.estimate.shape[1])[1:][terms]

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import omegapath as op
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.effect_table import Effects, LinkedTerms
+from omegapath.analysis.effect_table import Effects
+from omegapath.analysis.linked import LinkedTerms
 from omegapath.models.interface import Workings
+from omegapath.reader.table import key
 
 _MOST_DELETED = 1000  # a finding that survives so many does not rest on a few
 _MOST_SEARCHED = 6  # of one name's terms, such as a category's levels
@@ -34,19 +36,33 @@ def study_focus(
     dataset: Dataset, model: Workings, effects: Effects | None, linked: list[LinkedTerms]
 ) -> list[Focus]:
     found = {}
-    for name, terms in dataset.focus.items():
-        group = next((each for each in linked if set(terms) <= set(each.terms)), None)
+    for given, terms in dataset.focus.items():
+        groups = [each for each in linked if set(terms) <= set(each.terms)]
+        group = min(
+            groups, key=lambda each: (not _is_named(each, given), len(each.terms)), default=None
+        )
         if group is not None and group.is_one_curve:
             name = group.feature.name
             terms = group.terms
             singles = []
         else:
-            name = _name(dataset, name, terms)
-            singles = _clearest(terms, effects)
-        taus, test = effects.equal_slopes(terms) if effects else ([], None)
+            name = _name(dataset, given, terms)
+            ordinary = [term for term in terms if not dataset.coding.block_of_term[term].smooth]
+            singles = _clearest(ordinary, effects)
+        compared = terms
+        rows = None
+        if group is not None and group.profile is not None and _is_named(group, given):
+            name = group.feature.name
+            compared = group.terms
+            rows = group.profile.null
+        taus, test = effects.equal_slopes(compared, rows) if effects else ([], None)
         searches = [search for term in singles for search in _searches(model, effects, term)]
         found[tuple(terms)] = Focus(name, terms, singles, group, taus, test, searches)
     return list(found.values())
+
+
+def _is_named(group: LinkedTerms, given: str) -> bool:
+    return key(group.feature.name) == key(given)
 
 
 def _name(dataset: Dataset, given: str, terms: list[int]) -> str:

@@ -3,13 +3,14 @@
 One cannot be held fixed while its source moves, so neither has an effect of its own.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import combinations
 
 import numpy as np
 
-from omegapath.formula.expression import Cells
+from omegapath.formula.expression import Expression, call, column, constant
 from omegapath.models.interface import Cases
 
 _SAMPLED = 300
@@ -18,15 +19,17 @@ _ROUNDING = 0.01  # of a column's mean deviation: how far rounding may take it f
 _EXACT = 1e-9
 _MOST_COMPARED = 400  # columns, among which curves are sought
 _MOST_MULTIPLIED = 80  # columns, among which products are sought
+_X = column("x")
+_POWERS = [call("**", column("standardised"), constant(power)) for power in range(1, 5)]
 # Where each of two columns is a curve of the other, the earlier curve is believed.
-_CURVES: dict[str, Callable[[np.ndarray], list[np.ndarray]]] = {
-    "square": lambda x: _powers(x, 2),
-    "log": lambda x: [np.log(x)],
-    "log1p": lambda x: [np.log1p(x)],
-    "inverse": lambda x: [1 / x],
-    "root": lambda x: [np.sqrt(x)],
-    "quartic": lambda x: _powers(x, 4),
-    "product": lambda x: _powers(x, 1),
+_CURVES = {
+    "square": _POWERS[:2],
+    "log": [call("log", _X)],
+    "log1p": [call("log1p", _X)],
+    "inverse": [call("/", constant(1), _X)],
+    "root": [call("sqrt", _X)],
+    "quartic": _POWERS,
+    "product": _POWERS[:1],
 }
 
 
@@ -34,13 +37,7 @@ _CURVES: dict[str, Callable[[np.ndarray], list[np.ndarray]]] = {
 class Link:
     column: str
     sources: tuple[str, ...]  # it is a function of one, or a multiple of the product of two
-
-    def at(self, cells: Cells, fitted: Cells) -> np.ndarray:
-        """Return the column's values where its sources have these."""
-        known = np.prod([fitted[name] for name in self.sources], axis=0)
-        wanted = np.prod([cells[name] for name in self.sources], axis=0)
-        order = np.argsort(known)
-        return np.interp(wanted, known[order], fitted[self.column][order])
+    expression: Expression  # of the sources, which gives the column but for rounding
 
 
 def find_links(cases: Cases) -> list[Link]:
@@ -52,10 +49,12 @@ def find_links(cases: Cases) -> list[Link]:
     sample = np.column_stack([cases.cells[name][rows] for name in names])
     found = []
     for sources, place, curve in _candidates(sample):
-        link = Link(names[place], tuple(names[source] for source in sources))
-        source = np.prod([cases.cells[name] for name in link.sources], axis=0)
-        (miss,) = _misses(source, cases.cells[link.column][:, None], curve)
+        name = names[place]
+        source_names = tuple(names[source] for source in sources)
+        x = np.prod([cases.cells[each] for each in source_names], axis=0)
+        (miss,) = _misses(x, cases.cells[name][:, None], curve)
         if miss < _ROUNDING:
+            link = Link(name, source_names, _formula(source_names, x, cases.cells[name], curve))
             found.append(((miss > _EXACT, list(_CURVES).index(curve), sources), link))
     links: dict[str, Link] = {}
     for _, link in sorted(found, key=lambda each: each[0]):
@@ -82,7 +81,7 @@ def _candidates(sample: np.ndarray) -> Iterator[tuple[tuple[int, ...], int, str]
 def _misses(x: np.ndarray, columns: np.ndarray, curve: str) -> np.ndarray:
     """Return how far each column strays from that curve of x, over its mean deviation."""
     with np.errstate(all="ignore"):
-        terms = np.column_stack([np.ones(len(x)), *_CURVES[curve](x)])
+        terms = _terms(x, curve)
         if not np.isfinite(terms).all() or len(x) < 2 * terms.shape[1] + 4:
             return np.full(columns.shape[1], np.inf)
         axes = np.linalg.qr(terms)[0]
@@ -91,6 +90,20 @@ def _misses(x: np.ndarray, columns: np.ndarray, curve: str) -> np.ndarray:
         return misses.max(axis=0) / np.abs(centred).mean(axis=0)
 
 
-def _powers(x: np.ndarray, degree: int) -> list[np.ndarray]:
-    scaled = (x - x.mean()) / x.std()
-    return [scaled**power for power in range(1, degree + 1)]
+def _terms(x: np.ndarray, curve: str) -> np.ndarray:
+    cells = {"x": x, "standardised": (x - x.mean()) / x.std()}
+    return np.column_stack([np.ones(len(x)), *(term.evaluate(cells) for term in _CURVES[curve])])
+
+
+def _formula(sources: tuple[str, ...], x: np.ndarray, values: np.ndarray, curve: str) -> Expression:
+    """Return the curve of x, the product of the sources, that lies nearest the values."""
+    product = reduce(partial(call, "*"), map(column, sources))
+    standardised = call("/", call("-", product, constant(x.mean())), constant(x.std()))
+    parts = {"x": product, "standardised": standardised}
+    intercept, *slopes = np.linalg.lstsq(_terms(x, curve), values)[0]
+    formula = constant(intercept)
+    for slope, term in zip(slopes, _CURVES[curve], strict=True):
+        formula = call(
+            "+", formula, call("*", constant(slope), term.with_columns(parts.__getitem__))
+        )
+    return formula

@@ -23,7 +23,7 @@ class SlopeChange:
 @dataclass(frozen=True)
 class SlopeChanges:
     comparisons: int
-    clear: list[SlopeChange]  # at most one for each block of terms, the clearest first
+    clear: list[SlopeChange]  # at most one for each block of terms or smooth, the clearest first
 
 
 def find_slope_changes(dataset: Dataset, effects: Effects, told: set[int]) -> SlopeChanges:
@@ -31,18 +31,31 @@ def find_slope_changes(dataset: Dataset, effects: Effects, told: set[int]) -> Sl
     comparisons = 0
     best: dict[str, tuple[float, int, int, int]] = {}
     for term, block in enumerate(dataset.coding.block_of_term):
-        if term in told or dataset.is_baseline(term):
+        if term in told or block.smooth or dataset.is_baseline(term):
             continue
         for low, high in _pairs(np.flatnonzero(effects.has_interval[:, term + 1])):
             comparisons += 1
             candidate = (_rough_t(effects, term, low, high), term, low, high)
             best[block.label] = max(candidate, best.get(block.label, candidate))
-    clear = []
+    changes = _of_smooths(dataset, effects, told)
+    comparisons += len(changes)
     for _, term, low, high in sorted(best.values(), reverse=True)[:_MOST_TESTED]:
-        p_value = effects.difference(term, low, high).p_value
-        if p_value * comparisons < _LEVEL:
-            clear.append(SlopeChange(term, low, high, p_value))
+        changes.append(SlopeChange(term, low, high, effects.difference(term, low, high).p_value))
+    clear = [change for change in changes if change.p_value * comparisons < _LEVEL]
     return SlopeChanges(comparisons, sorted(clear, key=lambda change: change.p_value))
+
+
+def _of_smooths(dataset: Dataset, effects: Effects, told: set[int]) -> list[SlopeChange]:
+    """Compare each smooth as a whole, at all the quantiles. Its first term stands for it."""
+    changes = []
+    for curve in dataset.coding.curves:
+        if told.isdisjoint(curve.places):
+            taus, test = effects.equal_slopes(list(curve.places))
+            if test is not None and not test.reason:
+                low = effects.taus.index(taus[0])
+                high = effects.taus.index(taus[-1])
+                changes.append(SlopeChange(curve.places[0], low, high, test.p_value))
+    return changes
 
 
 def _pairs(usable: np.ndarray) -> list[tuple[int, int]]:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.effect_table import Effects, LinkedTerms
+from omegapath.analysis.effect_table import Effects
 from omegapath.analysis.focus import Focus, study_focus
+from omegapath.analysis.linked import LinkedTerms, study_linked
 from omegapath.analysis.resources import release_memory
 from omegapath.analysis.serial import Serial, find_serial
 from omegapath.analysis.slope_changes import SlopeChanges, find_slope_changes
@@ -147,7 +148,7 @@ def study(dataset: Dataset, model: Workings, announce: Callable[[str], None]) ->
     linked = []
     if inference and not np.isnan(inference[fitted.central.tau].estimate).any():
         effects = Effects(dataset, model, inference)
-        linked = effects.linked([term for terms in dataset.focus.values() for term in terms])
+        linked = study_linked(dataset, model, effects)
     focus = study_focus(dataset, model, effects, linked)
     told = {term for each in focus for term in each.terms}
     return Study(

@@ -4,6 +4,8 @@
    `omegapath.regression` makes the same two calls.
 2. `Workings` gives what a report needs of that model, or of one from `load`.
 3. `read_new_rows` takes a typed frame to `NewRows`, for `Workings.predict`.
+4. `Workings.unpenalised_model` gives a `LinearModel`. The functions of `effects/` take that to
+   averages, curves and charts, as they do for `Regression.effect` and `plot_effect`.
 
 The other names are the types of their arguments, results and errors.
 """
@@ -13,6 +15,26 @@ from omegapath.method.inference.sample import CORRECTED, WIDENED
 from omegapath.method.selection.selector import Tuning
 from omegapath.models.assessment import Assessment
 from omegapath.models.cases import Cases, Dropped
+from omegapath.models.charts import influence_graphs
+from omegapath.models.effects.averages import Averages, average_effects
+from omegapath.models.effects.changes import NoEffectError
+from omegapath.models.effects.charts import (
+    Line,
+    chart_of,
+    lines_by_tau,
+    value_text,
+    with_shared_limits,
+)
+from omegapath.models.effects.columns import Setting
+from omegapath.models.effects.combinations import LinearModel
+from omegapath.models.effects.curves import (
+    Curve,
+    contrasting_values,
+    curve_of,
+    has_levels,
+    typical_values,
+)
+from omegapath.models.effects.sizes import no_effect, spread_from
 from omegapath.models.fitted import Fitted, QuantileFit
 from omegapath.models.frame_cases import NoCasesError, NoLogarithmError, code_cases
 from omegapath.models.inference import Estimates
@@ -30,7 +52,9 @@ __all__ = [
     "CORRECTED",
     "WIDENED",
     "Assessment",
+    "Averages",
     "Cases",
+    "Curve",
     "Data",
     "Dropped",
     "ErrorMethod",
@@ -39,21 +63,37 @@ __all__ = [
     "FormulaTerms",
     "Interval",
     "IntervalRequest",
+    "Line",
+    "LinearModel",
     "MainEffects",
     "NewRows",
     "NoCasesError",
+    "NoEffectError",
     "NoLogarithmError",
     "Prediction",
     "QuantileFit",
     "Regression",
     "Request",
+    "Setting",
     "TauCurves",
     "Tuning",
     "Workings",
+    "average_effects",
+    "chart_of",
     "code_cases",
+    "contrasting_values",
+    "curve_of",
     "fit_cases",
+    "has_levels",
+    "influence_graphs",
     "is_model_file",
+    "lines_by_tau",
     "load",
+    "no_effect",
     "quantile_column",
     "read_new_rows",
+    "spread_from",
+    "typical_values",
+    "value_text",
+    "with_shared_limits",
 ]

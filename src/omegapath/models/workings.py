@@ -1,6 +1,7 @@
 """What a report needs of a `Regression`, beyond its public methods."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +9,14 @@ import pandas as pd
 
 import omegapath as op
 from omegapath.display.tidy.charts import Chart
+from omegapath.formula.coding import Block, Coding
+from omegapath.formula.expression import Expression, column
+from omegapath.formula.factors import Factor
 from omegapath.method.selection.selector import Tuning
 from omegapath.models import charts, influence
 from omegapath.models.assessment import Assessment, assess
+from omegapath.models.covariance import Covariance
+from omegapath.models.effects.combinations import LinearModel
 from omegapath.models.fitted import Fitted, QuantileFit
 from omegapath.models.inference import USUAL_LEVEL, Estimates, Uncertainty
 from omegapath.models.intervals import Interval, IntervalRequest
@@ -19,6 +25,7 @@ from omegapath.models.new_rows import NewRows
 from omegapath.models.penalty_paths import penalty_paths
 from omegapath.models.prediction import Prediction, crossing
 from omegapath.models.saved import archive
+from omegapath.models.support import Support
 from omegapath.models.tau_curves import TauCurves, tau_curves
 from omegapath.models.training import Training
 from omegapath.models.tuning import Tuned
@@ -118,6 +125,22 @@ class Workings:
         except (op.CertificationError, ValueError) as error:
             return Estimates.without_errors(none, f"The unpenalised fit failed: {error}")
 
+    def unpenalised_model(
+        self, tables: dict[float, Estimates], formulas: dict[str, Expression]
+    ) -> LinearModel:
+        """Return the model of these `unpenalised` tables, with its quantiles rising.
+
+        `formulas` give the columns that were computed from others, and so must move with them.
+        """
+        training = self._training
+        known = {tau: each for tau, each in tables.items() if np.isfinite(each.estimate).all()}
+        fits = [replace(each, lam=0.0) for each in self.fitted.rising if each.tau in known]
+        fitted = replace(self.fitted, fits=fits, coding=_substituted(self.fitted.coding, formulas))
+        rising = {tau: known[tau] for tau in fitted.taus}
+        support = Support.of(fitted, training.cases)
+        covariance = Covariance.of(training, rising)
+        return LinearModel(fitted, list(rising.values()), support, covariance, training)
+
     def tau_curves(self) -> TauCurves:
         return tau_curves(self.fitted, self._training)
 
@@ -151,3 +174,14 @@ class Workings:
 
     def slope_chart(self, curves: TauCurves, term: int) -> Chart:
         return charts.slope(self.fitted, curves, term)
+
+
+def _substituted(coding: Coding, formulas: dict[str, Expression]) -> Coding:
+    def rewritten(factor: Factor) -> Factor:
+        if factor.levels:  # a level is matched exactly, and a formula gives it only nearly
+            return factor
+        expression = factor.expression.with_columns(lambda name: formulas.get(name, column(name)))
+        return replace(factor, expression=expression)
+
+    blocks = [Block(tuple(map(rewritten, block.factors))) for block in coding.blocks]
+    return replace(coding, blocks=blocks)

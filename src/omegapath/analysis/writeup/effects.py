@@ -1,15 +1,19 @@
 """The effects in sentences. Each is unpenalised, and is quoted only where it is clear of 0."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.effect_table import Effects, LinkedTerms
+from omegapath.analysis.effect_table import Effects
+from omegapath.analysis.linked import LinkedTerms
 from omegapath.analysis.slope_changes import SlopeChange, SlopeChanges
-from omegapath.analysis.writeup.wording import at_taus, p_value, value_of
-from omegapath.display.numbers import amount, signed
-from omegapath.display.text import count, joined, plural
+from omegapath.analysis.writeup import linked
+from omegapath.analysis.writeup.figures import Panel
+from omegapath.analysis.writeup.wording import amount_of, at_taus, change_in, p_value, response_of
+from omegapath.display.numbers import amount
+from omegapath.display.text import count, joined
 
 _MOST_SENTENCES = 6
 _MOST_NAMED = 12
@@ -18,26 +22,55 @@ _LEVEL = 0.05
 _LOGS = {"log": math.log, "log2": math.log2, "log10": math.log10}
 
 
-def overview(effects: Effects) -> str:
+class Finding(NamedTuple):
+    text: str
+    panels: tuple[Panel, ...] = ()
+
+
+def may_be_chance(effects: Effects, groups: list[LinkedTerms]) -> str:
+    """Warn if some effect looks clear, but none is clear enough for the number of looks."""
+    plain = [term for term in range(len(effects.is_single)) if effects.dependence.is_plain(term)]
+    tests = [each.profile.p_values for each in groups if each.profile]
+    p_values = np.concatenate([effects.p_value[:, 1:][:, plain].ravel(), *tests])
+    p_values = p_values[np.isfinite(p_values)]
+    clear = int(np.count_nonzero(p_values < _LEVEL))
+    if not clear or p_values.min() * len(p_values) <= _LEVEL:
+        return ""
+    return (
+        f"Of {len(p_values):,} intervals and tests at 95%, {clear:,} {_exclude(clear)} 0. With no "
+        f"real effects, {_by_chance(len(p_values))} would. None is clear enough to stand out among "
+        "so many (Bonferroni's bound), so what follows may be chance."
+    )
+
+
+def overview(effects: Effects, groups: list[LinkedTerms]) -> str:
     """Say how many intervals exclude 0, beside how many would by chance."""
-    made = int(effects.has_interval[:, 1:].sum())
-    clear = int(effects.is_clear[:, 1:].sum())
+    if not effects.is_single.any():
+        return ""
+    made = int(effects.has_interval[:, 1:][:, effects.is_single].sum())
+    clear = int(effects.is_clear[:, 1:][:, effects.is_single].sum())
+    outside = "" if effects.is_single.all() else " outside the smooths"
     if not made:
-        return "No coefficient has a confidence interval: the table of coefficients says why."
+        why = "the table of coefficients says why"
+        return f"No coefficient{outside} has a confidence interval: {why}."
     if not clear:
         where = " at any τ" if len(effects.taus) > 1 else ""
-        return f"No term has a 95% interval that excludes 0{where}."
+        single = "single " if groups else ""
+        return f"No {single}term{outside} has a 95% interval that excludes 0{where}."
     if made == 1:
         return ""
-    verb = "excludes" if clear == 1 else "exclude"
-    sentence = f"Of the terms' {made:,} intervals at 95%, {clear:,} {verb} 0."
-    chance = f"about {_LEVEL * made:,.0f}" if _LEVEL * made >= 0.95 else "1 in 20"
-    if np.nanmin(effects.p_value[:, 1:]) * made > _LEVEL:
-        return (
-            f"{sentence} With no real effects, {chance} would. None is clear enough to stand out "
-            "among so many (Bonferroni's bound), so what follows may be chance."
-        )
-    return f"{sentence} With no real effects, {chance} would." if clear < made else sentence
+    sentence = f"Of the terms' {made:,} intervals at 95%{outside}, {clear:,} {_exclude(clear)} 0."
+    if clear == made:
+        return sentence
+    return f"{sentence} With no real effects, {_by_chance(made)} would."
+
+
+def _exclude(number: int) -> str:
+    return "excludes" if number == 1 else "exclude"
+
+
+def _by_chance(looks: int) -> str:
+    return f"about {_LEVEL * looks:,.0f}" if _LEVEL * looks >= 0.95 else "1 in 20"
 
 
 def gaps(dataset: Dataset, effects: Effects, sizes: np.ndarray) -> str:
@@ -52,40 +85,62 @@ def gaps(dataset: Dataset, effects: Effects, sizes: np.ndarray) -> str:
     is_bare = ~has_interval.any(axis=1)
     if is_bare.any():
         said.append(f"No term has an interval {at_taus(np.array(effects.taus)[is_bare])}.")
-    lacking = np.flatnonzero(~has_interval.any(axis=0))
+    lacking = np.flatnonzero(~has_interval.any(axis=0) & effects.is_single)
     if len(lacking):
         names = [dataset.terms[term] for term in sorted(lacking, key=lambda term: -sizes[term])]
         said.append(f"There is no interval, and so no verdict, for {joined(names, 4)}.")
     return " ".join([*said, "inference.csv says why."]) if said else ""
 
 
-def sentences(
-    dataset: Dataset, effects: Effects, linked: list[LinkedTerms], told: set[int]
-) -> list[str]:
-    """Return one for each of the clearest blocks and curves, except those of the `told` terms."""
-    found = []
+def findings(
+    dataset: Dataset, effects: Effects, groups: list[LinkedTerms], told: set[int]
+) -> list[Finding]:
+    """Return the clear effects, largest first, and then the rest. The `told` terms have none."""
+    plain = []
     first = 0
     for block in dataset.coding.blocks:
         terms = list(range(first, first + block.width))
         first += block.width
         untold = [term for term in terms if term not in told]
         if effects.dependence.is_plain(terms[0]) and effects.is_clear[:, 1:][:, untold].any():
-            found.append((effects.strength(untold), block.label, untold))
-    found.sort(key=lambda each: -each[0])
-    said = [_of_block(dataset, effects, terms) for _, _, terms in found[:_MOST_SENTENCES]]
-    curved = [each for each in linked if told.isdisjoint(each.terms)]
-    said += [of_linked(dataset, effects, each) for each in curved if each.profile]
-    partnered = {name for each in linked if each.profile for name in each.partners}
-    others = [each for each in curved if not each.profile and each.feature.name not in partnered]
-    if len(others) == 1:
-        said.append(of_linked(dataset, effects, others[0]))
-    elif others:
-        names = joined([each.feature.name for each in others], _MOST_NAMED)
-        said.append(f"{names} enter through terms that move together, so none has one effect.")
-    rest = [label for _, label, _ in found[_MOST_SENTENCES:]]
-    if rest:
-        said.append(f"Less clearly, an interval also excludes 0 for {joined(rest, _MOST_NAMED)}.")
-    return said
+            plain.append((effects.size(terms), block.label, untold))
+    plain.sort(key=lambda each: -each[0])
+    leading = [
+        (size, Finding(_of_block(dataset, effects, terms)))
+        for size, _, terms in plain[:_MOST_SENTENCES]
+    ]
+    unclear = []
+    unstudied = []
+    for group in groups:
+        if group.profile is None:
+            unstudied.append(group.feature.name)
+            continue
+        finding = Finding(linked.sentence(dataset, group), _panels(group, groups))
+        if group.profile.is_clear:
+            leading.append((group.size, finding))
+        else:
+            unclear.append(finding)
+
+    found = [finding for _, finding in sorted(leading, key=lambda each: -each[0])]
+    if plain[_MOST_SENTENCES:]:
+        names = joined([label for _, label, _ in plain[_MOST_SENTENCES:]], _MOST_NAMED)
+        found.append(Finding(f"An interval also excludes 0 for {names}."))
+    found += unclear
+    if unstudied:
+        names = joined(unstudied, _MOST_NAMED)
+        text = f"Of the columns in curves or interactions, these move the fit least: {names}."
+        found.append(Finding(f"{text} For their effects, give --focus."))
+    return found
+
+
+def _panels(group: LinkedTerms, groups: list[LinkedTerms]) -> tuple[Panel, ...]:
+    """A category needs none of its own if a partner has a curve for each of its levels."""
+    variations = [each.profile.variation for each in groups if each.profile]
+    is_drawn = any(each and each.curves and each.partner == group.feature for each in variations)
+    curve = group.profile.curve if group.profile else None
+    if curve is None or (is_drawn and not curve.is_continuous):
+        return ()
+    return tuple(linked.panels(group))
 
 
 def of_slope_changes(
@@ -104,7 +159,8 @@ def of_slope_changes(
     for change in changes.clear:
         block = dataset.coding.block_of_term[change.term]
         is_plain = effects.dependence.is_plain(change.term)
-        by_name.setdefault(block.label if is_plain else ":".join(block.columns), change)
+        is_named = is_plain or block.smooth is not None
+        by_name.setdefault(block.label if is_named else ":".join(block.columns), change)
     subject = "effect of {} differs" if len(by_name) == 1 else "effects of {} differ"
     said = [f"The {subject.format(joined(by_name, _MOST_NAMED))} between the quantiles{allowing}."]
     plain = [each for each in by_name.values() if effects.dependence.is_plain(each.term)]
@@ -114,7 +170,7 @@ def of_slope_changes(
 def _of_slope_change(dataset: Dataset, effects: Effects, change: SlopeChange) -> str:
     step, size = _step(dataset, change.term)
     low, high = (
-        f"{_change(dataset, size * effects.estimate[at, change.term + 1])} at τ = "
+        f"{change_in(dataset, size * effects.estimate[at, change.term + 1])} at τ = "
         f"{effects.taus[at]:g}"
         for at in (change.low, change.high)
     )
@@ -136,7 +192,7 @@ def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = F
         quoted = np.unique([quoted[0], effects.t[:, column].argmax(), quoted[-1]])
 
     def change(slope: float) -> str:
-        return amount(slope, 3) if is_baseline else _change(dataset, size * slope)
+        return amount(slope, 3) if is_baseline else change_in(dataset, size * slope)
 
     changes = joined(
         [f"{change(effects.estimate[at, column])} at τ = {taus[at]:g}" for at in quoted]
@@ -146,8 +202,7 @@ def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = F
         upper = change(effects.upper[quoted[0], column])
         changes += f" (95% interval {lower} to {upper})"
     response = dataset.response
-    name = response.name if response.is_logged else response.label
-    said = [f"{step} goes with a change in {name} of {changes}."]
+    said = [f"{step} goes with a change in {response_of(dataset)} of {changes}."]
     if is_baseline:
         said = [f"The intercept of {response.label} for {dataset.terms[term]} is {changes}."]
     verdicts = {
@@ -165,57 +220,6 @@ def of_term(dataset: Dataset, effects: Effects, term: int, *, is_whole: bool = F
     return " ".join(said)
 
 
-def of_linked(dataset: Dataset, effects: Effects, group: LinkedTerms) -> str:
-    name = group.feature.name
-    profile = group.profile
-    if group.partners:
-        partners = joined(group.partners, _MOST_NAMED)
-        said = f"The model lets the effect of {name} vary with {partners}, so it has no one value"
-    elif profile and profile.companions:
-        companions = joined(profile.companions, _MOST_NAMED)
-        said = f"{name} moves together with {companions}, which follows from it"
-    else:
-        said = f"{name} enters through {count(len(group.terms), 'term')} that move together"
-    if profile is None:
-        return f"{said}."
-    taus = np.array(list(group.p_values))
-    p_values = np.array(list(group.p_values.values()))
-    if (p_values < _LEVEL).any():
-        test = f"Its terms together differ from 0 {at_taus(taus[p_values < _LEVEL])}."
-    elif np.isfinite(p_values).any():
-        return (
-            f"{said}, and it is drawn as a curve. Its terms together do not differ clearly from 0."
-        )
-    else:
-        test = "There is no test of its terms together, so the curve may be chance."
-    if group.partners:
-        return f"{said}: see its curves. {test}"
-    return f"{said}, so it has a curve and no slope. {_shape(dataset, effects, group)} {test}"
-
-
-def _shape(dataset: Dataset, effects: Effects, group: LinkedTerms) -> str:
-    assert group.profile is not None
-    grid = group.profile.grid
-    curve = group.profile.curves[effects.central]
-
-    def point(at: int | np.integer, prefix: str = "") -> str:
-        return f"{amount(curve[at], 3)} at {prefix}{value_of(group.feature, grid[at], 3)}"
-
-    steps = {0: "is " + point(0, f"{group.feature.name} = ")}
-    margin = 0.02 * np.ptp(curve)
-    if curve.max() > max(curve[0], curve[-1]) + margin:
-        steps[int(curve.argmax())] = f"peaks at {point(curve.argmax())}"
-    if curve.min() < min(curve[0], curve[-1]) - margin:
-        steps[int(curve.argmin())] = f"falls to {point(curve.argmin())}"
-    steps[len(grid) - 1] = f"is {point(-1)}"
-    has_others = len(dataset.coding.predictors) > 1 + len(group.profile.companions)
-    others = "with the other columns typical, " if has_others else ""
-    return (
-        f"At τ = {effects.central:g}, {others}"
-        f"{dataset.response.name} {joined([steps[at] for at in sorted(steps)])}."
-    )
-
-
 def _of_block(dataset: Dataset, effects: Effects, terms: list[int]) -> str:
     clearest = max(terms, key=lambda term: effects.strength([term]))
     said = of_term(dataset, effects, clearest)
@@ -225,14 +229,6 @@ def _of_block(dataset: Dataset, effects: Effects, terms: list[int]) -> str:
         where = " at some τ" if len(effects.taus) > 1 else ""
         said += f" An interval also excludes 0{where} for {count(more, 'other level')} of {label}."
     return said
-
-
-def _change(dataset: Dataset, shift: float) -> str:
-    """Return a change in the fit as one in the response: a percentage, if that was logged."""
-    if dataset.response.is_logged:
-        with np.errstate(over="ignore"):
-            return f"{signed(100 * np.expm1(shift))}%"
-    return signed(shift)
 
 
 def _step(dataset: Dataset, term: int) -> tuple[str, float]:
@@ -257,7 +253,4 @@ def _step(dataset: Dataset, term: int) -> tuple[str, float]:
         return f"{label} = {high:g}, against {low:g},", float(high - low)
     size = 10.0 ** math.floor(math.log10(values.std() or 1))
     size = max(size, 1.0) if not (values % 1).any() else size
-    if kind in ("date", "duration"):
-        unit = plural(size, "day" if kind == "date" else "second")
-        return f"A rise of {size:,g} {unit} in {label}", size
-    return f"A rise of {size:,.10g} in {label}", size
+    return f"A rise of {amount_of(kind, size)} in {label}", size

@@ -1,19 +1,18 @@
 """The report's figures. Each panel is an image of its own, so that a narrow page can stack them."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.analysis.profiles import Profile
 from omegapath.analysis.study import Quantile, Study
-from omegapath.analysis.writeup.wording import value_of
 from omegapath.display import tidy
 from omegapath.display.report import svg
 from omegapath.display.tidy.charts import Axis, Chart, Series, in_grey, shortened
-from omegapath.display.tidy.palette import COLORS, GREY, ordered_colors
+from omegapath.display.tidy.palette import COLORS, GREY
+from omegapath.models.interface import influence_graphs
 
 _LABELLED_POINTS = 3
 _NAMED_PATHS = 6
@@ -36,11 +35,9 @@ def draw_all(dataset: Dataset, study: Study, terms: list[int]) -> dict[str, list
     """Return the panels of each figure, or none. `terms` are the slopes to draw against τ."""
     quantiles = study.rising
     rows = _drawn_cases(study, quantiles)
-    profiles = [each.profile for each in study.linked if each.profile]
     has_curves = study.curves is not None
     return {
         "data": [panel(study.model.data_chart(rows, study.median), 260, 410)],
-        "profiles": [each for one in profiles for each in profile_panels(dataset, study, one)],
         "slopes": [slope_panel(study, term) for term in terms if has_curves],
         "paths": [
             panel(_paths(dataset, study, q)) for q in quantiles if len(study.paths.get(q.tau, ()))
@@ -55,22 +52,6 @@ def draw_all(dataset: Dataset, study: Study, terms: list[int]) -> dict[str, list
 def slope_panel(study: Study, term: int) -> Panel:
     assert study.curves is not None
     return panel(study.model.slope_chart(study.curves, term), 140)
-
-
-def profile_panels(dataset: Dataset, study: Study, profile: Profile) -> list[Panel]:
-    def lines(title: str, curves: dict[str, np.ndarray]) -> Panel:
-        pairs = zip(curves.items(), ordered_colors(len(curves)), strict=True)
-        series = [Series("line", profile.grid, y, color, label) for (label, y), color in pairs]
-        x = Axis(profile.feature.name, "days" if profile.feature.type == "date" else "linear")
-        return panel(Chart(title, x, Axis(dataset.response.name), series))
-
-    name = profile.feature.name
-    panels = [lines(name, {f"τ = {tau:g}": curve for tau, curve in profile.curves.items()})]
-    if profile.by_partner:
-        (partner,) = (f for f in dataset.coding.features if f.name == profile.partners[0])
-        curves = {value_of(partner, value): y for value, y in profile.by_partner.items()}
-        panels.append(lines(f"By {partner.name}, at τ = {study.central.tau:g}", curves))
-    return panels
 
 
 def _drawn_cases(study: Study, quantiles: list[Quantile]) -> np.ndarray:
@@ -156,18 +137,7 @@ def _residuals(study: Study, quantile: Quantile) -> Chart:
 
 
 def _graphs(quantile: Quantile) -> Chart:
-    curves: dict[Any, np.ndarray] = {
-        case: rows[["omega", "influence"]].to_numpy()
-        for case, rows in quantile.graphs.groupby("case")
-    }
-    named = _labels(quantile.top)
-    series = [in_grey([curve for case, curve in curves.items() if case not in named])]
-    for number, (case, label) in enumerate(named.items()):
-        kind: Any = "dashed" if number % 2 else "line"
-        series.append(
-            Series(kind, curves[case][:, 0], curves[case][:, 1], COLORS[number], label, 1.8)
-        )
-    return Chart(_title(quantile), Axis("Case weight ω", limits=(0, 1)), Axis("Distance"), series)
+    return influence_graphs(quantile.tau, quantile.graphs, _labels(quantile.top))
 
 
 def _coverage(quantiles: list[Quantile]) -> Chart:

@@ -32,13 +32,23 @@ def terminal_summary(dataset: Dataset, study: Study) -> str:
     return "\n".join(lines)
 
 
-def of_effects(dataset: Dataset, study: Study) -> list[str]:
-    if study.effects is None:
+def of_effects(dataset: Dataset, study: Study) -> list[effects.Finding]:
+    known = study.effects
+    if known is None:
         return []
     told = {term for each in study.focus for term in each.terms}
-    said = effects.sentences(dataset, study.effects, study.linked, told)
-    gaps = effects.gaps(dataset, study.effects, study.model.effect_sizes)
-    return list(filter(None, [effects.overview(study.effects), *said, gaps]))
+    untold = [group for group in study.linked if all(f.linked is not group for f in study.focus)]
+    warning = effects.may_be_chance(known, study.linked)
+    closing = [
+        "" if warning else effects.overview(known, study.linked),
+        effects.gaps(dataset, known, study.model.effect_sizes),
+    ]
+    found = [
+        effects.Finding(warning),
+        *effects.findings(dataset, known, untold, told),
+        *map(effects.Finding, closing),
+    ]
+    return [finding for finding in found if finding.text]
 
 
 def of_slope_changes(dataset: Dataset, study: Study) -> list[str]:

@@ -10,7 +10,7 @@ import omegapath as op
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.focus import Focus, Search
 from omegapath.analysis.study import Study
-from omegapath.analysis.writeup import effects, figures, tables
+from omegapath.analysis.writeup import effects, figures, linked, tables
 from omegapath.analysis.writeup.wording import p_value
 from omegapath.display.numbers import amount, signed
 from omegapath.display.text import count, joined
@@ -25,6 +25,7 @@ _MOST_TOLD = 3  # quantiles at which the sets get a sentence
 class Section:
     name: str
     sentences: list[str]
+    averages: tables.SideBySide | None
     estimates: tables.SideBySide
     sets: pd.DataFrame
     panels: list[figures.Panel]
@@ -33,21 +34,20 @@ class Section:
 
 def sections(dataset: Dataset, study: Study) -> list[Section]:
     found = []
+    single_terms = set(tables.single_terms(study))
     for each in study.focus:
-        places = [term + 1 for term in each.terms]
+        places = [term + 1 for term in each.terms if term in single_terms]
         if study.effects:
             estimates = tables.estimates(dataset, study.effects, places)
         else:
             estimates = tables.coefficients(dataset, study, places)
-        profile = each.linked.profile if each.linked else None
+        groups = [each.linked] if each.linked else []
         slopes = "The line is the coefficient at one λ."
         if study.effects:
-            slopes = "The line is the unpenalised estimate, and the band its 95% interval."
+            slopes = "Against τ, the line is the unpenalised coefficient, with its 95% band."
         fits = "penalised fits" if any(q.lam for q in study.quantiles) else "fits"
         captioned = {
-            "Curves are the unpenalised fit, with the other columns typical.": (
-                figures.profile_panels(dataset, study, profile) if profile else []
-            ),
+            linked.caption(dataset): [panel for group in groups for panel in linked.panels(group)],
             f"{slopes} Diamonds are the {fits} of this report.": [
                 figures.slope_panel(study, term) for term in each.singles
             ],
@@ -59,7 +59,9 @@ def sections(dataset: Dataset, study: Study) -> list[Section]:
         caption = " ".join(text for text, some in captioned.items() if some)
         told = sentences(dataset, study, each)
         sets = _sets_table(dataset, each)
-        found.append(Section(each.name, told, estimates, sets, panels, caption))
+        found.append(
+            Section(each.name, told, linked.table(groups), estimates, sets, panels, caption)
+        )
     return found
 
 
@@ -77,8 +79,8 @@ def sentences(dataset: Dataset, study: Study, focus: Focus) -> list[str]:
             caveat = f"The penalty shrinks it, so it is no estimate of an effect. {caveat}"
         said.append(caveat)
     elif focus.linked:
-        said.append(effects.of_linked(dataset, known, focus.linked))
-        if focus.singles:
+        said.append(linked.sentence(dataset, focus.linked))
+        if focus.singles and _has_products(dataset, focus):
             said.append(
                 "A coefficient below holds where the columns that it is paired with are 0, or at "
                 "their reference level."
@@ -94,6 +96,13 @@ def sentences(dataset: Dataset, study: Study, focus: Focus) -> list[str]:
     for term in focus.singles:
         said += _rests_on(dataset, study, focus, term)
     return said
+
+
+def _has_products(dataset: Dataset, focus: Focus) -> bool:
+    """A smooth is centred, so beside one a coefficient does not hold where its column is 0."""
+    assert focus.linked is not None
+    blocks = [dataset.coding.block_of_term[term] for term in focus.linked.terms]
+    return not any(block.smooth for block in blocks)
 
 
 def _difference(focus: Focus) -> str:
@@ -123,6 +132,8 @@ def _rests_on(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[s
     units = count(study.model.unit_count, _unit(dataset))
     sign = "reverses its sign" if known or not study.paths else "takes it to 0 or beyond"
     which = f"For {dataset.terms[term]} at" if len(focus.terms) > 1 else "At"
+    if focus.linked:  # the sentences before are of the column's whole effect
+        which = f"For the coefficient of {dataset.terms[term]} at"
     said = []
     for tau in sorted(taus[:_MOST_TOLD]):
         results = [each.result for each in searches if each.tau == tau]

@@ -10,7 +10,7 @@ from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.predictions import Predictions
 from omegapath.analysis.settings import Settings
 from omegapath.analysis.study import Quantile, Study
-from omegapath.analysis.writeup import cautions, figures, findings, focus, tables, wording
+from omegapath.analysis.writeup import cautions, figures, findings, focus, linked, tables, wording
 from omegapath.display import report
 from omegapath.reader.files import STANDARD_INPUT
 
@@ -43,6 +43,10 @@ def html_report(
         grouping=wording.grouping(dataset),
         focus=focus.sections(dataset, study),
         effect_findings=findings.of_effects(dataset, study),
+        curves_caption=linked.caption(dataset),
+        averages=linked.table(study.linked),
+        smoothing=tables.smoothing(study),
+        single_count=len(tables.single_terms(study)),
         slope_findings=findings.of_slope_changes(dataset, study),
         fit_findings=findings.of_fit(dataset, study),
         cautions=[*cautions.cautions(dataset, study), *troubles],
@@ -79,7 +83,10 @@ def _drawn_terms(dataset: Dataset, study: Study) -> list[int]:
         return tables.leading_terms(study, _DRAWN_TERMS // 3)
     # A term of a curve means nothing alone.
     curved = {term for each in study.linked if each.is_one_curve for term in each.terms}
-    terms = [term for term in range(len(dataset.terms)) if term not in curved]
+    for term, block in enumerate(dataset.coding.block_of_term):
+        if any(factor.basis and factor.width > 1 for factor in block.factors):
+            curved.add(term)
+    terms = [term for term in tables.single_terms(study) if term not in curved]
     terms.sort(key=lambda term: -effects.strength([term]))
     return sorted(terms[:_DRAWN_TERMS])
 

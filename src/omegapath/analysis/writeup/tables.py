@@ -71,9 +71,10 @@ def hidden_terms(study: Study, shown: list[int]) -> str:
     """Say which terms a table of the model's coefficients leaves out. It has those `shown`."""
     if not study.inference:
         return ""
-    is_kept = np.ones(len(study.fitted.coding.terms), bool)
+    singles = single_terms(study)
+    is_kept = np.ones(len(singles), bool)
     if study.paths:
-        is_kept = study.model.effect_sizes > 0
+        is_kept = study.model.effect_sizes[singles] > 0
     said = []
     if len(shown) < is_kept.sum():
         which = " that a fit here keeps" if study.paths else ""
@@ -86,6 +87,11 @@ def hidden_terms(study: Study, shown: list[int]) -> str:
     return " ".join([*said, "coefficients.csv has every term."]) if said else ""
 
 
+def single_terms(study: Study) -> list[int]:
+    """Return the places of all the terms but those of smooths, which mean nothing one by one."""
+    return [at for at, block in enumerate(study.fitted.coding.block_of_term) if not block.smooth]
+
+
 def leading_terms(study: Study, most: int, *, is_kept: bool = False) -> list[int]:
     """Return the places of the terms that are clearest, or that move the fit most.
 
@@ -93,37 +99,64 @@ def leading_terms(study: Study, most: int, *, is_kept: bool = False) -> list[int
     """
     if not study.inference:
         return []
+    singles = np.array(single_terms(study), int)
     sizes = study.model.effect_sizes
+    largest = singles[np.argsort(-sizes[singles], kind="stable")]
     if study.effects and not is_kept:
-        orders = np.lexsort((-sizes, -study.effects.t[:, 1:].max(axis=0))), np.argsort(-sizes)
-        return sorted(pd.unique(np.ravel(orders, order="F"))[:most].tolist())
-    largest = np.argsort(-sizes, kind="stable")[:most]
-    return sorted(term for term in largest.tolist() if sizes[term] or not study.paths)
+        strengths = study.effects.t[:, 1:].max(axis=0)
+        clearest = singles[np.lexsort((-sizes[singles], -strengths[singles]))]
+        return sorted(pd.unique(np.ravel([clearest, largest], order="F"))[:most].tolist())
+    return sorted(term for term in largest[:most].tolist() if sizes[term] or not study.paths)
 
 
 def estimates(dataset: Dataset, effects: Effects, places: list[int]) -> SideBySide:
     """`places` count the intercept as 0."""
     names = [INTERCEPT, *dataset.terms]
+    arrays = (effects.estimate, effects.lower, effects.upper, effects.note)
+    shown = [names[place] for place in places]
+    return with_intervals(effects.taus, shown, *(values[:, places] for values in arrays))
+
+
+def with_intervals(
+    taus: list[float],
+    names: list[str],
+    estimate: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    note: np.ndarray,
+) -> SideBySide:
+    """Each array has a row for each τ, and a column for each name."""
     reasons: dict[str, int] = {}  # and the numbers of their notes
     rows = []
     is_any_widened = False
-    for place in places:
+    is_clear = (lower > 0) | (upper < 0)
+    for place, name in enumerate(names):
         cells = []
-        for at in range(len(effects.taus)):
-            if effects.has_interval[at, place]:
-                beneath = interval(effects.lower[at, place], effects.upper[at, place])
-                if effects.note[at, place]:
+        for at in range(len(taus)):
+            if np.isfinite(lower[at, place]):
+                beneath = interval(lower[at, place], upper[at, place])
+                if note[at, place] and lower[at, place] < upper[at, place]:
                     beneath += " †"
                     is_any_widened = True
             else:
-                beneath = f"note {reasons.setdefault(effects.note[at, place], len(reasons) + 1)}"
-            number = amount(effects.estimate[at, place], 3)
-            cells.append(Cell(number, beneath, bool(effects.is_clear[at, place] and place)))
-        rows.append((names[place], cells))
+                beneath = f"note {reasons.setdefault(note[at, place], len(reasons) + 1)}"
+            is_bold = bool(is_clear[at, place]) and name != INTERCEPT
+            cells.append(Cell(amount(estimate[at, place], 3), beneath, is_bold))
+        rows.append((name, cells))
     notes = [f"Note {number}: no interval. {reason}" for reason, number in reasons.items()]
     if is_any_widened:
         notes.append("† Widened or corrected. The note in inference.csv says why.")
-    return SideBySide(effects.taus, rows, notes)
+    return SideBySide(taus, rows, notes)
+
+
+def smoothing(study: Study) -> SideBySide:
+    """Return each curve's degrees of freedom."""
+    fits = study.fitted.rising
+    rows = [
+        (curve.label, [Cell(f"{each.smoothing[at].degrees_of_freedom:.1f}") for each in fits])
+        for at, curve in enumerate(study.fitted.coding.curves)
+    ]
+    return SideBySide([each.tau for each in fits], rows, [])
 
 
 def coefficients(dataset: Dataset, study: Study, places: list[int]) -> SideBySide:

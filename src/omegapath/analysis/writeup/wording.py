@@ -1,15 +1,15 @@
 """Quantiles, cases and values, as the findings and the report write them."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from omegapath.analysis.dataset import Dataset
-from omegapath.display.numbers import date, significant
-from omegapath.display.text import count, joined, one_line
+from omegapath.display.numbers import signed
+from omegapath.display.text import count, joined, one_line, plural
 from omegapath.formula.features import Feature
+from omegapath.models.interface import value_text
 
 _RARE = 0.1  # the share of the cases that have a rare level, or lie in both tails together
 _MOST_VALUES = 4
@@ -66,17 +66,27 @@ def _rarity(dataset: Dataset, feature: Feature, case: int) -> tuple[float, float
     side = "high" if value >= median else "low"
     beyond = np.count_nonzero(cells >= value if side == "high" else cells <= value)
     place = f"the {side}est" if beyond == 1 else f"among the {beyond:,} {side}est"
-    shown = value_of(feature, value)
-    usual = value_of(feature, median)
+    shown = value_text(feature, value)
+    usual = value_text(feature, median)
     distance = abs(value - median) / np.abs(cells - median).mean()
     return 2 * beyond / cases, -distance, f"{feature.name} = {shown} ({place}; median {usual})"
 
 
-def value_of(feature: Feature, value: Any, digits: int = 5) -> str:
-    if feature.levels:
-        return str(value)
-    if feature.type == "boolean":
-        return ("no", "yes")[int(value)]
-    if feature.type == "date":
-        return date(value)
-    return significant(value, digits)
+def response_of(dataset: Dataset) -> str:
+    """Return what `change_in` gives a change in."""
+    response = dataset.response
+    return response.name if response.is_logged else response.label
+
+
+def change_in(dataset: Dataset, shift: float) -> str:
+    """Return a change in the fit as one in the response: a percentage, if that was logged."""
+    if dataset.response.is_logged:
+        with np.errstate(over="ignore"):
+            return f"{signed(100 * np.expm1(shift))}%"
+    return signed(shift)
+
+
+def amount_of(kind: str, size: float) -> str:
+    """Return an amount of a column of this type: "10 days" for a date, and "10" for a number."""
+    unit = {"date": "day", "duration": "second"}.get(kind)
+    return f"{size:,.10g}" if unit is None else f"{size:,.10g} {plural(size, unit)}"

@@ -17,7 +17,7 @@ _MOST_STEPS = 200
 
 
 class NoEffectError(ValueError):
-    """A column has no one slope or set of differences. The message says what to do instead."""
+    """A column has no one slope, set of differences or curve."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Change:
     reference: Any = None
     value: Any = None
     note: str = ""
+    reference_label: str = ""
 
     @property
     def is_slope(self) -> bool:
@@ -68,8 +69,10 @@ def changes_of(coding: Coding, feature: Feature, fitted: np.ndarray | None) -> l
         return [Change(feature, name, note=note)]
 
     levels = _own_levels(feature, factors) or _steps(feature, factors, fitted)
-    (_, reference), *others = levels.items()
-    return [Change(feature, label, reference, value) for label, value in others]
+    (first, reference), *others = levels.items()
+    return [
+        Change(feature, label, reference, value, reference_label=first) for label, value in others
+    ]
 
 
 def _is_straight(block: Block, name: str) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from omegapath.display.text import listing, quote
 from omegapath.formula.features import Feature
 from omegapath.models.cases import Cases
-from omegapath.models.effects.changes import changes_of
+from omegapath.models.effects.changes import NoEffectError, changes_of
 from omegapath.models.effects.columns import factors_of, filled
 from omegapath.models.effects.combinations import LinearModel
 from omegapath.models.inference import USUAL_LEVEL
@@ -34,6 +34,7 @@ class Curve:
     feature: Feature
     grid: np.ndarray  # its cells
     is_continuous: bool
+    held: dict[str, Any]  # the other columns' values
     rows: np.ndarray  # the places of the cases that it describes
     bands: Bands
 
@@ -87,9 +88,9 @@ def curve_of(
     has_value = np.isfinite(terms).all(axis=1)
     if not has_value.any():
         label = model.coding.block_of_term[int(np.isfinite(terms[0]).argmin()) - 1].label
-        raise ValueError(f"{label} has no value where the other columns are held. See at.")
+        raise NoEffectError(f"{label} has no value where the other columns are held. See at.")
     bands = bands_at(model, terms[has_value], level)
-    return Curve(feature, grid[has_value], is_continuous, rows, bands)
+    return Curve(feature, grid[has_value], is_continuous, held, rows, bands)
 
 
 def has_levels(model: LinearModel, feature: Feature) -> bool:
