@@ -72,10 +72,10 @@ class Effects:
         picks = np.eye(len(self.taus))
         return self._test(picks[[high]] - picks[[low]], [term])
 
-    def all_zero(self, rows: np.ndarray, tau: float) -> float:
-        """Return the p-value of the test that these combinations are all 0 at one τ."""
+    def all_zero(self, rows: np.ndarray, tau: float) -> op.WaldTest | None:
+        """Test that these combinations, if there are any, are all 0 at one τ."""
         across = np.eye(len(self.taus))[[self.taus.index(tau)]]
-        return self._uncertainty.test(self.taus, across, rows).p_value if rows.any() else np.nan
+        return self._uncertainty.test(self.taus, across, rows) if rows.any() else None
 
     def _test(self, across: np.ndarray, terms: list[int]) -> op.WaldTest:
         rows = np.eye(self.estimate.shape[1])[1:][terms]

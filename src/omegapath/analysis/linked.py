@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+import omegapath as op
 from omegapath.analysis.dataset import Dataset
 from omegapath.analysis.effect_table import Effects
 from omegapath.formula.features import Feature
@@ -40,7 +41,7 @@ class Variation:
     values: list[Any]
     averages: Averages | None  # with the partner set to each value
     curves: dict[Any, Curve]  # by its value; none if the column is a category
-    p_value: float  # of their interaction's terms, at the central τ; NaN if that is no test of it
+    test: op.WaldTest | None  # of their interaction at the central τ, if it has terms of its own
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Profile:
     model: LinearModel  # unpenalised, with its quantiles rising
     averages: Averages | None  # None if the column has no slope and no levels
     null: np.ndarray  # combinations of the coefficients that are 0 if it has no effect
-    p_values: np.ndarray  # by τ, of the test of that; NaN if there is none
+    tests: list[op.WaldTest | None]  # of that, by τ
     curve: Curve | None  # with the other columns typical
     variation: Variation | None
 
@@ -56,6 +57,10 @@ class Profile:
     def central(self) -> int:
         fitted = self.model.fitted
         return fitted.taus.index(fitted.central.tau)
+
+    @property
+    def p_values(self) -> np.ndarray:
+        return np.array([np.nan if test is None else test.p_value for test in self.tests])
 
     @property
     def is_clear(self) -> bool:
@@ -105,7 +110,7 @@ def study_linked(dataset: Dataset, workings: Workings, effects: Effects) -> list
                 model=model,
                 averages=_averages(model, feature, {}),
                 null=null,
-                p_values=np.array([effects.all_zero(null, tau) for tau in model.fitted.taus]),
+                tests=[effects.all_zero(null, tau) for tau in model.fitted.taus],
                 curve=_curve(model, feature, typical),
                 variation=variation,
             )
@@ -158,7 +163,7 @@ def _variation(
         values=list(values),
         averages=_averages(model, feature, {partner.name: setting}),
         curves={value: curve for value, curve in curves.items() if curve is not None},
-        p_value=effects.all_zero(np.eye(len(model.fitted.terms))[1:][terms], effects.central),
+        test=effects.all_zero(np.eye(len(model.fitted.terms))[1:][terms], effects.central),
     )
 
 

@@ -115,8 +115,8 @@ def _difference(focus: Focus) -> str:
     freedom = " and ".join(f"{number:,}" for number in test.degrees_of_freedom)
     return (
         f"The effect of {focus.name} {verdict} {scale}: F = {amount(test.statistic, 3)} on "
-        f"{freedom} degrees of freedom, {p_value(test.p_value)}."
-    )
+        f"{freedom} degrees of freedom, {p_value(test.p_value)}. {test.note}"
+    ).rstrip()
 
 
 def _rests_on(dataset: Dataset, study: Study, focus: Focus, term: int) -> list[str]:

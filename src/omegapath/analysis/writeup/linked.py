@@ -145,7 +145,12 @@ def _test(profile: Profile) -> str:
         said = f"Tested as a whole, its effect is not clear ({_p_values(p_values[is_tested])})"
     if not is_tested.all():
         said += f"; there is no test {at_taus(taus[~is_tested])}"
-    return f"{said}."
+    doubts: dict[str, list[float]] = {}
+    for tau, test in zip(taus, profile.tests, strict=True):
+        if test is not None and test.note:
+            doubts.setdefault(test.note, []).append(tau)
+    remarks = [f"Of the test {at_taus(where)}: {note}" for note, where in doubts.items()]
+    return " ".join([f"{said}.", *remarks])
 
 
 def _p_values(values: np.ndarray) -> str:
@@ -212,11 +217,13 @@ def _variation(dataset: Dataset, profile: Profile, variation: Variation) -> str:
         ]
         if len(phrases) > 1:
             said.append(f"{at} the change is {joined(phrases)}.")
-    if np.isfinite(variation.p_value):
-        verdict = "clear" if variation.p_value < LEVEL else "not clear"
-        interaction = f"interaction with {partner.name} is {verdict} ({p_value(variation.p_value)})"
+    test = variation.test
+    if test is not None and np.isfinite(test.p_value):
+        verdict = "clear" if test.p_value < LEVEL else "not clear"
+        interaction = f"interaction with {partner.name} is {verdict} ({p_value(test.p_value)})"
         said.append(f"At that τ, the {interaction}." if said else f"{at}, the {interaction}.")
-    return " ".join(said)
+        said.append(test.note)
+    return " ".join(filter(None, said))
 
 
 def _shape(dataset: Dataset, group: LinkedTerms, profile: Profile) -> str:

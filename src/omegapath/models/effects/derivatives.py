@@ -55,11 +55,11 @@ STEPS = frozenset(
 
 def has_slope(factor: Factor, name: str) -> bool:
     """Tell a factor that moves with a column otherwise than in steps."""
-    return not _is_stepped(factor) and _slopes(factor.expression, name)
+    return not factor.levels and _slopes(factor.expression, name)
 
 
 def may_jump(factor: Factor, name: str) -> bool:
-    if _is_stepped(factor):
+    if factor.levels:
         return name in factor.expression.columns
     return _jumps(factor.expression, name)
 
@@ -75,10 +75,6 @@ def block_slopes(block: Block, name: str, cells: Cells) -> np.ndarray:
                 parts[place] = _factor_slopes(factor, name, cells)
                 slopes += reduce(_products, parts)
     return slopes
-
-
-def _is_stepped(factor: Factor) -> bool:
-    return bool(factor.levels) or getattr(factor.basis, "degree", None) == 0
 
 
 def _slopes(node: Expression, name: str) -> bool:
