@@ -37,7 +37,9 @@ def bootstrap(
     X, y, tau
         As in `fit`. There must be more than p + 1 cases.
     n_resamples : int
+        At least 2. Each costs a fit. With 200, chance moves a standard error by about 5%.
     seed : int, SeedSequence or Generator
+        It fixes the resamples. None draws new ones at each call.
     sample_weight : array-like of shape (n,), optional
         Each case is one observation, and is resampled with its weight. So only the ratios of the
         weights matter. A case of weight 0 is left out.
@@ -50,6 +52,15 @@ def bootstrap(
     -------
     Bootstrap
         The fit, with its standard errors, p-values and intervals.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> result = op.bootstrap(data["income"], data["foodexp"], tau=0.5, n_resamples=200, seed=0)
+    >>> bool(result.p_values[1] < 0.001)
+    True
     """
     if checks.integer("n_resamples", n_resamples) < 2:
         raise ValueError(f"n_resamples must be at least 2, got {n_resamples}")

@@ -125,7 +125,8 @@ class JointEstimates:
         wald = self._f_test(statistic, freedom, method)
         if count == 1:
             return _with_interval(wald, float(estimates[0]), float(np.sqrt(covariance[0, 0])))
-        if self._method != "auto":
+        # Tied estimates can meet a hypothesis exactly, whatever their scores say.
+        if self._method != "auto" or statistic < _NO_DISTANCE:
             return wald
 
         # The coefficients that meet the restrictions, and are nearest the estimates.
@@ -136,8 +137,6 @@ class JointEstimates:
         score = self._rank_score_test(scores, freedom, self._says_no_effect(rows, values))
         if score is None:
             return replace(refused, reason=too_few, method=RANK_SCORE)
-        if statistic < _NO_DISTANCE:  # tied estimates meet the hypothesis, whatever the scores say
-            return wald
         is_agreed = all((wald.p_value < level) == (score.p_value < level) for level in _LEVELS)
         return replace(wald, note=score.note) if is_agreed else score
 
@@ -209,14 +208,14 @@ class JointEstimates:
         if evidence is None:
             return None
         notes = []
-        if scores.has_ties:
-            even = test_of(evidence)
+        is_rejected = test_of(evidence).p_value < _DOUBTED_LEVEL
+        # Terms with no effect leave the ties alike at every x. No other hypothesis says so.
+        if scores.has_ties and (is_rejected or not says_no_effect):
             kindest = scores.with_kindest_ties() if scores.can_move_ties else None
             is_clear = kindest is not None and test_of(kindest).p_value < _DOUBTED_LEVEL
-            # Terms with no effect leave the ties alike at every x. No other hypothesis says so.
             if kindest is not None and not says_no_effect:
                 evidence = kindest
-            elif even.p_value < _DOUBTED_LEVEL and not is_clear:
+            elif is_rejected and not is_clear:
                 notes.append(_WITHIN_A_STEP)
         if test_of(evidence, 0.0).p_value < _DOUBTED_LEVEL <= test_of(evidence, 2.0).p_value:
             notes.append(_LONG_TAIL)

@@ -8,11 +8,8 @@ import numpy as np
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.method.inference.sample import Sample
-from omegapath.problem.reduction import Reduction
 from omegapath.runtime.blas import one_blas_thread
 from omegapath.runtime.threads import Task, run_tasks
-from omegapath.solver.fit.reweighted import Reweighter
-from omegapath.solver.fit.solve import solve
 
 
 @one_blas_thread()
@@ -20,18 +17,19 @@ def resampled_estimates(
     sample: Sample, n_resamples: int, generator: np.random.Generator, threads: int = 1
 ) -> Floats:
     """Return a row for each resample, the intercept first."""
-    inputs = sample.inputs
-    reduction = Reduction(inputs)
-    full = reduction.new_state()
-    optimum = solve(full, 0.0)
-    reweighter = Reweighter(full, optimum, 0.0)
-    estimates = np.empty((n_resamples, len(optimum.coef)))
+    reduction = sample.reduction
+    inputs = reduction.inputs
+    kept = slice(None) if sample.kept.all() else sample.kept
+    reweighter = sample.reweighter()
+    estimates = np.empty((n_resamples, reduction.program.X.shape[1]))
 
     def refit(index: int, drawn: Ints) -> int:
         counts = np.bincount(drawn, minlength=sample.n_units)
         if sample.grouped:
             counts = counts[sample.units]
-        resample = reduction.with_inputs(replace(inputs, weights=counts * inputs.weights))
+        weights = np.zeros(len(inputs.y))
+        weights[kept] = counts * sample.inputs.weights
+        resample = reduction.with_inputs(replace(inputs, weights=weights))
         found = reweighter.refit(resample.program)
         estimates[index] = found.coef
         sample.audit.add(found.violation, found.repaired)

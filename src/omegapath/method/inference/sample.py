@@ -19,6 +19,7 @@ from omegapath.problem.reduction import Reduction
 from omegapath.problem.scales import size_of
 from omegapath.problem.spec import Spec
 from omegapath.solver.certified import Audit, Certified
+from omegapath.solver.fit.reweighted import Reweighter
 from omegapath.solver.fit.solve import solve
 from omegapath.storage.pickling import result
 
@@ -34,7 +35,7 @@ class Bootstrap(Certified):
     """An unpenalised fit and its uncertainty, from `bootstrap` or `sandwich`.
 
     None of it describes a penalised fit. Everything has an entry for each coefficient, the
-    intercept first.
+    intercept first. It prints as a table.
 
     Attributes
     ----------
@@ -64,7 +65,18 @@ class Bootstrap(Certified):
         return tuple(reason or caution for reason, caution in pairs)
 
     def conf_int(self, level: float = 0.95) -> Floats:
-        """t intervals for the unpenalised coefficients, of shape (p + 1, 2): lower, upper."""
+        """Give each coefficient's confidence interval: its estimate ± t × its standard error.
+
+        Parameters
+        ----------
+        level : float
+            Strictly between 0 and 1.
+
+        Returns
+        -------
+        ndarray of shape (p + 1, 2)
+            The lower and upper ends, the intercept first. NaN where there is no standard error.
+        """
         from scipy.special import stdtrit  # slow to import
 
         if not 0.0 < checks.number("level", level) < 1.0:
@@ -158,11 +170,12 @@ class Sample:
         arrays = ("X", "y", "weights", "lo", "hi")
         self.inputs = replace(given, **{name: getattr(given, name)[kept] for name in arrays})
         self.weights = self.inputs.weights / self.inputs.weights.max()
-        self._kept = kept
+        self.kept = kept
         self._unseen: dict[bytes, Floats] = {}
-        self._reduction = Reduction(given.at_penalty(0.0))
-        self._state = self._reduction.new_state()
-        self.fit = describe(self._reduction, solve(self._state, 0.0), 0.0)
+        self.reduction = Reduction(given.at_penalty(0.0))
+        self._state = self.reduction.new_state()
+        self._optimum = solve(self._state, 0.0)
+        self.fit = describe(self.reduction, self._optimum, 0.0)
         self.audit = Audit()
         self.audit.include(self.fit)
         self.residuals = self.fit.residuals[kept]
@@ -201,16 +214,18 @@ class Sample:
 
     def residuals_at(self, shift: float) -> Floats:
         """Return those of the fit at τ + shift."""
-        given = self._reduction.inputs
-        moved = self._reduction.with_inputs(
-            replace(given, lo=given.lo + shift, hi=given.hi + shift)
-        )
+        given = self.reduction.inputs
+        moved = self.reduction.with_inputs(replace(given, lo=given.lo + shift, hi=given.hi + shift))
         # With many dummies, pivots from the fit at τ cost more than a fresh start does.
         is_sparse = self._state.geometry.sparse_rows is not None
         state = moved.new_state() if is_sparse else self._state.fork(moved.program)
         optimum = solve(state, 0.0)
         self.audit.add(optimum.violation, optimum.repaired)
-        return moved.residuals(optimum.coef)[self._kept]
+        return moved.residuals(optimum.coef)[self.kept]
+
+    def reweighter(self) -> Reweighter:
+        """Return what refits ``reduction``'s cases under other weights, starting from this fit."""
+        return Reweighter(self._state, self._optimum, 0.0)
 
     def unseen_by(self, densities: Floats) -> Floats:
         """Return the directions of the span that no case of positive density sees."""

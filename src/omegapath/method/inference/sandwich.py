@@ -69,15 +69,19 @@ def sandwich(
     corrected where Powell's kernel estimate disagrees with it, as ``notes`` says. One that would
     mean nothing is NaN, with a warning and an entry in ``reasons``.
 
+    These errors do not describe a penalised fit, whose coefficients are biased on purpose. For the
+    range of a new response, see `prediction_interval`.
+
     Parameters
     ----------
     X, y, tau
         As in `fit`.
     sample_weight : array-like of shape (n,), optional
         Each case is one observation, so only the ratios of the weights matter. A case of weight 0
-        is left out.
+        is left out. If the weights count independent observations, repeat the rows instead.
     groups : array-like of shape (n,), optional
         A label for each case. The standard errors then allow any dependence within a group.
+        Without groups they assume independent cases, which a time series seldom has.
     se : {"auto", "nid"}
         With "nid" nothing is widened or corrected, which gives the numbers of R's ``se="nid"``.
 
@@ -85,6 +89,17 @@ def sandwich(
     -------
     Bootstrap
         The fit, with its standard errors, p-values and intervals.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> result = op.sandwich(data["income"], data["foodexp"], tau=0.5)
+    >>> result.standard_errors.round(5).tolist()
+    [19.25066, 0.02828]
+    >>> result.conf_int(0.95)[1].round(3).tolist()
+    [0.504, 0.616]
     """
     is_checked = checks.choice("se", se, ("auto", "nid")) == "auto"
     with one_blas_thread():

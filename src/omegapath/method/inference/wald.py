@@ -26,9 +26,12 @@ class WaldTest(metaclass=Public):
     degrees_of_freedom : (int, int)
         Those of the F distribution that gives the p-value.
     p_value : float
+        The chance of so large a statistic, if the hypothesis is true.
     reason : str
         Why there is no test, as a sentence, in which case the numbers are NaN; otherwise "".
     method : {"Wald", "rank-score", "bootstrap Wald"}
+        With ``se="auto"``, the rank-score test checks a Wald test of several equations, and
+        replaces it where their verdicts differ.
     estimate, standard_error, lower, upper : float or None
         For one equation: its terms' estimate, with a 95% interval. That is a − 2b for "a = 2 * b",
         and a for "a = 0.1".

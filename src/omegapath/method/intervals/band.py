@@ -55,9 +55,16 @@ class PredictionInterval(Certified):
     def predict(self, X_new: ArrayLike, within: ArrayLike | None = None) -> Floats:
         """Give the interval at each new row.
 
-        X_new is as in `Fit.predict`. If the intervals were made with ``within``, give each new
-        row's label, or one for all. An interval is infinite if there were too few cases for the
-        coverage, or if the row's subgroup had too few or none, which gives a warning.
+        An interval is infinite if there were too few cases for the coverage, or if the row's
+        subgroup had too few or none, which gives a warning.
+
+        Parameters
+        ----------
+        X_new : array-like of shape (m, p)
+            As in `Fit.predict`.
+        within : array-like of shape (m,), or one label, optional
+            Each new row's subgroup, or one for all. Give it if, and only if, the intervals were
+            made with ``within``.
 
         Returns
         -------

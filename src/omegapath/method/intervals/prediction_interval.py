@@ -53,7 +53,7 @@ def prediction_interval(
     X, y, kernel, gamma, l1_ratio, penalty_weights, fit_intercept
         As in `fit`.
     coverage : float
-        Strictly between 0 and 1.
+        The share of new responses that the intervals should hold, strictly between 0 and 1.
     lam : float or array-like, optional
         The penalty, or penalties to choose from; by default those of `loo_cv`. Each case's two
         fits take the penalty at which their leave-one-out loss on the other cases is least, after
@@ -61,13 +61,15 @@ def prediction_interval(
     sample_weight : array-like of shape (n,), optional
         How much of the population each case stands for. They weight the fits, the choice of
         penalty and the order statistics, so the coverage holds in that population. n is then
-        ``(Σw)² / Σw²``.
+        ``(Σw)² / Σw²``. Doubling the weights is halving a fixed ``lam``. A row is left out with its
+        whole weight, so if the weights are counts and the rows are few, repeat the rows instead.
     groups : array-like of shape (n,), optional
         A label for each case. Its whole group is then left out, which gives intervals for a case
-        of a new group.
+        of a new group, such as a new subject or site.
     within : array-like of shape (n,), optional
         A subgroup's label for each case. The fits are shared, but a new row's order statistics are
-        over its own subgroup, with n its size. So the coverage holds in each.
+        over its own subgroup, with n its size. So the coverage holds in each. A subgroup with
+        too few cases gets infinite ends, and a warning that names it.
     side : {"both", "lower", "upper"}
         "upper" gives a bound that a share c of responses stay below, from the fits at τ = c and
         ``Eᵢ = yᵢ − hiᵢ(xᵢ)``, and the lower end is −∞. "lower" is its mirror image.
@@ -78,6 +80,24 @@ def prediction_interval(
     -------
     PredictionInterval
         Its ``predict`` gives the intervals of new rows.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> data = engel.load().data
+    >>> band = op.prediction_interval(data[["income"]], data["foodexp"], coverage=0.9)
+    >>> band.predict([[1000.0]]).round().tolist()
+    [[467.0, 771.0]]
+
+    An upper bound that holds among the richer households, and among the rest:
+
+    >>> is_rich = data["income"] > 1000
+    >>> bound = op.prediction_interval(
+    ...     data[["income"]], data["foodexp"], within=is_rich, side="upper"
+    ... )
+    >>> bound.predict([[1500.0]], within=True).round().tolist()
+    [[-inf, 1092.0]]
     """
     if not 0.0 < checks.number("coverage", coverage) < 1.0:
         raise ValueError(f"coverage must lie strictly between 0 and 1, got {coverage}")
