@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import qr
 
 from omegapath.engine.core.arrays import Floats
 from omegapath.method.inference.bootstrap import bootstrap_spread, bootstrap_title
@@ -22,6 +21,8 @@ from omegapath.method.inference.wald import (
     WaldTest,
     chi_squared,
     f_test,
+    independent_restrictions,
+    with_interval,
 )
 from omegapath.problem import checks
 from omegapath.runtime.blas import one_blas_thread
@@ -102,7 +103,7 @@ class JointEstimates:
         Each restriction is judged by the cases that inform it, as a coefficient is: so two common
         levels can be compared although the baseline is too rare for either to have an interval.
         """
-        rows, values = _independent(restrictions, values, self.estimates.size)
+        rows, values = independent_restrictions(restrictions, values, self.estimates.size)
         count = len(rows)
         parts = dict(enumerate(np.split(rows, len(self.taus), axis=1)))
         parts = {number: part for number, part in parts.items() if part.any()}
@@ -124,7 +125,7 @@ class JointEstimates:
             return replace(refused, reason=too_few)
         wald = self._f_test(statistic, freedom, method)
         if count == 1:
-            return _with_interval(wald, float(estimates[0]), float(np.sqrt(covariance[0, 0])))
+            return with_interval(wald, float(estimates[0]), float(np.sqrt(covariance[0, 0])))
         # Tied estimates can meet a hypothesis exactly, whatever their scores say.
         if self._method != "auto" or statistic < _NO_DISTANCE:
             return wald
@@ -297,37 +298,3 @@ def _spread(sample: Sample, method: ErrorMethod, threads: int) -> Spread:
         return bootstrap_spread(sample, RESAMPLES, np.random.default_rng(method.seed), threads)
     estimator = Sandwich(sample)
     return estimator.unchecked() if method.name == "nid" else estimator.checked()
-
-
-def _with_interval(test: WaldTest, estimate: float, error: float) -> WaldTest:
-    from scipy.special import stdtrit  # slow to import
-
-    reach = float(stdtrit(test.degrees_of_freedom[1], 0.975)) * error
-    return replace(
-        test,
-        estimate=estimate,
-        standard_error=error,
-        lower=estimate - reach,
-        upper=estimate + reach,
-    )
-
-
-def _independent(restrictions: ArrayLike, values: ArrayLike, width: int) -> tuple[Floats, Floats]:
-    """The restrictions and their values, less those that follow from the others."""
-    rows = np.atleast_2d(checks.real_array("restrictions", restrictions))
-    if rows.shape[1:] != (width,):
-        raise ValueError(f"restrictions must have {width} columns, but its shape is {rows.shape}")
-    if not rows.any():
-        raise ValueError("the hypothesis restricts no coefficient")
-    values = checks.real_array("values", values)
-    if values.shape not in ((), (len(rows),)):
-        raise ValueError(f"values must be 1 number or {len(rows)}, but its shape is {values.shape}")
-    whole = np.column_stack([rows, np.broadcast_to(values, len(rows))])
-    scaled = whole / np.where(whole.any(axis=0), np.abs(whole).max(axis=0), 1.0)
-    kept = list(range(len(rows)))
-    rank = np.linalg.matrix_rank(scaled[:, :-1])
-    if rank < len(rows):
-        if np.linalg.matrix_rank(scaled) > rank:
-            raise ValueError("the restrictions contradict each other")
-        kept = sorted(qr(scaled[:, :-1].T, mode="r", pivoting=True)[1][:rank])
-    return whole[kept, :-1], whole[kept, -1]

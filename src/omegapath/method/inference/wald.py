@@ -1,10 +1,13 @@
 """The result of a test of linear restrictions, and the F distribution that gives its p-value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import qr
 
 from omegapath.engine.core.arrays import Floats
+from omegapath.problem import checks
 from omegapath.storage.pickling import Public
 
 WALD = "Wald"
@@ -73,3 +76,40 @@ def f_test(statistic: float, freedom: tuple[int, int], method: str) -> WaldTest:
     from scipy.special import fdtrc  # slow to import
 
     return WaldTest(statistic, freedom, float(fdtrc(*freedom, statistic)), method=method)
+
+
+def with_interval(test: WaldTest, estimate: float, error: float) -> WaldTest:
+    """Return a test of one equation with its estimate, and a 95% interval."""
+    from scipy.special import stdtrit  # slow to import
+
+    reach = float(stdtrit(test.degrees_of_freedom[1], 0.975)) * error
+    return replace(
+        test,
+        estimate=estimate,
+        standard_error=error,
+        lower=estimate - reach,
+        upper=estimate + reach,
+    )
+
+
+def independent_restrictions(
+    restrictions: ArrayLike, values: ArrayLike, width: int
+) -> tuple[Floats, Floats]:
+    """The restrictions and their values, less those that follow from the others."""
+    rows = np.atleast_2d(checks.real_array("restrictions", restrictions))
+    if rows.shape[1:] != (width,):
+        raise ValueError(f"restrictions must have {width} columns, but its shape is {rows.shape}")
+    if not rows.any():
+        raise ValueError("the hypothesis restricts no coefficient")
+    values = checks.real_array("values", values)
+    if values.shape not in ((), (len(rows),)):
+        raise ValueError(f"values must be 1 number or {len(rows)}, but its shape is {values.shape}")
+    whole = np.column_stack([rows, np.broadcast_to(values, len(rows))])
+    scaled = whole / np.where(whole.any(axis=0), np.abs(whole).max(axis=0), 1.0)
+    kept = list(range(len(rows)))
+    rank = np.linalg.matrix_rank(scaled[:, :-1])
+    if rank < len(rows):
+        if np.linalg.matrix_rank(scaled) > rank:
+            raise ValueError("the restrictions contradict each other")
+        kept = sorted(qr(scaled[:, :-1].T, mode="r", pivoting=True)[1][:rank])
+    return whole[kept, :-1], whole[kept, -1]

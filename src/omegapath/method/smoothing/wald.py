@@ -5,8 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from omegapath.engine.core.arrays import Floats
-from omegapath.method.inference.joint import _independent, _with_interval
-from omegapath.method.inference.wald import WALD, WaldTest, chi_squared, f_test
+from omegapath.method.inference.wald import (
+    WALD,
+    WaldTest,
+    chi_squared,
+    f_test,
+    independent_restrictions,
+    with_interval,
+)
 
 
 def smooth_test(
@@ -25,7 +31,7 @@ def smooth_test(
     A coefficient that is truly 0 has no bias. So where the hypothesis sets several to 0, the
     statistic is a sum of shrunken squares, and is referred to that many fewer degrees of freedom.
     """
-    rows, values = _independent(restrictions, values, len(estimates))
+    rows, values = independent_restrictions(restrictions, values, len(estimates))
     count = len(rows)
     used = np.flatnonzero(rows.any(axis=0))
     rows = rows[:, used]
@@ -39,7 +45,7 @@ def smooth_test(
         return replace(refused, reason=_too_few(count))
     if count == 1:
         test = f_test(statistic, (1, freedom), WALD)
-        return _with_interval(test, float(combined[0]), float(np.sqrt(total[0, 0])))
+        return with_interval(test, float(combined[0]), float(np.sqrt(total[0, 0])))
 
     effective = count
     if len(used) == count and not values.any():

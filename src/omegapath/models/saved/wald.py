@@ -6,8 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from omegapath.display.text import joined, listing
-from omegapath.method.inference.joint import RESAMPLES, _independent, _with_interval
-from omegapath.method.inference.wald import BOOTSTRAP_WALD, WALD, WaldTest, chi_squared, f_test
+from omegapath.method.inference.joint import RESAMPLES
+from omegapath.method.inference.wald import (
+    BOOTSTRAP_WALD,
+    WALD,
+    WaldTest,
+    chi_squared,
+    f_test,
+    independent_restrictions,
+    with_interval,
+)
 from omegapath.method.smoothing.wald import smooth_test
 from omegapath.models.covariance import Covariance
 from omegapath.models.fitted import Fitted
@@ -44,7 +52,7 @@ class SavedUncertainty:
         estimates = np.concatenate([table.estimate for table in tables])
         # On the scaled terms, so that rounding does not hide a restriction.
         units = np.tile(np.r_[1, self.fitted.coding.scale], len(tested))
-        restrictions, wanted = _independent(
+        restrictions, wanted = independent_restrictions(
             np.kron(across[:, is_tested], rows) / units,
             0.0 if values is None else np.tile(values, len(across)),
             len(estimates),
@@ -85,7 +93,7 @@ class SavedUncertainty:
             statistic *= (draws - count) / (draws - 1)
         test = f_test(statistic / count, freedom, method)
         if count == 1:
-            return _with_interval(test, float(combined[0]), float(np.sqrt(covariance[0, 0])))
+            return with_interval(test, float(combined[0]), float(np.sqrt(covariance[0, 0])))
         return replace(test, note=_UNCHECKED) if self.fitted.se.name == "auto" else test
 
     def test_equal_slopes(self, taus: Sequence[float], terms: Sequence[int]) -> WaldTest:
