@@ -90,4 +90,5 @@ def test_a_smooth_prints_as_one_line(workers):
     lines = [line for line in repr(model).splitlines() if line.startswith("s(years")]
     degrees = [f"{each:.1f}" for each in model.smoothing.degrees_of_freedom]
     assert [line.split()[-1] for line in lines] == degrees
+    assert [ax.get_title() for ax in model.plot().axes] == ["sector=public", "school"]
     assert "Tenure:private, df" in model.to_latex(labels={"s(years, by=sector, k=5)": "Tenure"})

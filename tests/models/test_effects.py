@@ -1,7 +1,9 @@
 """Bands, effects and contrasts, against differences of predictions and hand-made combinations."""
 
+import json
 import pickle
 import warnings
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -242,6 +244,15 @@ def test_a_loaded_model_says_what_it_cannot_do(people, tmp_path):
     with pytest.warns(UserWarning, match="cannot check this test by rank scores"):
         assert later.test("g").method == "Wald"
     assert len(later.plot_effect("x", by="g", at={"z": 0}).axes) == 3
+
+
+def test_a_file_holds_no_covariance_that_would_give_away_a_lone_case(people, tmp_path):
+    lone = people.assign(g=np.where(people.index == 0, "d", people.g))
+    op.regression("y ~ g + x + z", lone, se="bootstrap").save(tmp_path / "model", coverage=None)
+    with zipfile.ZipFile(tmp_path / "model") as archive:
+        (joint,) = json.loads(archive.read("model.json"))["model"]["covariance"]["joints"]
+    assert joint["without_errors"] == [3]
+    assert joint["matrix"]["shape"] == [15]  # the triangle of the 5 others
 
 
 def test_a_large_models_file_keeps_only_each_quantiles_own_covariance(tmp_path):

@@ -33,12 +33,15 @@ def model_charts(
         raise ValueError("There are no terms to draw.")
     if terms is not None and not fitted.is_linear:
         raise ValueError(f"A fit with the {fitted.kernel} kernel has no coefficients to draw.")
-    if terms is None and (lone_predictor(fitted) or not fitted.is_linear):
+    # One coefficient of a smooth means nothing.
+    singles = np.flatnonzero([not block.smooth for block in fitted.coding.block_of_term])
+    if terms is None and (lone_predictor(fitted) or not fitted.is_linear or not len(singles)):
         return [data(fitted, cases, sampled_cases(cases), fitted_median(fitted, training))], title
     if terms is None:
-        terms = sorted(np.argsort(-effect_sizes(fitted, cases), kind="stable")[:_MOST_PANELS])
-        if len(terms) < len(cases.terms):
-            title = f"The {len(terms)} of {len(cases.terms):,} terms that move the fit most"
+        largest = singles[np.argsort(-effect_sizes(fitted, cases)[singles], kind="stable")]
+        terms = sorted(largest[:_MOST_PANELS].tolist())
+        if len(terms) < len(singles):
+            title = f"The {len(terms)} of {len(singles):,} terms that move the fit most"
     curves = tau_curves(fitted, training)
     return [slope(fitted, curves, term) for term in terms], title
 

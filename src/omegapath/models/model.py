@@ -405,7 +405,8 @@ class Regression(metaclass=Public):
         ----------
         terms : str or list of str, optional
             Draw the coefficients of these terms or columns. By default it draws up to 24, those
-            that move the fit most. For a spline or an interaction, see `plot_effect`.
+            that move the fit most, and none of a smooth's. For a smooth, a spline or an
+            interaction, see `plot_effect`.
 
         Returns
         -------
