@@ -93,6 +93,9 @@ extensions:  # the kernel quantile curves of the optional target `extensions`
   gamma: 1
   lams: {min: 0.001, max: 100, size: 31}
 
+centiles:  # that target's smooth curves of price against area, from every sale
+  taus: [0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97]
+
 bilevel:  # that target's map of the solution over λ and ω, on simulated data
   n: 51
   p: 5

@@ -46,6 +46,9 @@ intervals:
 extensions:
   n: 300
 
+centiles:
+  taus: [0.1, 0.5]
+
 bilevel:
   n: 23
   p: 2

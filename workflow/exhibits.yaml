@@ -649,6 +649,19 @@ exhibits:
       τ. Errors are the largest in any fitted value, relative to the response's standard deviation.
       The last two columns use the refits alone: they give the distance to the nearest fit whose
       multiple by λ is affine in those three variables.
+  centile_curves:
+    label: Figure O
+    title: Smooth centile curves
+    study: extensions
+    figure: omegapath.paper.figures.centiles:centile_curves
+    reads:
+      houses: results/extensions/centile_houses.csv
+      curves: results/extensions/centile_curves.csv
+      smoothing: results/extensions/centile_smoothing.csv
+    caption: >-
+      Centiles of price against living area for all King County sales of 2014. Each is a penalised
+      spline in log area, tuned by exact LOO CV; df is its degrees of freedom, and a straight line
+      has 1. Left: the curves, with pointwise 95% bands. Right: each over the central one.
   interval_comparison:
     label: Figure D
     title: Three kinds of prediction interval

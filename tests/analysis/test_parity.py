@@ -33,6 +33,7 @@ REQUESTS = {
     "nid": ("wage ~ school + years + w", {"lam": 0, "se": "nid"}, "--lam 0 --se nid"),
     "no intercept": ("wage ~ 0 + sector + school", {"lam": 0}, "--lam 0"),
     "times": ("wage ~ hired + shift", {"lam": 0}, "--lam 0"),
+    "smooth": ("wage ~ s(years, k=6, by=union) + school", {}, ""),
     "tuned ridge": ("wage ~ school * sector", {"lam": None}, ""),
     "lasso": (
         "wage ~ school + years + region",

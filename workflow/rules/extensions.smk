@@ -1,5 +1,5 @@
 rule extensions:
-    """What the paper leaves open: kernels, the SVM, the lasso and the path in (tau, lambda, omega)."""
+    """What the paper leaves open: kernels, smooths, the SVM, the lasso and the path in (tau, lambda, omega)."""
     input:
         study_files("extensions"),
 
@@ -23,6 +23,28 @@ rule tune_kernel_quantiles:
         **config["extensions"],
         **runs("omegapath.paper.studies.extensions:tune_kernel_quantiles"),
         seed=config["seed"],
+    script:
+        "../scripts/compute.py"
+
+
+rule fit_centiles:
+    """Smooth centile curves of price against living area, from every sale."""
+    input:
+        KERNELS,
+        sales=rules.king_county_data.output.sales,
+    output:
+        houses="results/extensions/centile_houses.csv",
+        curves="results/extensions/centile_curves.csv",
+        smoothing="results/extensions/centile_smoothing.csv",
+    log:
+        "logs/fit_centiles.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **solver_job(),
+    params:
+        **runs("omegapath.paper.studies.centiles:fit_centiles"),
+        taus=config["centiles"]["taus"],
     script:
         "../scripts/compute.py"
 

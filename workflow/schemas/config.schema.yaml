@@ -168,6 +168,13 @@ properties:
       n: {description: "The number of sales, drawn at random", type: integer, minimum: 10, maximum: 14631}
       gamma: {description: "Of the rbf kernel, on standardised log area", type: number, exclusiveMinimum: 0}
       lams: {$ref: "#/$defs/grid"}
+  centiles:
+    description: That target's smooth curves of price against living area, from every sale
+    default: {taus: [0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97]}
+    type: object
+    additionalProperties: false
+    properties:
+      taus: {description: "The quantiles", $ref: "#/$defs/taus"}
   bilevel:
     description: That target's maps of the solution over λ and ω
     default: {n: 51, p: 5, tau: 0.25, lams: {min: 0.1, max: 30}, taus: [0.25, 0.45, 0.75]}

@@ -61,6 +61,11 @@ def _smooth_block(
 ) -> Block:
     label, node = variable
     try:
+        if any(each.operation != "keyword" and each.columns for each in node.arguments[1:]):
+            raise FormulaError(
+                "s() takes one variable. For two, write s(x) + s(z), and for a curve in each "
+                "level of a category, s(x, by=g)."
+            )
         named = arguments_by_name(SMOOTH, node.arguments, ("x", "k"), ("by", "lam"))
         inner = learnt_numbers(Variable(label, named["x"]), rows.features, rows.cells)
         options = {name: rows.setting(name, named[name]) for name in named.keys() & {"k", "lam"}}

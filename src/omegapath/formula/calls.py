@@ -82,11 +82,6 @@ def named_call(spelling: str, arguments: Sequence[Expression]) -> Expression:
             )
         case "poly", [_, Expression("column"), *_]:
             raise FormulaError("poly() takes one variable. For two, write poly(x, 2) * poly(z, 2).")
-        case "s", [_, Expression("column"), *_]:
-            raise FormulaError(
-                "s() takes one variable. For two, write s(x) + s(z), and for a curve in each "
-                "level of a category, s(x, by=g)."
-            )
         case "log", [_, _]:
             return _logarithm(*_in_order(name, arguments, "x", "base"))
         case "round", [_, _]:

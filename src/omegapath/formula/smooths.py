@@ -15,6 +15,7 @@ _SAME_VALUE = 1e-12  # values that differ by a smaller share of their size diffe
 # The power of the knots' spacing that weights the curvature. With 3, a bend between two knots costs
 # the same however far apart they are.
 _STIFFENING = 3.0
+_EVEN_SHARE = 0.25  # of the knots, so that a thin tail has some, and can bend
 _MOST_WIDENED = 2.0  # by averaging with its neighbours, so that a stray value stiffens only one gap
 
 
@@ -39,10 +40,9 @@ class SmoothBasis:
             raise FormulaError(
                 f"the variable {held}, and a curve needs {FEWEST_KNOTS}. Write it without s()."
             )
-        count = min(_knot_count(options["k"]), len(distinct))
-        knots = _knots(distinct, totals, count)
-        if not np.isfinite(knots[-1] - knots[0]):
+        if not np.isfinite(distinct[-1] - distinct[0]):
             raise FormulaError("the values are too far apart to compute with.")
+        knots = _knots(distinct, totals, min(_knot_count(options["k"]), len(distinct)))
         values = _rotated(knots, distinct, totals / totals.sum())
         return cls(tuple(knots.tolist()), values, _fixed_lam(options.get("lam")))
 
@@ -66,14 +66,30 @@ def _distinct(x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def _knots(distinct: np.ndarray, totals: np.ndarray, count: int) -> np.ndarray:
-    """Return quantiles of the cases, where no one value counts for more than one knot's share."""
+    """Return quantiles of the cases, mixed with some that are spread evenly over their range.
+
+    No one value counts for more than one knot's share.
+    """
+    if count == len(distinct):
+        return distinct
     falling = np.sort(totals)[::-1]
     remaining = np.cumsum(falling[::-1])[::-1]
     # The share that is left for each other knot, once so many values have one of their own.
     shares = remaining[:count] / np.arange(count, 0, -1)
     counted = np.minimum(totals, shares[np.argmax(falling[:count] <= shares)])
     middles = np.cumsum(counted) - 0.5 * counted
-    return np.interp(np.linspace(middles[0], middles[-1], count), middles, distinct)
+    ranks = (middles - middles[0]) / np.ptp(middles)
+    places = (1 - _EVEN_SHARE) * ranks + _EVEN_SHARE * (distinct - distinct[0]) / np.ptp(distinct)
+    inner = np.interp(np.linspace(0, 1, count)[1:-1], places, distinct)
+    return np.r_[
+        distinct[0], _thinned(inner.clip(distinct[1], distinct[-2]), distinct), distinct[-1]
+    ]
+
+
+def _thinned(knots: np.ndarray, distinct: np.ndarray) -> np.ndarray:
+    """Merge the knots that lie between the same two values, as no case tells them apart."""
+    slots = np.searchsorted(distinct, knots) + np.searchsorted(distinct, knots, side="right")
+    return np.array([np.median(knots[slots == slot]) for slot in np.unique(slots)])
 
 
 def _knot_count(k: Any) -> int:

@@ -60,5 +60,5 @@ def _working_model(fit: SmoothFit, bends: np.ndarray) -> tuple[Floats, Floats]:
     )
     roots = np.sqrt(fit.ridge[bends])
     precision = profiled / np.outer(roots, roots)
-    coef = coefficients(fit.fit)[bends] * roots / np.sqrt(fit.dispersion(fit.curvature))
+    coef = coefficients(fit.fit)[bends] * roots / np.sqrt(fit.dispersion(fit.densities))
     return precision - np.eye(len(bends)), precision @ coef

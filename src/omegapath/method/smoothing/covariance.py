@@ -151,12 +151,9 @@ def _quantile(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMetho
 
 
 def _effects_and_bias(fit: SmoothFit, method: ErrorMethod) -> tuple[Floats, Floats]:
-    rows = fit.rows
-    curvature = fit.curvature
-    if method.name == "nid":
-        curvature = rows.T * (fit.weights * _gap_densities(fit)) @ rows
-    solver = inverse(curvature + np.diag(fit.ridge))
-    bias = fit.dispersion(curvature) * (solver * fit.ridge) @ solver
+    densities = _gap_densities(fit) if method.name == "nid" else fit.densities
+    solver = inverse(fit.curvature_at(densities) + np.diag(fit.ridge))
+    bias = fit.dispersion(densities) * (solver * fit.ridge) @ solver
     if method.name != "bootstrap":
         return fit.scores() @ solver, bias
     # Every τ starts from the same seed, and so has the same resamples.

@@ -13,7 +13,8 @@ from omegapath.method.smoothing.densities import densities, effective_cases, inv
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs
 
-_ROUNDING = 1e-9  # of a held-out residual, as a share of the response's mean deviation
+_ROUNDING = 1e-9  # of a held-out residual, as a share of the response's usual deviation
+_LEAST_DENSITY = 0.1  # as a share of the median
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +79,11 @@ class SmoothFit:
     @cached_property
     def curvature(self) -> Floats:
         """That of the expected loss: Σ wᵢfᵢxᵢxᵢᵀ, where f is the density."""
+        return self.curvature_at(self.densities)
+
+    def curvature_at(self, densities: Floats) -> Floats:
         rows = self.rows
-        return rows.T * (self.weights * self.densities) @ rows
+        return rows.T * (self.weights * densities) @ rows
 
     @cached_property
     def degrees_of_freedom(self) -> Floats:
@@ -98,8 +102,11 @@ class SmoothFit:
         totals = totals[np.bincount(self.groups, self.weights) > 0]
         return (totals - totals.mean(axis=0)) * np.sqrt(len(totals) / (len(totals) - 1))
 
-    def dispersion(self, curvature: Floats) -> float:
+    def dispersion(self, densities: Floats) -> float:
         """Return the gradient's variance over the curvature, averaged over what the fit can do."""
+        # A stray case has a curve to itself and almost no density, and must not set the average.
+        floor = _LEAST_DENSITY * np.median(densities[self.weights > 0])
+        curvature = self.curvature_at(np.maximum(densities, floor))
         solver = inverse(curvature + np.diag(self.ridge))
         scores = self.scores()
         return float(np.vdot(solver, scores.T @ scores) / np.vdot(solver, curvature))
