@@ -161,6 +161,13 @@ def test_a_smooth_of_noise_is_seldom_significant():
     assert np.mean(np.less(p_values, 0.7)) > 0.3
 
 
+def test_the_category_of_a_smooth_is_tested_by_whether_its_curves_differ():
+    table = waves(400).assign(g=np.resize(["a", "b"], 400))
+    assert op.regression("y ~ s(x, by=g)", table).test("g").p_value > 0.1
+    table["y"] += np.where(table["g"] == "a", 4 * (table["x"] - 0.5), 0)
+    assert op.regression("y ~ s(x, by=g)", table).test("g").p_value < 0.001
+
+
 def test_errors_that_would_mean_nothing_are_refused():
     table = waves().assign(copy=lambda rows: 2 * rows["z"])
     errors = op.regression("y ~ s(x) + z + copy", table).table().set_index("term")["standard_error"]

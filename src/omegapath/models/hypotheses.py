@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from omegapath.display.text import listing, quote
-from omegapath.formula.coding import INTERCEPT, Coding
+from omegapath.formula.coding import INTERCEPT, Block, Coding
 from omegapath.formula.expression import Expression, FormulaError
 from omegapath.formula.syntax import expression_of
 from omegapath.formula.tokens import Token, tokens_of
@@ -28,8 +28,7 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
         sides = _split(equation, "=", "==")
         lone = _set_to_zero(sides)
         if lone is not None and places[lone] != [0]:
-            for place in terms_under(coding, lone):
-                rows.append(np.eye(1, len(coding.terms) + 2, 1 + place)[0])
+            rows += _without_effect(coding, lone)
             continue
         several = {t.text for t in equation if t.kind == "quoted" and len(places[t.text]) > 1}
         if len(several) > 1:
@@ -56,6 +55,26 @@ def terms_under(coding: Coding, name: str) -> list[int]:
     used = {column for place in places for column in columns[place]}
     named = {name} if name in used else {column for column in used if key(column) == key(name)}
     return sorted({*places, *(place for place, own in enumerate(columns) if named & set(own))})
+
+
+def _without_effect(coding: Coding, name: str) -> list[np.ndarray]:
+    """Return rows that set a name's terms to 0. For the g of s(x, by=g), they equate the curves."""
+    rows = []
+    start_of: dict[str, int] = {}  # by the label of a block
+    for place in terms_under(coding, name):
+        row = np.eye(1, len(coding.terms) + 2, 1 + place)[0]
+        block = coding.block_of_term[place]
+        if block.smooth is not None and _is_by_column(block, name):
+            start = start_of.setdefault(block.label, place)
+            row[1 + start + (place - start) % block.smooth.width] -= 1.0
+        if row.any():
+            rows.append(row)
+    return rows
+
+
+def _is_by_column(block: Block, name: str) -> bool:
+    smoothed = block.factors[-1].expression.columns
+    return any(key(column) == key(name) for column in block.columns if column not in smoothed)
 
 
 def _set_to_zero(sides: list[list[Token]]) -> str | None:

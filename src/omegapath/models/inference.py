@@ -149,7 +149,7 @@ class Uncertainty:
         if not is_testable.all():
             names = listing([self._coding.terms[place - 1] for place in places[~is_testable]], 8)
             notes.append(f"The test leaves out {names}, for lack of a standard error at some τ.")
-        return replace(test, note=" ".join(notes))
+        return replace(test, note=" ".join(filter(None, [*notes, test.note])))
 
     def _joint(self, taus: Sequence[float]) -> JointEstimates | SmoothEstimates:
         key = tuple(taus)

@@ -76,7 +76,8 @@ def regression(
         The quantiles, strictly between 0 and 1.
     lam : float, list of float or None
         The penalty λ. The default, 0, is ordinary quantile regression, and alone has standard
-        errors. From a list, or with None, each τ takes the λ of least exact leave-one-out loss.
+        errors. From a list, or with None, each τ takes the λ of least exact leave-one-out loss,
+        which ``model.lam`` then gives. Shrunken coefficients have no standard errors or tests.
         A kernel needs a penalty, so there the default is None. A smooth has a penalty of its own,
         which this does not change.
     weights : str or array-like, optional
@@ -89,10 +90,11 @@ def regression(
     unpenalized : str or list of str
         Terms or columns that the penalty leaves alone.
     kernel : {"linear", "rbf", "laplacian", "poly"}
-        As in `fit`, on the scaled terms. It must be "linear" with a smooth.
+        As in `fit`, on the scaled terms. Any but "linear" fits a surface that has no
+        coefficients, and cannot be used with a smooth.
     gamma : float or list of float, optional
-        The kernel's γ, or values to choose from as for λ. By default, or with "auto", it is
-        searched for.
+        The kernel's γ, which sets how quickly the surface may bend, or values to choose from as
+        for λ. By default, or with "auto", it is searched for at each τ, in powers of 2.
     se : {"auto", "nid", "bootstrap"}
         The source of every standard error, interval and test of the coefficients. "auto" is
         `sandwich`, which checks its errors and corrects them where need be. "nid" gives R's
@@ -106,6 +108,14 @@ def regression(
     -------
     Regression
         The fitted model, which prints as a table, tests, predicts and can be saved.
+
+    Examples
+    --------
+    >>> import omegapath as op
+    >>> from statsmodels.datasets import engel
+    >>> model = op.regression("foodexp ~ income", engel.load().data, tau=[0.1, 0.5, 0.9])
+    >>> model.coef.loc["income"].round(3).tolist()
+    [0.402, 0.56, 0.686]
     """
     if not isinstance(formula, str):
         raise TypeError(f"formula must be text, such as 'y ~ x', not {type(formula).__name__}")
