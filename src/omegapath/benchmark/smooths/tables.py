@@ -1,4 +1,4 @@
-"""The real tables on which smooths are judged. None of `JUDGING` had a part in any rule."""
+"""The real tables on which smooths are judged. No rule was tuned on those of `JUDGING`."""
 
 from dataclasses import dataclass
 
