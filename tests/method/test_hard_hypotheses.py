@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from omegapath.benchmark.coverage.populations import HELD_OUT
 from omegapath.method.inference import sandwich
-from omegapath.method.inference.joint import joint_estimates
+from omegapath.method.inference.joint import ErrorMethod, joint_estimates
 from omegapath.method.inference.restricted import _residuals_at_own_taus
 
 
@@ -53,6 +53,21 @@ def test_a_rejection_that_ties_could_explain_has_a_note(without_resamples):
             notes.append(test.note)
     assert sum("tied" in note for note in notes) >= 5
     assert notes.count("") <= 4
+
+
+def test_the_bootstraps_false_rejections_mostly_have_a_note():
+    stays = population("COUNT/azdrg112")
+    slopes = stays.truth(0.5)[1:]
+    generator = np.random.default_rng(0)
+    notes = []
+    for seed in range(16):
+        X, y, _, _ = stays.draw(generator)
+        joint = joint_estimates(X, y, [0.5], method=ErrorMethod("bootstrap", seed))
+        test = joint.test(np.eye(4)[1:], slopes)
+        assert test.method == "bootstrap Wald"
+        if test.p_value < 0.05:
+            notes.append(test.note)
+    assert sum("in doubt" in note for note in notes) > len(notes) / 2
 
 
 def test_estimates_that_meet_a_hypothesis_do_not_reject_it(without_resamples):

@@ -40,6 +40,10 @@ _WITHIN_A_STEP = (
     "The response is tied at this quantile, and the p-value may be too small: the test also "
     "detects a shift that is too slight to move the quantile to another value."
 )
+_UNCONFIRMED = (
+    "The verdict at 5% is in doubt: a bootstrap test of several equations rejects too often, and "
+    "a rank-score test does not reject."
+)
 _LONG_TAIL = (
     "The verdict at 5% is in doubt, as a predictor has a long tail. The p-value allows for that, "
     "but a few more extreme cases could change it. Try that predictor's logarithm or ranks."
@@ -127,7 +131,9 @@ class JointEstimates:
         if count == 1:
             return with_interval(wald, float(estimates[0]), float(np.sqrt(covariance[0, 0])))
         # Tied estimates can meet a hypothesis exactly, whatever their scores say.
-        if self._method != "auto" or statistic < _NO_DISTANCE:
+        if self._method == "nid" or statistic < _NO_DISTANCE:
+            return wald
+        if self._is_resampled and wald.p_value >= _DOUBTED_LEVEL:
             return wald
 
         # The coefficients that meet the restrictions, and are nearest the estimates.
@@ -136,6 +142,9 @@ class JointEstimates:
         samples = [self._samples[number] for number in parts]
         scores = RankScores(samples, list(parts.values()), [null[number] for number in parts])
         score = self._rank_score_test(scores, freedom, self._says_no_effect(rows, values))
+        if self._is_resampled:
+            is_doubted = score is not None and score.p_value >= _DOUBTED_LEVEL
+            return replace(wald, note=_UNCONFIRMED) if is_doubted else wald
         if score is None:
             return replace(refused, reason=too_few, method=RANK_SCORE)
         is_agreed = all((wald.p_value < level) == (score.p_value < level) for level in _LEVELS)

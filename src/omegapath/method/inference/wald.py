@@ -39,8 +39,8 @@ class WaldTest(metaclass=Public):
         For one equation: its terms' estimate, with a 95% interval. That is a − 2b for "a = 2 * b",
         and a for "a = 0.1".
     note : str
-        What a test of equal slopes had to leave out, or why tied responses or a predictor's long
-        tail put the verdict at 5% in doubt; otherwise "".
+        What a test of equal slopes had to leave out, or why the verdict at 5% is in doubt, as with
+        tied responses or a predictor's long tail; otherwise "".
     """
 
     # An earlier release's pickle lacks the later fields, and so gets their defaults.
