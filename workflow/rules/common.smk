@@ -8,7 +8,12 @@ from importlib.util import find_spec
 from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import update_config
 
-from omegapath.analysis.settings import OUTPUT_FILES, PREDICTIONS_FILE, SETS_FILE
+from omegapath.analysis.settings import (
+    OUTPUT_FILES,
+    PREDICTIONS_FILE,
+    SETS_FILE,
+    SMOOTHING_FILE,
+)
 from omegapath.paper.catalogue import described
 from omegapath.paper.conda import CondaError, job_environment
 from omegapath.paper.config import ConfigError, check_config, read_yaml, with_defaults
@@ -261,7 +266,7 @@ def exhibit_settings(wildcards):
 
 def analysis_files(*more):
     """With update(), a job that fails leaves the earlier results in place."""
-    names = (*OUTPUT_FILES, PREDICTIONS_FILE, SETS_FILE, *more)
+    names = (*OUTPUT_FILES, PREDICTIONS_FILE, SETS_FILE, SMOOTHING_FILE, *more)
     return [update(f"results/analyze/{{dataset}}/{name}") for name in names]
 
 

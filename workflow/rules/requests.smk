@@ -1,5 +1,5 @@
 # What each job asks of a cluster. It stands in the rules, and not in a profile, so that it follows
-# them into a workflow that renames them. docs/replication/cluster.md has the measurements.
+# them into a workflow that renames them. docs/replication/clusters.md has the measurements.
 
 
 def request(mem_mb, minutes, mem_mb_more=None, minutes_more=None):

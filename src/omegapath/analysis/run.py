@@ -48,7 +48,7 @@ def analyze(
     destinations.check_results(folder, names, sources, model_file)
     dataset = load_dataset(settings, jobs or allowed_cores())
     optional[SMOOTHING_FILE] = bool(dataset.coding.curves)  # known only once the formula is read
-    if dataset.coding.curves:
+    if dataset.coding.curves or every_file:
         names.append(SMOOTHING_FILE)
         destinations.check_results(folder, names, sources, model_file)
     new = read_new(settings, dataset)

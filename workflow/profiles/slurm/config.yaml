@@ -1,4 +1,4 @@
-# Submits the workflow to Slurm. Each rule gives its own memory and time: see docs/replication/cluster.md.
+# Submits the workflow to Slurm. Each rule gives its own memory and time: see docs/replication/clusters.md.
 executor: slurm
 jobs: 50
 cores: 2  # the most that one Slurm job asks for; a group takes turns on them
