@@ -11,14 +11,16 @@ from typing import Self
 
 import numpy as np
 
-from omegapath.engine.core.arrays import Floats, Ints, Program
+from omegapath.engine.core.arrays import Basis, Floats, Ints, Program
 from omegapath.engine.tolerances import (
     AT_BOUND,
     CROSSING_NOISE,
     INFINITESIMAL,
     LEAK,
     ROUNDING_VIOLATION,
+    TOLERANCE,
 )
+from omegapath.solver.certified import uncertified
 from omegapath.solver.fit.factorise import basis_from
 from omegapath.solver.fit.limit import least_norm, on_bounds, typical_width
 from omegapath.solver.fit.penalised import PenalisedState, penalised_state, solve_penalised
@@ -177,7 +179,23 @@ def _shortest(program: Program, optimum: Optimum, free: Ints, pinned: Ints, lam:
     narrow = program.on_columns(free)._replace(y=program.y - program.X @ others - rounding)
     state = RidgeState(narrow)
     state.now.coef[:] = coef[free]
-    state.basis = basis_from(narrow, pinned)
+    state.basis = _spanning_basis(narrow, pinned)
     shortest = least_norm(state, optimum, lam)[0]
+    if shortest.gap - optimum.gap > TOLERANCE * (program.hi - program.lo) @ size:
+        raise uncertified(lam)  # it has left the optima
     others[free] = shortest.coef
     return shortest._replace(coef=others, dual=optimum.dual)
+
+
+def _spanning_basis(program: Program, cases: Ints) -> Basis:
+    """A basis that spans some cases, even if a column's typical size is far below its largest.
+
+    A rotation makes such a column out of a large one that is mostly zeros. In its typical size,
+    all the rows that hold a large value look alike.
+    """
+    basis = basis_from(program, cases)
+    if basis.size[0] == len(cases):
+        return basis
+    largest = np.maximum(np.abs(program.X).max(axis=0), program.column_size)
+    other = basis_from(program._replace(column_size=largest), cases)
+    return other if other.size[0] > basis.size[0] else basis
