@@ -4,16 +4,18 @@ Each seed gives a ridge problem. Some also give one under another penalty, one w
 sets, a path in τ, folds, deletions that go far, a kernel, many dummies, or a table with
 missing-value codes, which is judged in exact arithmetic.
 
-Exits with an error if any answer is wrong or refused; a hang ends the run with a traceback.
+Exits with an error if any answer is wrong or refused; a hang ends the run with its seed,
+its kind and a traceback.
 """
 
 import faulthandler
 import sys
 import warnings
 from collections import Counter
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import pairwise
+from threading import Timer
 
 import numpy as np
 import reference
@@ -363,23 +365,39 @@ KINDS = {
 }
 
 
+@contextmanager
+def time_limit(name):
+    """Name a problem that takes too long, and a little later end the run with a traceback."""
+    message = f"{name}: no answer in {SECONDS_ALLOWED} s"
+    notice = Timer(SECONDS_ALLOWED, print, [message], {"flush": True})
+    notice.start()
+    faulthandler.dump_traceback_later(SECONDS_ALLOWED + 2, exit=True)
+    try:
+        yield
+    finally:
+        notice.cancel()
+        faulthandler.cancel_dump_traceback_later()
+
+
 def main(count=20_000, first=0, kinds=KINDS):
     totals = Counter(problems=0, wrong=0, refused=0, repairs=0)
     for seed in range(first, first + count):
         for kind, (find_faults, spacing) in kinds.items():
             if seed % spacing:
                 continue
-            faulthandler.dump_traceback_later(SECONDS_ALLOWED, exit=True)
+            name = f"seed {seed}, {kind}"
             try:
-                with warnings.catch_warnings(action="ignore", category=LinAlgWarning):
+                with (
+                    time_limit(name),
+                    warnings.catch_warnings(action="ignore", category=LinAlgWarning),
+                ):
                     problems, repairs = find_faults(seed)
                 totals.update(problems=1, wrong=bool(problems), repairs=repairs)
             except op.CertificationError as error:
                 problems = [f"refused: {error}"]
                 totals.update(problems=1, refused=1)
             for problem in problems:
-                print(f"seed {seed}, {kind}: {problem}", flush=True)
-    faulthandler.cancel_dump_traceback_later()
+                print(f"{name}: {problem}", flush=True)
     print(", ".join(f"{total} {name}" for name, total in totals.items()))
     return int(totals["wrong"] + totals["refused"] > 0)
 

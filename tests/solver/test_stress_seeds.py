@@ -1,5 +1,8 @@
 """Faults that the stress run has found, and the bound on repairs."""
 
+import time
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 import stress
@@ -8,6 +11,8 @@ from reference import simulate, with_weight
 
 import omegapath as op
 from omegapath.solver import plan
+from omegapath.solver.delete.batch import Batch
+from omegapath.solver.fit import unpenalised
 
 
 def test_a_stand_in_that_holds_back_a_small_column_hides_no_breakpoint():
@@ -29,6 +34,42 @@ def test_one_fainter_stand_in_is_enough_beside_unpenalised_columns():
     fit = path.at(0.4)
     judge.check("path", fit.intercept, fit.coef, tau, with_weight(len(y), 0, 0.4, weights))
     assert judge.problems == []
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_large_unpenalised_dummy_among_collinear_columns_stays_optimal():
+    assert stress.group_faults(204725)[0] == []
+
+
+def test_a_shortest_fit_that_has_left_the_optima_is_refused(monkeypatch):
+    monkeypatch.setattr(unpenalised, "_spanning_basis", unpenalised.basis_from)
+    with pytest.raises(op.CertificationError, match="could be certified"):
+        stress.group_faults(204725)
+
+
+def test_a_path_whose_stages_stall_is_left_to_another_route(monkeypatch):
+    continue_with = Batch.continue_with
+    stages = []
+
+    def counted(path, count, rest):
+        stages.append(count)
+        assert len(stages) < 30
+        continue_with(path, count, rest)
+
+    monkeypatch.setattr(Batch, "continue_with", counted)
+    assert stress.working_set_faults(205070)[0] == []
+    assert stages
+
+
+def test_the_stress_run_names_a_problem_that_takes_too_long(monkeypatch, capsys):
+    def slow(seed):
+        time.sleep(0.5)
+        return [], 0
+
+    monkeypatch.setattr(stress, "SECONDS_ALLOWED", 0.01)
+    monkeypatch.setattr(stress, "faulthandler", Mock())  # it would end the whole test run
+    stress.main(1, 35, {"slow": (slow, 5)})
+    assert "seed 35, slow: no answer" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("call", [op.influence, lambda X, y: op.loo_cv(X, y, lams=[1, 2, 3])])

@@ -173,12 +173,18 @@ class Deleter:
         return batch
 
     def _in_stages(self, deletion: Deletions, path: Batch) -> Batch:
-        """Take up a path that outgrew the tableaus, from a fresh solution where they left it."""
+        """Take up a path that outgrew the tableaus, from a fresh solution where they left it.
+
+        A path that stalls, or needs more stages than there are cases and columns, stays failed.
+        """
         good = path.certified_start(self._tableau_tolerance)
         before = 0
-        while before + plan.current.long_path <= good < len(path.omega):
+        last_start = np.inf
+        for _ in range(sum(self._state.program.X.shape)):
+            if not before + plan.current.long_path <= good < len(path.omega):
+                break
             omega = path.omega[good - 1]
-            if omega == 0.0:
+            if not 0.0 < omega < (1.0 - RESOLUTION) * last_start:
                 break
             state = self._state.fork(deletion.applied(self._state.program, 0, omega))
             state.start_at(path.coef[good - 1], is_optimal=True)
@@ -193,6 +199,7 @@ class Deleter:
             stage.omega *= omega
             path.continue_with(good, stage)
             before = good
+            last_start = omega
             good = path.certified_start(self._tableau_tolerance)
         return path
 
