@@ -7,6 +7,8 @@ import argparse
 import inspect
 import pkgutil
 import re
+import shutil
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,13 @@ _BOUNDS = {
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _expand)
+    app.connect("build-finished", _add_index)
+
+
+def _add_index(app: Sphinx, error: Exception | None) -> None:
+    """A code host opens a folder at its README, and a web server at its index."""
+    if error is None and app.builder.name == "html":
+        shutil.copy(app.outdir / "README.html", app.outdir / "index.html")
 
 
 def _expand(app: Sphinx, page: str, source: list[str]) -> None:
@@ -63,19 +72,24 @@ def _objects(module: str, *names: str) -> str:
         # Only an estimator is made by calling its class.
         signature = "" if module.endswith("estimators") else "()"
         lines.append(f".. autoclass:: {name}{signature}")
-        lines += [f"   .. {directive}:: {member}" for directive, member in _own_members(thing)]
+        lines += [textwrap.indent(member, "   ") for member in _own_members(thing)]
     return "```{eval-rst}\n" + "\n\n".join(lines) + "\n```"
 
 
-def _own_members(cls: type) -> Iterator[tuple[str, str]]:
-    """Yield a directive and a name for each member, in the source's order, inherited ones too."""
+def _own_members(cls: type) -> Iterator[str]:
+    """Yield a directive for each member, in the source's order, inherited ones too."""
     for name in dict.fromkeys(name for base in cls.__mro__ for name in vars(base)):
         member = inspect.getattr_static(cls, name)
         is_property = isinstance(member, property)
         function = member.fget if is_property else member
         is_ours = inspect.isfunction(function) and function.__module__.startswith("omegapath")
-        if is_ours and function.__doc__ and not name.startswith("_"):
-            yield "autoproperty" if is_property else "automethod", name
+        if not is_ours or not function.__doc__ or name.startswith("_"):
+            continue
+        if is_property:
+            # With autoproperty, Napoleon would take the words before a colon for a type.
+            yield f".. property:: {name}\n\n" + textwrap.indent(inspect.getdoc(function), "   ")
+        else:
+            yield f".. automethod:: {name}"
 
 
 def _command(name: str) -> str:
@@ -92,6 +106,8 @@ def _command(name: str) -> str:
 
 def _spelling(action: argparse.Action) -> str:
     value = action.metavar or action.dest.upper()
+    if action.choices and not action.metavar:
+        value = "{" + ",".join(action.choices) + "}"
     if not action.option_strings:
         return value
     if action.nargs == 0:

@@ -58,7 +58,9 @@ def fit(
     kernel: str = "linear",
     gamma: float | None = None,
 ) -> ClassifierFit:
-    """The exact machine. y holds any two labels; see `omegapath.fit` for the other arguments.
+    """Fit a support vector machine exactly.
+
+    y holds any two labels. The other arguments are those of `omegapath.fit`.
 
     Returns
     -------
@@ -91,6 +93,8 @@ def case_path(
 ) -> CasePath:
     """The path from the full-data machine to the one without ``case``.
 
+    y holds any two labels. The other arguments are those of `omegapath.case_path`.
+
     Returns
     -------
     omegapath.CasePath
@@ -122,6 +126,8 @@ def loo_cv(
     progress: bool = False,
 ) -> ClassifierCV:
     """Exact leave-one-out hinge loss and error rate. ``best_lam`` minimises the hinge loss.
+
+    y holds any two labels. The other arguments are those of `omegapath.loo_cv`.
 
     Returns
     -------
@@ -156,6 +162,8 @@ def influence(
     progress: bool = False,
 ) -> Influence:
     """Each case's influence on the decision values, whose scale σ̂ is the margin, 1.
+
+    y holds any two labels. The other arguments are those of `omegapath.influence`.
 
     Returns
     -------

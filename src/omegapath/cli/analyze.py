@@ -79,7 +79,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for option, meaning in {
         "--tau": f"quantiles (default: {' '.join(map(str, Settings.tau))})",
         "--lam": "the penalty, or several to choose from; 0 is ordinary quantile regression "
-        "(default: a grid that suits the data)",
+        "(default: a grid that suits the data; 0 if the formula has a smooth)",
     }.items():
         model.add_argument(option, type=_numbers, nargs="+", action="extend", help=meaning)
     model.add_argument(
@@ -114,7 +114,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--kernel",
         choices=KERNELS,
         help="as scikit-learn defines them (default: linear); with precomputed, the features are "
-        "the kernel matrix. Only linear takes --l1-ratio, --unpenalized and --focus",
+        "the kernel matrix, in row order. Only linear takes --l1-ratio, --unpenalized "
+        "and --focus",
     )
     model.add_argument(
         "--gamma",

@@ -37,7 +37,7 @@ class ElasticNetQuantileRegressor(_ElasticNet, QuantileRegressor):
     l1_ratio : float, default=0.5
         From 0 for the ridge to 1 for the lasso.
     penalty_weights : array-like of shape (n_features,), optional
-        v. A weight of 0 leaves a feature unpenalised.
+        The vⱼ, which are all 1 by default. A weight of 0 leaves a feature unpenalised.
     fit_intercept : bool, default=True
         If False, β₀ is 0.
 

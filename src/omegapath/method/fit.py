@@ -176,14 +176,16 @@ def fit(
     l1_ratio : float
         a, from 0 for the ridge to 1 for the lasso. Linear kernel only.
     penalty_weights : array-like of shape (p,), optional
-        v, finite and not negative. 0 leaves a column unpenalised. Linear kernel only.
+        v, finite and not negative. 0 leaves a column unpenalised. Linear kernel only. For the
+        adaptive lasso, give 1 / abs(β) of a first fit, and drop the columns where β is 0. Those
+        weights have seen every case, so a leave-one-out score with them is optimistic.
     fit_intercept : bool
         If False, β₀ is 0.
 
     Returns
     -------
     Fit
-        The coefficients, residuals and duals, with their certificate.
+        The coefficients, residuals and duals, which are checked to be optimal.
 
     Raises
     ------

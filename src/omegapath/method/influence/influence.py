@@ -81,7 +81,10 @@ class Influence(Certified):
 
     @property
     def selection_frequency(self) -> Floats:
-        """Of shape (p,): the share of the leave-one-out fits in which a coefficient is not zero."""
+        """Of shape (p,): the share of the leave-one-out fits in which a coefficient is not zero.
+
+        Cases of weight 0 do not count.
+        """
         return (self.loo_coef[self._path_of_row >= 0] != 0).mean(axis=0)
 
     def graph(
@@ -141,9 +144,9 @@ def influence(
         As in `fit`.
     sigma : float, optional
         The scale σ̂. The default is 1.4826 × the median absolute deviation of the residuals of
-        the unpenalised median regression (with a kernel, of the one penalised by ``lam``). If that
-        is 0, the standard deviation of y is used, and if that is 0 too, 1. That happens when p
-        nears n, so give a better scale if you have one.
+        the unpenalised median regression (with a kernel, of the one penalised by ``lam``). When p
+        nears n that is 0, and the standard deviation of y is used, so give a better scale if you
+        have one. For a constant y it is 1.
     n_jobs, progress
         As in `loo_cv`.
 

@@ -60,7 +60,8 @@ def ridge_influence(
     """The influence of every case on the minimiser of ``Σ (yᵢ − β₀ − xᵢᵀβ)² + λ‖β‖²``.
 
     The penalty has no factor ½ here, and ``lam=0`` is least squares. By default σ̂² is the residual
-    sum of squares over ``n − tr H``, or 1 if the fit is perfect.
+    sum of squares over n less the trace of the hat matrix, or 1 if the fit is perfect. ``sigma``
+    gives another σ̂.
 
     Returns
     -------
