@@ -43,7 +43,7 @@ docs-figures: $(READY)
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 $(ARGS)
 
-# Needs root and Slurm's packages: see docs/replication/clusters.md.
+# Needs root and Slurm's packages: see docs/internals/contributing.md.
 test-cluster: $(READY)
 	$(BIN)/python -m pytest -m cluster tests/deployment $(ARGS)
 
@@ -70,7 +70,7 @@ lock:
 	uv pip compile pyproject.toml --extra dev --extra docs --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.lock
 
-# The lowest version of each dependency that has a wheel for $(PYTHON): see docs/replication/clusters.md.
+# The lowest version of each dependency that has a wheel for $(PYTHON): see docs/internals/contributing.md.
 EXTRAS ?= benchmark causes intervals
 TESTS ?= tests/method tests/reader tests/test_estimators.py tests/test_docs.py
 OLDEST := .venv-oldest/$(shell $(PYTHON) -c 'import sys; print(sys.implementation.cache_tag)')
