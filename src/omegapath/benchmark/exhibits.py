@@ -54,6 +54,6 @@ def benchmark(data: pd.DataFrame) -> Figure:
     ax.set_yticks(
         positions, rows["work"] + ": " + rows["yardstick"].str.removesuffix(" (extrapolated)")
     )
-    ax.set(xscale="log", xlim=(0.8, 6 * rows["ratio"].max()), ymargin=0.01)
+    ax.set(xscale="log", xlim=(0.8 * rows["ratio"].min(), 6 * rows["ratio"].max()), ymargin=0.01)
     ax.set_xlabel("Their time / ours")
     return figure
