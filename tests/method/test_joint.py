@@ -75,9 +75,9 @@ def test_a_contrast_is_judged_by_the_cases_that_inform_it():
     assert "about 2 independent cases" in joint.test([0, 1, 0]).reason
     recoded = op.sandwich(level[2:] == 2, y[2:])
     assert joint.test([0, -1, 1]).p_value == pytest.approx(recoded.p_values[1], abs=0.02)
-    errors, reasons = joint.errors_of(np.array([[0, 1, 0], [0, -1, 1.0]]))
-    assert_allclose(errors, [[np.nan, joint.test([0, -1, 1]).standard_error]])
-    assert reasons.tolist() == [[joint.test([0, 1, 0]).reason, ""]]
+    errors, reasons = joint.errors_of(np.array([[0, 1, 0], [0, -1, 1.0]]), 0)
+    assert_allclose(errors, [np.nan, joint.test([0, -1, 1]).standard_error])
+    assert reasons.tolist() == [joint.test([0, 1, 0]).reason, ""]
 
     X = simulate(302, 2)[0]
     X[:, 1] = X[:, 0] + 1e-3 * X[:, 1]

@@ -110,6 +110,12 @@ class Uncertainty:
             self._joint(taus)
         return min(self._results[tau].degrees_of_freedom for tau in taus)
 
+    def errors_of(
+        self, taus: Sequence[float], tau: float, rows: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return those of `rows` times the coefficients at one of `taus`, and why any is NaN."""
+        return self._joint(taus).errors_of(rows / self._units, list(taus).index(tau))
+
     def test(
         self,
         taus: Sequence[float],

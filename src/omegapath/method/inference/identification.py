@@ -109,19 +109,20 @@ class Span:
         _, values, right = np.linalg.svd(padded, full_matrices=False)
         return faint @ right[values <= _UNSEEN].T
 
-    def moved_by(self, directions: Floats) -> Flags:
-        """The coefficients that change along some orthonormal directions."""
-        change = np.linalg.norm(self.to_coef @ directions, axis=1)
-        return change > _UNSEEN * np.linalg.norm(self.to_coef, axis=1)
+    def moved_by(self, directions: Floats, combinations: Floats | None = None) -> Flags:
+        """The coefficients, or combinations of them, that change along orthonormal directions."""
+        rows = self.to_coef if combinations is None else combinations @ self.to_coef
+        change = np.linalg.norm(rows @ directions, axis=1)
+        return change > _UNSEEN * np.linalg.norm(rows, axis=1)
 
-    def resting_on_one(self, groups: Ints) -> Flags:
-        """The coefficients that would be undetermined without some one group."""
-        resting = np.zeros(len(self.to_coef), bool)
+    def seen_by_one(self, groups: Ints) -> Floats:
+        """Return directions, as columns, along which the fits of only one group change."""
+        directions = [np.empty((self.rank, 0))]
         leverage = np.bincount(groups, weights=self.leverages)
         for group in np.flatnonzero(leverage > 1.0 - _UNSEEN):
             _, values, right = np.linalg.svd(self.basis[groups == group], full_matrices=False)
-            resting |= self.moved_by(right[1.0 - values**2 < _UNSEEN**2].T)
-        return resting
+            directions.append(right[1.0 - values**2 < _UNSEEN**2].T)
+        return np.hstack(directions)
 
     def _gram(self, weights: Floats) -> Floats:
         if self._sparse is None:

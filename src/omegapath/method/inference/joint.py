@@ -151,22 +151,31 @@ class JointEstimates:
         return replace(wald, note=score.note) if is_agreed else score
 
     @one_blas_thread()
-    def errors_of(self, rows: Floats) -> tuple[Floats, np.ndarray]:
-        """Return the standard error of each of k combinations of the p + 1 coefficients, at each τ.
+    def errors_of(self, rows: Floats, number: int) -> tuple[Floats, np.ndarray]:
+        """Return the errors of combinations of the p + 1 coefficients, at ``taus[number]``.
 
-        Each is judged as `test` judges one restriction. Both results have the shape (m, k): the
-        errors, and for each that is NaN a sentence that says why.
+        Each is judged as `test` judges one restriction. With the errors comes, for each that is
+        NaN, a sentence that says why.
         """
-        errors = np.empty((len(self.taus), len(rows)))
-        reasons = np.empty(errors.shape, object)
-        step = max(1, _BLOCK_CELLS // self._samples[0].n)
-        for number, sample in enumerate(self._samples):
-            for first in range(0, len(rows), step):
-                block = slice(first, first + step)
-                effects = self._spreads[number].effects @ rows[block].T
-                errors[number, block] = np.linalg.norm(effects, axis=0)
-                reasons[number, block] = self._reasons_of(sample, rows[block])
+        sample = self._samples[number]
+        effects = self._spreads[number].effects
+        blocks = _in_blocks(rows, max(sample.n, len(effects)))
+        errors = np.concatenate([np.linalg.norm(effects @ each.T, axis=0) for each in blocks])
+        reasons = np.concatenate([self._reasons_of(sample, each) for each in blocks])
         return np.where(reasons == "", errors, np.nan), reasons
+
+    @one_blas_thread()
+    def why_uninformed(self, rows: Floats, number: int) -> np.ndarray:
+        """Return why the cases cannot give each combination an error at ``taus[number]``, or "".
+
+        It asks less than `errors_of`, for a caller with a covariance of its own: a combination may
+        use coefficients that have a fault, if the fault cancels.
+        """
+        distinct, places = np.unique(rows, axis=0, return_inverse=True)
+        sample = self._samples[number]
+        blocks = _in_blocks(distinct, sample.n)
+        reasons = [self._judged(sample, each, sample.faults_of(each)) for each in blocks]
+        return np.concatenate(reasons)[places]
 
     def test_equal_slopes(self, columns: Sequence[int] | None = None) -> WaldTest:
         """Test that the slopes of some columns of X, by default all, are the same at every τ."""
@@ -235,8 +244,13 @@ class JointEstimates:
         """Return why each combination of the coefficients has no standard error, or ""."""
         uses_ruled_out = (rows != 0) & (sample.reasons != "")
         is_spoilt = uses_ruled_out.any(axis=1)
-        reasons = np.where(is_spoilt, sample.reasons[uses_ruled_out.argmax(axis=1)], "")
-        is_judged = rows.any(axis=1) & ~is_spoilt
+        faults = np.where(is_spoilt, sample.reasons[uses_ruled_out.argmax(axis=1)], "")
+        return self._judged(sample, rows, faults)
+
+    def _judged(self, sample: Sample, rows: Floats, faults: np.ndarray) -> np.ndarray:
+        """Return the faults, and for the other combinations whether too few cases inform them."""
+        reasons = faults.copy()
+        is_judged = rows.any(axis=1) & (faults == "")
         if is_judged.any() and self._method != "nid":
             reasons[is_judged] = information(sample, rows[is_judged]).reasons(sample)
         return reasons
@@ -299,6 +313,11 @@ def joint_estimates(
         span = samples[0].span if samples else None
         samples.append(Sample(X, y, tau, sample_weight, groups, fit_intercept, span))
     return JointEstimates(samples, method, threads)
+
+
+def _in_blocks(rows: Floats, cases: int) -> list[Floats]:
+    step = max(1, _BLOCK_CELLS // cases)
+    return [rows[first : first + step] for first in range(0, len(rows), step)]
 
 
 def _spread(sample: Sample, method: ErrorMethod, threads: int) -> Spread:

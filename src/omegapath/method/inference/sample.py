@@ -182,11 +182,13 @@ class Sample:
         self.span = span or Span(self.inputs.X, fit_intercept)
         self.residual_size = size_of(self.residuals)
         self.reasons = np.full(self.p + 1, "", object)
+        self._plain_reasons = self.reasons.copy()  # those that no directions explain
+        self._faulty_directions: dict[str, Floats] = {}  # by reason
         self.tail = min(self.tau, 1.0 - self.tau)
         self.n_coefficients = self.p + int(fit_intercept)
         self.degrees_of_freedom = max(0, min(self.n - self.n_coefficients, self.n_units - 1))
         if not fit_intercept:
-            self.reasons[0] = "The model has no intercept."
+            self.rule_out(np.arange(self.p + 1) == 0, "The model has no intercept.")
         self._rule_out_by_design()
 
     @cached_property
@@ -275,6 +277,21 @@ class Sample:
     def rule_out(self, which: Flags | bool, reason: str) -> None:
         """Give a reason to those of some coefficients that have none yet."""
         self.reasons[which & (self.reasons == "")] = reason
+        self._plain_reasons[which & (self._plain_reasons == "")] = reason
+
+    def rule_out_along(self, directions: Floats, reason: str) -> None:
+        """Rule out the coefficients that change along some directions of the span."""
+        self.reasons[self.span.moved_by(directions) & (self.reasons == "")] = reason
+        self._faulty_directions[reason] = directions
+
+    def faults_of(self, rows: Floats) -> np.ndarray:
+        """Return why each combination of the coefficients is ruled out, or ""."""
+        uses_ruled_out = (rows != 0) & (self._plain_reasons != "")
+        first = self._plain_reasons[uses_ruled_out.argmax(axis=1)]
+        faults = np.where(uses_ruled_out.any(axis=1), first, "")
+        for reason, directions in self._faulty_directions.items():
+            faults[self.span.moved_by(directions, rows) & (faults == "")] = reason
+        return faults
 
     def rule_out_ties(self, share: float) -> None:
         """Rule out everything if the fit meets more than a share of the cases that it need not."""
@@ -323,8 +340,8 @@ class Sample:
             "coefficient.",
         )
         if self.grouped and not self.is_hopeless:
-            self.rule_out(
-                self.span.resting_on_one(self.units),
+            self.rule_out_along(
+                self.span.seen_by_one(self.units),
                 "The coefficient rests on a single group, so its variation between groups is "
                 "unknown.",
             )

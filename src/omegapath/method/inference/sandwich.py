@@ -123,8 +123,8 @@ class Sandwich:
         if sample.is_hopeless:
             return Spread.of(np.zeros((sample.n_units, sample.p + 1)))
         densities = self._densities.usual(self.bandwidth)
-        sample.rule_out(
-            sample.span.moved_by(sample.unseen_by(densities)),
+        sample.rule_out_along(
+            sample.unseen_by(densities),
             "The fits just above and below this quantile do not differ for the cases that "
             "determine the coefficient: those cases are too few, or their responses are tied.",
         )

@@ -14,10 +14,10 @@ from scipy.linalg import block_diag, eigh
 
 from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.method.inference.identification import Span
-from omegapath.method.inference.joint import RESAMPLES, ErrorMethod, joint_estimates
+from omegapath.method.inference.joint import RESAMPLES, ErrorMethod, JointEstimates, joint_estimates
 from omegapath.method.inference.sample import WIDENED, Bootstrap, coefficients
 from omegapath.method.inference.wald import BOOTSTRAP_WALD, WaldTest
-from omegapath.method.smoothing.densities import bandwidth, inverse
+from omegapath.method.smoothing.densities import bandwidth, inverse, rarities
 from omegapath.method.smoothing.resamples import resampled_coefficients
 from omegapath.method.smoothing.smooth_fit import SmoothFit
 from omegapath.method.smoothing.wald import smooth_test
@@ -35,6 +35,16 @@ class _Quantile:
     bias: Floats
     widening: Floats
     result: Bootstrap
+    faults: np.ndarray  # for each coefficient, why no combination that uses it has an error
+    plain: Ints  # the places of the intercept and the ordinary terms
+    alone: JointEstimates  # of those
+
+    def reasons_of(self, rows: Floats) -> np.ndarray:
+        """Return why each combination of the coefficients has no standard error, or ""."""
+        uses_faulty = (rows != 0) & (self.faults != "")
+        uninformed = self.alone.why_uninformed(rows[:, self.plain], 0)
+        first_fault = self.faults[uses_faulty.argmax(axis=1)]
+        return np.where(uses_faulty.any(axis=1), first_fault, uninformed)
 
 
 class SmoothEstimates:
@@ -65,9 +75,18 @@ class SmoothEstimates:
         return block_diag(*(each.bias for each in self._quantiles))
 
     @cached_property
-    @one_blas_thread()
     def covariance(self) -> Floats:
         """That of ``estimates.ravel()``, with NaN for a coefficient that has no standard error."""
+        covariance = self._covariance.copy()
+        is_missing = np.isnan(np.concatenate([each.standard_errors for each in self.results]))
+        covariance[is_missing] = np.nan
+        covariance[:, is_missing] = np.nan
+        return covariance
+
+    @cached_property
+    @one_blas_thread()
+    def _covariance(self) -> Floats:
+        """It has no NaN, as a sum can be known where its terms are not."""
         effects = np.hstack([each.effects for each in self._quantiles])
         covariance = effects.T @ effects
         if not (self._is_grouped or self._method == "bootstrap"):
@@ -75,26 +94,33 @@ class SmoothEstimates:
             correlations = shared / np.sqrt(np.outer(np.diag(shared), np.diag(shared)))
             width = self.estimates.shape[1]
             covariance *= np.kron(correlations, np.ones((width, width)))
-        covariance += self.bias + block_diag(*(each.widening for each in self._quantiles))
-        is_missing = np.isnan(np.concatenate([each.standard_errors for each in self.results]))
-        covariance[is_missing] = np.nan
-        covariance[:, is_missing] = np.nan
-        return covariance
+        return covariance + self.bias + block_diag(*(each.widening for each in self._quantiles))
+
+    @one_blas_thread()
+    def errors_of(self, rows: Floats, number: int) -> tuple[Floats, np.ndarray]:
+        """As `JointEstimates.errors_of`."""
+        width = self.estimates.shape[1]
+        own = slice(number * width, (number + 1) * width)
+        variances = np.einsum("ij,ij->i", rows @ self._covariance[own, own], rows)
+        reasons = self._quantiles[number].reasons_of(rows)
+        return np.sqrt(np.where(reasons == "", variances, np.nan)), reasons
 
     @one_blas_thread()
     def test(self, restrictions: ArrayLike, values: ArrayLike = 0.0) -> WaldTest:
         """Test that ``restrictions @ estimates.ravel()`` equals ``values``."""
         rows = np.atleast_2d(restrictions)
+        parts = zip(self._quantiles, np.split(rows, len(self.taus), axis=1), strict=True)
+        reason = next((each for at, part in parts for each in at.reasons_of(part) if each), "")
         test = smooth_test(
             self.estimates.ravel(),
-            self.covariance,
+            self._covariance,
             self.bias,
             rows,
             np.asarray(values, float),
             self.degrees_of_freedom,
         )
-        reasons = np.concatenate([result.reasons for result in self.results])[rows.any(axis=0)]
-        test = replace(test, reason=str(next(filter(None, reasons), test.reason)))
+        if reason:
+            test = WaldTest(np.nan, test.degrees_of_freedom, np.nan, reason=str(reason))
         return replace(test, method=BOOTSTRAP_WALD) if self._method == "bootstrap" else test
 
     def test_equal_slopes(self, columns: Sequence[int]) -> WaldTest:
@@ -106,7 +132,8 @@ class SmoothEstimates:
 def _quantile(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMethod) -> _Quantile:
     from scipy.special import stdtr  # slow to import
 
-    effects, bias = _effects_and_bias(fit, method)
+    plain = np.r_[0, 1 + ordinary]
+    effects, bias = _effects_and_bias(fit, plain, method)
     shifting = np.eye(len(bias))
     shifting[0, 1:] = -shifts
     effects = effects @ shifting.T
@@ -114,13 +141,16 @@ def _quantile(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMetho
     estimates = shifting @ coefficients(fit.fit)
     covariance = effects.T @ effects + bias
 
-    plain = np.r_[0, 1 + ordinary]
-    checked, cautious = _checked(fit, shifts, ordinary, method)
+    alone = _alone(fit, shifts, ordinary, method)
+    (checked,) = alone.results
+    cautious = alone.covariance
     reasons = np.full(len(bias), "", object)
     collinear = _collinear(fit, shifts)
     others = np.array(checked.reasons, object)[~np.isin(plain, collinear)]
-    if len(others) and all(others):  # the fault lies with the response or the whole sample
-        reasons[:] = others[-1]
+    if len(others) and all(others) and not _has_informed_case(fit, shifts, plain, alone):
+        reasons[:] = others[-1]  # the fault lies with the response or the whole sample
+    faults = reasons.copy()
+    faults[collinear] = _COLLINEAR
     reasons[plain] = checked.reasons
     reasons[collinear] = _COLLINEAR
     widening = np.zeros_like(bias)
@@ -147,11 +177,18 @@ def _quantile(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMetho
         kkt_violation=fit.fit.kkt_violation,
         n_repaired=fit.fit.n_repaired,
     )
-    return _Quantile(effects, bias, widening, result)
+    return _Quantile(effects, bias, widening, result, faults, plain, alone)
 
 
-def _effects_and_bias(fit: SmoothFit, method: ErrorMethod) -> tuple[Floats, Floats]:
-    densities = _gap_densities(fit) if method.name == "nid" else fit.densities
+def _has_informed_case(fit: SmoothFit, shifts: Floats, plain: Ints, alone: JointEstimates) -> bool:
+    """Tell whether the ordinary terms' fit is known at their most typical case."""
+    rows = fit.rows[np.ix_(fit.weights > 0, plain)]
+    typical = rows[rarities(rows, fit.weights[fit.weights > 0]).argmin()]
+    return not alone.why_uninformed((typical + np.r_[0.0, shifts][plain])[None], 0)[0]
+
+
+def _effects_and_bias(fit: SmoothFit, plain: Ints, method: ErrorMethod) -> tuple[Floats, Floats]:
+    densities = _gap_densities(fit) if method.name == "nid" else fit.densities_for_errors(plain)
     solver = inverse(fit.curvature_at(densities) + np.diag(fit.ridge))
     bias = fit.dispersion(densities) * (solver * fit.ridge) @ solver
     if method.name != "bootstrap":
@@ -171,15 +208,13 @@ def _gap_densities(fit: SmoothFit) -> Floats:
     return 2.0 * window / np.maximum(gaps, floor) if floor > 0 else fit.densities
 
 
-def _checked(
-    fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMethod
-) -> tuple[Bootstrap, Floats]:
-    """Return the errors and covariance that the ordinary terms would have by themselves.
+def _alone(fit: SmoothFit, shifts: Floats, ordinary: Ints, method: ErrorMethod) -> JointEstimates:
+    """Return the estimates that the ordinary terms would have by themselves.
 
     They tell which terms rest on few cases or groups, and whether the response is tied.
     """
     data = fit.validation
-    alone = joint_estimates(
+    return joint_estimates(
         data.X[:, ordinary] + shifts[ordinary],
         fit.residuals,
         [fit.tau],
@@ -188,7 +223,6 @@ def _checked(
         fit_intercept=data.spec.fit_intercept,
         method=ErrorMethod("nid" if method.name == "nid" else "auto"),
     )
-    return alone.results[0], alone.covariance
 
 
 def _collinear(fit: SmoothFit, shifts: Floats) -> Ints:

@@ -46,22 +46,35 @@ def bandwidth(tau: float, cases: float) -> float:
 
 
 def densities(
-    rows: Floats, penalties: Floats, residuals: Floats, tau: float, weights: Floats, cases: float
+    rows: Floats,
+    penalties: Floats,
+    residuals: Floats,
+    tau: float,
+    weights: Floats,
+    cases: float,
+    rarities: Floats | float = 0.0,
 ) -> Floats:
     """Return them for rows that begin with the intercept, and are worth so many cases.
 
     The residuals' spread is fitted by the model's own terms. In units of that spread they share
     one density, which a kernel then adjusts case by case, as far as there are cases to do so.
+    A case with one of the larger ``rarities`` has few others like it, so it is adjusted less.
     """
     spreads, freedom = _spreads(rows, penalties, residuals, weights)
     scaled = residuals / spreads
     window = bandwidth(tau, cases)
     level, width = _shared_density(scaled, tau, weights, window)
     nearness = np.exp(-0.5 * np.minimum(np.abs(scaled) / width, 30.0) ** 2)
-    added = _POOLING * freedom
-    pooled = max(_LEAST_POOLED, added / (added + 2.0 * window * cases))
+    added = _POOLING * np.maximum(freedom, rarities)
+    pooled = np.maximum(_LEAST_POOLED, added / (added + 2.0 * window * cases))
     relative = pooled + (1.0 - pooled) * nearness / np.average(nearness, weights=weights)
     return level * relative / spreads
+
+
+def rarities(rows: Floats, weights: Floats) -> Floats:
+    """Return how unusual each row is: k for a level that has one case in k."""
+    solver = inverse(rows.T * (weights / weights.sum()) @ rows)
+    return np.einsum("ij,ij->i", rows @ solver, rows)
 
 
 def inverse(matrix: Floats) -> Floats:

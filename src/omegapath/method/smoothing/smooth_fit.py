@@ -9,7 +9,7 @@ from omegapath.engine.core.arrays import Floats, Ints
 from omegapath.method.cv.cross_validation import CrossValidation
 from omegapath.method.fit import Fit, fit_inputs
 from omegapath.method.selection.validation import Validation
-from omegapath.method.smoothing.densities import densities, effective_cases, inverse
+from omegapath.method.smoothing.densities import densities, effective_cases, inverse, rarities
 from omegapath.problem import checks
 from omegapath.problem.inputs import Inputs
 
@@ -75,6 +75,15 @@ class SmoothFit:
     @cached_property
     def densities(self) -> Floats:
         return densities(self.rows, self.ridge, self.residuals, self.tau, self.weights, self.cases)
+
+    def densities_for_errors(self, plain: Ints) -> Floats:
+        """Return them with care for cases that are rare in the terms at these places.
+
+        By chance, a small level may have no case near the fit. Its density is not therefore 0.
+        """
+        rows = self.rows
+        rare = rarities(rows[:, plain], self.weights)
+        return densities(rows, self.ridge, self.residuals, self.tau, self.weights, self.cases, rare)
 
     @cached_property
     def curvature(self) -> Floats:

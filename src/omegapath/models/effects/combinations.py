@@ -118,11 +118,9 @@ class LinearModel:
         """
         assert self.training is not None
         taus = [each.tau for each in self.fitted.fits if each.lam == 0]
-        across = np.eye(len(taus))[[taus.index(self.fitted.taus[at])]]
         distinct, places = np.unique(rows, axis=0, return_inverse=True)
-        tests = [self.training.uncertainty.test(taus, across, row[None]) for row in distinct]
-        errors = np.array([test.standard_error for test in tests], float)
-        return errors[places], np.array([test.reason for test in tests], object)[places]
+        errors, reasons = self.training.uncertainty.errors_of(taus, self.fitted.taus[at], distinct)
+        return errors[places], reasons[places]
 
     def _is_outside(self, span: RowSpan | None, rows: np.ndarray) -> np.ndarray:
         if span is None:
