@@ -142,6 +142,8 @@ def test_a_category_is_not_credited_with_the_curve_that_it_splits(analyze, trial
     assert "effect of age vary with arm. Tested as a whole, its effect is clear" in text
     assert "effect of arm vary with age. Tested as a whole, its effect is not clear" in text
     assert "There is no penalty" not in text
+    assert "200 cases and 2 predictors" in text and "by smooth quantile regression" in text
+    assert "Smooth df" in text and "λ" not in text
     assert "[1]" not in re.sub("<img[^>]+>", "", run.report)  # a term of a smooth
     assert len(run.table("smoothing")) == 2
 

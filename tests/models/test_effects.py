@@ -184,6 +184,17 @@ def test_a_rare_reference_level_does_not_spoil_the_common_ones(people, tmp_path)
     assert "It involves g=a" in later.contrast({"g": "b", "x": 1}, {"g": "a", "x": 1}).note[0]
 
 
+@pytest.mark.parametrize("right", ["x * g", "x + I(x^2) + x:z"])
+def test_a_name_of_both_a_term_and_a_column_says_how_to_test_the_column(people, right):
+    model = op.regression(f"y ~ {right}", people, se="nid")
+    with pytest.warns(UserWarning, match="tests the term 'x' alone"):
+        alone = model.test("x")
+    assert alone.p_value == model.test("x = 0").p_value
+    whole = model.test(alone.note.split("'")[-2])
+    assert whole.degrees_of_freedom[0] == sum("x" in term for term in model.coef.index)
+    assert whole.note == model.test("x = 0").note == ""
+
+
 def test_powers_of_a_year_keep_their_digits(people):
     dated = people.assign(year=people.x + 2000)
     raw = op.regression("y ~ year + I(year^2) + I(year^3)", dated, se="nid")
@@ -226,7 +237,7 @@ def test_a_stored_model_gives_the_same_uncertainty(people, tmp_path, right, opti
         for ask in (
             lambda each: each.test("z = 0.1", tau=0.3),
             lambda each: each.test("g", tau=0.6),
-            lambda each: each.test("x"),
+            lambda each: each.test("x = 0"),
             lambda each: each.test_equal_slopes(["z", "g"]),
         ):
             found = ask(later)

@@ -54,6 +54,9 @@ class Dataset(Cases):
 
     @property
     def size(self) -> str:
+        """A model with a smooth counts its columns, as the smooth's many terms are not features."""
+        if self.coding.curves:
+            return f"{len(self.y):,} cases and {count(len(self.coding.predictors), 'predictor')}"
         return f"{len(self.y):,} cases and {count(len(self.terms), 'feature')}"
 
     def is_baseline(self, term: int) -> bool:

@@ -1,6 +1,7 @@
 """The work of `Regression`'s methods. Each returns its result with the warnings that go with it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from omegapath.models.effects import tables
 from omegapath.models.effects.averages import average_effects
 from omegapath.models.effects.charts import effect_charts
 from omegapath.models.effects.columns import find_predictor, read_settings
-from omegapath.models.hypotheses import restrictions, terms_under
+from omegapath.models.hypotheses import left_out, restrictions, terms_under
 from omegapath.models.intervals import Interval
 from omegapath.models.new_rows import NewRows, find_new_columns, read_new_rows
 from omegapath.models.state import ModelState
@@ -51,6 +52,8 @@ def test(state: ModelState, hypothesis: str | Sequence[str], tau: float | None) 
     if tau is not None:
         across = across[[fitted.taus.index(arguments.quantile_at(fitted, tau).tau)]]
     found = uncertainty.test(fitted.taus, across, rows, values)
+    notes = [left_out(text, fitted.coding, rows), found.note]
+    found = replace(found, note=" ".join(filter(None, notes)))
     return Answer(found, cautions.of_test(found))
 
 

@@ -28,7 +28,7 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
         sides = _split(equation, "=", "==")
         lone = _set_to_zero(sides)
         if lone is not None and places[lone] != [0]:
-            rows += _without_effect(coding, lone)
+            rows += _without_effect(coding, lone, is_bare=len(sides) == 1)
             continue
         several = {t.text for t in equation if t.kind == "quoted" and len(places[t.text]) > 1}
         if len(several) > 1:
@@ -46,22 +46,49 @@ def restrictions(hypothesis: str, coding: Coding) -> tuple[np.ndarray, np.ndarra
     return np.array(rows)[:, :-1], -np.array(rows)[:, -1]
 
 
+def left_out(hypothesis: str, coding: Coding, rows: np.ndarray) -> str:
+    """Say so if a bare name is both a term's and a column's, and `rows` test only the term."""
+    tested = set(np.nonzero(rows[:, 1:])[1])
+    bare = [each.strip().strip("`") for each in hypothesis.split(",")]
+    said = []
+    for name in dict.fromkeys(bare):
+        if name not in coding.terms:
+            continue
+        places = _with_interactions(coding, name)
+        others = [coding.block_of_term[place].label for place in places if place not in tested]
+        if others:
+            whole = dict.fromkeys(coding.block_of_term[place].label for place in places)
+            said.append(
+                f"This tests the term {quote(name)} alone, and not {listing(dict.fromkeys(others))}"
+                f". For the whole column, test {', '.join(whole)!r}."
+            )
+    return " ".join(said)
+
+
 def terms_under(coding: Coding, name: str) -> list[int]:
     """Return the places that `Coding.find` gives, and for a column those of its interactions."""
     places = coding.find(name)
     if any(key(coding.terms[place]) == key(name) for place in places):
         return places
+    return _with_interactions(coding, name)
+
+
+def _with_interactions(coding: Coding, name: str) -> list[int]:
+    places = coding.find(name)
     columns = [block.columns for block in coding.blocks for _ in range(block.width)]
     used = {column for place in places for column in columns[place]}
     named = {name} if name in used else {column for column in used if key(column) == key(name)}
     return sorted({*places, *(place for place, own in enumerate(columns) if named & set(own))})
 
 
-def _without_effect(coding: Coding, name: str) -> list[np.ndarray]:
+def _without_effect(coding: Coding, name: str, *, is_bare: bool) -> list[np.ndarray]:
     """Return rows that set a name's terms to 0. For the g of s(x, by=g), they equate the curves."""
     rows = []
     start_of: dict[str, int] = {}  # by the label of a block
-    for place in terms_under(coding, name):
+    # A yes/no g shares its name with a term, and there is no other way to ask for equal curves.
+    splits_curves = any(block.smooth and _is_by_column(block, name) for block in coding.blocks)
+    find = _with_interactions if is_bare and splits_curves else terms_under
+    for place in find(coding, name):
         row = np.eye(1, len(coding.terms) + 2, 1 + place)[0]
         block = coding.block_of_term[place]
         if block.smooth is not None and _is_by_column(block, name):

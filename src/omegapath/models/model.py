@@ -133,8 +133,9 @@ class Regression(metaclass=Public):
         ----------
         hypothesis : str or list of str
             Such as ``"education = 0.1"`` or ``"a = 2 * b, c = 0"``. A name alone tests that it is
-            0. That of a column tests every term that uses it, interactions included, unless a term
-            has the very same name.
+            0. That of a column tests every term that uses it, interactions included. If a term has
+            the very same name, only that term is tested, and a warning says how to test the rest.
+            ``"education = 0"`` tests that term with no warning.
         tau : float, optional
             One of the model's quantiles. By default the equations must hold at all of them.
 
@@ -481,8 +482,8 @@ class Regression(metaclass=Public):
         ----------
         labels : dict, optional
             What to print in place of the names of terms, as in ``{"region=south": "South"}``. A
-            column's label also stands for it in its levels and interactions. A label is plain
-            text, and is escaped.
+            column's label also stands for it in its levels, interactions and functions. A label is
+            plain text, and is escaped.
         digits : int, optional
             The decimals of every coefficient and standard error, from 0 to 15. By default each row
             has enough for 2 digits of its standard errors.

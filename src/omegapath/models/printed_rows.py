@@ -1,5 +1,6 @@
 """Which terms a printed table shows, and under what names."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
@@ -92,15 +93,28 @@ def _relabelled(fitted: Fitted, labels: Mapping[str, str]) -> dict[int, str]:
         used.add(name)
         return labels.get(name, otherwise or name)
 
+    def of_whole(label: str, columns: list[str]) -> str:
+        """A column's label stands for it inside a function too, as in log(x) or s(x)."""
+        if not columns:
+            return labelled(label)
+        longest_first = sorted(columns, key=len, reverse=True)
+        spellings = "|".join(map(re.escape, longest_first))
+        # Not the name of a function or of its option, and not text in quotes.
+        pattern = rf"""(?<![\w.'"])`?({spellings})`?(?![\w.('"]|\s*=(?!=))"""
+        in_parts = re.sub(pattern, lambda found: labelled(found[1], found[0]), label)
+        return labelled(label, in_parts)
+
     def of_part(factor: Factor, part: str) -> str:
-        return labelled(part, labelled(factor.label) + part.removeprefix(factor.label))
+        whole = of_whole(factor.label, factor.expression.columns)
+        return labelled(part, whole + part.removeprefix(factor.label))
 
     names = {0: labelled(INTERCEPT)}
     curves = iter(coding.curves)
     first = 1
     for block in coding.blocks:
         for label in block.curve_labels:
-            name = labelled(label, labelled(block.label) + label.removeprefix(block.label))
+            whole = of_whole(block.label, block.columns)
+            name = labelled(label, whole + label.removeprefix(block.label))
             names[1 + next(curves).places[0]] = name
         if block.smooth is None:
             for place, parts in enumerate(block.term_parts(), start=first):

@@ -44,11 +44,16 @@ class SideBySide(NamedTuple):
 
 
 def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
+    freedoms = {
+        fit.tau: round(sum(each.degrees_of_freedom for each in fit.smoothing), 1)
+        for fit in study.fitted.fits
+    }
     table = pd.DataFrame(
         {
             "τ": q.tau,
             "λ": q.lam,
             "γ": q.gamma,
+            "Smooth df": freedoms[q.tau],
             "LOO loss" if dataset.groups is None else "Grouped CV loss": q.loss,
             "Coverage": q.assessment.at_or_below,
             "Most influential": _most_influential(q),
@@ -57,7 +62,12 @@ def overview(dataset: Dataset, study: Study) -> pd.DataFrame:
         }
         for q in study.quantiles
     )
-    return table if study.model.tuning.chooses_gamma else table.drop(columns="γ")
+    unused = [] if study.model.tuning.chooses_gamma else ["γ"]
+    if not dataset.coding.curves:
+        unused.append("Smooth df")
+    elif not (study.model.tuning.chooses or table["λ"].any()):
+        unused.append("λ")  # that of the ordinary terms, whose 0 would suggest no smoothing
+    return table.drop(columns=unused)
 
 
 def _most_influential(quantile: Quantile) -> str:
