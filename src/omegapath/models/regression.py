@@ -71,7 +71,7 @@ def regression(
         columns become dummies, against their first level. ``s(x)`` is a smooth curve in x, whose
         smoothness is chosen at each τ by leave-one-out; ``s(x, by=g)`` has one for each level.
     data : DataFrame
-        Or a dict of columns.
+        Or a dict of columns, or a polars or pyarrow table.
     tau : float or list of float
         The quantiles, strictly between 0 and 1.
     lam : float, list of float or None
@@ -84,7 +84,8 @@ def regression(
         Case weights that are not negative, or their column's name.
     groups : str or array-like, optional
         A label for each case, or their column's name. Standard errors and tests are then clustered,
-        and tuning and prediction intervals leave out whole groups.
+        and tuning and prediction intervals leave out whole groups. For a time series, give blocks
+        of time.
     l1_ratio : float
         From 0 for the ridge penalty to 1 for the lasso. It must be 0 with a smooth.
     unpenalized : str or list of str
