@@ -99,3 +99,8 @@ def test_repairs_in_decimals_give_the_usual_answer():
     assert took["decimals"] == len(y) + 1
     assert_allclose(repaired.predictions, op.loo_cv(X, y, lams=[1]).predictions, atol=1e-12)
     assert np.isfinite(repaired.kkt_violation)
+
+
+@pytest.mark.parametrize("seed", [312740, 317290])
+def test_a_resample_may_leave_out_every_case_near_the_fit(seed):
+    assert stress.level_faults(seed)[0] == []

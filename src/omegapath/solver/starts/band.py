@@ -106,7 +106,12 @@ def _nearest(program: Program, reach: Floats, count: int) -> Ints:
     is_near = reach <= np.partition(reach[::step], count // step)[count // step]
     is_near[program.n_real :] = True
     near = np.flatnonzero(is_near)
-    return near[program.lo[near] < program.hi[near]]
+    near = near[program.lo[near] < program.hi[near]]
+    if len(near):
+        return near
+    # All the nearest cases are deleted, so rank the others.
+    present = np.flatnonzero(program.lo < program.hi)
+    return np.sort(present[np.argsort(reach[present], kind="stable")[:count]])
 
 
 def _newton(program: Program, lengths: Floats, coef: Floats, lam: float) -> tuple[Floats, Floats]:
